@@ -1,0 +1,1 @@
+"""Sources of pictures, their silhouettes, and their synchronisation."""

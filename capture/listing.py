@@ -1,0 +1,107 @@
+"""Finds each camera's files in a take, and decides which pictures show the same moment."""
+
+import glob
+import math
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from ..config.errors import InputError
+from ..config.studio import PICTURE_SUFFIXES, Feed, Studio
+from ..config.text import natural_key
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """One camera's part of a take."""
+
+    files: Sequence[str | None]
+    """None where other cameras have a picture and this one has not."""
+    times: Sequence[float]
+    period: float
+
+
+@dataclass(frozen=True)
+class Listing:
+    clips: list[Pictures | Path]
+    """For each camera, its pictures or its video."""
+    notes: list[str]
+    """What was left out, for the user."""
+
+    @property
+    def frames(self) -> int | None:
+        """The take's length, where that is known without opening a video."""
+        lengths = [len(clip.files) if isinstance(clip, Pictures) else 0 for clip in self.clips]
+        return min(lengths) or None
+
+
+def list_take(studio: Studio) -> Listing:
+    found = [find_files(feed) for feed in studio.feeds]
+    sequences = {index: files for index, files in enumerate(found) if isinstance(files, list)}
+    numbered = dict(zip(sequences, _number(list(sequences.values())), strict=True))
+    first = max((min(files) for files in numbered.values()), default=0)
+    last = min((max(files) for files in numbered.values()), default=0)
+    numbers = sorted({number for files in numbered.values() for number in files if first <= number <= last})
+    period = 1 / studio.fps
+    step = math.gcd(*(b - a for a, b in pairwise(numbers))) or 1  # Pictures 0, 5, 10 follow one another.
+    times = [(number - first) // step / studio.fps for number in numbers]
+
+    clips: list[Pictures | Path] = []
+    left = []
+    for index, source in enumerate(found):
+        if isinstance(source, Path):
+            clips.append(source)
+            continue
+        clips.append(Pictures([numbered[index].get(number) for number in numbers], times, period))
+        if unused := sum(not first <= number <= last for number in numbered[index]):
+            left.append(f"{unused} of {studio.feeds[index].camera.name}")
+    note = f"the cameras have unequal frame counts: using the {len(numbers)} that overlap, leaving "
+    return Listing(clips, [note + ", ".join(left)] if left else [])
+
+
+def find_files(feed: Feed) -> list[str] | Path:
+    """A camera's pictures in numeric order, or its video."""
+    path = feed.folder / feed.source
+    if path.is_file():
+        return [str(path)] if path.suffix.lower() in PICTURE_SUFFIXES else path
+    pattern = glob.escape(feed.source) + "/*" if path.is_dir() else feed.source
+    matches = glob.glob(pattern, root_dir=feed.folder)  # noqa: PTH207 (Path.glob takes no absolute pattern)
+    files = [name for name in matches if name[name.rfind(".") :].lower() in PICTURE_SUFFIXES]
+    if not files:
+        problem = "holds no pictures" if path.is_dir() else "matches no picture or video"
+        raise InputError(f"camera {feed.camera.name} has no frames: {path} {problem}")
+    folder = str(feed.folder)
+    return [os.path.join(folder, name) for name in sorted(files, key=natural_key)]  # noqa: PTH118 (speed)
+
+
+def _number(sequences: list[list[str]]) -> list[dict[int, str]]:
+    """Numbers each camera's pictures so that equal numbers are simultaneous.
+
+    The numbers in the files' names are believed, so that one lost file does not shift a camera for good.
+    Pictures are paired by position instead where the names cannot be frame numbers, or where the cameras
+    differ only in the number that they start from.
+    """
+    by_position = [dict(enumerate(files)) for files in sequences]
+    named = [_frame_numbers(files) for files in sequences]
+    if not named or not all(named):
+        return by_position
+    shapes = {tuple(number - numbers[0] for number in numbers) for numbers in named}
+    common = set.intersection(*map(set, named))
+    if not common or 2 * len(common) < min(map(len, named)):
+        return by_position
+    if len(shapes) == 1 and len({numbers[0] for numbers in named}) > 1:
+        return by_position
+    return [dict(zip(numbers, files, strict=True)) for numbers, files in zip(named, sequences, strict=True)]
+
+
+def _frame_numbers(files: list[str]) -> list[int]:
+    """The last number in the names that rises from file to file, if there is one."""
+    groups = [re.findall(r"\d+", name[name.rfind(os.sep) + 1 :]) for name in files]
+    for place in range(-1, -1 - min(map(len, groups)), -1):
+        numbers = [int(found[place]) for found in groups]
+        if all(a < b for a, b in pairwise(numbers)):
+            return numbers
+    return []

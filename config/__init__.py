@@ -1,0 +1,1 @@
+"""The studio file's schema, the camera model and the calibration readers."""

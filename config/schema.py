@@ -1,0 +1,91 @@
+"""The studio file's keys, and the reading of its YAML."""
+
+import difflib
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from .camera import MAX_PICTURE_SIDE
+from .errors import InputError
+from .space import MAX_CAMERAS
+from .text import read_text
+
+_FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+_SIGNED = BeforeValidator(lambda value: "+" + value if value in ("y", "z") else value)
+_Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError(f"expected keys such as {', '.join(list(cls.model_fields)[:3])}")
+        for key in given:
+            if key not in cls.model_fields:
+                close = difflib.get_close_matches(key.lower(), cls.model_fields, 1)
+                hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(cls.model_fields)}"
+                raise ValueError(f"unknown key `{key}`; {hint}")
+        return {key: value for key, value in given.items() if value not in ("", "null", "~")}
+
+
+class CameraSection(_Section):
+    masks: str
+    calibration: str | None = None
+    size: tuple[_Side, _Side] | None = None
+
+
+class StudioFile(_Section):
+    cameras: dict[Annotated[str, Field(min_length=1, max_length=100)], CameraSection] | None = Field(
+        None, min_length=1, max_length=MAX_CAMERAS
+    )
+    calibration: str | None = None
+    fps: float = Field(30.0, ge=0.1, le=1000)
+    units: Annotated[Literal["m", "cm", "mm"], _FOLDED] = "m"
+    up: Annotated[Literal["+z", "-z", "+y", "-y"], _SIGNED, _FOLDED] = "+z"
+    min_views: int | None = Field(None, ge=2)
+    version: int = Field(1, ge=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_version(cls, given: Any) -> Any:
+        version = given.get("version", "") if isinstance(given, dict) else ""
+        if isinstance(version, str) and version.isdecimal() and int(version) > 1:
+            raise ValueError(f"this is a version {version} studio file, which needs a newer hullcap")
+        return given
+
+
+class _Loader(yaml.BaseLoader):
+    """Leaves every scalar as text, so that a camera named `01` stays so, and refuses a repeated key."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        mapping = super().construct_mapping(node, deep)
+        seen = set()
+        for key, _ in node.value:
+            if key.value in seen:
+                raise yaml.MarkedYAMLError(None, None, f"`{key.value}` is given twice", key.start_mark)
+            seen.add(key.value)
+        return mapping
+
+
+def read_studio_file(path: Path) -> StudioFile:
+    text = read_text(path, "studio file").expandtabs(2)
+    text = text.translate(str.maketrans("“”", '""'))
+    try:
+        return StudioFile.model_validate(yaml.load(text, _Loader))
+    except yaml.MarkedYAMLError as error:
+        line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
+        hint = "; write paths with / or in single quotes" if "escape" in str(error.problem) else ""
+        raise InputError(f"{path}:{line} not valid YAML: {error.problem}{hint}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        given = f", not {first['input'][:40]!r}" if isinstance(first["input"], str) else ""
+        problem = first["msg"].removeprefix("Value error, ") + given
+        raise InputError(f"{path}: {place + ': ' if place else ''}{problem}") from None

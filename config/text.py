@@ -1,0 +1,49 @@
+"""Reads the text files that people type or save, in whichever encoding their editor chose."""
+
+import codecs
+import re
+from pathlib import Path
+
+from .errors import InputError
+
+MAX_TEXT_BYTES = 4 << 20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, what: str) -> str:
+    """The file's text with plain line ends. `what` names its role in an error."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read this {what}: {error.strerror}") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(f"{path}: a {what} may be at most {MAX_TEXT_BYTES >> 20} MB")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: this is a binary file, not a {what}")
+    if not text.strip():
+        raise InputError(f"{path}: this {what} is empty")
+    return re.sub(r"\r+\n?", lambda end: "\n", text).replace("\xa0", " ")
+
+
+def natural_key(name: str) -> list[tuple[str, int]]:
+    """Sorts `cam2` before `cam10`."""
+    return [(word.casefold(), int(digits or -1)) for word, digits in re.findall(r"(\D*)(\d*)", name)]
+
+
+def loose_name(name: str) -> str:
+    """What `cam_01`, `Cam1` and `cam01` have in common."""
+    return "/".join(part.lstrip("0") or "0" for part in re.findall(r"[^\W\d_]+|\d+", name.casefold()))

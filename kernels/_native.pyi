@@ -1,0 +1,30 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def builds() -> list[str]:
+    """The vector builds that this processor runs, fastest first."""
+
+def carve(
+    build: str, views: NDArray[np.uint8], bits: NDArray[np.uint8], rule: tuple[int, ...], capacity: int
+) -> NDArray[np.int16] | None:
+    """The hull's runs, or None if it touches more than `capacity` blocks of 4 x 4 x 4 voxels."""
+
+def bodies(runs: NDArray[np.int16], min_voxels: int, max_voxels: int) -> tuple[list[NDArray[np.int16]], bool]:
+    """The 26-connected components of these sizes, largest first, cavities filled; and whether any was larger."""
+
+def thin(build: str, runs: NDArray[np.int16], symmetric: bool, persistence: int) -> NDArray[np.int16]:
+    """The skeleton's voxels (n, 3), in (x, y, z) order."""
+
+def depths(runs: NDArray[np.int16], voxels: NDArray[np.int16]) -> NDArray[np.float32]:
+    """The distance, in voxels, from each voxel to the nearest one outside the volume."""
+
+def moments(runs: NDArray[np.int16], balls: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each ball (x, y, z, radius), the volume's mass, centroid and covariance within it: (n, 13)."""
+
+def climb(runs: NDArray[np.int16], source: list[int], starts: NDArray[np.int16]) -> NDArray[np.float32]:
+    """Where each start ends when it walks away from the source through the volume, and how far: (n, 4)."""
+
+def grow_tree(
+    voxels: NDArray[np.int16], root: int
+) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32]]:
+    """Shortest paths from the root: each voxel's parent and distance, and the length of each leaf's branch."""

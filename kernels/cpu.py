@@ -1,0 +1,26 @@
+"""The CPU back end: one thread, with the widest vectors that the processor has."""
+
+import numpy as np
+
+from . import _native
+from .backend import MAX_BLOCKS, Scheme
+from .runs import Runs, Voxels
+from .views import Scene
+
+
+def builds() -> list[str]:
+    """The vector builds that this processor runs, fastest first: of `avx512`, `avx2` and `portable`."""
+    return _native.builds()
+
+
+class CpuBackend:
+    def __init__(self, build: str | None = None) -> None:
+        self.build = build or builds()[0]
+        self.name = f"cpu ({self.build})"
+
+    def carve(self, scene: Scene) -> Runs | None:
+        views = scene.views.view(np.uint8)
+        return _native.carve(self.build, views, scene.bits, scene.rule.numbers(), MAX_BLOCKS)
+
+    def thin(self, body: Runs, scheme: Scheme) -> Voxels:
+        return _native.thin(self.build, body, scheme.symmetric, scheme.persistence)

@@ -1,0 +1,32 @@
+// What each build of the vector loops offers. They take plain pointers: a standard container
+// instantiated under -mavx512f could be linked into code that runs on any processor.
+#pragma once
+#include "circuit.hpp"
+#include "projection.hpp"
+
+struct Carving {
+    const View* views;
+    int view_count;
+    const u8* bits;
+    u32* cells;  // Room for every view's summed-area table.
+    Rule rule;
+    Block* blocks;
+    int capacity, found;  // `found` passes `capacity` when the hull does not fit.
+};
+
+// A brick is 8 tiles, a cube of 8 voxels; brick b starts at word 8 b of each plane.
+struct Thinning {
+    u64* words;
+    Layout layout;
+    bool symmetric;
+    int persistence;
+    int *bricks, brick_count;  // The bricks that hold voxels. The list is used up.
+    int* active;               // Room for as many.
+    u8* woken;                 // A zeroed flag for each brick of a plane.
+};
+
+struct Build {
+    const char* name;
+    void (*carve)(Carving&);
+    void (*thin)(Thinning&);
+};

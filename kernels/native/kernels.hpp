@@ -1,0 +1,76 @@
+// The kernels that module.cpp offers to Python.
+#pragma once
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "build.hpp"
+
+// The voxels (x, y, z) for z0 <= z < z1. A volume is a list of runs in (x, y, z0) order, none touching another.
+struct Run {
+    short x, y, z0, z1;
+};
+struct Voxel {
+    short x, y, z;
+};
+using Runs = std::vector<Run>;
+
+// A number that sorts as (x, y, z) does, and adds as offsets do.
+inline long key_of(int x, int y, int z) { return x * (1l << 36) + y * (1l << 18) + z; }
+
+struct Box {
+    int low[3], high[3];
+    int side(int axis) const { return high[axis] - low[axis]; }
+};
+// Thinning holds a body's box densely, at about 10 bits a voxel; this keeps it under 170 MB.
+inline bool fits(const Box& box) { return long(box.side(0) + 24) * (box.side(1) + 24) * (box.side(2) + 8) <= 1l << 27; }
+
+// runs.cpp
+Box box_of(const Runs& runs);  // Of at least one run.
+long voxel_count(const Runs& runs);
+Runs runs_of(std::vector<Block>& blocks);
+std::vector<Runs> split(const Runs& runs, long min_voxels);
+Runs fill_cavities(const Runs& runs);
+
+// Finds the runs of any column of the volume's box, or of the empty ring around it.
+class Columns {
+public:
+    const Box box;
+    explicit Columns(const Runs& runs);
+    bool holds(int x, int y) const { return x >= box.low[0] && x < box.high[0] && y >= box.low[1] && y < box.high[1]; }
+    int begin(int x, int y) const { return first[index(x, y)]; }
+    int end(int x, int y) const { return first[index(x, y) + 1]; }
+
+private:
+    int stride;
+    std::vector<int> first;
+    int index(int x, int y) const { return (x - box.low[0] + 1) * stride + y - box.low[1] + 1; }
+};
+
+// solid.cpp
+struct Ball {
+    double x, y, z, radius;
+};
+struct Moments {
+    double mass, centroid[3], covariance[3][3];
+};
+struct Peak {
+    float x, y, z, distance;
+};
+std::vector<float> depths(const Runs& runs, const std::vector<Voxel>& voxels);
+std::vector<Moments> moments(const Runs& runs, const std::vector<Ball>& balls);
+std::vector<Peak> climb(const Runs& runs, Voxel source, const std::vector<Voxel>& starts);
+
+// hull.cpp: false if the hull has more than `capacity` blocks.
+bool carve(const Build& build, const View* views, int view_count, const u8* bits, std::size_t byte_count,
+           const Rule& rule, int capacity, Runs& hull);
+
+// skeleton.cpp
+std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, int persistence);
+
+// graph.cpp
+struct Tree {
+    std::vector<int> order, parent;
+    std::vector<float> distance, branch;
+};
+Tree grow_tree(const std::vector<Voxel>& voxels, int root);

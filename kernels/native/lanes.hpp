@@ -1,0 +1,62 @@
+// Vectors of VECTOR_BYTES, with the operations of scalar.hpp. A comparison gives -1 or 0 in each lane.
+#pragma once
+#if VECTOR_BYTES > 16
+#include <immintrin.h>
+#endif
+
+#include "scalar.hpp"
+
+constexpr int LANES = VECTOR_BYTES / 4, WORD_LANES = VECTOR_BYTES / 8;
+typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
+typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
+typedef u32 Counts __attribute__((vector_size(VECTOR_BYTES)));
+typedef u64 Words __attribute__((vector_size(VECTOR_BYTES)));
+
+SHARED Words load(const u64* words, Words) {
+    Words loaded;
+    __builtin_memcpy(&loaded, words, sizeof loaded);
+    return loaded;
+}
+SHARED Ints to_int(Floats x) { return __builtin_convertvector(x, Ints); }
+SHARED Floats to_float(Ints x) { return __builtin_convertvector(x, Floats); }
+
+SHARED Floats square_root(Floats x) {
+    for (int lane = 0; lane < LANES; ++lane) x[lane] = root_of(x[lane]);
+    return x;
+}
+
+#if VECTOR_BYTES == 64
+template <int SCALE>
+SHARED Counts gather(const void* base, Ints at) {
+    return (Counts)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xffff, (__m512i)at, base, SCALE);
+}
+SHARED u64 lane_bits(Ints mask) { return _mm512_movepi32_mask((__m512i)mask); }
+SHARED bool any(Words w) { return _mm512_test_epi64_mask((__m512i)w, (__m512i)w); }
+#elif VECTOR_BYTES == 32
+template <int SCALE>
+SHARED Counts gather(const void* base, Ints at) {
+    return (Counts)_mm256_i32gather_epi32((const int*)base, (__m256i)at, SCALE);
+}
+SHARED u64 lane_bits(Ints mask) { return _mm256_movemask_ps((__m256)mask); }
+SHARED bool any(Words w) { return !_mm256_testz_si256((__m256i)w, (__m256i)w); }
+#else
+template <int SCALE>
+SHARED Counts gather(const void* base, Ints at) {
+    auto one = [&](int lane) {
+        u32 word;
+        __builtin_memcpy(&word, (const u8*)base + (long)at[lane] * SCALE, 4);
+        return word;
+    };
+    return Counts{one(0), one(1), one(2), one(3)};
+}
+SHARED u64 lane_bits(Ints mask) {
+    Ints bit = mask & Ints{1, 2, 4, 8};
+    return bit[0] | bit[1] | bit[2] | bit[3];
+}
+SHARED bool any(Words w) { return w[0] | w[1]; }
+#endif
+
+SHARED bool any(Ints mask) { return lane_bits(mask); }
+SHARED Counts word_at(const u32* words, Ints index) { return gather<4>(words, index); }
+// Reads whole words, so `bytes` must be padded to a multiple of four.
+SHARED Ints bit_at(const u8* bytes, Ints bit) { return (Ints)(gather<4>(bytes, bit >> 5) >> (bit & 31) & 1); }

@@ -1,0 +1,135 @@
+// The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
+
+#include <cmath>
+#include <cstring>
+#include <stdexcept>
+#include <tuple>
+
+#include "kernels.hpp"
+
+namespace nb = nanobind;
+
+extern const Build portable, avx2, avx512;
+
+namespace {
+
+template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
+using RunsIn = Input<short, -1, 4>;
+using VoxelsIn = Input<short, -1, 3>;
+
+std::vector<const Build*> usable_builds() {
+    std::vector<const Build*> builds;
+#ifdef HAS_X86_BUILDS
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+        __builtin_cpu_supports("avx512vl"))
+        builds.push_back(&avx512);
+    if (__builtin_cpu_supports("avx2")) builds.push_back(&avx2);
+#endif
+    builds.push_back(&portable);
+    return builds;
+}
+
+const Build& build_named(const std::string& name) {
+    for (const Build* build : usable_builds())
+        if (name == build->name) return *build;
+    throw std::invalid_argument("this processor cannot run the build '" + name + "'");
+}
+
+template <class Work> auto unlocked(Work work) {
+    nb::gil_scoped_release release;
+    return work();
+}
+
+template <class Item, class Array> std::vector<Item> items_of(const Array& array) {
+    std::vector<Item> items(array.nbytes() / sizeof(Item));
+    if (!items.empty()) std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
+    return items;
+}
+
+Runs checked(const RunsIn& array) {
+    Runs runs = items_of<Run>(array);
+    for (std::size_t r = 0; r < runs.size(); ++r)
+        if (runs[r].z0 >= runs[r].z1 ||
+            (r && std::tie(runs[r - 1].x, runs[r - 1].y, runs[r - 1].z1) >= std::tie(runs[r].x, runs[r].y, runs[r].z0)))
+            throw std::invalid_argument("runs must be in order, not empty, and apart");
+    return runs;
+}
+
+Runs checked_body(const RunsIn& array) {
+    Runs runs = checked(array);
+    if (!runs.empty() && !fits(box_of(runs))) throw std::invalid_argument("a body's box is too large");
+    return runs;
+}
+
+// Hands a vector to NumPy as rows of Scalar, without copying.
+template <class Scalar, class Item> nb::object array_of(std::vector<Item> items) {
+    auto* kept = new std::vector<Item>(std::move(items));
+    kept->reserve(1);
+    nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<Item>*>(vector); });
+    std::size_t shape[2] = {kept->size(), sizeof(Item) / sizeof(Scalar)};
+    return nb::cast(nb::ndarray<nb::numpy, Scalar>(kept->data(), shape[1] == 1 ? 1 : 2, shape, owner));
+}
+
+}  // namespace
+
+NB_MODULE(_native, m) {
+    m.def("builds", [] {
+        nb::list names;
+        for (const Build* build : usable_builds()) names.append(build->name);
+        return names;
+    });
+    m.def("carve", [](const std::string& build, Input<u8, -1> views, Input<u8, -1> bits, std::array<int, 8> numbers,
+                      int capacity) -> nb::object {
+        Rule rule;
+        std::memcpy(&rule, numbers.data(), sizeof rule);
+        std::vector<View> list = items_of<View>(views);
+        Runs hull;
+        bool whole = unlocked([&] {
+            return carve(build_named(build), list.data(), list.size(), bits.data(), bits.size(), rule, capacity, hull);
+        });
+        return whole ? array_of<short>(std::move(hull)) : nb::none();
+    });
+    m.def("bodies", [](RunsIn runs, long min_voxels, long max_voxels) {
+        bool oversized = false;
+        std::vector<Runs> bodies = unlocked([&] {
+            std::vector<Runs> kept;
+            for (const Runs& component : split(checked(runs), min_voxels))
+                if (voxel_count(component) <= max_voxels && fits(box_of(component))) kept.push_back(fill_cavities(component));
+                else oversized = true;
+            return kept;
+        });
+        nb::list arrays;
+        for (Runs& body : bodies) arrays.append(array_of<short>(std::move(body)));
+        return nb::make_tuple(arrays, oversized);
+    });
+    m.def("thin", [](const std::string& build, RunsIn runs, bool symmetric, int persistence) {
+        if (persistence < 0 || persistence > MAX_PERSISTENCE) throw std::invalid_argument("persistence must be 0 to 8");
+        return array_of<short>(unlocked([&] { return thin(build_named(build), checked_body(runs), symmetric, persistence); }));
+    });
+    m.def("depths", [](RunsIn runs, VoxelsIn voxels) {
+        return array_of<float>(unlocked([&] { return depths(checked_body(runs), items_of<Voxel>(voxels)); }));
+    });
+    m.def("moments", [](RunsIn runs, Input<double, -1, 4> array) {
+        std::vector<Ball> balls = items_of<Ball>(array);
+        for (const Ball& ball : balls)
+            if (!std::isfinite(ball.x + ball.y + ball.z + ball.radius)) throw std::invalid_argument("a ball is not finite");
+        return array_of<double>(unlocked([&] { return moments(checked_body(runs), balls); }));
+    });
+    m.def("climb", [](RunsIn runs, std::array<short, 3> source, VoxelsIn starts) {
+        Voxel from{source[0], source[1], source[2]};
+        return array_of<float>(unlocked([&] { return climb(checked_body(runs), from, items_of<Voxel>(starts)); }));
+    });
+    m.def("grow_tree", [](VoxelsIn array, int root) {
+        std::vector<Voxel> voxels = items_of<Voxel>(array);
+        if (root < 0 || std::size_t(root) >= voxels.size()) throw std::invalid_argument("the root is not a voxel");
+        for (std::size_t n = 1; n < voxels.size(); ++n)
+            if (std::tie(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >= std::tie(voxels[n].x, voxels[n].y, voxels[n].z))
+                throw std::invalid_argument("voxels must be in order");
+        Tree tree = unlocked([&] { return grow_tree(voxels, root); });
+        return nb::make_tuple(array_of<int>(tree.parent), array_of<float>(tree.distance), array_of<float>(tree.branch));
+    });
+}

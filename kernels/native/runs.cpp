@@ -1,0 +1,123 @@
+// Volumes as vertical runs. A body is about a thousand runs, so its components and cavities cost microseconds.
+#include <algorithm>
+#include <numeric>
+
+#include "kernels.hpp"
+
+namespace {
+
+struct DisjointSets {
+    std::vector<int> leader;
+    explicit DisjointSets(int count) : leader(count) { std::iota(leader.begin(), leader.end(), 0); }
+    int find(int item) {
+        while (leader[item] != item) item = leader[item] = leader[leader[item]];
+        return item;
+    }
+    void join(int a, int b) {
+        a = find(a), b = find(b);
+        leader[most(a, b)] = least(a, b);
+    }
+};
+
+}  // namespace
+
+Columns::Columns(const Runs& runs) : box(box_of(runs)), stride(box.side(1) + 2), first((box.side(0) + 2) * stride + 1) {
+    for (const Run& run : runs) ++first[index(run.x, run.y) + 1];
+    std::partial_sum(first.begin(), first.end(), first.begin());
+}
+
+Box box_of(const Runs& runs) {
+    Box box{{runs[0].x, runs[0].y, runs[0].z0}, {runs.back().x + 1, runs[0].y, runs[0].z1}};
+    for (const Run& run : runs) {
+        box.low[1] = least<int>(box.low[1], run.y), box.high[1] = most(box.high[1], run.y + 1);
+        box.low[2] = least<int>(box.low[2], run.z0), box.high[2] = most<int>(box.high[2], run.z1);
+    }
+    return box;
+}
+
+long voxel_count(const Runs& runs) {
+    long count = 0;
+    for (const Run& run : runs) count += run.z1 - run.z0;
+    return count;
+}
+
+Runs runs_of(std::vector<Block>& blocks) {
+    std::sort(blocks.begin(), blocks.end(),
+              [](const Block& a, const Block& b) { return key_of(a.x, a.y, a.z) < key_of(b.x, b.y, b.z); });
+    Runs runs, slices[4];  // A slab of blocks gives four slices of constant x, which are sent on in turn.
+    for (std::size_t first = 0, last; first < blocks.size(); first = last) {
+        const Block& base = blocks[first];
+        last = first;
+        while (last < blocks.size() && blocks[last].x == base.x && blocks[last].y == base.y) ++last;
+        for (int column = 0; column < 16; ++column) {
+            Runs& slice = slices[column / 4];
+            short x = base.x + column / 4, y = base.y + column % 4;
+            for (std::size_t b = first; b < last;) {  // Stack up to 60 voxels of the column into one word.
+                int z = blocks[b].z;
+                u64 bits = 0;
+                for (; b < last && blocks[b].z - z < 60; ++b) bits |= (blocks[b].bits >> 4 * column & 15) << (blocks[b].z - z);
+                while (bits) {
+                    u64 carried = bits + (bits & -bits);
+                    short z0 = z + __builtin_ctzll(bits), z1 = z + __builtin_ctzll(carried);
+                    bits &= carried;
+                    if (!slice.empty() && slice.back().y == y && slice.back().z1 == z0) slice.back().z1 = z1;
+                    else slice.push_back({x, y, z0, z1});
+                }
+            }
+        }
+        if (last < blocks.size() && blocks[last].x == base.x) continue;
+        for (Runs& slice : slices) runs.insert(runs.end(), slice.begin(), slice.end()), slice.clear();
+    }
+    return runs;
+}
+
+// The 26-connected components of at least `min_voxels`, largest first.
+std::vector<Runs> split(const Runs& runs, long min_voxels) {
+    int count = runs.size();
+    DisjointSets sets(count);
+    const int earlier_columns[4][2] = {{-1, -1}, {-1, 0}, {-1, 1}, {0, -1}};
+    for (auto [dx, dy] : earlier_columns)
+        for (int r = 0, cursor = 0; r < count; ++r) {
+            const Run& run = runs[r];
+            long low = key_of(run.x + dx, run.y + dy, run.z0), high = key_of(run.x + dx, run.y + dy, run.z1);
+            while (key_of(runs[cursor].x, runs[cursor].y, runs[cursor].z1) < low) ++cursor;
+            for (int other = cursor; key_of(runs[other].x, runs[other].y, runs[other].z0) <= high; ++other) sets.join(r, other);
+        }
+    std::vector<long> voxels(count);
+    for (int r = 0; r < count; ++r) voxels[sets.find(r)] += runs[r].z1 - runs[r].z0;
+    std::vector<int> leaders, place(count, -1);
+    for (int r = 0; r < count; ++r)
+        if (voxels[r] >= most(min_voxels, 1l)) leaders.push_back(r);
+    std::stable_sort(leaders.begin(), leaders.end(), [&](int a, int b) { return voxels[a] > voxels[b]; });
+    for (std::size_t n = 0; n < leaders.size(); ++n) place[leaders[n]] = n;
+    std::vector<Runs> components(leaders.size());
+    for (int r = 0; r < count; ++r)
+        if (int n = place[sets.find(r)]; n >= 0) components[n].push_back(runs[r]);
+    return components;
+}
+
+// Closes each gap between two runs of a column from which no 6-connected path leads out.
+Runs fill_cavities(const Runs& runs) {
+    if (runs.empty()) return {};
+    Columns columns(runs);
+    int count = runs.size();
+    DisjointSets gaps(count);  // Gap r lies under run r. Run 0 has none, so gap 0 stands for the outside.
+    auto has_gap = [&](int r) { return r > 0 && runs[r].x == runs[r - 1].x && runs[r].y == runs[r - 1].y; };
+    const int sides[4][2] = {{-1, 0}, {1, 0}, {0, -1}, {0, 1}};
+    for (int r = 0; r < count; ++r) {
+        if (!has_gap(r)) continue;
+        int z0 = runs[r - 1].z1, z1 = runs[r].z0;
+        for (auto [dx, dy] : sides) {
+            int begin = columns.begin(runs[r].x + dx, runs[r].y + dy), end = columns.end(runs[r].x + dx, runs[r].y + dy);
+            if (begin == end || z0 < runs[begin].z0 || z1 > runs[end - 1].z1) gaps.join(r, 0);
+            for (int other = begin + 1; other < end; ++other)
+                if (runs[other - 1].z1 < z1 && z0 < runs[other].z0) gaps.join(r, other);
+        }
+    }
+    Runs filled;
+    filled.reserve(count);
+    for (int r = 0; r < count; ++r)
+        if (has_gap(r) && gaps.find(r) != 0) filled.back().z1 = runs[r].z1;
+        else filled.push_back(runs[r]);
+    return filled;
+}

@@ -1,0 +1,22 @@
+// The arithmetic that the shared headers need, one lane wide: what a CUDA thread uses.
+// lanes.hpp overloads the same names for CPU vectors. NVRTC has no standard headers, so none is included.
+#pragma once
+
+#ifdef __CUDACC__
+#define SHARED static __device__ __forceinline__
+#define root_of sqrtf
+#else
+#define SHARED static inline __attribute__((always_inline))
+#define root_of __builtin_sqrtf
+#endif
+
+typedef unsigned char u8;
+typedef unsigned int u32;
+typedef unsigned long long u64;
+
+SHARED float square_root(float x) { return root_of(x); }
+SHARED u64 load(const u64* word, u64) { return *word; }
+SHARED int to_int(float x) { return (int)x; }
+SHARED int bit_at(const u8* bytes, int bit) { return bytes[bit >> 3] >> (bit & 7) & 1; }
+SHARED u32 word_at(const u32* words, int index) { return words[index]; }
+SHARED bool any(bool lane) { return lane; }

@@ -1,0 +1,135 @@
+// Measurements of a body's shape, for the estimators.
+#include <algorithm>
+#include <cmath>
+
+#include "kernels.hpp"
+
+// The distance from each voxel to the nearest voxel outside the volume.
+std::vector<float> depths(const Runs& runs, const std::vector<Voxel>& voxels) {
+    std::vector<float> result(voxels.size());
+    if (runs.empty()) return result;
+    Columns columns(runs);
+    for (std::size_t n = 0; n < voxels.size(); ++n) {
+        int x = voxels[n].x, y = voxels[n].y, z = voxels[n].z, best = 1 << 30;
+        auto look = [&](int dx, int dy) {
+            int flat = dx * dx + dy * dy, dz = 0;
+            if (flat >= best) return;
+            if (columns.holds(x + dx, y + dy))
+                for (int r = columns.begin(x + dx, y + dy); r < columns.end(x + dx, y + dy); ++r)
+                    dz = most(dz, least(z - runs[r].z0 + 1, runs[r].z1 - z));
+            best = least(best, flat + dz * dz);
+        };
+        look(0, 0);
+        for (int ring = 1; ring * ring < best; ++ring)
+            for (int t = -ring; t < ring; ++t) look(t, -ring), look(ring, t), look(-t, ring), look(-ring, -t);
+        result[n] = std::sqrt(float(best));
+    }
+    return result;
+}
+
+// A voxel is taken as a line one unit long in z, so the result changes smoothly as a ball moves.
+std::vector<Moments> moments(const Runs& runs, const std::vector<Ball>& balls) {
+    std::vector<Moments> result(balls.size());
+    if (runs.empty()) return result;
+    Columns columns(runs);
+    const Box& box = columns.box;
+    for (std::size_t n = 0; n < balls.size(); ++n) {
+        auto [cx, cy, cz, radius] = balls[n];
+        auto first = [&](double at, int axis) { return int(std::clamp<double>(std::ceil(at), box.low[axis], box.high[axis])); };
+        double mass = 0, sum[3] = {}, products[3][3] = {};
+        for (int x = first(cx - radius, 0); x < first(cx + radius, 0); ++x) {
+            double dx = x - cx, slice = radius * radius - dx * dx, reach = std::sqrt(most(slice, 0.0));
+            for (int y = first(cy - reach, 1), end = first(cy + reach, 1); y < end; ++y)
+                for (int r = columns.begin(x, y); r < columns.end(x, y); ++r) {
+                    double dy = y - cy, half = std::sqrt(most(slice - dy * dy, 0.0));
+                    double z0 = most(runs[r].z0 - 0.5 - cz, -half), z1 = least(runs[r].z1 - 0.5 - cz, half);
+                    double length = most(z1 - z0, 0.0), at[3] = {dx, dy, (z0 + z1) / 2};
+                    mass += length;
+                    products[2][2] += length * length * length / 12;
+                    for (int a = 0; a < 3; ++a) {
+                        sum[a] += length * at[a];
+                        for (int b = 0; b < 3; ++b) products[a][b] += length * at[a] * at[b];
+                    }
+                }
+        }
+        double scale = mass > 0 ? 1 / mass : 0, centre[3] = {cx, cy, cz};
+        result[n].mass = mass;
+        for (int a = 0; a < 3; ++a) {
+            result[n].centroid[a] = centre[a] + sum[a] * scale;
+            for (int b = 0; b < 3; ++b) result[n].covariance[a][b] = (products[a][b] - sum[a] * sum[b] * scale) * scale;
+        }
+    }
+    return result;
+}
+
+// Measures the distance from `source` through the body (Dial's algorithm, with steps of 3, 4 and 5 for
+// faces, edges and corners), then takes each start uphill until nothing within two steps is farther.
+std::vector<Peak> climb(const Runs& runs, Voxel source, const std::vector<Voxel>& starts) {
+    std::vector<Peak> peaks;
+    for (const Voxel& start : starts) peaks.push_back({float(start.x), float(start.y), float(start.z), 0});
+    if (runs.empty()) return peaks;
+    Box box = box_of(runs);
+    int y_step = box.side(2) + 2, x_step = (box.side(1) + 2) * y_step;
+    auto index = [&](int x, int y, int z) {
+        return (x - box.low[0] + 1) * x_step + (y - box.low[1] + 1) * y_step + z - box.low[2] + 1;
+    };
+    constexpr unsigned short OUTSIDE = 0, UNREACHED = 0xffff;
+    thread_local std::vector<unsigned short> room;  // All OUTSIDE between calls.
+    room.resize(most(room.size(), std::size_t(box.side(0) + 2) * x_step));
+    unsigned short* field = room.data();
+    auto paint = [&](unsigned short value) {
+        for (const Run& run : runs) std::fill_n(field + index(run.x, run.y, run.z0), run.z1 - run.z0, value);
+    };
+    auto inside = [&](const Voxel& v) {
+        return v.x >= box.low[0] && v.x < box.high[0] && v.y >= box.low[1] && v.y < box.high[1] && v.z >= box.low[2] &&
+               v.z < box.high[2] && field[index(v.x, v.y, v.z)] != OUTSIDE;
+    };
+    int offset[26], cost[26], steps = 0;
+    for (int axes = 1; axes <= 3; ++axes)
+        for (int n = 0; n < 27; ++n)
+            if (int x = n / 9 - 1, y = n / 3 % 3 - 1, z = n % 3 - 1; x * x + y * y + z * z == axes)
+                offset[steps] = x * x_step + y * y_step + z, cost[steps++] = 2 + axes;
+
+    paint(UNREACHED);
+    std::vector<int> buckets[8];
+    if (inside(source)) {
+        buckets[1].push_back(index(source.x, source.y, source.z));
+        field[buckets[1][0]] = 1;
+    }
+    for (int distance = 1, idle = 0; idle < 8 && distance < UNREACHED - 8; ++distance) {
+        std::vector<int>& bucket = buckets[distance & 7];
+        idle = bucket.empty() ? idle + 1 : 0;
+        for (int at : bucket) {
+            if (field[at] != distance) continue;
+            u32 nearer = 0;
+#pragma GCC unroll 26
+            for (int s = 0; s < 26; ++s)
+                nearer |= u32(field[at + offset[s]] > distance + (s < 6 ? 3 : s < 18 ? 4 : 5)) << s;
+            for (; nearer; nearer &= nearer - 1) {
+                int s = __builtin_ctz(nearer);
+                field[at + offset[s]] = distance + cost[s];
+                buckets[(distance + cost[s]) & 7].push_back(at + offset[s]);
+            }
+        }
+        bucket.clear();
+    }
+
+    for (std::size_t n = 0; n < starts.size(); ++n) {
+        if (!inside(starts[n])) continue;
+        int at, best = index(starts[n].x, starts[n].y, starts[n].z);
+        do {
+            at = best;
+            for (int step : offset)
+                if (field[at + step] > field[best]) best = at + step;
+            if (best != at) continue;
+            for (int step : offset)
+                if (field[at + step] != OUTSIDE)
+                    for (int next : offset)
+                        if (field[at + step + next] > field[best]) best = at + step + next;
+        } while (best != at);
+        peaks[n] = {float(box.low[0] - 1 + at / x_step), float(box.low[1] - 1 + at % x_step / y_step),
+                    float(box.low[2] - 1 + at % y_step), (field[at] - 1) / 3.0f};
+    }
+    paint(OUTSIDE);
+    return peaks;
+}

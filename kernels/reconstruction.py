@@ -1,0 +1,107 @@
+"""From one frame's silhouettes to bodies and their skeletons, on any back end."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..config.camera import Camera
+from ..config.errors import InputError
+from ..config.space import shared_space, views_needed
+from . import _native
+from .backend import Backend, Scheme
+from .masks import Packed
+from .runs import Runs, Voxels
+from .views import Rule, Scene, lens_of, scene_of
+
+MIN_BODY_M3 = 0.008
+"""Anything smaller is a speck. A child of one year displaces about 0.010 cubic metres."""
+MAX_BODY_M3 = 2.0
+"""Anything larger is a fault in the masks, not people."""
+MAX_BODIES = 16
+_LATTICE_REACH = 31_990  # Voxel coordinates are 16-bit.
+
+
+@dataclass
+class Volume:
+    """What one frame's silhouettes enclose."""
+
+    bodies: list[Runs] = field(default_factory=list)
+    """The hull's connected parts, largest first, without specks or cavities."""
+    skeletons: list[Voxels] = field(default_factory=list)
+    """One for each body."""
+    oversized: bool = False
+    """Some or all of the hull was too large to be people, and is left out."""
+    stage_ms: dict[str, float] = field(default_factory=dict)
+
+
+def default_scheme(voxel_size_m: float) -> Scheme:
+    """Asymmetric thinning that ignores bumps of about 3 cm. Each pass of persistence costs a tip a voxel."""
+    return Scheme(symmetric=False, persistence=int(np.clip(round(0.032 / voxel_size_m), 1, 8)))
+
+
+class Reconstructor:
+    """Carves and thins the frames of one rig. A camera without a `size` takes its silhouettes'."""
+
+    def __init__(
+        self, cameras: Sequence[Camera], voxel_size_m: float, backend: Backend, min_views: int | None = None
+    ) -> None:
+        self.backend, self.voxel_size_m = backend, voxel_size_m
+        self.scheme = default_scheme(voxel_size_m)
+        self.cameras = {camera.name: camera for camera in cameras}
+        self._min_views = min_views
+        self._lenses: dict[str, NDArray[np.int32]] = {}
+        self._bounds: list[tuple[int, int, int]] = []
+
+    def scene(self, masks: Mapping[str, Packed]) -> Scene:
+        """The kernels' input for these views, of which there must be at least one."""
+        unmet = [n for n, mask in masks.items() if n not in self._lenses or mask.size != self.cameras[n].size]
+        for name in unmet:
+            self.cameras[name] = replace(self.cameras[name], size=masks[name].size)
+            self._lenses[name] = lens_of(self.cameras[name], self.voxel_size_m)
+        if unmet:
+            self._bounds = self._shared_voxels()
+        min_hits = max(2, min(self._min_views, len(masks))) if self._min_views else views_needed(len(masks))
+        rule = Rule(self._bounds[0], self._bounds[1], min_hits)
+        return scene_of([self._lenses[name] for name in masks], list(masks.values()), rule)
+
+    def _shared_voxels(self) -> list[tuple[int, int, int]]:
+        min_views = self._min_views or views_needed(len(self.cameras))
+        corners_m = shared_space(list(self.cameras.values()), min_views)
+        if (reach_m := np.abs(corners_m).max()) > (limit_m := _LATTICE_REACH * self.voxel_size_m):
+            raise InputError(
+                f"the cameras' space reaches {reach_m:.0f} m from the calibration's origin; "
+                f"at this voxel size the limit is {limit_m:.0f} m"
+            )
+        return [(4 * x, 4 * y, 4 * z) for x, y, z in np.rint(corners_m / self.voxel_size_m / 4).astype(int).tolist()]
+
+    def carve(self, masks: Mapping[str, Packed]) -> Volume:
+        """The bodies, as yet without skeletons."""
+        if len(masks) < 2:
+            return Volume()
+        start = time.perf_counter()
+        hull = self.backend.carve(self.scene(masks))
+        carved = time.perf_counter()
+        volume = self.clean(hull)
+        volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (time.perf_counter() - carved)}
+        return volume
+
+    def clean(self, hull: Runs | None) -> Volume:
+        """Splits a hull into bodies, drops specks and fills cavities."""
+        if hull is None:
+            return Volume(oversized=True)
+        voxel_m3 = self.voxel_size_m**3
+        parts, oversized = _native.bodies(hull, round(MIN_BODY_M3 / voxel_m3), round(MAX_BODY_M3 / voxel_m3))
+        return Volume(parts[:MAX_BODIES], oversized=oversized)
+
+    def thin(self, volume: Volume) -> Volume:
+        """Gives each body its skeleton."""
+        start = time.perf_counter()
+        volume.skeletons = [self.backend.thin(body, self.scheme) for body in volume.bodies]
+        volume.stage_ms["thin"] = 1e3 * (time.perf_counter() - start)
+        return volume
+
+    def reconstruct(self, masks: Mapping[str, Packed]) -> Volume:
+        return self.thin(self.carve(masks))

@@ -1,0 +1,34 @@
+"""Volumes as vertical runs on the world lattice, where voxel (i, j, k) has its centre at (i, j, k) x size."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Runs = NDArray[np.int16]
+"""(n, 4): x, y, z0, z1 stand for the voxels with z0 <= z < z1. In order; no two in a column touch."""
+Voxels = NDArray[np.int16]
+"""(n, 3), in (x, y, z) order."""
+
+
+def runs_of(dense: NDArray[np.bool_], origin: ArrayLike = (0, 0, 0)) -> Runs:
+    """The runs of an array indexed [x, y, z] whose first voxel is `origin`."""
+    edges = np.argwhere(np.diff(dense, axis=2, prepend=False, append=False)) + origin
+    return np.ascontiguousarray(np.c_[edges[::2], edges[1::2, 2]], np.int16)
+
+
+def voxel_count(runs: Runs) -> int:
+    return int(runs[:, 3].sum(dtype=np.int64) - runs[:, 2].sum(dtype=np.int64))
+
+
+def voxels_of(runs: Runs) -> Voxels:
+    lengths = runs[:, 3] - runs[:, 2]
+    voxels = np.repeat(runs[:, :3], lengths, axis=0)
+    voxels[:, 2] += np.arange(len(voxels)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    return voxels
+
+
+def dense_of(voxels: Voxels) -> tuple[NDArray[np.bool_], NDArray[np.int16]]:
+    """The tightest array that holds some voxels, and its origin."""
+    origin = voxels.min(0)
+    dense = np.zeros(voxels.max(0) - origin + 1, bool)
+    dense[tuple((voxels - origin).T)] = True
+    return dense, origin

@@ -1,0 +1,65 @@
+"""A carved body with its skeleton, and measurements of its shape, in metres."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..config.camera import Floats
+from . import _native
+from .runs import Runs, Voxels
+
+
+class Moments(NamedTuple):
+    volume_m3: Floats
+    """(n,)"""
+    centroid: Floats
+    """(n, 3); a ball's own centre where it holds nothing."""
+    covariance: Floats
+    """(n, 3, 3)"""
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    runs: Runs
+    skeleton: Voxels
+    voxel_size_m: float
+
+    @cached_property
+    def nodes(self) -> Floats:
+        """(n, 3): the skeleton's voxel centres."""
+        return self.skeleton * self.voxel_size_m
+
+    @cached_property
+    def depths(self) -> Floats:
+        """(n,): the body's radius at each node."""
+        return (_native.depths(self.runs, self.skeleton) - np.float64(0.5)) * self.voxel_size_m
+
+    @cached_property
+    def whole(self) -> Moments:
+        """The moments of the whole body, with n = 1."""
+        return self.within(self.nodes[:1], 1e3)
+
+    def within(self, centres: ArrayLike, radii: ArrayLike) -> Moments:
+        """The moments of the part of the body in each ball."""
+        balls = np.empty((np.shape(centres)[0], 4))
+        balls[:, :3], balls[:, 3] = centres, radii
+        size = self.voxel_size_m
+        found = _native.moments(self.runs, balls / size)
+        return Moments(found[:, 0] * size**3, found[:, 1:4] * size, found[:, 4:].reshape(-1, 3, 3) * size**2)
+
+    def climb(self, source: int, starts: NDArray[np.intp]) -> tuple[Floats, Floats]:
+        """Walks from each start node away from the source node, through the body, as far as that goes.
+
+        Returns the ends (n, 3) and their distances (n,) from the source, measured through the body.
+        """
+        peaks = _native.climb(self.runs, self.skeleton[source].tolist(), self.skeleton[starts]).astype(float)
+        return peaks[:, :3] * self.voxel_size_m, peaks[:, 3] * self.voxel_size_m
+
+    def paths_from(self, root: int) -> tuple[NDArray[np.int32], Floats, Floats]:
+        """Each node's parent and distance on the shortest paths from the root, and each leaf's branch length."""
+        parent, distance, branch = _native.grow_tree(self.skeleton, root)
+        size = np.float64(self.voxel_size_m)
+        return parent, distance * size, branch * size

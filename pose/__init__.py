@@ -1,0 +1,1 @@
+"""The body model and the estimators that turn carved bodies into poses."""

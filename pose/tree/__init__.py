@@ -1,0 +1,5 @@
+"""Bakken and Hilton's pose tree: head, hands and feet from a curve skeleton. See docs/method.md."""
+
+from .estimator import TreeEstimator
+
+__all__ = ["TreeEstimator"]

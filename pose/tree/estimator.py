@@ -1,0 +1,93 @@
+"""Algorithm 1: from a skeleton to labelled extremities, or to the reason why not."""
+
+import math
+
+import numpy as np
+
+from ...kernels.solid import Solid
+from ...protocol.messages import EXTREMITIES, LabelledTree, Person, Point
+from .branches import Tree, build_tree, prune
+from .extremities import find_extremities
+from .limbs import Limbs, carry_out, segment_limbs
+from .memory import HEAD, LEFT_FOOT, LEFT_HAND, Memory
+from .sides import Sides, assign_sides
+
+MIN_CONFIDENCE = 0.6
+"""Below this a labelling is more often wrong than a subscriber can bear."""
+
+
+class TreeEstimator:
+    """Follows one person. Call `estimate` on frames in order."""
+
+    def __init__(self) -> None:
+        self._memory = Memory()
+
+    def estimate(self, solid: Solid, time: float, with_tree: bool = False) -> Person:
+        memory = self._memory
+        tree = build_tree(solid)
+        tips = prune(tree)
+        if len(tips.points) < 2:
+            return _untrusted("the skeleton has no limbs")
+        nearness = memory.nearness(tips.points, time)
+        choice = find_extremities(tree, tips, nearness)
+        if choice is None:
+            return _untrusted("no branch of the skeleton ends in a head")
+        if not choice.feet:
+            return _untrusted("the feet are not apart from the body")
+        limbs = segment_limbs(tips, choice)
+        sides = assign_sides(tree, tips, choice, limbs, memory, nearness, time)
+
+        memory.left, memory.left_seen = sides.left, time
+        memory.note(HEAD, tips.points[choice.head], time)
+        for index, (left, pair, odds) in enumerate(
+            [(LEFT_HAND, choice.hands, sides.hand_odds), (LEFT_FOOT, choice.feet, sides.foot_odds)]
+        ):
+            if len(pair) == 2:
+                memory.pair_odds[index] = abs(odds)
+                for side, tip in enumerate(pair if odds > 0 else pair[::-1]):
+                    memory.note(left + side, tips.points[tip], time)
+            elif pair and nearness[left : left + 2, pair[0]].max() > 0.2:
+                memory.note(left + int(np.argmax(nearness[left : left + 2, pair[0]])), tips.points[pair[0]], time)
+
+        if len(choice.feet) < 2:
+            return _untrusted("the feet are not apart")
+        if len(choice.hands) < 2:
+            return _untrusted("a hand is not apart from the body")
+        if not len(limbs.torso) and False:
+            return _untrusted("the skeleton has no torso")
+        sides_sure = math.prod(1 / (1 + math.exp(-abs(odds))) for odds in (sides.hand_odds, sides.foot_odds))
+        confidence = choice.confidence * sides_sure
+        if confidence < MIN_CONFIDENCE:
+            unclear = "left and right" if sides_sure < choice.confidence else "the limbs' ends"
+            return _untrusted(f"{unclear} cannot be told apart", confidence)
+        order = [0, *((1, 2) if sides.hand_odds > 0 else (2, 1)), *((3, 4) if sides.foot_odds > 0 else (4, 3))]
+        points = dict(zip(EXTREMITIES, _rounded(carry_out(tree, tips, choice)[order]), strict=True))
+        labelled = _labelled(tree, limbs, sides) if with_tree else None
+        return Person(0, True, round(confidence, 3), points, tree=labelled)
+
+
+def _untrusted(reason: str, confidence: float = 0.0) -> Person:
+    return Person(0, False, round(confidence, 3), {}, reason=reason)
+
+
+def _rounded(points: np.ndarray) -> list[Point]:
+    return [(x, y, z) for x, y, z in points.round(4).tolist()]
+
+
+def _labelled(tree: Tree, limbs: Limbs, sides: Sides) -> LabelledTree:
+    """The pruned tree, rooted at the head, with every parent before its children."""
+    parts = {"neck": limbs.neck, "torso": limbs.torso}
+    for kind, pair, odds in (("arm", limbs.arms, sides.hand_odds), ("leg", limbs.legs, sides.foot_odds)):
+        parts[f"left_{kind}"], parts[f"right_{kind}"] = pair if odds > 0 else pair[::-1]
+    part_of = {node: name for name, path in parts.items() for node in path.tolist()}
+    index_of: dict[int, int] = {}
+    parents = []
+    for path in limbs.from_head:
+        previous = -1
+        for node in path.tolist():
+            if node not in index_of:
+                index_of[node] = len(parents)
+                parents.append(previous)
+            previous = index_of[node]
+    nodes = _rounded(tree.solid.nodes[list(index_of)])
+    return LabelledTree(nodes, parents, [part_of[node] for node in index_of], _rounded(sides.forward[None])[0])

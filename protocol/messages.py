@@ -1,0 +1,141 @@
+"""Every message that crosses a socket. docs/protocol.md is the specification; codec.py is the msgpack form.
+
+Positions are in metres, in a right-handed world with +Z up. Left and right are the person's own.
+"""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+VERSION = 1
+"""It changes only if a reader of the old version would misread the new. Fields may be added within one."""
+
+EXTREMITIES = ("head", "left_hand", "right_hand", "left_foot", "right_foot")
+
+Point = tuple[float, float, float]
+
+
+@dataclass
+class LabelledTree:
+    """A person's pruned skeleton, rooted at the head."""
+
+    nodes: list[Point]
+    parents: list[int]
+    """For each node, the index of its parent, which comes earlier; -1 for the root."""
+    parts: list[str]
+    """For each node: neck, torso, left_arm, right_arm, left_leg or right_leg."""
+    forward: Point
+    """The unit vector along which the chest faces."""
+
+
+@dataclass
+class Person:
+    id: int
+    valid: bool
+    """If false, the pose cannot be trusted, `reason` says why, and there may be no points."""
+    confidence: float
+    """0 to 1."""
+    extremities: dict[str, Point]
+    """By the names in EXTREMITIES: the head's centre, the middle of the fingers, the ball of the foot."""
+    joints: dict[str, Point] = field(default_factory=dict)
+    """Empty for the `tree` estimator."""
+    reason: str | None = None
+    tree: LabelledTree | None = None
+    """Only for subscribers who ask for it."""
+
+
+@dataclass
+class Pose:
+    """From the pose worker to subscribers: one for every frame."""
+
+    TYPE: ClassVar[str] = "pose"
+
+    frame: int
+    """Counts from 0."""
+    time: float
+    """Seconds since the first frame."""
+    latency_ms: float
+    """From the arrival of the frame's last silhouette at the volume worker to this message."""
+    cameras: list[str]
+    """Those whose views were used."""
+    people: list[Person]
+
+
+@dataclass
+class Silhouette:
+    """From a camera worker to the volume worker: one for every picture."""
+
+    TYPE: ClassVar[str] = "silhouette"
+
+    camera: str
+    time: float
+    """Seconds, on the take's clock."""
+    period: float
+    """The usual number of seconds between this camera's pictures."""
+    size: tuple[int, int] = (0, 0)
+    """The picture's width and height. (0, 0) says that the picture for this time was lost."""
+    box: tuple[int, int, int, int] = (0, 0, 0, 0)
+    """Left, top, columns and rows of the part of the picture that holds the silhouette."""
+    bits: bytes = b""
+    """The box's rows, each padded to whole bytes; the leftmost pixel is a byte's lowest bit."""
+
+    @property
+    def lost(self) -> bool:
+        return self.size == (0, 0)
+
+
+@dataclass
+class Body:
+    """A connected part of the hull. Voxel (i, j, k) has its centre at (i, j, k) x the voxel size."""
+
+    runs: bytes
+    """Little-endian int16 (n, 4): x, y, z0, z1 stand for the voxels with z0 <= z < z1. In ascending order."""
+    skeleton: bytes
+    """Little-endian int16 (m, 3), in ascending order."""
+
+
+@dataclass
+class Skeletons:
+    """From the volume worker to the pose worker: one for every frame."""
+
+    TYPE: ClassVar[str] = "skeletons"
+
+    frame: int
+    time: float
+    arrived: float
+    """When the frame's last silhouette arrived, in seconds on the sender's clock."""
+    sent: float
+    """When this was sent, on the same clock."""
+    cameras: list[str]
+    voxel_size_m: float
+    bodies: list[Body]
+    """Largest first."""
+
+
+@dataclass
+class End:
+    """Follows a replay's last silhouette, or its last skeletons."""
+
+    TYPE: ClassVar[str] = "end"
+
+    again: bool = False
+    """The take now starts over, and silhouettes' times with it."""
+
+
+@dataclass
+class Report:
+    """From any worker to the supervisor, several times a second."""
+
+    TYPE: ClassVar[str] = "report"
+
+    worker: str
+    """`volume`, `pose`, or `camera NAME`."""
+    state: str
+    """starting, waiting (for subscribers), running, finished or failed."""
+    counts: dict[str, int]
+    """Totals since the worker started, such as `frames` and `malformed`."""
+    stage_ms: dict[str, float]
+    """The total time spent in each stage."""
+    notes: list[str]
+    """Warnings for the user that no earlier report carried."""
+    error: str | None = None
+    """The bad input that made it fail."""

@@ -81,11 +81,11 @@ class Reconstructor:
         """The bodies, as yet without skeletons."""
         if len(masks) < 2:
             return Volume()
-        start = time.perf_counter()
+        start = time.thread_time()
         hull = self.backend.carve(self.scene(masks))
-        carved = time.perf_counter()
+        carved = time.thread_time()
         volume = self.clean(hull)
-        volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (time.perf_counter() - carved)}
+        volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (time.thread_time() - carved)}
         return volume
 
     def clean(self, hull: Runs | None) -> Volume:
@@ -98,9 +98,9 @@ class Reconstructor:
 
     def thin(self, volume: Volume) -> Volume:
         """Gives each body its skeleton."""
-        start = time.perf_counter()
+        start = time.thread_time()
         volume.skeletons = [self.backend.thin(body, self.scheme) for body in volume.bodies]
-        volume.stage_ms["thin"] = 1e3 * (time.perf_counter() - start)
+        volume.stage_ms["thin"] = 1e3 * (time.thread_time() - start)
         return volume
 
     def reconstruct(self, masks: Mapping[str, Packed]) -> Volume:

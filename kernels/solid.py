@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,6 +26,19 @@ class Solid:
     runs: Runs
     skeleton: Voxels
     voxel_size_m: float
+
+    @classmethod
+    def from_bytes(cls, runs: bytes, skeleton: bytes, voxel_size_m: float) -> Self:
+        """From arrays as they cross a socket. Raises ValueError unless they are a body and its skeleton."""
+        solid = cls(
+            np.frombuffer(runs, "<i2").reshape(-1, 4), np.frombuffer(skeleton, "<i2").reshape(-1, 3), voxel_size_m
+        )
+        if not 0.001 <= voxel_size_m <= 1 or not len(solid.skeleton) or solid.depths.min() < 0:
+            raise ValueError("the skeleton does not lie in the body")
+        x, y, z = solid.skeleton.T.astype(np.int64)
+        if (np.diff((x << 36) + (y << 18) + z) <= 0).any():
+            raise ValueError("the skeleton's voxels are out of order")
+        return solid
 
     @cached_property
     def nodes(self) -> Floats:

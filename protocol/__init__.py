@@ -1,1 +1,7 @@
+"""What a client needs: the Subscriber and the messages that it yields. Only pyzmq and msgpack are imported."""
 
+from .messages import LabelledTree, Person, Pose
+from .sockets import DEFAULT_POSE_ENDPOINT, EndpointError
+from .subscriber import Subscriber
+
+__all__ = ["DEFAULT_POSE_ENDPOINT", "EndpointError", "LabelledTree", "Person", "Pose", "Subscriber"]

@@ -78,9 +78,18 @@ class Silhouette:
     bits: bytes = b""
     """The box's rows, each padded to whole bytes; the leftmost pixel is a byte's lowest bit."""
 
+    def __post_init__(self) -> None:
+        (width, height), (left, top, columns, rows) = self.size, self.box
+        if min(self.box) < 0 or not left + columns <= width <= 8192 or not top + rows <= height <= 8192:
+            raise ValueError("the box does not lie in a picture of at most 8192 pixels a side")
+        if len(self.bits) != rows * ((columns + 7) // 8):
+            raise ValueError("the bits do not fill the box")
+        if self.period <= 0:
+            raise ValueError("the period is not positive")
+
     @property
     def lost(self) -> bool:
-        return self.size == (0, 0)
+        return 0 in self.size
 
 
 @dataclass
@@ -130,7 +139,7 @@ class Report:
     worker: str
     """`volume`, `pose`, or `camera NAME`."""
     state: str
-    """starting, waiting (for subscribers), running, finished or failed."""
+    """starting, waiting (for subscribers), running, finished, stopped or failed."""
     counts: dict[str, int]
     """Totals since the worker started, such as `frames` and `malformed`."""
     stage_ms: dict[str, float]

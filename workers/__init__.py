@@ -1,0 +1,1 @@
+"""One thin loop for each process: receive, call, send."""

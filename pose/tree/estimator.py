@@ -12,8 +12,8 @@ from .limbs import Limbs, carry_out, segment_limbs
 from .memory import HEAD, LEFT_FOOT, LEFT_HAND, Memory
 from .sides import Sides, assign_sides
 
-MIN_CONFIDENCE = 0.6
-"""Below this a labelling is more often wrong than a subscriber can bear."""
+MIN_CONFIDENCE = 2 / 3
+"""A labelling is valid at odds of two to one."""
 
 
 class TreeEstimator:
@@ -34,7 +34,7 @@ class TreeEstimator:
             return _untrusted("no branch of the skeleton ends in a head")
         if not choice.feet:
             return _untrusted("the feet are not apart from the body")
-        limbs = segment_limbs(tips, choice)
+        limbs = segment_limbs(tree, tips, choice)
         sides = assign_sides(tree, tips, choice, limbs, memory, nearness, time)
 
         memory.left, memory.left_seen = sides.left, time
@@ -53,7 +53,7 @@ class TreeEstimator:
             return _untrusted("the feet are not apart")
         if len(choice.hands) < 2:
             return _untrusted("a hand is not apart from the body")
-        if not len(limbs.torso) and False:
+        if not len(limbs.torso):
             return _untrusted("the skeleton has no torso")
         sides_sure = math.prod(1 / (1 + math.exp(-abs(odds))) for odds in (sides.hand_odds, sides.foot_odds))
         confidence = choice.confidence * sides_sure

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...config.camera import Floats
-from ..vectors import across, distances, unit
+from ..vectors import distances, unit
 from . import proportions as ideal
 from .branches import Tips, Tree
 from .memory import FEET, HANDS, HEAD
@@ -17,6 +17,8 @@ from .memory import FEET, HANDS, HEAD
 _HIDDEN_FOOT = 3.0  # The cost of believing that an extremity shows no tip at all.
 _HIDDEN_HAND = 2.0
 _FOLLOWING = 3.0  # What a tip gains from being where the last frame's was.
+_STANDING_OUT = 2.0  # What it gains from ending a slender limb.
+_RANK_WEIGHT = 0.4  # The origin rank is low in good frames too, whenever the arms hang close.
 _SAME_POINT_M = 0.13
 
 
@@ -40,7 +42,7 @@ def outside(value: Floats, low: float, high: float, tolerance: float) -> Floats:
 def find_extremities(tree: Tree, tips: Tips, nearness: Floats) -> Choice | None:
     """Picks the head and feet together, then the hands. None if nothing looks like a head."""
     count = len(tips.points)
-    lesser = _lesser_tip_costs(tips)
+    lesser = _lesser_tip_costs(tips) - _STANDING_OUT * _standing_out(tips)
     head_costs = _head_costs(tips) - _FOLLOWING * nearness[HEAD]
     foot_costs = _foot_costs(tree, tips) + lesser
     costs = head_costs[:, None, None] + _pair_costs(foot_costs, nearness[FEET], _HIDDEN_FOOT)
@@ -60,15 +62,13 @@ def find_extremities(tree: Tree, tips: Tips, nearness: Floats) -> Choice | None:
         return Choice(head, [], [], 0.0)
 
     hand_costs, arm_pair_costs = _arm_costs(tree, tips, head, feet)
-    costs = _pair_costs(hand_costs + lesser, nearness[HANDS], _HIDDEN_HAND)
+    # A bump that was taken for a hand once would be followed for good, so bumps gain less by it.
+    costs = _pair_costs(hand_costs + lesser, nearness[HANDS] * (0.5 + 0.5 * _standing_out(tips)), _HIDDEN_HAND)
     costs[:count, :count] += arm_pair_costs - _RANK_WEIGHT * np.log(origin_rank(tips, head, feet) / 0.1 + 0.1)
     hands = [int(index) for index in np.unravel_index(np.argmin(costs), costs.shape)]
     odds = np.exp(costs.min() - costs)
     confidence *= odds[_same_pair(same, hands)].sum() / odds.sum()
     return Choice(head, feet, [hand for hand in hands if hand < count], float(confidence))
-
-
-_RANK_WEIGHT = 0.4
 
 
 def origin_rank(tips: Tips, head: int, feet: list[int]) -> Floats:
@@ -113,7 +113,14 @@ def _lesser_tip_costs(tips: Tips) -> Floats:
     """A heel, a thumb or a bump on a forearm has a farther tip close by, on the same branch."""
     own = tips.shared.diagonal()[:, None]
     beside = (tips.apart < 0.3 * tips.scale) & (tips.shared > np.maximum(own - 0.25 * tips.scale, 0.5 * own))
-    return np.minimum(((tips.reach - tips.reach[:, None]) * beside).max(1) / (0.05 * tips.scale), 3.0)
+    farther = (tips.reach - tips.reach[:, None]) / (0.05 * tips.scale)
+    slimmer = (tips.fill[1][:, None] - tips.fill[1]) / 0.04
+    return np.minimum(((farther + slimmer) * beside).max(1), 3.0)
+
+
+def _standing_out(tips: Tips) -> Floats:
+    """1 for a tip with little of the body within 20 cm of it, falling to 0 for a bump."""
+    return np.clip((0.13 - tips.fill[2]) / 0.06, 0, 1)
 
 
 def _head_costs(tips: Tips) -> Floats:
@@ -123,11 +130,11 @@ def _head_costs(tips: Tips) -> Floats:
 
 
 def _foot_costs(tree: Tree, tips: Tips) -> Floats:
-    small, middle, _ = tips.fill
-    shape = outside(small, 0.10, 0.25, 0.025) + outside(middle, 0.045, 0.13, 0.02)
+    small, middle, large = tips.fill
+    shape = outside(small, 0.08, 1, 0.025) + outside(middle, 0.045, 0.16, 0.03) + outside(large, 0, 0.12, 0.03)
     height = (tips.points[:, 2] - tree.solid.nodes[tree.root, 2]) / tips.scale
     mostly_low = np.minimum(outside(height, -2, -0.6, 0.2), 2.0)
-    return shape + outside(tips.reach / tips.scale, 0.95, 1.3, 0.06) + mostly_low
+    return shape + outside(tips.reach / tips.scale, 0.85, 1.3, 0.06) + mostly_low
 
 
 def _head_and_foot_costs(tips: Tips) -> Floats:
@@ -140,9 +147,10 @@ def _head_and_foot_costs(tips: Tips) -> Floats:
 
 def _leg_pair_costs(tips: Tips) -> Floats:
     """(n, n): legs are equally long, and two tips close together on one branch are one foot."""
-    unequal = outside((tips.reach[:, None] - tips.reach) / tips.scale, -0.08, 0.08, 0.08)
+    unequal = outside((tips.reach[:, None] - tips.reach) / tips.scale, -0.1, 0.1, 0.15)
     one_branch = np.minimum(outside(tips.shared / tips.scale, 0, 0.7, 0.1), 1.5)
-    return np.minimum(unequal, 3.0) + one_branch
+    one_branch *= 1 + (tips.apart < 0.25 * tips.scale)
+    return np.minimum(unequal, 1.5) + one_branch
 
 
 def _arm_costs(tree: Tree, tips: Tips, head: int, feet: list[int]) -> tuple[Floats, Floats]:
@@ -156,7 +164,11 @@ def _arm_costs(tree: Tree, tips: Tips, head: int, feet: list[int]) -> tuple[Floa
     off_axis = np.linalg.norm(sideways, axis=1)
 
     small, middle, _ = tips.fill
-    costs = outside(small, 0, 0.11, 0.04) + 0.5 * outside(middle, 0, 0.12, 0.06)
+    # Fists and sleeves are blunt, so bluntness counts only against a tip that hardly stands out.
+    standing = _standing_out(tips)
+    costs = outside(small, 0, 0.14, 0.05) * (1 - standing) + np.minimum(outside(middle, 0, 0.12, 0.015), 2.0) * standing
+    costs += 0.7 * outside(middle, 0, 0.13, 0.06)
+    costs += outside(small / (middle + 1e-9), 0.7, 9, 0.25) + np.minimum(outside(tips.fill[2], 0, 0.15, 0.08), 1)
     costs += np.minimum(outside(span, 0.5, 9, 0.08), 2.0) + outside(span, 0, 0.92, 0.04)
     # Between the thighs few cameras see through, and a spike of false volume hangs from the crotch.
     costs += np.minimum(outside(off_axis, 0.2, 9, 0.04), 4.0) * (from_neck @ up < -0.4)
@@ -164,7 +176,12 @@ def _arm_costs(tree: Tree, tips: Tips, head: int, feet: list[int]) -> tuple[Floa
     costs += outside(tips.apart[[head, *feet]].min(0) / scale, 0.22, 9, 0.04)
     costs[[head, *feet]] = np.inf
 
+    # An elbow or a forearm makes a tip too, but a branch passes it and goes on to a better one.
+    likely = np.flatnonzero(costs < 1.5)
+    last = max(2, round(0.3 * scale / tree.solid.voxel_size_m))
+    for tip in likely.tolist():
+        passed = distances(tips.points, nodes[tips.paths[tip][-last:]]).min(1) < 0.1 * scale
+        costs += 3.0 * (passed & (tips.reach < tips.reach[tip] - 0.12 * scale))
     one_arm = tips.shared - np.maximum(tips.shared[head][:, None], tips.shared[head])
     pair_costs = np.minimum(outside(one_arm / scale, -9, 0.08, 0.05), 4.0)
-    pair_costs += np.minimum(outside(tips.apart / scale, 0.3, 9, 0.08), 2.0)
-    return costs, pair_costs
+    return costs, pair_costs + np.minimum(outside(tips.apart / scale, 0.3, 9, 0.05), 4.0)

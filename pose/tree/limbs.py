@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...config.camera import Floats
+from . import proportions as ideal
 from .branches import Path, Tips, Tree
 from .extremities import Choice
 
@@ -27,7 +28,7 @@ class Limbs:
     """The whole way from the head's leaf to each hand's, then to each foot's."""
 
 
-def segment_limbs(tips: Tips, choice: Choice) -> Limbs:
+def segment_limbs(tree: Tree, tips: Tips, choice: Choice) -> Limbs:
     """Moves the root to the head, then walks from each extremity until it meets a part that has its label."""
     to_head = tips.paths[choice.head]
     from_head = []
@@ -37,7 +38,10 @@ def segment_limbs(tips: Tips, choice: Choice) -> Limbs:
     to_hands, to_feet = from_head[: len(choice.hands)], from_head[len(choice.hands) :]
     pelvis = _common_length(to_feet[0], to_feet[-1]) if len(to_feet) == 2 else len(to_head)
     forks = [max(_common_length(arm, leg) for leg in to_feet) for arm in to_hands]
-    origin = min([*forks, pelvis])
+    # Arms that lie against the body fork off at the waist or lower, but the neck ends where it always does.
+    below_top = tips.reach[choice.head] - tree.distance[to_head]
+    neck = np.count_nonzero(below_top < (ideal.HEAD + ideal.TORSO / 3) * ideal.ADULT_PATH_M * tips.scale)
+    origin = min([*forks, pelvis, max(int(neck), 1)])
     arms = [arm[fork:] for arm, fork in zip(to_hands, forks, strict=True)]
     return Limbs(to_feet[0][:origin], to_feet[0][origin:pelvis], arms, [leg[pelvis:] for leg in to_feet], from_head)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .memory import FEET, HANDS, Memory
 
 _STRAIGHT = math.sin(math.radians(10))  # A joint bent less than this shows no direction.
 _MAX_ODDS = 7.0  # No history is so sure that a few frames of clear evidence cannot turn it.
+_MAX_STEP = 1.5
 _MEMORY_S = 0.7
 
 
@@ -38,24 +40,38 @@ def fit_line(points: Floats) -> Floats:
 def _stretch(tree: Tree, tips: Tips, tip: int, start: float, end: float) -> Floats:
     """The nodes between two distances back from a tip, as shares of the longest path; outermost first."""
     path, size = tips.paths[tip], ideal.ADULT_PATH_M * tips.scale
-    back = length(tips.points[tip] - tree.solid.nodes[path[-1]]) + tree.distance[path[-1]]
-    first, last = np.searchsorted(tree.distance[path], [back - end * size, back - start * size])
+    along = tree.distance[path]
+    back = length(tips.points[tip] - tree.solid.nodes[path[-1]]) + along[-1]
+    first, last = along.searchsorted((back - end * size, back - start * size)).tolist()
     first = max(min(first, len(path) - 2), 0)
     return tree.solid.nodes[path[first : max(last, first + 2)][::-1]]
 
 
-def find_forward(tree: Tree, tips: Tips, feet: list[int], up: Floats) -> Floats:
+class Leg(NamedTuple):
+    """A leg's nodes by the table's ratios, each set from below upwards."""
+
+    toe: Floats
+    shin: Floats
+    thigh: Floats
+    hip: Floats
+
+
+def _leg(tree: Tree, tips: Tips, foot: int) -> Leg:
+    knee = ideal.FOOT + ideal.SHIN
+    shin = _stretch(tree, tips, foot, ideal.FOOT + 0.02, knee - 0.02)
+    thigh = _stretch(tree, tips, foot, knee, knee + 0.8 * ideal.THIGH)
+    return Leg(tips.points[foot], shin, thigh, _stretch(tree, tips, foot, ideal.LEG - 0.03, ideal.LEG)[0])
+
+
+def find_forward(legs: list[Leg], up: Floats) -> Floats:
     """Algorithm 5. Knees and ankles bend one way only, so their normals point to the person's left.
 
     The normals are weighted by the bend, not normalised, so the result's length is its strength.
     """
     left = np.zeros(3)
-    knee = ideal.FOOT + ideal.SHIN
-    for foot in feet:
-        shin = fit_line(_stretch(tree, tips, foot, ideal.FOOT + 0.02, knee - 0.02))
-        thigh = fit_line(_stretch(tree, tips, foot, knee, knee + 0.8 * ideal.THIGH))
-        # Thinning eats most of a foot, so it is taken from the tip on the hull to the start of the shin.
-        instep = unit(_stretch(tree, tips, foot, ideal.FOOT, knee)[0] - tips.points[foot])
+    for leg in legs:
+        shin, thigh = fit_line(leg.shin), fit_line(leg.thigh)
+        instep = unit(leg.shin[0] - leg.toe)  # Thinning eats most of a foot, so it starts from the hull's tip.
         for normal in (cross(instep, shin), cross(thigh, shin)):
             if length(normal) > _STRAIGHT:
                 left += normal
@@ -71,10 +87,16 @@ def _widest(covariance: Floats, up: Floats) -> Floats:
     return (math.cos(angle) * a + math.sin(angle) * b) * math.hypot(2 * ab, aa - bb) / (aa + bb + 1e-12)
 
 
-def _first_stretch(tree: Tree, tips: Tips, limb: Path, tip: int, length_m: float) -> Floats:
-    """The middle of a limb's first stretch: its shoulder or its hip."""
-    nodes = max(1, round(length_m * tips.scale / tree.solid.voxel_size_m))
-    return tree.solid.nodes[limb[:nodes]].mean(0) if len(limb) else tips.points[tip]
+def _roots_apart(tree: Tree, tips: Tips, limbs: list[Path], ends: list[int]) -> Floats:
+    """From the second limb's shoulder or hip to the first's, scaled to an adult; zero if one is hidden."""
+    if len(limbs) < 2:
+        return np.zeros(3)
+    count = max(1, round(0.3 * tips.scale / tree.solid.voxel_size_m))
+    first, second = (
+        tree.solid.nodes[limb[:count]].mean(0) if len(limb) else tips.points[end]
+        for limb, end in zip(limbs, ends, strict=True)
+    )
+    return (first - second) / tips.scale
 
 
 def assign_sides(
@@ -84,37 +106,52 @@ def assign_sides(
 
     The paper's left vector is the torso's crossed with the forward one, which a turned-out foot spoils.
     Here the trunk's own breadth gives the line from side to side, and the forward vector only its sign.
+    Each weight below is in log odds for a metre of an adult.
     """
-    scale, solid = tips.scale, tree.solid
-    chest = _stretch(tree, tips, choice.head, 0.17, 0.21)[0]
-    hips = np.mean([_stretch(tree, tips, foot, ideal.LEG - 0.03, 1)[0] for foot in choice.feet], axis=0)
+    scale = tips.scale
+    legs = [_leg(tree, tips, foot) for foot in choice.feet]
+    chest, hips = _stretch(tree, tips, choice.head, 0.17, 0.21)[0], (legs[0].hip + legs[-1].hip) / 2
     up = unit(chest - hips)
-    chest_wide, hips_wide = (_widest(c, up) for c in solid.within([chest, hips], 0.27 * scale).covariance)
-
-    shoulders = [_first_stretch(tree, tips, *arm, 0.3) for arm in zip(limbs.arms, choice.hands, strict=True)]
-    thighs = [_first_stretch(tree, tips, *leg, 0.3) for leg in zip(limbs.legs, choice.feet, strict=True)]
-    arms_apart = across(shoulders[0] - shoulders[1], up) / scale if len(shoulders) == 2 else np.zeros(3)
-    legs_apart = across(thighs[0] - thighs[1], up) / scale if len(thighs) == 2 else np.zeros(3)
+    chest_wide, hips_wide = (_widest(c, up) for c in tree.solid.within([chest, hips], 0.27 * scale).covariance)
+    shoulders_apart = across(_roots_apart(tree, tips, limbs.arms, choice.hands), up)
     before = across(memory.left, up) * math.exp(-abs(time - memory.left_seen) / _MEMORY_S)
-    lines = np.array([1.5 * chest_wide, hips_wide, arms_apart, 0.04 * before])
-    line = _widest(lines.T @ lines, up)
-    line = unit(line)
+    lines = np.array([1.5 * chest_wide, hips_wide, shoulders_apart, 0.04 * before])
+    line = unit(_widest(lines.T @ lines, up))
 
     ahead = cross(line, up)
-    hands_ahead = sum(clip((tips.points[hand] - chest) @ ahead / scale, 0.3) for hand in choice.hands)
-    odds = 2.0 * find_forward(tree, tips, choice.feet, up) @ ahead + 1.5 * hands_ahead
-    odds += before @ line * abs(unit(before) @ line)
+    leading = 3 * (tips.points[choice.head] - chest)  # Head, knees, toes and hands all tend to lead.
+    for leg in legs:
+        leading += 4 * (leg.thigh[0] - (hips + leg.shin[0]) / 2) + 4 * (leg.toe - leg.shin[0])
+    odds = (2 * find_forward(legs, up) + leading / scale) @ ahead
+    odds += sum(3 * clip((tips.points[hand] - chest) @ ahead / scale, 0.3) for hand in choice.hands)
+    # A body cannot turn round between two frames, and frames repeat one another's mistakes.
+    remembered = before @ line * abs(unit(before) @ line)
+    odds = remembered + clip(odds, max(_MAX_STEP, _MAX_ODDS - abs(remembered)))
     left = line * math.copysign(1, odds)
 
-    pairs = []
-    for pair, apart, near, prior, width in (
-        (choice.hands, arms_apart, nearness[HANDS], memory.pair_odds[0], 0.06),
-        (choice.feet, legs_apart, nearness[FEET], memory.pair_odds[1], 0.05),
-    ):
-        straight, swapped = 1e-3, 1e-3
-        if len(pair) == 2:
-            straight += (near[0, pair[0]] + 0.01) * (near[1, pair[1]] + 0.01)
-            swapped += (near[0, pair[1]] + 0.01) * (near[1, pair[0]] + 0.01)
-        followed = clip(math.log(straight / swapped), 0.6 * prior)
-        pairs.append(clip(apart @ left / width, abs(odds)) + followed)
-    return Sides(left * min(abs(odds), _MAX_ODDS), cross(left, up), *(clip(p, _MAX_ODDS) for p in pairs))
+    # The hips turn against the chest, and turn the side of the leg that leads forwards. Toes point outwards.
+    hips_wide *= math.copysign(1, hips_wide @ left)
+    first, second = legs[0], legs[-1]
+    legs_apart = 20 * _roots_apart(tree, tips, limbs.legs, choice.feet)
+    legs_apart += (4 * (first.thigh[0] - second.thigh[0]) + 6 * (first.toe - first.shin[0] - second.toe + second.shin[0])) / scale
+    foot_odds = legs_apart @ unit(left + 2 * hips_wide) + 8 * across(hips_wide, left) @ (first.toe - second.toe) / scale
+    hand_odds = 16 * shoulders_apart @ left
+    # Legs can cross unseen in a skirt. The lower they part, the less one frame can say against their past.
+    parted = (tips.reach[choice.feet].min() - tips.shared[choice.feet[0], choice.feet[-1]]) / scale
+    foot_limit = min(abs(odds), 0.7 + _MAX_ODDS * max(0, parted - 0.5) / 0.35)
+    return Sides(
+        left * min(abs(odds), 2 * _MAX_ODDS),
+        cross(left, up),
+        _with_history(clip(hand_odds, abs(odds)), nearness[HANDS][:, choice.hands], memory.pair_odds[0]),
+        _with_history(clip(foot_odds, foot_limit), nearness[FEET][:, choice.feet], memory.pair_odds[1]),
+    )
+
+
+def _with_history(odds: float, nearness: Floats, odds_before: float) -> float:
+    """Adds what following the pair from the frame before says, which cannot be surer than that frame was."""
+    if nearness.shape[1] < 2:
+        return 0.0
+    (left_first, left_second), (right_first, right_second) = (nearness + 0.01).tolist()
+    followed = math.log((left_first * right_second + 1e-3) / (left_second * right_first + 1e-3))
+    followed = clip(followed, 0.97 * odds_before)
+    return clip(odds * max(0.25, 1 - 0.15 * abs(followed)) + followed, _MAX_ODDS)

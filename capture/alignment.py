@@ -1,0 +1,73 @@
+"""Groups recorded cameras' silhouettes into frames by their times. It waits for every camera, and so is exact."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from statistics import median_high, median_low
+
+from ..protocol.messages import Silhouette
+
+TOLERANCE = 0.6
+"""A picture belongs to a frame if it is within this share of a period of it."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    time: float
+    period: float
+    views: dict[str, Silhouette]
+    """Of the cameras that have a picture for this time."""
+
+
+class _Cursor:
+    """Stands between two of a camera's pictures."""
+
+    def __init__(self, stream: Iterator[Silhouette]) -> None:
+        self._stream = stream
+        self.behind: Silhouette | None = None
+        self.ahead = next(stream, None)
+        self.passed = 0
+
+    def advance_to(self, time: float, slack: float = 0.0) -> None:
+        while self.ahead and self.ahead.time < time - slack * self.ahead.period:
+            self.behind, self.ahead = self.ahead, next(self._stream, None)
+            self.passed += 1
+
+    def nearest(self, time: float, period: float) -> Silhouette | None:
+        found = [
+            view
+            for view in (self.ahead, self.behind)
+            if view and abs(view.time - time) <= TOLERANCE * max(period, view.period)
+        ]
+        return min(found, key=lambda view: abs(view.time - time), default=None)
+
+
+def align(streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int]) -> Iterator[Moment]:
+    """The frames of the time that all cameras cover, at the rate of the median camera.
+
+    A stream is read no further than the frame needs, which is what holds a fast camera back. At the end every
+    stream is read out, and `left_over` gains the number of each camera's pictures outside the overlap.
+    """
+    cursors = {name: _Cursor(stream) for name, stream in streams.items()}
+    firsts = [cursor.ahead for cursor in cursors.values() if cursor.ahead]
+    period = median_high([view.period for view in firsts] or [1.0])
+    earliest = max((view.time for view in firsts), default=0.0) - period / 2
+    for cursor in cursors.values():
+        cursor.advance_to(earliest)
+    outside = {name: cursor.passed for name, cursor in cursors.items()}
+
+    while times := [cursor.ahead.time for cursor in cursors.values() if cursor.ahead]:
+        time = median_low(times)
+        views = {}
+        for name, cursor in cursors.items():
+            cursor.advance_to(time, slack=0.5)
+            views[name] = cursor.nearest(time, period)
+        if any(view is None and cursors[name].ahead is None for name, view in views.items()):
+            break
+        yield Moment(time, period, {name: view for name, view in views.items() if view and not view.lost})
+        for cursor in cursors.values():
+            cursor.advance_to(max(time + TOLERANCE * period, math.nextafter(time, math.inf)))
+
+    for name, cursor in cursors.items():
+        if count := outside[name] + (cursor.ahead is not None) + sum(1 for _ in streams[name]):
+            left_over[name] = count

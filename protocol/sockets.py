@@ -1,0 +1,119 @@
+"""Which socket each channel uses, and the one factory that makes them."""
+
+import ipaddress
+import re
+import socket as os_socket
+from dataclasses import dataclass
+from pathlib import Path
+
+import zmq
+
+from .codec import MAX_MESSAGE_BYTES
+
+DEFAULT_POSE_ENDPOINT = "tcp://127.0.0.1:5570"
+DEFAULT_SKELETON_ENDPOINT = "tcp://127.0.0.1:5572"
+DEFAULT_SILHOUETTE_ENDPOINT = "tcp://127.0.0.1:5600"
+
+TREE_TOPIC = b"tree"
+"""A subscriber asks for labelled trees by subscribing to this as well as to everything."""
+
+Socket = zmq.Socket[bytes]
+
+
+class EndpointError(Exception):
+    """An endpoint is misspelt, taken or not allowed. The message names it."""
+
+
+@dataclass(frozen=True)
+class Channel:
+    listener: zmq.SocketType
+    caller: zmq.SocketType
+    queue: int
+    """The most messages that either end holds for each peer."""
+
+
+SILHOUETTES = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 8)
+SKELETONS = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 8)
+POSES = Channel(zmq.SocketType.XPUB, zmq.SocketType.SUB, 256)
+CONTROL = Channel(zmq.SocketType.ROUTER, zmq.SocketType.DEALER, 256)
+
+
+def listen(context: zmq.Context[Socket], channel: Channel, endpoint: str, insecure: bool = False) -> Socket:
+    """Binds the channel's listening end. Beyond loopback that takes `insecure`."""
+    if not is_local(endpoint) and not insecure:
+        raise EndpointError(f"{endpoint} is open to other hosts; add --insecure if the network is yours")
+    socket = _socket(context, channel.listener, channel.queue, endpoint)
+    try:
+        _refuse_if_answered(endpoint)
+        socket.bind(endpoint.replace("//localhost:", "//127.0.0.1:"))
+    except zmq.ZMQError as error:
+        socket.close()
+        cause = "it is already in use" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
+        raise EndpointError(f"cannot listen on {endpoint}: {cause}") from None
+    return socket
+
+
+def call(
+    context: zmq.Context[Socket], channel: Channel, endpoint: str, options: dict[int, int] | None = None
+) -> Socket:
+    """Connects the channel's calling end. The listener may start later, or start again."""
+    _host_of(endpoint)
+    socket = _socket(context, channel.caller, channel.queue, endpoint)
+    for option, value in (options or {}).items():
+        socket.set(option, value)
+    try:
+        socket.connect(endpoint)
+    except zmq.ZMQError as error:
+        socket.close()
+        raise EndpointError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
+    return socket
+
+
+def camera_endpoint(first: str, index: int) -> str:
+    """Each camera has its own socket, so that one which runs ahead waits without holding up the others."""
+    if _host_of(first) is None:
+        return f"{first}-{index}"
+    address, _, port = first.rpartition(":")
+    if not port.isdecimal() or not 0 < int(port) < 65536 - index:
+        raise EndpointError(f"{first}: the cameras need a row of ports, so give the number of the first")
+    return f"{address}:{int(port) + index}"
+
+
+def is_local(endpoint: str) -> bool:
+    host = _host_of(endpoint)
+    try:
+        return host in (None, "localhost") or ipaddress.ip_address(str(host).strip("[]")).is_loopback
+    except ValueError:
+        return False
+
+
+def _host_of(endpoint: str) -> str | None:
+    """None for a Unix socket."""
+    if re.fullmatch(r"ipc://.+", endpoint):
+        return None
+    match = re.fullmatch(r"tcp://([\w.*-]+|\[[\w:.%]+\]):(\d{1,5}|\*)", endpoint, re.ASCII)
+    if not match or (match[2] != "*" and int(match[2]) > 65535):
+        raise EndpointError(f"{endpoint!r} is not an endpoint; write tcp://HOST:PORT or ipc://PATH")
+    return match[1]
+
+
+def _refuse_if_answered(endpoint: str) -> None:
+    """ZeroMQ would silently replace whatever is at a Unix socket's path: a live socket, or a user's file."""
+    if endpoint.startswith("ipc://"):
+        path = Path(endpoint.removeprefix("ipc://"))
+        with os_socket.socket(os_socket.AF_UNIX) as probe:
+            if path.exists() and (not path.is_socket() or probe.connect_ex(str(path)) == 0):
+                raise zmq.ZMQError(zmq.EADDRINUSE)
+
+
+def _socket(context: zmq.Context[Socket], kind: zmq.SocketType, queue: int, endpoint: str) -> Socket:
+    socket = context.socket(kind)
+    socket.linger = 0
+    socket.sndhwm = socket.rcvhwm = queue
+    socket.ipv6 = "[" in endpoint
+    socket.reconnect_ivl = 20
+    socket.reconnect_ivl_max = 250
+    # A message over the codec's limit is counted by its reader. One over this is never held in memory:
+    # ZeroMQ drops the connection, and the sender makes a new one.
+    socket.maxmsgsize = 4 * MAX_MESSAGE_BYTES
+    return socket

@@ -1,0 +1,106 @@
+"""The client: poses from a running hullcap, by iteration, one at a time, or under asyncio."""
+
+import time
+from collections.abc import AsyncIterator, Iterator
+from typing import Self
+
+import zmq
+
+from .codec import MalformedMessage, decode
+from .messages import Pose
+from .sockets import DEFAULT_POSE_ENDPOINT, POSES, TREE_TOPIC, call
+
+
+class Subscriber:
+    """Receives poses. It may be made before the server starts, and it outlasts the server's restarts.
+
+        with Subscriber() as poses:
+            for pose in poses:  # or `async for`
+                print(pose.frame, [person.extremities for person in pose.people])
+
+    With `newest_only`, a slow reader gets the latest pose and skips the rest. With `tree`, people carry their
+    labelled skeletons. Iteration ends after `timeout` seconds without a pose, if that is given.
+    Use a Subscriber from one thread.
+    """
+
+    def __init__(
+        self,
+        endpoint: str = DEFAULT_POSE_ENDPOINT,
+        *,
+        newest_only: bool = False,
+        tree: bool = False,
+        timeout: float | None = None,
+    ) -> None:
+        self.malformed = 0
+        """The number of messages that were not poses of a known version, and were skipped."""
+        self._tree, self._timeout, self._newest_only = tree, timeout, newest_only
+        # CONFLATE would also keep only the last of two subscriptions, so a tree reader skips by hand.
+        options = {int(zmq.CONFLATE): 1} if newest_only and not tree else {}
+        self._socket = call(zmq.Context.instance(), POSES, endpoint, options)
+        if tree:
+            self._socket.subscribe(TREE_TOPIC)
+        self._socket.subscribe(b"")
+
+    def receive(self, timeout: float | None = None) -> Pose | None:
+        """The next pose, or None after `timeout` seconds."""
+        for wait_ms in _waits(timeout):
+            if self._socket.poll(wait_ms) and (pose := self._take()):
+                return pose
+        return None
+
+    async def receive_async(self, timeout: float | None = None) -> Pose | None:
+        """The same without blocking the event loop. Cancelling it loses no pose."""
+        import zmq.asyncio
+
+        poller = zmq.asyncio.Poller()
+        poller.register(self._socket, zmq.POLLIN)
+        for wait_ms in _waits(timeout):
+            if await poller.poll(-1 if wait_ms is None else wait_ms) and (pose := self._take()):
+                return pose
+        return None
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def __iter__(self) -> Iterator[Pose]:
+        while pose := self.receive(self._timeout):
+            yield pose
+
+    async def __aiter__(self) -> AsyncIterator[Pose]:
+        while pose := await self.receive_async(self._timeout):
+            yield pose
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *exception: object) -> None:
+        self.close()
+
+    def _take(self) -> Pose | None:
+        data = self._socket.recv()
+        while self._newest_only and self._socket.poll(0):
+            data = self._socket.recv()
+        try:
+            pose = decode(data, Pose)
+        except MalformedMessage:
+            self.malformed += 1
+            return None
+        if not self._tree:
+            for person in pose.people:
+                person.tree = None
+        return pose
+
+
+def _waits(timeout: float | None) -> Iterator[int | None]:
+    """The milliseconds that are left for each try."""
+    deadline = None if timeout is None else time.monotonic() + timeout
+    while True:
+        yield None if deadline is None else max(0, round(1e3 * (deadline - time.monotonic())))
+        if deadline is not None and time.monotonic() >= deadline:
+            return

@@ -1,0 +1,114 @@
+"""The `hullcap` command. Each command imports what it needs when it runs, so that all start quickly."""
+
+import os
+import signal
+import sys
+from itertools import islice
+from pathlib import Path
+from types import FrameType
+from typing import Annotated
+
+import typer
+
+from ..config.errors import InputError
+from ..protocol import DEFAULT_POSE_ENDPOINT, EndpointError, Subscriber
+from ..protocol.codec import to_json
+from . import alone, options
+from .console import say
+from .endings import Interrupted, WorkerCrashed
+
+app = typer.Typer(
+    help="Markerless motion capture from silhouettes.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+app.add_typer(alone.app, name="worker")
+
+
+@app.command()
+def demo(
+    animation: Annotated[Path, typer.Option(metavar="FILE", help="The GIF to write.")] = Path("hullcap-demo.gif"),
+    frames: Annotated[int, typer.Option(metavar="N", min=1, max=3000, help="The length of the dance.")] = 180,
+    estimator: options.Estimator = options.EstimatorName.tree,
+) -> None:
+    """Run a simulated studio through the real workers."""
+    from .demo import run_demo
+
+    run_demo(animation, frames, estimator.value)
+
+
+@app.command()
+def replay(
+    take: options.Take,
+    out: options.Out = None,
+    estimator: options.Estimator = options.EstimatorName.tree,
+    voxel: options.Voxel = 15.6,
+    backend: options.Backend = options.BackendName.auto,
+    realtime: options.Realtime = False,
+    loop: options.Loop = 1,
+    publish: options.Publish = DEFAULT_POSE_ENDPOINT,
+    subscribers: options.Subscribers = 0,
+    insecure: options.Insecure = False,
+) -> None:
+    """Process a recorded take, losing no frame."""
+    from .replay import Settings, replay
+
+    replay(take, Settings(out, estimator.value, voxel, backend.value, publish, subscribers, insecure, realtime, loop))
+
+
+@app.command()
+def subscribe(
+    endpoint: Annotated[str, typer.Argument(help="The server's pose endpoint.")] = DEFAULT_POSE_ENDPOINT,
+    count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after N poses.")] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", min=0, max=1e6, help="Stop after S seconds without a pose.")
+    ] = None,
+    newest_only: Annotated[bool, typer.Option("--newest-only", help="Skip poses rather than fall behind.")] = False,
+    tree: Annotated[bool, typer.Option("--tree", help="Include each person's labelled skeleton.")] = False,
+) -> None:
+    """Print poses as JSON lines."""
+    received = 0
+    with Subscriber(endpoint, newest_only=newest_only, tree=tree, timeout=timeout) as poses:
+        for pose in islice(poses, count):
+            print(to_json(pose), flush=True)
+            received += 1
+        if poses.malformed:
+            say(f"skipped {poses.malformed} messages that were not poses of a known version")
+    if not received:
+        say(f"no pose came from {endpoint} in {timeout:g} s")
+        raise typer.Exit(1)
+
+
+@app.command()
+def bench(
+    take: Annotated[Path | None, typer.Argument(help="A take of masks; by default, a simulated one.")] = None,
+    voxel: options.Voxel = 15.6,
+    frames: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many frames to time.")] = 40,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
+) -> None:
+    """Time each stage beside what a user would write instead."""
+    from .bench import run_bench
+
+    run_bench(take, voxel / 1000, frames, as_json)
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise Interrupted(number)
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are too small for threads to help.
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        app()
+    except (InputError, EndpointError) as error:
+        say(f"error: {error}")
+        sys.exit(2)
+    except WorkerCrashed as error:
+        say(f"error: {error}")
+        sys.exit(1)
+    except Interrupted as error:
+        sys.exit(error.exit_code)

@@ -1,0 +1,46 @@
+"""The arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class EstimatorName(StrEnum):
+    tree = "tree"
+
+
+class BackendName(StrEnum):
+    auto = "auto"
+    cpu = "cpu"
+    cuda = "cuda"
+
+
+def _voxel_size(millimetres: float) -> float:
+    if not 5 <= millimetres <= 100:
+        raise typer.BadParameter(f"it is in millimetres, from 5 to 100, not {millimetres:g}")
+    return millimetres
+
+
+Take = Annotated[
+    Path, typer.Argument(help="A studio file, a folder with one, or a folder with a calibration and cameras.")
+]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the poses here, as JSON lines.")]
+Estimator = Annotated[EstimatorName, typer.Option(help="The method that finds the pose.")]
+Voxel = Annotated[float, typer.Option(metavar="MM", callback=_voxel_size, help="A voxel's side, 5 to 100 mm.")]
+Backend = Annotated[BackendName, typer.Option(help="Where the hull is carved and thinned.")]
+Publish = Annotated[str, typer.Option(metavar="ENDPOINT", help="Where subscribers connect; port * takes a free one.")]
+Subscribers = Annotated[
+    int,
+    typer.Option(
+        "--wait-for-subscribers", metavar="N", min=0, help="Start when N have joined, and let none miss a pose."
+    ),
+]
+Realtime = Annotated[bool, typer.Option("--realtime", help="Publish at the take's own pace.")]
+Loop = Annotated[int, typer.Option(metavar="N", min=1, help="Play the take N times; frames count on.")]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Allow listening beyond loopback, open to all.")]
+Silhouettes = Annotated[
+    str, typer.Option(metavar="ENDPOINT", help="The volume worker's, for the first camera; the rest follow.")
+]
+Skeletons = Annotated[str, typer.Option(metavar="ENDPOINT", help="The pose worker's, for the volume worker.")]

@@ -1,0 +1,83 @@
+"""Starts and stops worker processes, so that none outlives its supervisor."""
+
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..workers.jobs import Job
+
+STOP_GRACE_S = 3.0
+# There is a process for each camera already; thread pools in each would only fight for the cores.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A private folder for a run's Unix sockets, whose paths may have only about 100 bytes."""
+    short = len(os.fsencode(tempfile.gettempdir())) < 60
+    folder = Path(tempfile.mkdtemp(prefix="hullcap-", dir=None if short else "/tmp"))
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class WorkerProcess:
+    """A fresh interpreter, in a session of its own so that Ctrl-C reaches only the supervisor."""
+
+    def __init__(self, job: Job, scratch: Path) -> None:
+        self.job, self._scratch = job, scratch
+        # Image libraries chatter on standard error. It is shown only if the worker crashes.
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `reap`)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "hullcap.workers", job.name],
+            stdin=subprocess.PIPE,
+            stderr=self._log,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,
+        )
+        self.started = time.monotonic()
+
+    def brief(self) -> None:
+        """Hands over the job. A long one blocks until the worker reads it, so start all before briefing any."""
+        self._write(pickle.dumps((self.job, str(self._scratch))))
+
+    def ask_to_stop(self) -> None:
+        self._write(b"\n")
+
+    def describe_death(self) -> str:
+        code = self.process.returncode
+        how = f"was killed by {signal.strsignal(-code)} (signal {-code})" if code < 0 else f"exited with {code}"
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 4000))
+        return f"the {self.job.name} worker {how}\n{self._log.read().decode(errors='replace')}".strip()
+
+    def reap(self, deadline: float) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(max(0.0, deadline - time.monotonic()))
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self.process.communicate()
+        self._log.close()
+
+    def _write(self, data: bytes) -> None:
+        assert self.process.stdin
+        with suppress(OSError, ValueError):
+            self.process.stdin.write(data)
+            self.process.stdin.flush()
+
+
+def stop_all(workers: Sequence[WorkerProcess]) -> None:
+    for worker in workers:
+        worker.ask_to_stop()
+    deadline = time.monotonic() + STOP_GRACE_S
+    for worker in workers:
+        worker.reap(deadline)

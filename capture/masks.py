@@ -19,20 +19,20 @@ _DARKEST_PERSON = 24  # Of 255. Below this, and above 1, is the noise of a compr
 def read_picture(path: str | Path, flags: int) -> Image:
     """Raises OSError, with the cause as its text, where the file is no picture."""
     try:
-        data = np.fromfile(path, np.uint8, MAX_FILE_BYTES if Path(path).stat().st_size > MAX_FILE_BYTES else -1)
-        image = cv2.imdecode(data, flags | cv2.IMREAD_IGNORE_ORIENTATION if flags >= 0 else flags)
+        data = Path(path).read_bytes() if Path(path).stat().st_size <= MAX_FILE_BYTES else b""
+        image = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
     except cv2.error:
         image = None
     except OSError as error:
         raise OSError(error.strerror) from None
     if image is None:
-        raise OSError("it is damaged, or not a picture")
+        raise OSError("it is damaged, too large, or not a picture")
     return image
 
 
 def read_mask_picture(path: str | Path) -> Image:
     """A mask file as one channel."""
-    return read_picture(path, cv2.IMREAD_ANYDEPTH)
+    return read_picture(path, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
 
 
 def threshold(image: Image) -> Mask:

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]
+"""Floating-point numbers, float64 unless said otherwise."""
 
 MAX_PICTURE_SIDE = 8192
 NEAR_M = 0.05
@@ -41,9 +42,7 @@ class Camera:
 
     def in_world(self, metres_per_unit: float, world_from_file: Floats) -> Self:
         """The same camera, in a world that is scaled to metres and then turned."""
-        return replace(
-            self, rotation=self.rotation @ world_from_file.T, translation=self.translation * metres_per_unit
-        )
+        return replace(self, rotation=self.rotation @ world_from_file.T, translation=self.translation * metres_per_unit)
 
     def for_pictures(self, size: tuple[int, int], source: object) -> Self:
         """This camera as it applies to pictures of `size`. `source` names one of them in an error."""

@@ -137,8 +137,12 @@ def _rig_among(files: list[Path], folder: Path) -> tuple[Path, list[Camera]]:
             "name one in a studio.yaml, as `calibration: FILE`"
         )
     if not rigs:
-        raise errors[0] if errors else InputError(
-            f"{folder}: no calibration found. A take needs a studio.yaml, or a calibration file "
-            "(such as calibration.toml) beside a subfolder or video for each camera"
+        raise (
+            errors[0]
+            if errors
+            else InputError(
+                f"{folder}: no calibration found. A take needs a studio.yaml, or a calibration file "
+                "(such as calibration.toml) beside a subfolder or video for each camera"
+            )
         )
     return rigs.popitem()

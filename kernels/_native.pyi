@@ -28,3 +28,9 @@ def grow_tree(
     voxels: NDArray[np.int16], root: int
 ) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32]]:
     """Shortest paths from the root: each voxel's parent and distance, and the length of each leaf's branch."""
+
+def paths_to(parent: NDArray[np.int32], leaves: list[int]) -> tuple[list[NDArray[np.int32]], NDArray[np.int32]]:
+    """The nodes from the root to each leaf, and for each two paths the last node that they share."""
+
+def check_skeleton(runs: NDArray[np.int16], voxels: NDArray[np.int16]) -> None:
+    """Raises ValueError unless the runs are a body, and the voxels are some of its own, in order."""

@@ -96,7 +96,7 @@ def _angle_over_radius(r2: Singles) -> Singles:
     return 4 * both * (1 - t * (1 / 3 - t * (1 / 5 - t * (1 / 7 - t * series))))
 
 
-_OFFSETS = [offset for offset in product((-1, 0, 1), repeat=3) if any(offset)]
+_OFFSETS: list[Cell] = [offset for offset in product((-1, 0, 1), repeat=3) if any(offset)]
 _FACES = [offset for offset in _OFFSETS if sum(map(abs, offset)) == 1]
 _RING = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)]
 

@@ -1,7 +1,9 @@
 """Volumes as vertical runs on the world lattice, where voxel (i, j, k) has its centre at (i, j, k) x size."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Runs = NDArray[np.int16]
 """(n, 4): x, y, z0, z1 stand for the voxels with z0 <= z < z1. In order; no two in a column touch."""
@@ -9,7 +11,7 @@ Voxels = NDArray[np.int16]
 """(n, 3), in (x, y, z) order."""
 
 
-def runs_of(dense: NDArray[np.bool_], origin: ArrayLike = (0, 0, 0)) -> Runs:
+def runs_of(dense: NDArray[np.bool_], origin: Sequence[int] = (0, 0, 0)) -> Runs:
     """The runs of an array indexed [x, y, z] whose first voxel is `origin`."""
     edges = np.argwhere(np.diff(dense, axis=2, prepend=False, append=False)) + origin
     return np.ascontiguousarray(np.c_[edges[::2], edges[1::2, 2]], np.int16)

@@ -33,11 +33,9 @@ class Solid:
         solid = cls(
             np.frombuffer(runs, "<i2").reshape(-1, 4), np.frombuffer(skeleton, "<i2").reshape(-1, 3), voxel_size_m
         )
-        if not 0.001 <= voxel_size_m <= 1 or not len(solid.skeleton) or solid.depths.min() < 0:
-            raise ValueError("the skeleton does not lie in the body")
-        x, y, z = solid.skeleton.T.astype(np.int64)
-        if (np.diff((x << 36) + (y << 18) + z) <= 0).any():
-            raise ValueError("the skeleton's voxels are out of order")
+        if not 0.001 <= voxel_size_m <= 1:
+            raise ValueError("the voxel size is not from 1 mm to 1 m")
+        _native.check_skeleton(solid.runs, solid.skeleton)
         return solid
 
     @cached_property
@@ -45,10 +43,9 @@ class Solid:
         """(n, 3): the skeleton's voxel centres."""
         return self.skeleton * self.voxel_size_m
 
-    @cached_property
-    def depths(self) -> Floats:
-        """(n,): the body's radius at each node."""
-        return (_native.depths(self.runs, self.skeleton) - np.float64(0.5)) * self.voxel_size_m
+    def depths(self, nodes: NDArray[np.intp]) -> Floats:
+        """The body's radius at some of the nodes."""
+        return (_native.depths(self.runs, self.skeleton[nodes]) - np.float64(0.5)) * self.voxel_size_m
 
     @cached_property
     def whole(self) -> Moments:
@@ -76,3 +73,9 @@ class Solid:
         parent, distance, branch = _native.grow_tree(self.skeleton, root)
         size = np.float64(self.voxel_size_m)
         return parent, distance * size, branch * size
+
+
+def paths_to(parent: NDArray[np.int32], leaves: NDArray[np.intp]) -> tuple[list[NDArray[np.int32]], NDArray[np.int32]]:
+    """The nodes from a tree's root to each leaf, and (n, n) the last node that two of the paths share."""
+    paths, forks = _native.paths_to(parent, leaves.tolist())
+    return paths, forks.reshape(len(leaves), len(leaves))

@@ -1,0 +1,1 @@
+"""The simulated studio, pictures of results, and benchmarks."""

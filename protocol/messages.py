@@ -9,7 +9,7 @@ from typing import ClassVar
 VERSION = 1
 """It changes only if a reader of the old version would misread the new. Fields may be added within one."""
 
-EXTREMITIES = ("head", "left_hand", "right_hand", "left_foot", "right_foot")
+EXTREMITIES: tuple[str, ...] = ("head", "left_hand", "right_hand", "left_foot", "right_foot")
 
 Point = tuple[float, float, float]
 

@@ -6,6 +6,7 @@ import shutil
 import sys
 import threading
 import time
+from typing import BinaryIO
 
 from ..config.errors import InputError
 from ..protocol.sockets import EndpointError
@@ -16,12 +17,13 @@ GRACE_S = 2.0
 
 
 def main() -> int:
+    pipe = os.fdopen(0, "rb", closefd=False)  # Not sys.stdin, which cannot be closed while a thread reads it.
     try:
-        job, scratch = pickle.load(sys.stdin.buffer)  # From our own parent, through a private pipe.
+        job, scratch = pickle.load(pipe)  # From our own parent, through a private pipe.
     except (EOFError, pickle.UnpicklingError):
         return 1
     life = Life(job.name, job.wiring.control)
-    threading.Thread(target=_watch_supervisor, args=[life, scratch], daemon=True).start()
+    threading.Thread(target=_watch_supervisor, args=[pipe, life, scratch], daemon=True).start()
     try:
         run_job(job, life)
     except Stopped:
@@ -34,9 +36,9 @@ def main() -> int:
     return 0
 
 
-def _watch_supervisor(life: Life, scratch: str) -> None:
+def _watch_supervisor(pipe: BinaryIO, life: Life, scratch: str) -> None:
     """The supervisor writes a byte to stop us. If the pipe closes without one, it was killed."""
-    if not os.read(0, 1):
+    if not pipe.read(1):
         shutil.rmtree(scratch, ignore_errors=True)
     life.stop.set()
     time.sleep(GRACE_S)

@@ -16,7 +16,9 @@ WAIT_MS = 100
 class Inbox(Generic[Message]):
     """Yields messages of one kind, and Ends. Anything else is dropped and counted."""
 
-    def __init__(self, life: Life, channel: sockets.Channel, endpoint: str, kind: type[Message], insecure: bool) -> None:
+    def __init__(
+        self, life: Life, channel: sockets.Channel, endpoint: str, kind: type[Message], insecure: bool
+    ) -> None:
         self._life, self._kind = life, kind
         self.socket = sockets.listen(life.context, channel, endpoint, insecure)
         self.socket.rcvtimeo = WAIT_MS

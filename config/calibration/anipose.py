@@ -1,8 +1,12 @@
 """The TOML of Anipose and Pose2Sim: a table for each camera, in OpenCV's conventions."""
 
+import json
 import tomllib
+from collections.abc import Sequence
+from pathlib import Path
 
 from ..camera import Camera
+from ..rotations import rotation_vectors
 from .values import camera_from_parts
 
 _CAMERA_KEYS = {"matrix", "rotation", "translation", "distortions"}
@@ -21,3 +25,21 @@ def read(text: str) -> list[Camera]:
     if not cameras:
         raise ValueError("no table has a camera's matrix, rotation and translation")
     return cameras
+
+
+def write_calibration(path: Path, cameras: Sequence[Camera]) -> None:
+    tables = []
+    for index, camera in enumerate(cameras):
+        coefficients = 4 if camera.fisheye else 8 if camera.distortion[5:].any() else 5
+        values = {
+            "name": camera.name,
+            "size": camera.picture_size,
+            "matrix": camera.matrix.tolist(),
+            "distortions": camera.distortion[:coefficients].tolist(),
+            "rotation": rotation_vectors(camera.rotation).tolist(),
+            "translation": camera.translation.tolist(),
+            "fisheye": camera.fisheye,
+        }
+        lines = (f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items())
+        tables.append(f"[cam_{index:02}]\n{''.join(lines)}")
+    path.write_text("\n".join(tables), encoding="utf-8")

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..camera import MAX_PICTURE_SIDE, Camera, Floats
+from ..rotations import rotation_matrices
 
 
 def numbers(value: Any, what: str, *counts: int) -> Floats:
@@ -21,13 +22,6 @@ def numbers(value: Any, what: str, *counts: int) -> Floats:
     return array
 
 
-def rotation_from_vector(vector: Floats) -> Floats:
-    """Rodrigues' formula."""
-    angle = np.linalg.norm(vector)
-    cross = np.cross(np.eye(3), vector)
-    return np.eye(3) + np.sinc(angle / np.pi) * cross + np.sinc(angle / (2 * np.pi)) ** 2 / 2 * cross @ cross
-
-
 def camera_from_parts(
     name: str,
     matrix: Any,
@@ -42,7 +36,7 @@ def camera_from_parts(
     if k[0, 0] <= 0 or k[1, 1] <= 0 or not np.allclose([k[1, 0], *k[2]], [0, 0, 0, 1], atol=1e-6):
         raise ValueError(f"{name}'s camera matrix is not of the form [[fx, s, cx], [0, fy, cy], [0, 0, 1]]")
     r = numbers(rotation, f"{name}'s rotation", 3, 9)
-    r = rotation_from_vector(r) if len(r) == 3 else r.reshape(3, 3)
+    r = rotation_matrices(r) if len(r) == 3 else r.reshape(3, 3)
     if not np.allclose(r @ r.T, np.eye(3), atol=1e-2) or np.linalg.det(r) < 0:
         raise ValueError(f"{name}'s rotation matrix is not a rotation")
     t = numbers(translation, f"{name}'s translation", 3)

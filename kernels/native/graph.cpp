@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <queue>
+#include <stdexcept>
 
 #include "kernels.hpp"
 
@@ -48,4 +49,20 @@ Tree grow_tree(const std::vector<Voxel>& voxels, int root) {
         if (farthest[parent] < 0 || tree.distance[leaf] > tree.distance[farthest[parent]]) farthest[parent] = leaf;
     }
     return tree;
+}
+
+// `forks` gains, for each two paths, the last node that they share.
+std::vector<std::vector<int>> paths_to(const std::vector<int>& parent, const std::vector<int>& leaves, std::vector<int>& forks) {
+    std::vector<std::vector<int>> paths;
+    for (int leaf : leaves) {
+        std::vector<int> path;
+        for (int node = leaf; node != -1 || path.empty(); node = parent[node]) {
+            if (std::size_t(node) >= parent.size() || path.size() == parent.size()) throw std::invalid_argument("not a tree");
+            path.push_back(node);
+        }
+        paths.emplace_back(path.rbegin(), path.rend());
+    }
+    for (const auto& a : paths)
+        for (const auto& b : paths) forks.push_back(std::mismatch(a.begin() + 1, a.end(), b.begin() + 1, b.end()).first[-1]);
+    return paths;
 }

@@ -28,6 +28,7 @@ inline bool fits(const Box& box) { return long(box.side(0) + 24) * (box.side(1) 
 // runs.cpp
 Box box_of(const Runs& runs);  // Of at least one run.
 long voxel_count(const Runs& runs);
+bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels);  // Of voxels in order.
 Runs runs_of(std::vector<Block>& blocks);
 std::vector<Runs> split(const Runs& runs, long min_voxels);
 Runs fill_cavities(const Runs& runs);
@@ -74,3 +75,4 @@ struct Tree {
     std::vector<float> distance, branch;
 };
 Tree grow_tree(const std::vector<Voxel>& voxels, int root);
+std::vector<std::vector<int>> paths_to(const std::vector<int>& parent, const std::vector<int>& leaves, std::vector<int>& forks);

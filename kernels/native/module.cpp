@@ -3,6 +3,7 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
 
 #include <cmath>
 #include <cstring>
@@ -57,6 +58,14 @@ Runs checked(const RunsIn& array) {
             (r && std::tie(runs[r - 1].x, runs[r - 1].y, runs[r - 1].z1) >= std::tie(runs[r].x, runs[r].y, runs[r].z0)))
             throw std::invalid_argument("runs must be in order, not empty, and apart");
     return runs;
+}
+
+std::vector<Voxel> checked(const VoxelsIn& array) {
+    std::vector<Voxel> voxels = items_of<Voxel>(array);
+    for (std::size_t n = 1; n < voxels.size(); ++n)
+        if (key_of(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >= key_of(voxels[n].x, voxels[n].y, voxels[n].z))
+            throw std::invalid_argument("voxels must be in order");
+    return voxels;
 }
 
 Runs checked_body(const RunsIn& array) {
@@ -124,12 +133,19 @@ NB_MODULE(_native, m) {
         return array_of<float>(unlocked([&] { return climb(checked_body(runs), from, items_of<Voxel>(starts)); }));
     });
     m.def("grow_tree", [](VoxelsIn array, int root) {
-        std::vector<Voxel> voxels = items_of<Voxel>(array);
+        std::vector<Voxel> voxels = checked(array);
         if (root < 0 || std::size_t(root) >= voxels.size()) throw std::invalid_argument("the root is not a voxel");
-        for (std::size_t n = 1; n < voxels.size(); ++n)
-            if (std::tie(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >= std::tie(voxels[n].x, voxels[n].y, voxels[n].z))
-                throw std::invalid_argument("voxels must be in order");
         Tree tree = unlocked([&] { return grow_tree(voxels, root); });
         return nb::make_tuple(array_of<int>(tree.parent), array_of<float>(tree.distance), array_of<float>(tree.branch));
+    });
+    m.def("paths_to", [](Input<int, -1> parent, const std::vector<int>& leaves) {
+        std::vector<int> forks;
+        nb::list paths;
+        for (std::vector<int>& path : paths_to(items_of<int>(parent), leaves, forks)) paths.append(array_of<int>(std::move(path)));
+        return nb::make_tuple(paths, array_of<int>(std::move(forks)));
+    });
+    m.def("check_skeleton", [](RunsIn runs, VoxelsIn voxels) {
+        if (!voxels.size() || !holds_all(checked_body(runs), checked(voxels)))
+            throw std::invalid_argument("the skeleton does not lie in the body");
     });
 }

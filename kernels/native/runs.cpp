@@ -41,6 +41,15 @@ long voxel_count(const Runs& runs) {
     return count;
 }
 
+bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels) {
+    auto run = runs.begin();
+    for (auto [x, y, z] : voxels) {
+        while (run != runs.end() && key_of(run->x, run->y, run->z1) <= key_of(x, y, z)) ++run;
+        if (run == runs.end() || key_of(run->x, run->y, run->z0) > key_of(x, y, z)) return false;
+    }
+    return true;
+}
+
 Runs runs_of(std::vector<Block>& blocks) {
     std::sort(blocks.begin(), blocks.end(),
               [](const Block& a, const Block& b) { return key_of(a.x, a.y, a.z) < key_of(b.x, b.y, b.z); });

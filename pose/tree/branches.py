@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Floats
-from ...kernels.solid import Solid
+from ...kernels.solid import Solid, paths_to
 from ..vectors import distances
 from .proportions import ADULT_HULL_M3, ADULT_PATH_M
 
-Path = NDArray[np.intp]
+Path = NDArray[np.int32]
 
 MAX_LEAVES = 24
 MAX_TIPS = 12
@@ -47,6 +47,8 @@ class Tips:
     """(n, n): the straight distance between two tips."""
     fill: Floats
     """(3, n): the share of a ball of 6, 12 and 20 cm around each tip that the body fills."""
+    standing_out: Floats
+    """(n,): 1 for a tip with little of the body within 20 cm of it, falling to 0 for a bump."""
     scale: float
     """The person's size, where an adult's is 1."""
 
@@ -57,7 +59,9 @@ def build_tree(solid: Solid) -> Tree:
     The paper starts at the topmost voxel. When that is a hand, which touches the head or the other hand,
     the loop is cut in the wrong place. From the trunk, loops are cut about where the limbs touch.
     """
-    root = int(np.argmin(distances(solid.whole.centroid, solid.nodes)[0] - solid.depths))
+    gaps = distances(solid.whole.centroid, solid.nodes)[0]
+    near = np.argsort(gaps, kind="stable")[:24]
+    root = int(near[np.argmin(gaps[near] - solid.depths(near))])
     return Tree(solid, root, *solid.paths_from(root))
 
 
@@ -70,37 +74,23 @@ def prune(tree: Tree) -> Tips:
     leaves = np.argsort(-tree.branch, kind="stable")[:MAX_LEAVES]
     leaves = leaves[tree.branch[leaves] > MIN_BRANCH_M]
     points, reach = tree.solid.climb(tree.root, leaves)
-    near = distances(points, points) < SAME_TIP_M
-    kept: list[int] = []
-    free = np.ones(len(leaves), bool)
-    for tip in np.argsort(-reach, kind="stable").tolist():
-        if free[tip] and len(kept) < MAX_TIPS:
-            kept.append(tip)
-            # Of the leaves that lead here, the one that lies closest shows the limb best.
-            group = np.flatnonzero(near[tip] & free)
-            gaps = distances(points[tip : tip + 1], tree.solid.nodes[leaves[group]])[0]
-            leaves[tip] = leaves[group[np.argmin(gaps)]]
-            free[group] = False
+    gaps = distances(points, np.concatenate([points, tree.solid.nodes[leaves]])).tolist()
+    kept, ends = [], []
+    free = np.argsort(-reach, kind="stable").tolist()
+    while free and len(kept) < MAX_TIPS:
+        gap = gaps[free[0]]
+        kept.append(free[0])
+        # Of the leaves that lead here, the one that lies closest shows the limb best.
+        ends.append(min((gap[len(leaves) + tip], tip) for tip in free if gap[tip] < SAME_TIP_M)[1])
+        free = [tip for tip in free if gap[tip] >= SAME_TIP_M]
     points, reach = points[kept], reach[kept]
-
-    parents = tree.parent.tolist()
-    paths = [_path_to(leaf, parents) for leaf in leaves[kept].tolist()]
-    on_path = np.zeros((len(paths), len(parents)))
-    for row, path in zip(on_path, paths, strict=True):
-        row[path[1:]] = 1
-    shared = on_path * (tree.distance - tree.distance[tree.parent]) @ on_path.T
+    paths, forks = paths_to(tree.parent, leaves[ends])
 
     # Volume alone takes a heavy person for a tall one, and length alone a crouching one for a child.
     scale = (tree.solid.whole.volume_m3[0] / ADULT_HULL_M3) ** (1 / 6) * (reach[:2].sum() / ADULT_PATH_M) ** 0.5
     scale = max(float(scale), 0.3)
     radii = np.repeat(_BALLS_M * scale, len(points))
     fill = tree.solid.within(np.tile(points, (3, 1)), radii).volume_m3 / (4 / 3 * np.pi * radii**3)
-    return Tips(paths, points, reach, shared, distances(points, points), fill.reshape(3, -1), scale)
-
-
-def _path_to(node: int, parents: list[int]) -> Path:
-    path = []
-    while node >= 0:
-        path.append(node)
-        node = parents[node]
-    return np.array(path[::-1], np.intp)
+    fill = fill.reshape(3, -1)
+    standing_out = np.minimum(np.maximum((0.13 - fill[2]) / 0.06, 0), 1)
+    return Tips(paths, points, reach, tree.distance[forks], distances(points, points), fill, standing_out, scale)

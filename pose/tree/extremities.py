@@ -35,14 +35,14 @@ class Choice:
 
 def outside(value: Floats, low: float, high: float, tolerance: float) -> Floats:
     """0 within a range, 0.5 at one tolerance from it, and growing linearly farther out."""
-    excess = np.maximum(np.maximum(low - value, value - high), 0) / tolerance
-    return np.sqrt(1.25 * excess * excess + 1) - 1
+    excess = (value - np.minimum(np.maximum(value, low), high)) * (1.118 / tolerance)
+    return np.hypot(excess, 1) - 1
 
 
 def find_extremities(tree: Tree, tips: Tips, nearness: Floats) -> Choice | None:
     """Picks the head and feet together, then the hands. None if nothing looks like a head."""
     count = len(tips.points)
-    lesser = _lesser_tip_costs(tips) - _STANDING_OUT * _standing_out(tips)
+    lesser = _lesser_tip_costs(tips) - _STANDING_OUT * tips.standing_out
     head_costs = _head_costs(tips) - _FOLLOWING * nearness[HEAD]
     foot_costs = _foot_costs(tree, tips) + lesser
     costs = head_costs[:, None, None] + _pair_costs(foot_costs, nearness[FEET], _HIDDEN_FOOT)
@@ -63,7 +63,7 @@ def find_extremities(tree: Tree, tips: Tips, nearness: Floats) -> Choice | None:
 
     hand_costs, arm_pair_costs = _arm_costs(tree, tips, head, feet)
     # A bump that was taken for a hand once would be followed for good, so bumps gain less by it.
-    costs = _pair_costs(hand_costs + lesser, nearness[HANDS] * (0.5 + 0.5 * _standing_out(tips)), _HIDDEN_HAND)
+    costs = _pair_costs(hand_costs + lesser, nearness[HANDS] * (0.5 + 0.5 * tips.standing_out), _HIDDEN_HAND)
     costs[:count, :count] += arm_pair_costs - _RANK_WEIGHT * np.log(origin_rank(tips, head, feet) / 0.1 + 0.1)
     hands = [int(index) for index in np.unravel_index(np.argmin(costs), costs.shape)]
     odds = np.exp(costs.min() - costs)
@@ -93,14 +93,15 @@ def origin_rank(tips: Tips, head: int, feet: list[int]) -> Floats:
     for foot in (feet[0], feet[-1]):
         legs *= ratio(ideal.TORSO + ideal.LEG, down[foot] - origin)
     arms = ratio(ideal.ARM, down[:, None] - origin) * ratio(ideal.ARM, down - origin) / (1 + gap / ideal.ARM)
-    return legs * arms * ratio(ideal.HEAD, origin) * np.exp(-np.minimum(gap / ideal.HEAD, 1) ** 2 / 3)
+    return legs * arms * ratio(ideal.HEAD, origin) * np.exp(-(np.minimum(gap / ideal.HEAD, 1) ** 2) / 3)
 
 
 def _pair_costs(single: Floats, nearness: Floats, hidden: float) -> Floats:
     """(n + 1, n + 1): the cost of two tips as the left and right of a pair. Index n stands for a hidden limb."""
-    left, right = (np.append(single - _FOLLOWING * near, hidden) for near in nearness)
-    costs = left[:, None] + right
-    costs[np.diag_indices(len(single))] = np.inf
+    sides = np.full((2, len(single) + 1), hidden)
+    sides[:, :-1] = single - _FOLLOWING * nearness
+    costs = sides[0, :, None] + sides[1]
+    costs.flat[: -1 : len(costs) + 1] = np.inf
     return costs
 
 
@@ -118,11 +119,6 @@ def _lesser_tip_costs(tips: Tips) -> Floats:
     return np.minimum(((farther + slimmer) * beside).max(1), 3.0)
 
 
-def _standing_out(tips: Tips) -> Floats:
-    """1 for a tip with little of the body within 20 cm of it, falling to 0 for a bump."""
-    return np.clip((0.13 - tips.fill[2]) / 0.06, 0, 1)
-
-
 def _head_costs(tips: Tips) -> Floats:
     small, middle, large = tips.fill
     round_end = outside(small, 0.30, 0.45, 0.03) + outside(middle, 0.18, 0.29, 0.02)
@@ -138,10 +134,11 @@ def _foot_costs(tree: Tree, tips: Tips) -> Floats:
 
 
 def _head_and_foot_costs(tips: Tips) -> Floats:
-    """(n, n): a head and a foot leave the trunk's middle in opposite directions."""
+    """(n, n): a head and a foot leave the trunk's middle in opposite directions, and are a body's length apart."""
     costs = outside(tips.shared / tips.scale, 0, 0.08, 0.05)
+    costs += outside((tips.reach[:, None] + tips.reach) / tips.scale, 1.5, 9, 0.04)
     costs += np.minimum(outside(tips.points[:, None, 2] - tips.points[:, 2], 0, 9, 0.3), 1.5)
-    costs[np.diag_indices(len(costs))] = np.inf
+    costs.flat[:: len(costs) + 1] = np.inf
     return costs
 
 
@@ -165,7 +162,7 @@ def _arm_costs(tree: Tree, tips: Tips, head: int, feet: list[int]) -> tuple[Floa
 
     small, middle, _ = tips.fill
     # Fists and sleeves are blunt, so bluntness counts only against a tip that hardly stands out.
-    standing = _standing_out(tips)
+    standing = tips.standing_out
     costs = outside(small, 0, 0.14, 0.05) * (1 - standing) + np.minimum(outside(middle, 0, 0.12, 0.015), 2.0) * standing
     costs += 0.7 * outside(middle, 0, 0.13, 0.06)
     costs += outside(small / (middle + 1e-9), 0.7, 9, 0.25) + np.minimum(outside(tips.fill[2], 0, 0.15, 0.08), 1)

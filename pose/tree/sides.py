@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ..vectors import across, clip, cross, length, unit
+from ..vectors import across, clip, cross, dot, length, unit
 from . import proportions as ideal
 from .branches import Path, Tips, Tree
 from .extremities import Choice
@@ -32,7 +32,7 @@ class Sides:
 
 def fit_line(points: Floats) -> Floats:
     """Orthogonal distance regression: the points' main direction, from the first towards the last."""
-    centred = points - points.mean(0)
+    centred = points - points.sum(0) / len(points)
     scatter = centred.T @ centred
     return unit(scatter @ (scatter @ (points[-1] - points[0])))  # Two steps of power iteration suffice for a limb.
 
@@ -80,9 +80,11 @@ def find_forward(legs: list[Leg], up: Floats) -> Floats:
 
 def _widest(covariance: Floats, up: Floats) -> Floats:
     """The direction across the spine in which a part is widest; its length is 0 if round and 1 if flat."""
-    a = unit(across(np.eye(3)[np.argmin(np.abs(up))], up))
+    x, y, z = up.tolist()
+    a = unit(np.array([0, z, -y] if abs(x) < 0.7 else [-z, 0, x]))
     b = cross(up, a)
-    aa, ab, bb = a @ covariance @ a, a @ covariance @ b, b @ covariance @ b
+    plane = np.array([a, b])
+    (aa, ab), (_, bb) = (plane @ covariance @ plane.T).tolist()
     angle = math.atan2(2 * ab, aa - bb) / 2
     return (math.cos(angle) * a + math.sin(angle) * b) * math.hypot(2 * ab, aa - bb) / (aa + bb + 1e-12)
 
@@ -93,7 +95,7 @@ def _roots_apart(tree: Tree, tips: Tips, limbs: list[Path], ends: list[int]) -> 
         return np.zeros(3)
     count = max(1, round(0.3 * tips.scale / tree.solid.voxel_size_m))
     first, second = (
-        tree.solid.nodes[limb[:count]].mean(0) if len(limb) else tips.points[end]
+        tree.solid.nodes[limb[:count]].sum(0) / len(limb[:count]) if len(limb) else tips.points[end]
         for limb, end in zip(limbs, ends, strict=True)
     )
     return (first - second) / tips.scale
@@ -122,20 +124,21 @@ def assign_sides(
     leading = 3 * (tips.points[choice.head] - chest)  # Head, knees, toes and hands all tend to lead.
     for leg in legs:
         leading += 4 * (leg.thigh[0] - (hips + leg.shin[0]) / 2) + 4 * (leg.toe - leg.shin[0])
-    odds = (2 * find_forward(legs, up) + leading / scale) @ ahead
-    odds += sum(3 * clip((tips.points[hand] - chest) @ ahead / scale, 0.3) for hand in choice.hands)
+    odds = dot(2 * find_forward(legs, up) + leading / scale, ahead)
+    odds += sum(3 * clip(dot(tips.points[hand] - chest, ahead) / scale, 0.3) for hand in choice.hands)
     # A body cannot turn round between two frames, and frames repeat one another's mistakes.
-    remembered = before @ line * abs(unit(before) @ line)
+    remembered = dot(before, line) * abs(dot(unit(before), line))
     odds = remembered + clip(odds, max(_MAX_STEP, _MAX_ODDS - abs(remembered)))
     left = line * math.copysign(1, odds)
 
     # The hips turn against the chest, and turn the side of the leg that leads forwards. Toes point outwards.
-    hips_wide *= math.copysign(1, hips_wide @ left)
+    hips_wide *= math.copysign(1, dot(hips_wide, left))
     first, second = legs[0], legs[-1]
-    legs_apart = 20 * _roots_apart(tree, tips, limbs.legs, choice.feet)
-    legs_apart += (4 * (first.thigh[0] - second.thigh[0]) + 6 * (first.toe - first.shin[0] - second.toe + second.shin[0])) / scale
-    foot_odds = legs_apart @ unit(left + 2 * hips_wide) + 8 * across(hips_wide, left) @ (first.toe - second.toe) / scale
-    hand_odds = 16 * shoulders_apart @ left
+    knees_apart, toes_apart = (first.thigh[0] - second.thigh[0]) / scale, (first.toe - second.toe) / scale
+    turned_out = toes_apart - (first.shin[0] - second.shin[0]) / scale
+    legs_apart = 20 * _roots_apart(tree, tips, limbs.legs, choice.feet) + 4 * knees_apart + 6 * turned_out
+    foot_odds = dot(legs_apart, unit(left + 2 * hips_wide)) + 8 * dot(across(hips_wide, left), toes_apart)
+    hand_odds = 16 * dot(shoulders_apart, left)
     # Legs can cross unseen in a skirt. The lower they part, the less one frame can say against their past.
     parted = (tips.reach[choice.feet].min() - tips.shared[choice.feet[0], choice.feet[-1]]) / scale
     foot_limit = min(abs(odds), 0.7 + _MAX_ODDS * max(0, parted - 0.5) / 0.35)

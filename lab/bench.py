@@ -1,0 +1,141 @@
+"""Times each stage beside its baseline, on the same frames, in one run and on one thread."""
+
+import platform
+import re
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from statistics import mean, median
+from typing import Any
+
+import numpy as np
+
+from ..capture.clips import read_clip
+from ..capture.listing import list_take
+from ..capture.masks import threshold
+from ..config.camera import Camera
+from ..config.errors import InputError
+from ..config.studio import Studio
+from ..kernels import runs
+from ..kernels.cpu import CpuBackend, builds
+from ..kernels.masks import Mask, pack, unpack
+from ..kernels.reconstruction import Reconstructor
+from ..kernels.solid import Solid
+from ..pose.tree import TreeEstimator
+from . import motions, simulator
+from .baselines import NumpyHull, skimage_thinning
+
+Masks = dict[str, Mask]
+
+
+@dataclass(frozen=True)
+class Row:
+    """A measurement, and what it is to be compared with."""
+
+    name: str
+    ms: float
+    baseline: str | None = None
+    baseline_ms: float | None = None
+    target: float | None = None
+    """The least ratio that the project accepts."""
+
+    @property
+    def ratio(self) -> float | None:
+        return self.baseline_ms and self.baseline_ms / self.ms
+
+
+@dataclass(frozen=True)
+class Sample:
+    cameras: list[Camera]
+    frames: list[Masks]
+    period: float
+    """Seconds between the frames chosen."""
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    match = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return match[1] if match else platform.machine()
+
+
+def simulated_sample(count: int) -> Sample:
+    """Eight 1080p cameras."""
+    cameras, period = simulator.ring(8, (1920, 1080)), 6 / count
+    bodies = [motions.dance(index * period) for index in range(count)]
+    frames = [{c.name: pack(simulator.render_mask(c, [body])) for c in cameras} for body in bodies]
+    return Sample(cameras, frames, period)
+
+
+def sample_of(studio: Studio, count: int) -> Sample:
+    """Frames spread evenly over a take."""
+    listing = list_take(studio)
+    step = max(1, (listing.frames or 0) // count)
+    frames: list[Masks] = [{} for _ in range(count)]
+    for camera, clip in zip(studio.cameras, listing.clips, strict=True):
+        for masks, frame in zip(frames, islice(read_clip(clip, studio.fps), 0, None, step), strict=False):
+            if frame.image is not None:
+                masks[camera.name] = mask = threshold(frame.image)
+                camera.for_pictures(mask.size, frame.source)
+    return Sample(studio.cameras, [masks for masks in frames if len(masks) == len(studio.feeds)], step / studio.fps)
+
+
+def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """The result, and the milliseconds of this thread's processor time."""
+    start = time.thread_time()
+    result = work(*arguments)
+    return result, 1e3 * (time.thread_time() - start)
+
+
+def _stage_times(sample: Sample, voxel_size_m: float, build: str) -> dict[str, float]:
+    """The mean over the frames, as the median of three passes."""
+    reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend(build))
+    reconstructor.reconstruct(sample.frames[0])
+    passes = defaultdict(list)
+    for _ in range(3):
+        estimator, spent = TreeEstimator(), defaultdict(list)
+        for index, masks in enumerate(sample.frames):
+            volume = reconstructor.reconstruct(masks)
+            solid = Solid(volume.bodies[0], volume.skeletons[0], voxel_size_m)
+            for stage, ms in (
+                volume.stage_ms | {"tree": timed(estimator.estimate, solid, index * sample.period)[1]}
+            ).items():
+                spent[stage].append(ms)
+        for stage, times in spent.items():
+            passes[stage].append(mean(times))
+    return {stage: median(times) for stage, times in passes.items()}
+
+
+def baseline_times(sample: Sample, voxel_size_m: float, bodies: Sequence[runs.Runs]) -> tuple[float, float]:
+    """The mean milliseconds of the NumPy hull, and of scikit-image's thinning of the cropped hull."""
+    skeletonize = skimage_thinning()
+    voxels = [runs.voxels_of(body) for body in bodies]
+    middle = np.mean([(v.min(0) + v.max(0)) / 2 for v in voxels], axis=0) * voxel_size_m
+    numpy_hull = NumpyHull(sample.cameras, middle, voxel_size_m)
+    hulls = [timed(numpy_hull.carve, [unpack(m[c.name]) for c in sample.cameras])[1] for m in sample.frames]
+    return mean(hulls), mean(timed(skeletonize, runs.dense_of(v)[0])[1] for v in voxels)
+
+
+def stage_rows(sample: Sample, voxel_size_m: float) -> list[Row]:
+    reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend())
+    occupied = [(masks, found[0]) for masks in sample.frames if (found := reconstructor.carve(masks).bodies)]
+    if not occupied:
+        raise InputError("nobody is on the stage in the frames chosen, so there is nothing to time")
+    sample = Sample(sample.cameras, [masks for masks, _ in occupied], sample.period)
+    hull_ms, thin_ms = baseline_times(sample, voxel_size_m, [body for _, body in occupied])
+    best, *others = builds()
+    ms = _stage_times(sample, voxel_size_m, best)
+    rows = [
+        Row("hull", ms["hull"], "NumPy, 128^3", hull_ms, 40),
+        Row("clean-up", ms["clean"]),
+        Row("thinning", ms["thin"], "scikit-image", thin_ms, 40),
+        Row("tree", ms["tree"]),
+        Row("all four", sum(ms.values()), "both", hull_ms + thin_ms, 20),
+    ]
+    for build in others:
+        ms = _stage_times(sample, voxel_size_m, build)
+        rows.append(Row(f"hull, {build}", ms["hull"], "NumPy, 128^3", hull_ms))
+        rows.append(Row(f"thinning, {build}", ms["thin"], "scikit-image", thin_ms))
+    return rows

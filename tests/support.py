@@ -1,0 +1,147 @@
+"""Helpers for tests that run the real command."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+HULLCAP = Path(sys.executable).with_name("hullcap")
+ANY_PORT = "tcp://127.0.0.1:*"
+
+
+def require(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"needs {what}")
+
+
+def shared(path):
+    require((SHARED / path).exists(), f"the benchmark material beside the checkout (../shared/{path})")
+    return SHARED / path
+
+
+def tool(name):
+    require(shutil.which(name), name)
+    return shutil.which(name)
+
+
+def benchmark_take(name):
+    """Rendered once, and kept."""
+    folder = ROOT / ".cache" / "takes"
+    subprocess.run([sys.executable, "-B", shared("synthetic/render.py"), folder, name], check=True)
+    return folder / name
+
+
+def assert_scores(poses, reference, *requirements):
+    command = [sys.executable, "-B", shared("score.py"), poses, reference, *requirements]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def hullcap(*arguments, timeout=300, **options):
+    command = [HULLCAP, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+
+
+def read_poses(text):
+    """Without the one field that differs from run to run."""
+    return [{k: v for k, v in json.loads(line).items() if k != "latency_ms"} for line in text.splitlines()]
+
+
+def replay(take, *options, estimator="tree", **settings):
+    """The poses, and what the user was told."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder) / "poses.jsonl"
+        chosen = ("--estimator", estimator, "--publish", ANY_PORT, "--out", out)
+        result = hullcap("replay", take, *chosen, *options, **settings)
+        assert result.returncode == 0, result.stderr
+        return read_poses(out.read_text()), result.stderr
+
+
+def assert_refused(result, *words):
+    assert result.returncode == 2, result.stderr
+    errors = [line for line in result.stderr.splitlines() if line.lower().startswith("error")]
+    assert len(errors) == 1 and "Traceback" not in result.stderr, result.stderr
+    for word in words:
+        assert word in errors[0], errors[0]
+
+
+def free_endpoint(count=1):
+    """The first of `count` free ports in a row, below those that the system hands out."""
+    while True:
+        first = 20000 + int.from_bytes(os.urandom(2)) % 10000
+        if all(port_is_free(port) for port in range(first, first + count)):
+            return f"tcp://127.0.0.1:{first}"
+
+
+def port_is_free(port):
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind(("127.0.0.1", port))
+        except OSError:
+            return False
+    return True
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.02)
+    return result
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+class Run:
+    """A hullcap command in the background."""
+
+    def __init__(self, *arguments, prefix=(), **options):
+        self._files = [tempfile.TemporaryFile("a+") for _ in range(2)]  # noqa: SIM115
+        command = [*prefix, HULLCAP, *map(str, arguments)]
+        self.process = psutil.Popen(command, stdout=self._files[0], stderr=self._files[1], **options)
+
+    def _text(self, index):
+        return os.pread(self._files[index].fileno(), 1 << 26, 0).decode()
+
+    @property
+    def stdout(self):
+        return self._text(0)
+
+    @property
+    def stderr(self):
+        return self._text(1)
+
+    def workers(self):
+        found = {}
+        for child in self.process.children():
+            with suppress(psutil.Error, IndexError):
+                found[child.cmdline()[-1]] = child
+        return found
+
+    def wait(self, seconds=60):
+        return self.process.wait(seconds)
+
+    def kill(self):
+        with suppress(psutil.NoSuchProcess):
+            for process in [*self.process.children(recursive=True), self.process]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+            self.process.wait()
+        for file in self._files:
+            file.close()

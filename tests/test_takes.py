@@ -1,0 +1,160 @@
+"""Takes as people have them, good and bad."""
+
+import shutil
+import socket
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+import pytest
+
+from conftest import FRAMES
+from hullcap.capture.listing import list_take
+from hullcap.capture.masks import read_mask_picture, threshold
+from hullcap.config.calibration import read_calibration
+from hullcap.config.calibration.anipose import write_calibration
+from hullcap.config.loading import load_studio
+from hullcap.kernels.masks import unpack
+from hullcap.lab import simulator
+from support import ANY_PORT, assert_refused, hullcap, replay
+
+
+@pytest.fixture(scope="module")
+def expected(simulated):
+    return replay(simulated)[0]
+
+
+def pictures(take, camera):
+    return sorted((take / camera).iterdir())
+
+
+def to_video(folder, rate=30, step=1):
+    with av.open(str(folder.with_suffix(".mkv")), "w") as container:
+        stream = container.add_stream("ffv1", rate=rate)
+        stream.width, stream.height, stream.pix_fmt = 480, 360, "gray"
+        for file in sorted(folder.iterdir())[::step]:
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(cv2.imread(str(file), 0), "gray")))
+        container.mux(stream.encode())
+    shutil.rmtree(folder)
+
+
+WHITES = [255, (255, 255, 255), 1, (1, 1, 1), (0, 0, 255), 65535]
+FORMS = {".png": WHITES, ".tif": WHITES, ".bmp": WHITES[:5], ".jpg": WHITES[:2], ".pbm": WHITES[:1]}
+
+
+@pytest.mark.parametrize(("suffix", "white"), [(suffix, white) for suffix in FORMS for white in FORMS[suffix]])
+def test_masks_in_every_form_are_the_same(simulated, tmp_path, suffix, white):
+    mask = cv2.imread(str(pictures(simulated, "cam01")[0]), 0) > 0
+    image = mask[..., None] * np.array(white, np.uint16 if white == 65535 else np.uint8)
+    cv2.imwrite(str(tmp_path / f"mask{suffix}"), image)
+    assert np.array_equal(unpack(threshold(read_mask_picture(tmp_path / f"mask{suffix}"))), mask)
+
+
+def test_numeric_order_patterns_videos_and_awkward_paths(take, expected):
+    for index, file in enumerate(pictures(take, "cam01")):
+        file.rename(take / f"view1_{index}.png")
+    (take / "cam02" / ".DS_Store").write_bytes(b"\0\1")
+    (take / "cam02" / "Thumbs.db").write_bytes(b"\0\1")
+    to_video(take / "cam03")
+    text = "calibration: calibration.toml\ncameras:\n  cam01: {masks: 'view1_*.png'}\n  cam03: {masks: cam03.mkv}\n"
+    text = (
+        text.replace("  cam03", "  cam02: {masks: .\\cam02}\n  cam03")
+        + "  cam04: {masks: cam04}\n  cam05: {masks: cam05}\n"
+    )
+    (take / "studio.yaml").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    poses = replay(take.rename(take.with_name("prise [été] 1")))[0]
+    assert [pose["people"] for pose in poses] == [pose["people"] for pose in expected]
+
+
+def test_an_unreadable_or_missing_picture_costs_only_that_view(take, expected):
+    pictures(take, "cam02")[0].write_bytes(b"")
+    file = pictures(take, "cam03")[9]
+    file.write_bytes(file.read_bytes()[:200])
+    pictures(take, "cam04")[5].unlink()
+    poses, told = replay(take)
+    lost = {pose["frame"]: set(expected[0]["cameras"]) - set(pose["cameras"]) for pose in poses}
+    assert {frame: names for frame, names in lost.items() if names} == {0: {"cam02"}, 5: {"cam04"}, 9: {"cam03"}}
+    assert len(poses) == FRAMES and all(pose["people"] for pose in poses)
+    assert "000009.png" in told and "views lost: 3" in told
+
+
+@pytest.mark.parametrize("as_video", [False, True])
+def test_unequal_counts_give_the_overlap(take, expected, as_video):
+    for file in pictures(take, "cam05")[-3:]:
+        file.unlink()
+    if as_video:
+        to_video(take / "cam05")
+    poses, told = replay(take, "--loop", 2)
+    assert len(poses) == 2 * (FRAMES - 3) and told.count("3 of cam01") == 1
+    assert [pose["people"] for pose in poses[: FRAMES - 3]] == [pose["people"] for pose in expected[:-3]]
+
+
+def test_cameras_that_count_from_different_numbers_start_together(take):
+    for file in reversed(pictures(take, "cam02")):
+        file.rename(file.with_stem(f"{int(file.stem) + 1:06}"))
+    listing = list_take(load_studio(take))
+    assert listing.frames == FRAMES and Path(listing.clips[1].files[0]).stem == "000001" and not listing.notes
+
+
+def test_an_empty_stage_has_no_people(tmp_path):
+    simulator.write_take(tmp_path, simulator.ring(3, (160, 120)), [[], []])
+    assert [pose["people"] for pose in replay(tmp_path)[0]] == [[], []]
+
+
+def _outward(take):
+    cameras = read_calibration(take / "calibration.toml")
+    turned = [simulator.camera_at(c.name, c.centre, c.size, target=2 * c.centre - [0, 0, c.centre[2]]) for c in cameras]
+    write_calibration(take / "calibration.toml", turned)
+
+
+SPOILERS = {
+    "no calibration": (lambda take: (take / "calibration.toml").unlink(), ["take", "no calibration"]),
+    "malformed": (
+        lambda take: (take / "calibration.toml").write_text("[a]\nmatrix = [1"),
+        ["calibration.toml", "malformed"],
+    ),
+    "no frames": (lambda take: [file.unlink() for file in pictures(take, "cam02")], ["cam02", "no frames"]),
+    "all damaged": (lambda take: [f.write_text("x") for f in pictures(take, "cam02")], ["cam02", "no readable"]),
+    "not a video": (lambda t: [shutil.rmtree(t / "cam02"), (t / "cam02.mp4").write_text("x")], ["cam02.mp4", "video"]),
+    "uncalibrated": (lambda take: shutil.copytree(take / "cam01", take / "cam06"), ["cam06", "calibration.toml"]),
+    "wrong size": (
+        lambda take: cv2.imwrite(str(pictures(take, "cam03")[7]), np.zeros((300, 300), np.uint8)),
+        ["000007.png", "cam03", "300x300", "480x360"],
+    ),
+    "no shared space": (_outward, ["cam01", "share no space"]),
+    "wrong units": (lambda take: (take / "studio.yaml").write_text("units: mm"), ["apart", "units"]),
+    "unknown key": (lambda take: (take / "studio.yaml").write_text("fsp: 25"), ["studio.yaml", "`fsp`", "`fps`"]),
+}
+
+
+@pytest.mark.parametrize("case", SPOILERS)
+def test_bad_input_gets_one_message_and_spares_the_earlier_file(take, tmp_path, case):
+    spoil, words = SPOILERS[case]
+    spoil(take)
+    out = tmp_path / "poses.jsonl"
+    out.write_text("earlier")
+    assert_refused(hullcap("replay", take, "--publish", ANY_PORT, "--out", out), *words)
+    assert out.read_text() == "earlier" and list(tmp_path.glob("*.jsonl")) == [out]
+
+
+def test_a_port_in_use_is_named(simulated):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        endpoint = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
+        assert_refused(hullcap("replay", simulated, "--publish", endpoint), endpoint, "in use")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--voxel", "0.0156"], ["--voxel", "millimetres"]),
+        (["--voxel", "nan"], ["--voxel"]),
+        (["--publish", "tcp://0.0.0.0:5570"], ["--insecure"]),
+        (["--publish", "5570"], ["not an endpoint"]),
+        (["--out", "missing/poses.jsonl"], ["poses.jsonl", "cannot write"]),
+        (["--out", "calibration.toml"], [".jsonl"]),
+        (["--out", "/dev/full", "--publish", ANY_PORT], ["No space left"]),
+    ],
+)
+def test_bad_options_are_refused(simulated, tmp_path, options, words):
+    assert_refused(hullcap("replay", simulated, *options, cwd=tmp_path), *words)

@@ -37,10 +37,11 @@ def _read_pictures(clip: Pictures) -> Iterator[Frame]:
 
 def _read_video(path: Path, fps: float) -> Iterator[Frame]:
     import av
+    from av.error import FFmpegError
 
     try:
         container = av.open(str(path.absolute()))
-    except av.FFmpegError as error:
+    except FFmpegError as error:
         raise InputError(f"{path}: cannot be read as a video: {error.strerror}") from None
     with container:
         if not container.streams.video:
@@ -52,7 +53,7 @@ def _read_video(path: Path, fps: float) -> Iterator[Frame]:
         for packet in container.demux(stream):
             try:
                 frames = packet.decode()
-            except av.FFmpegError as error:
+            except FFmpegError as error:
                 time += period
                 yield Frame(time, period, None, f"cannot decode {path} at {time:.2f} s: {error.strerror}")
                 continue

@@ -84,7 +84,7 @@ class Camera:
     def sees(self, points: ArrayLike) -> NDArray[np.bool_]:
         """Whether each world point falls in the picture."""
         pixels = self.project(points) + 0.5
-        return ((pixels >= 0) & (pixels < self.picture_size)).all(-1)
+        return np.asarray(((pixels >= 0) & (pixels < self.picture_size)).all(-1))
 
     @property
     def picture_size(self) -> tuple[int, int]:

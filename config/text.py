@@ -1,6 +1,7 @@
 """Reads the text files that people type or save, in whichever encoding their editor chose."""
 
 import codecs
+import logging
 import re
 from pathlib import Path
 
@@ -31,6 +32,8 @@ def read_text(path: Path, what: str) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
+        if "\0" not in text:
+            logging.getLogger(__name__).warning("warning: %s is not UTF-8; read it as Windows-1252", path)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{path}: this is a binary file, not a {what}")

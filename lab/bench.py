@@ -21,11 +21,10 @@ from ..config.errors import InputError
 from ..config.studio import Studio
 from ..kernels import runs
 from ..kernels.cpu import CpuBackend, builds
-from ..kernels.masks import Mask, pack, unpack
+from ..kernels.masks import Mask, unpack
 from ..kernels.reconstruction import Reconstructor
 from ..kernels.solid import Solid
 from ..pose.tree import TreeEstimator
-from . import motions, simulator
 from .baselines import NumpyHull, skimage_thinning
 
 Masks = dict[str, Mask]
@@ -36,15 +35,26 @@ class Row:
     """A measurement, and what it is to be compared with."""
 
     name: str
-    ms: float
+    value: float
     baseline: str | None = None
-    baseline_ms: float | None = None
+    baseline_value: float | None = None
     target: float | None = None
-    """The least ratio that the project accepts."""
+    """The least ratio that the project accepts, or with `at_most` the greatest."""
+    unit: str = "ms"
+    at_most: bool = False
+    """The ratio is the value over the baseline's, instead of the speed-up."""
 
     @property
     def ratio(self) -> float | None:
-        return self.baseline_ms and self.baseline_ms / self.ms
+        if not self.baseline_value or not self.value:
+            return None
+        return self.value / self.baseline_value if self.at_most else self.baseline_value / self.value
+
+    @property
+    def met(self) -> bool | None:
+        if self.ratio is None or self.target is None:
+            return None
+        return self.ratio <= self.target if self.at_most else self.ratio >= self.target
 
 
 @dataclass(frozen=True)
@@ -59,14 +69,6 @@ def processor() -> str:
     info = Path("/proc/cpuinfo")
     match = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return match[1] if match else platform.machine()
-
-
-def simulated_sample(count: int) -> Sample:
-    """Eight 1080p cameras."""
-    cameras, period = simulator.ring(8, (1920, 1080)), 6 / count
-    bodies = [motions.dance(index * period) for index in range(count)]
-    frames = [{c.name: pack(simulator.render_mask(c, [body])) for c in cameras} for body in bodies]
-    return Sample(cameras, frames, period)
 
 
 def sample_of(studio: Studio, count: int) -> Sample:

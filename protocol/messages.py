@@ -144,6 +144,7 @@ class Report:
     """Totals since the worker started, such as `frames` and `malformed`."""
     stage_ms: dict[str, float]
     """The total time spent in each stage."""
+    peak_memory_mb: float
     notes: list[str]
     """Warnings for the user that no earlier report carried."""
     error: str | None = None

@@ -86,12 +86,13 @@ def bench(
     take: Annotated[Path | None, typer.Argument(help="A take of masks; by default, a simulated one.")] = None,
     voxel: options.Voxel = 15.6,
     frames: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many frames to time.")] = 40,
+    only: Annotated[list[options.BenchPart] | None, typer.Option(help="Run this part alone; may be repeated.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
     """Time each stage beside what a user would write instead."""
     from .bench import run_bench
 
-    run_bench(take, voxel / 1000, frames, as_json)
+    run_bench(take, voxel / 1000, frames, [part.value for part in only or options.BenchPart], as_json)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

@@ -17,6 +17,11 @@ class BackendName(StrEnum):
     cuda = "cuda"
 
 
+class BenchPart(StrEnum):
+    stages = "stages"
+    memory = "memory"
+
+
 def _voxel_size(millimetres: float) -> float:
     if not 5 <= millimetres <= 100:
         raise typer.BadParameter(f"it is in millimetres, from 5 to 100, not {millimetres:g}")

@@ -1,11 +1,13 @@
 """A worker's life: its counters, its reports to the supervisor, and being told to stop."""
 
+import resource
 import sys
 import threading
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import zmq
 
@@ -87,4 +89,12 @@ class Life:
 
     def _report(self) -> Report:
         notes = [self._notes.popleft() for _ in range(len(self._notes))]
-        return Report(self.name, self.state, dict(self.counts), dict(self.stage_ms), notes, self._error)
+        counts, stage_ms = dict(self.counts), dict(self.stage_ms)
+        return Report(self.name, self.state, counts, stage_ms, _peak_memory_mb(), notes, self._error)
+
+
+def _peak_memory_mb() -> float:
+    try:  # Linux's getrusage would count the parent's memory from before the exec.
+        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    except (OSError, IndexError):
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

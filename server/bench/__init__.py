@@ -1,0 +1,53 @@
+"""`hullcap bench`: gathers the measurements and prints them."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from rich.console import Console
+from rich.table import Table
+
+from ...kernels.cpu import builds
+from ...lab import bench
+from ...lab.baselines import skimage_thinning
+from ..console import say
+from ..processes import scratch_folder
+from . import server
+from .subject import Subject
+
+PARTS: dict[str, Callable[[Subject], Iterable[bench.Row]]] = {
+    "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m),
+    "memory": server.memory_rows,
+}
+
+
+def run_bench(take: Path | None, voxel_size_m: float, frames: int, parts: Sequence[str], as_json: bool) -> None:
+    skimage_thinning()  # Its absence is better found now than in a minute.
+    rows: list[bench.Row] = []
+    with scratch_folder() as scratch:
+        subject = Subject(take, voxel_size_m, frames, scratch)
+        for part in parts:
+            say(f"measuring: {part}")
+            rows += PARTS[part](subject)
+    setting = {
+        "take": str(take or "simulated"),
+        "voxel_mm": round(1e3 * voxel_size_m, 3),
+        "processor": bench.processor(),
+        "build": builds()[0],
+    }
+    if as_json:
+        listed = [asdict(row) | {"ratio": row.ratio, "met": row.met} for row in rows]
+        print(json.dumps({"version": 1, **setting, "rows": listed}))
+    else:
+        print(", ".join(f"{name} {value}" for name, value in setting.items()))
+        Console(width=130).print(_table(rows))
+
+
+def _table(rows: Sequence[bench.Row]) -> Table:
+    table = Table("", "hullcap", "against", "", "ratio", "target", box=None)
+    for row in rows:
+        against = (f"{row.baseline_value:.4g} {row.unit}", f"{row.ratio:.3g}x") if row.ratio else ("", "")
+        verdict = f"{'<=' if row.at_most else '>='} {row.target} {'met' if row.met else 'MISSED'}"
+        table.add_row(row.name, f"{row.value:.3g} {row.unit}", row.baseline, *against, verdict if row.target else "")
+    return table

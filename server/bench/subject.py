@@ -1,0 +1,28 @@
+"""The take that is measured: the user's, or a simulated one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ...config.loading import load_studio
+from ...lab import bench, motions, simulator
+
+
+@dataclass
+class Subject:
+    given: Path | None
+    voxel_size_m: float
+    frames: int
+    scratch: Path
+
+    @cached_property
+    def take(self) -> Path:
+        if self.given:
+            return self.given
+        bodies = [[motions.dance(frame / simulator.FPS)] for frame in range(120)]
+        simulator.write_take(self.scratch / "take", simulator.ring(8, (1920, 1080)), bodies)
+        return self.scratch / "take"
+
+    @cached_property
+    def sample(self) -> bench.Sample:
+        return bench.sample_of(load_studio(self.take), self.frames)

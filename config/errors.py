@@ -1,5 +1,9 @@
-"""The one error that stands for bad input."""
+"""The errors that end a run with a message instead of a traceback."""
 
 
 class InputError(Exception):
     """Something that the user gave us cannot be used. The message names the thing and the cause."""
+
+
+class BackendError(Exception):
+    """A card has failed. Its back end can only be closed, and the worker started afresh."""

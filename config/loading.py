@@ -51,7 +51,7 @@ def load_studio(take: Path) -> Studio:
         camera = camera.in_world(METRES_PER_UNIT[settings.units], WORLD_FROM_FILE[settings.up])
         camera = replace(camera, name=name, size=camera.size or section.size)
         feeds.append(Feed(camera, folder, _with_slashes(section.masks)))
-    return Studio(tuple(feeds), settings.fps, settings.min_views)
+    return Studio(tuple(feeds), settings.fps, settings.min_views, settings.gpus)
 
 
 def _with_slashes(path: str) -> str:

@@ -14,6 +14,7 @@ from .text import read_text
 
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SIGNED = BeforeValidator(lambda value: "+" + value if value in ("y", "z") else value)
+_LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
 _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
 
 
@@ -48,6 +49,7 @@ class StudioFile(_Section):
     units: Annotated[Literal["m", "cm", "mm"], _FOLDED] = "m"
     up: Annotated[Literal["+z", "-z", "+y", "-y"], _SIGNED, _FOLDED] = "+z"
     min_views: int | None = Field(None, ge=2)
+    gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
     version: int = Field(1, ge=1)
 
     @model_validator(mode="before")

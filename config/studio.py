@@ -25,6 +25,8 @@ class Studio:
     fps: float = 30.0
     """The rate of sources that carry no times."""
     min_views: int | None = None
+    gpus: tuple[int, ...] = ()
+    """The card that carves and the card that thins, or one for both."""
 
     @property
     def cameras(self) -> list[Camera]:

@@ -9,6 +9,15 @@ def carve(
 ) -> NDArray[np.int16] | None:
     """The hull's runs, or None if it touches more than `capacity` blocks of 4 x 4 x 4 voxels."""
 
+def root_side(rule: tuple[int, ...]) -> int:
+    """The side of the cube that the search for the hull starts from."""
+
+def runs_of_blocks(blocks: NDArray[np.uint8]) -> NDArray[np.int16]:
+    """The runs of an array of Blocks (native/projection.hpp) in any order."""
+
+def thinning_layout(runs: NDArray[np.int16], persistence: int) -> tuple[list[int], int]:
+    """The body's Layout (native/circuit.hpp), and the number of words in all its planes."""
+
 def bodies(runs: NDArray[np.int16], min_voxels: int, max_voxels: int) -> tuple[list[NDArray[np.int16]], bool]:
     """The 26-connected components of these sizes, largest first, cavities filled; and whether any was larger."""
 

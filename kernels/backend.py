@@ -1,5 +1,6 @@
 """What a back end does, and the choice of one."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from ..config.errors import InputError
@@ -21,6 +22,12 @@ class Scheme(NamedTuple):
 
 class Backend(Protocol):
     name: str
+    overlapped: bool
+    """Whether carving and thinning can run at once, from two threads."""
+
+    def clock(self) -> float:
+        """Seconds, on the clock by which its stages are timed."""
+        ...
 
     def carve(self, scene: Scene) -> Runs | None:
         """The visual hull, or None if it touches more than MAX_BLOCKS blocks."""
@@ -30,10 +37,24 @@ class Backend(Protocol):
         """The skeleton."""
         ...
 
+    def close(self) -> None: ...
 
-def open_backend(choice: str = "auto") -> Backend:
-    if choice == "cuda":
-        raise InputError("--backend cuda: this version has no CUDA back end; use --backend cpu")
+
+def open_backend(choice: str, gpus: Sequence[int], tell: Callable[[str], None]) -> Backend:
+    """`choice` is `cpu`, `cuda`, or `auto` for the first of those two that works here."""
     from .cpu import CpuBackend
 
-    return CpuBackend()
+    if choice == "cpu":
+        return CpuBackend()
+    from .cuda import CudaBackend
+    from .cuda.discovery import CudaMissing
+
+    try:
+        backend: Backend = CudaBackend(gpus)
+        tell(f"using {backend.name}")
+    except CudaMissing as missing:
+        if choice == "cuda":
+            raise InputError(f"--backend cuda: {missing}") from None
+        backend = CpuBackend()
+        tell(f"using the {backend.name}, since {str(missing).partition(';')[0]}")
+    return backend

@@ -1,5 +1,7 @@
 """The CPU back end: one thread, with the widest vectors that the processor has."""
 
+import time
+
 import numpy as np
 
 from . import _native
@@ -14,9 +16,12 @@ def builds() -> list[str]:
 
 
 class CpuBackend:
+    overlapped = False
+    clock = staticmethod(time.thread_time)
+
     def __init__(self, build: str | None = None) -> None:
         self.build = build or builds()[0]
-        self.name = f"cpu ({self.build})"
+        self.name = f"CPU ({self.build})"
 
     def carve(self, scene: Scene) -> Runs | None:
         views = scene.views.view(np.uint8)
@@ -24,3 +29,6 @@ class CpuBackend:
 
     def thin(self, body: Runs, scheme: Scheme) -> Voxels:
         return _native.thin(self.build, body, scheme.symmetric, scheme.persistence)
+
+    def close(self) -> None:
+        """It holds nothing."""

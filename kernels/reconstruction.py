@@ -1,6 +1,5 @@
 """From one frame's silhouettes to bodies and their skeletons, on any back end."""
 
-import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -81,11 +80,11 @@ class Reconstructor:
         """The bodies, as yet without skeletons."""
         if len(masks) < 2:
             return Volume()
-        start = time.thread_time()
+        start = self.backend.clock()
         hull = self.backend.carve(self.scene(masks))
-        carved = time.thread_time()
+        carved = self.backend.clock()
         volume = self.clean(hull)
-        volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (time.thread_time() - carved)}
+        volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
         return volume
 
     def clean(self, hull: Runs | None) -> Volume:
@@ -98,9 +97,9 @@ class Reconstructor:
 
     def thin(self, volume: Volume) -> Volume:
         """Gives each body its skeleton."""
-        start = time.thread_time()
+        start = self.backend.clock()
         volume.skeletons = [self.backend.thin(body, self.scheme) for body in volume.bodies]
-        volume.stage_ms["thin"] = 1e3 * (time.thread_time() - start)
+        volume.stage_ms["thin"] = 1e3 * (self.backend.clock() - start)
         return volume
 
     def reconstruct(self, masks: Mapping[str, Packed]) -> Volume:

@@ -38,6 +38,7 @@ def volume(
     skeletons: options.Skeletons = DEFAULT_SKELETON_ENDPOINT,
     voxel: options.Voxel = 15.6,
     backend: options.Backend = options.BackendName.auto,
+    gpus: options.Gpus = None,
     insecure: options.Insecure = False,
 ) -> None:
     """Carve and thin the hull."""
@@ -45,7 +46,7 @@ def volume(
     from ..workers.jobs import VolumeJob, Wiring
 
     wiring = Wiring(silhouettes, skeletons, insecure=insecure)
-    _run(VolumeJob(wiring, load_studio(take), voxel / 1000, backend.value))
+    _run(VolumeJob(wiring, load_studio(take), voxel / 1000, backend.value, options.gpu_numbers(gpus)))
 
 
 @app.command()

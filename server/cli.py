@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ..config.errors import InputError
+from ..config.errors import BackendError, InputError
 from ..protocol import DEFAULT_POSE_ENDPOINT, EndpointError, Subscriber
 from ..protocol.codec import to_json
 from . import alone, options
@@ -46,6 +46,7 @@ def replay(
     estimator: options.Estimator = options.EstimatorName.tree,
     voxel: options.Voxel = 15.6,
     backend: options.Backend = options.BackendName.auto,
+    gpus: options.Gpus = None,
     realtime: options.Realtime = False,
     loop: options.Loop = 1,
     publish: options.Publish = DEFAULT_POSE_ENDPOINT,
@@ -55,7 +56,19 @@ def replay(
     """Process a recorded take, losing no frame."""
     from .replay import Settings, replay
 
-    replay(take, Settings(out, estimator.value, voxel, backend.value, publish, subscribers, insecure, realtime, loop))
+    settings = Settings(
+        out=out,
+        estimator=estimator.value,
+        voxel_mm=voxel,
+        backend=backend.value,
+        gpus=options.gpu_numbers(gpus),
+        publish=publish,
+        subscribers=subscribers,
+        insecure=insecure,
+        realtime=realtime,
+        loops=loop,
+    )
+    replay(take, settings)
 
 
 @app.command()
@@ -95,6 +108,15 @@ def bench(
     run_bench(take, voxel / 1000, frames, [part.value for part in only or options.BenchPart], as_json)
 
 
+@app.command()
+def doctor(gpus: options.Gpus = None) -> None:
+    """Report the CPU path and the cards, and check the cards against the CPU."""
+    from ..lab.doctor import examine
+
+    if not examine(options.gpu_numbers(gpus), print):
+        raise typer.Exit(1)
+
+
 def _interrupt(number: int, frame: FrameType | None) -> None:
     raise Interrupted(number)
 
@@ -108,7 +130,7 @@ def main() -> None:
     except (InputError, EndpointError) as error:
         say(f"error: {error}")
         sys.exit(2)
-    except WorkerCrashed as error:
+    except (WorkerCrashed, BackendError) as error:
         say(f"error: {error}")
         sys.exit(1)
     except Interrupted as error:

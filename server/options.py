@@ -1,10 +1,13 @@
 """The arguments and options that several commands share."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from ..config.errors import InputError
 
 
 class EstimatorName(StrEnum):
@@ -28,6 +31,12 @@ def _voxel_size(millimetres: float) -> float:
     return millimetres
 
 
+def gpu_numbers(text: str | None) -> tuple[int, ...]:
+    if text is not None and not re.fullmatch(r"\d{1,3}(, ?\d{1,3})?", text):
+        raise InputError(f"--gpus {text}: give one card's number, or two as in 0,1")
+    return tuple(map(int, text.split(","))) if text else ()
+
+
 Take = Annotated[
     Path, typer.Argument(help="A studio file, a folder with one, or a folder with a calibration and cameras.")
 ]
@@ -35,6 +44,7 @@ Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the poses 
 Estimator = Annotated[EstimatorName, typer.Option(help="The method that finds the pose.")]
 Voxel = Annotated[float, typer.Option(metavar="MM", callback=_voxel_size, help="A voxel's side, 5 to 100 mm.")]
 Backend = Annotated[BackendName, typer.Option(help="Where the hull is carved and thinned.")]
+Gpus = Annotated[str | None, typer.Option(metavar="A,B", help="The cards that carve and thin, or one for both.")]
 Publish = Annotated[str, typer.Option(metavar="ENDPOINT", help="Where subscribers connect; port * takes a free one.")]
 Subscribers = Annotated[
     int,

@@ -57,7 +57,8 @@ class WorkerProcess:
         code = self.process.returncode
         how = f"was killed by {signal.strsignal(-code)} (signal {-code})" if code < 0 else f"exited with {code}"
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 4000))
-        return f"the {self.job.name} worker {how}\n{self._log.read().decode(errors='replace')}".strip()
+        last_words = self._log.read().decode(errors="replace").strip()
+        return f"the {self.job.name} worker {how}" + (f": {last_words}" if last_words else "")
 
     def reap(self, deadline: float) -> None:
         with suppress(subprocess.TimeoutExpired):

@@ -23,6 +23,7 @@ class Settings:
     estimator: str = "tree"
     voxel_mm: float = 15.6
     backend: str = "auto"
+    gpus: tuple[int, ...] = ()
     publish: str = DEFAULT_POSE_ENDPOINT
     subscribers: int = 0
     insecure: bool = False
@@ -50,7 +51,7 @@ def replay(take: Path, settings: Settings, tell: Callable[[str], None] = say) ->
         wiring = Wiring(silhouettes, skeletons, settings.publish, control, settings.insecure)
         jobs = [
             PoseJob(wiring, studio, settings.estimator, out, settings.subscribers, settings.realtime),
-            VolumeJob(wiring, studio, settings.voxel_mm / 1000, settings.backend),
+            VolumeJob(wiring, studio, settings.voxel_mm / 1000, settings.backend, settings.gpus),
             *(
                 CameraJob(wiring, feed, index, clip, studio.fps, settings.loops)
                 for index, (feed, clip) in enumerate(zip(studio.feeds, listing.clips, strict=True))

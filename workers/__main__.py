@@ -8,7 +8,7 @@ import threading
 import time
 from typing import BinaryIO
 
-from ..config.errors import InputError
+from ..config.errors import BackendError, InputError
 from ..protocol.sockets import EndpointError
 from .life import Life, Stopped
 from .start import run_job
@@ -31,6 +31,10 @@ def main() -> int:
     except (InputError, EndpointError) as error:
         life.end("failed", str(error))
         return 2
+    except BackendError as error:
+        print(error, file=sys.stderr)
+        life.end("stopped")
+        return 1
     else:
         life.end("finished")
     return 0

@@ -40,6 +40,8 @@ class VolumeJob:
     studio: Studio
     voxel_size_m: float
     backend: str
+    gpus: tuple[int, ...] = ()
+    """In place of the studio's."""
     name = "volume"
 
 

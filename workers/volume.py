@@ -2,13 +2,16 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 from ..capture.alignment import Moment, align
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..kernels.backend import open_backend
-from ..kernels.reconstruction import Reconstructor
+from ..kernels.overlap import second_stage
+from ..kernels.reconstruction import Reconstructor, Volume
 from ..protocol import sockets
 from ..protocol.messages import Body, End, Silhouette, Skeletons
 from .jobs import VolumeJob
@@ -19,20 +22,24 @@ from .links import Inbox, Outbox
 def run(job: VolumeJob, life: Life) -> None:
     feeds = [_Feed(job, life, index, camera) for index, camera in enumerate(job.studio.cameras)]
     outbox = Outbox(life, sockets.SKELETONS, job.wiring.skeletons)
-    backend = open_backend(job.backend)
-    reconstructor = Reconstructor(job.studio.cameras, job.voxel_size_m, backend, job.studio.min_views)
-    life.state = "running"
-    for frame, moment in enumerate(_replayed(feeds, life)):
-        arrived = time.monotonic()
-        volume = reconstructor.reconstruct(moment.views)
-        for stage, spent_ms in volume.stage_ms.items():
-            life.stage_ms[stage] += spent_ms
-        if volume.oversized:
-            life.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
-        bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
-        cameras = list(moment.views)
-        outbox.send(Skeletons(frame, moment.time, arrived, time.monotonic(), cameras, job.voxel_size_m, bodies))
-        life.counts["frames"] += 1
+    with closing(open_backend(job.backend, job.gpus or job.studio.gpus, life.note)) as backend:
+        reconstructor = Reconstructor(job.studio.cameras, job.voxel_size_m, backend, job.studio.min_views)
+
+        def thin_and_send(frame: int, moment: Moment, arrived: float, volume: Volume) -> None:
+            reconstructor.thin(volume)
+            for stage, spent_ms in volume.stage_ms.items():
+                life.stage_ms[stage] += spent_ms
+            if volume.oversized:
+                life.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
+            bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
+            cameras = list(moment.views)
+            outbox.send(Skeletons(frame, moment.time, arrived, time.monotonic(), cameras, job.voxel_size_m, bodies))
+            life.counts["frames"] += 1
+
+        life.state = "running"
+        with second_stage(backend.overlapped) as hand_over:
+            for frame, moment in enumerate(_replayed(feeds, life)):
+                hand_over(partial(thin_and_send, frame, moment, time.monotonic(), reconstructor.carve(moment.views)))
     outbox.finish()
 
 

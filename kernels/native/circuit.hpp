@@ -16,12 +16,30 @@
 // stay for good. A pass starts from the voxels that are not candidates for deletion (X less P in the
 // literature) and adds to them clique by clique; AFTER_CORNERS is then the next X.
 enum Plane { X, K, Z, AFTER_VOXELS, AFTER_FACES, AFTER_EDGES, AFTER_CORNERS, FIRST_AGE };
-constexpr int MAX_PERSISTENCE = 8, PLANES = FIRST_AGE + MAX_PERSISTENCE - 1;
+constexpr int MAX_PERSISTENCE = 8;
 
-// Distances in words. There is an empty tile on every side of the object.
-struct Layout {
-    int x_step, y_step, plane_step;
+// The voxels (x, y, z) for z0 <= z < z1. A volume is a list of runs in (x, y, z0) order, none touching another.
+struct Run {
+    short x, y, z0, z1;
 };
+struct Voxel {
+    short x, y, z;
+};
+
+// There is an empty tile on every side of the object.
+struct Layout {
+    int x, y, z;                     // The first word's first voxel.
+    int x_step, y_step, plane_step;  // In words.
+};
+
+SHARED int word_of(const Layout& layout, int x, int y, int z) {
+    return ((x - layout.x) >> 3) * layout.x_step + ((y - layout.y) >> 3) * layout.y_step + z - layout.z;
+}
+SHARED u64 bit_of(const Layout& layout, int x, int y) { return 1ull << (((x - layout.x) & 7) * 8 + ((y - layout.y) & 7)); }
+SHARED Voxel voxel_of(const Layout& layout, int word, int bit) {
+    return {short(layout.x + word / layout.x_step * 8 + bit / 8),
+            short(layout.y + word % layout.x_step / layout.y_step * 8 + bit % 8), short(layout.z + word % layout.y_step)};
+}
 
 template <class W> struct Around {
     W at[3][3][3];
@@ -189,7 +207,7 @@ template <class W> SHARED W& in_plane(u64* word, const Layout& layout, int plane
 template <int STAGE, bool SYMMETRIC, class W> SHARED void thin_stage(u64* word, const Layout& layout) {
     W object = in_plane<W>(word, layout, X), isthmus{};
     W kept = in_plane<W>(word, layout, STAGE == AFTER_VOXELS ? K : STAGE - 1), candidates = object & ~kept;
-    if (any(candidates)) {
+    if (any_lane(candidates)) {
         Around<W> x = look_around<W>(word, layout);
         if constexpr (STAGE == AFTER_VOXELS) {
             W simple;

@@ -3,12 +3,15 @@
 
 #include "kernels.hpp"
 
-bool carve(const Build& build, const View* views, int view_count, const u8* bits, std::size_t byte_count,
-           const Rule& rule, int capacity, Runs& hull) {
-    if (view_count < 1 || view_count > 64) throw std::invalid_argument("a hull takes 1 to 64 views");
+void check(const Rule& rule) {
     for (int axis = 0; axis < 3; ++axis)
         if (rule.low[axis] % 4 || rule.high[axis] % 4 || rule.low[axis] < -32000 || rule.high[axis] > 32000)
             throw std::invalid_argument("bounds must be multiples of four, within 32000 voxels of the origin");
+}
+
+bool carve(const Build& build, const View* views, int view_count, const u8* bits, std::size_t byte_count,
+           const Rule& rule, int capacity, Runs& hull) {
+    if (view_count < 1 || view_count > 64) throw std::invalid_argument("a hull takes 1 to 64 views");
     std::size_t cell_count = 0;
     for (const View* view = views; view < views + view_count; ++view) {
         if (view->rows < 0 || view->columns < 0 || view->columns > 8l * view->row_bytes || view->first_byte < 0 ||

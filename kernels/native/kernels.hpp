@@ -6,13 +6,6 @@
 
 #include "build.hpp"
 
-// The voxels (x, y, z) for z0 <= z < z1. A volume is a list of runs in (x, y, z0) order, none touching another.
-struct Run {
-    short x, y, z0, z1;
-};
-struct Voxel {
-    short x, y, z;
-};
 using Runs = std::vector<Run>;
 
 // A number that sorts as (x, y, z) does, and adds as offsets do.
@@ -65,8 +58,11 @@ std::vector<Peak> climb(const Runs& runs, Voxel source, const std::vector<Voxel>
 // hull.cpp: false if the hull has more than `capacity` blocks.
 bool carve(const Build& build, const View* views, int view_count, const u8* bits, std::size_t byte_count,
            const Rule& rule, int capacity, Runs& hull);
+void check(const Rule& rule);
 
 // skeleton.cpp
+Layout layout_of(const Runs& runs);  // Of at least one run.
+int plane_count(int persistence);
 std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, int persistence);
 
 // graph.cpp

@@ -31,14 +31,14 @@ SHARED Counts gather(const void* base, Ints at) {
     return (Counts)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xffff, (__m512i)at, base, SCALE);
 }
 SHARED u64 lane_bits(Ints mask) { return _mm512_movepi32_mask((__m512i)mask); }
-SHARED bool any(Words w) { return _mm512_test_epi64_mask((__m512i)w, (__m512i)w); }
+SHARED bool any_lane(Words w) { return _mm512_test_epi64_mask((__m512i)w, (__m512i)w); }
 #elif VECTOR_BYTES == 32
 template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
     return (Counts)_mm256_i32gather_epi32((const int*)base, (__m256i)at, SCALE);
 }
 SHARED u64 lane_bits(Ints mask) { return _mm256_movemask_ps((__m256)mask); }
-SHARED bool any(Words w) { return !_mm256_testz_si256((__m256i)w, (__m256i)w); }
+SHARED bool any_lane(Words w) { return !_mm256_testz_si256((__m256i)w, (__m256i)w); }
 #else
 template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
@@ -53,10 +53,10 @@ SHARED u64 lane_bits(Ints mask) {
     Ints bit = mask & Ints{1, 2, 4, 8};
     return bit[0] | bit[1] | bit[2] | bit[3];
 }
-SHARED bool any(Words w) { return w[0] | w[1]; }
+SHARED bool any_lane(Words w) { return w[0] | w[1]; }
 #endif
 
-SHARED bool any(Ints mask) { return lane_bits(mask); }
+SHARED bool any_lane(Ints mask) { return lane_bits(mask); }
 SHARED Counts word_at(const u32* words, Ints index) { return gather<4>(words, index); }
 // Reads whole words, so `bytes` must be padded to a multiple of four.
 SHARED Ints bit_at(const u8* bytes, Ints bit) { return (Ints)(gather<4>(bytes, bit >> 5) >> (bit & 31) & 1); }

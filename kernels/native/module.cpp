@@ -74,6 +74,13 @@ Runs checked_body(const RunsIn& array) {
     return runs;
 }
 
+Rule rule_of(const std::array<int, 8>& numbers) {
+    Rule rule;
+    std::memcpy(&rule, numbers.data(), sizeof rule);
+    check(rule);
+    return rule;
+}
+
 // Hands a vector to NumPy as rows of Scalar, without copying.
 template <class Scalar, class Item> nb::object array_of(std::vector<Item> items) {
     auto* kept = new std::vector<Item>(std::move(items));
@@ -93,14 +100,23 @@ NB_MODULE(_native, m) {
     });
     m.def("carve", [](const std::string& build, Input<u8, -1> views, Input<u8, -1> bits, std::array<int, 8> numbers,
                       int capacity) -> nb::object {
-        Rule rule;
-        std::memcpy(&rule, numbers.data(), sizeof rule);
+        Rule rule = rule_of(numbers);
         std::vector<View> list = items_of<View>(views);
         Runs hull;
         bool whole = unlocked([&] {
             return carve(build_named(build), list.data(), list.size(), bits.data(), bits.size(), rule, capacity, hull);
         });
         return whole ? array_of<short>(std::move(hull)) : nb::none();
+    });
+    m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });
+    m.def("runs_of_blocks", [](Input<u8, -1> bytes) {
+        std::vector<Block> blocks = items_of<Block>(bytes);
+        return array_of<short>(unlocked([&] { return runs_of(blocks); }));
+    });
+    m.def("thinning_layout", [](RunsIn runs, int persistence) {
+        if (!runs.size()) throw std::invalid_argument("the body is empty");
+        auto [x, y, z, x_step, y_step, plane_step] = layout_of(checked_body(runs));
+        return nb::make_tuple(std::array{x, y, z, x_step, y_step, plane_step}, plane_step * plane_count(persistence));
     });
     m.def("bodies", [](RunsIn runs, long min_voxels, long max_voxels) {
         bool oversized = false;
@@ -116,7 +132,6 @@ NB_MODULE(_native, m) {
         return nb::make_tuple(arrays, oversized);
     });
     m.def("thin", [](const std::string& build, RunsIn runs, bool symmetric, int persistence) {
-        if (persistence < 0 || persistence > MAX_PERSISTENCE) throw std::invalid_argument("persistence must be 0 to 8");
         return array_of<short>(unlocked([&] { return thin(build_named(build), checked_body(runs), symmetric, persistence); }));
     });
     m.def("depths", [](RunsIn runs, VoxelsIn voxels) {

@@ -41,6 +41,17 @@ struct Rule {
     int min_hits, max_misses;
 };
 
+// The search starts from one cube that holds the bounds.
+SHARED Cube root_cube(const Rule& rule, int view_count) {
+    return {rule.low[0], rule.low[1], rule.low[2], 0, 0, ~0ull >> (64 - view_count)};
+}
+SHARED int root_side(const Rule& rule) {
+    int side = 16;
+    for (int axis = 0; axis < 3; ++axis)
+        while (side < rule.high[axis] - rule.low[axis]) side *= 4;
+    return side;
+}
+
 template <class T> SHARED T least(T a, T b) { return a < b ? a : b; }
 template <class T> SHARED T most(T a, T b) { return a > b ? a : b; }
 template <class T> SHARED T magnitude(T a) { return most(a, -a); }
@@ -126,7 +137,7 @@ SHARED auto see_cube(const View& view, const u32* cells, F i, F j, F k, float ha
     auto beyond = near_x * near_x + near_y * near_y > view.max_r2;
     F r2 = x * x + y * y;
     auto off_centre = r2 > view.max_r2;
-    if (any(off_centre)) {  // Moving the centre onto the trusted disc brings it no farther from any point in it.
+    if (any_lane(off_centre)) {  // Moving the centre onto the trusted disc brings it no farther from any point in it.
         F shrink = off_centre ? square_root(view.max_r2 / most(r2, F{} + view.max_r2)) : F{} + 1.0f;
         F radius = square_root(dx * dx + dy * dy);
         x *= shrink, y *= shrink, r2 = least(r2, F{} + view.max_r2);

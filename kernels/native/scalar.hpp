@@ -19,4 +19,4 @@ SHARED u64 load(const u64* word, u64) { return *word; }
 SHARED int to_int(float x) { return (int)x; }
 SHARED int bit_at(const u8* bytes, int bit) { return bytes[bit >> 3] >> (bit & 7) & 1; }
 SHARED u32 word_at(const u32* words, int index) { return words[index]; }
-SHARED bool any(bool lane) { return lane; }
+SHARED bool any_lane(bool lane) { return lane; }

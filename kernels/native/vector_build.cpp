@@ -49,7 +49,7 @@ void carve_block(Carving& job, const Cube& cube) {
         for (u32 rest = alive; rest; rest &= rest - 1) {
             int c = __builtin_ctz(rest);
             see_voxel(view, job.bits, x[c], y[c], z[c], hits[c], misses[c]);
-            alive &= ~(u32(!any(misses[c] <= job.rule.max_misses)) << c);
+            alive &= ~(u32(!any_lane(misses[c] <= job.rule.max_misses)) << c);
         }
     }
     u64 bits = 0;
@@ -69,7 +69,7 @@ void carve_cube(Carving& job, const Cube& cube, int side) {
         Ints alive = (x < rule.high[0]) & (y < rule.high[1]) & (z < rule.high[2]);
         Ints hits = Ints{} + cube.hits, misses = Ints{} + cube.misses, hopes{};
         Counts undecided[2] = {};
-        for (u64 views = cube.undecided; views && any(alive); views &= views - 1) {
+        for (u64 views = cube.undecided; views && any_lane(alive); views &= views - 1) {
             int v = __builtin_ctzll(views);
             auto verdict = see_cube<Floats, Ints>(job.views[v], job.cells, to_float(x) + half, to_float(y) + half,
                                                   to_float(z) + half, half);
@@ -88,11 +88,7 @@ void carve_cube(Carving& job, const Cube& cube, int side) {
 void carve(Carving& job) {
     for (int v = 0; v < job.view_count; ++v)
         sum_cells(job.views[v], job.bits + job.views[v].first_byte, job.cells + job.views[v].first_cell);
-    const Rule& rule = job.rule;
-    int side = 4;
-    for (int axis = 0; axis < 3; ++axis)
-        while (4 * side < rule.high[axis] - rule.low[axis]) side *= 4;
-    carve_cube(job, {rule.low[0], rule.low[1], rule.low[2], 0, 0, ~0ull >> (64 - job.view_count)}, side);
+    carve_cube(job, root_cube(job.rule, job.view_count), root_side(job.rule) / 4);
 }
 
 template <int STAGE, bool SYMMETRIC> void sweep(const Thinning& job, int count) {
@@ -122,8 +118,8 @@ template <bool SYMMETRIC> void thin_with(Thinning& job) {
                 open |= in_plane<Words>(word, layout, AFTER_CORNERS) & ~in_plane<Words>(word, layout, K);
                 end_pass(word, layout, job.persistence, changed, ageing);
             }
-            job.woken[brick] |= (any(ageing) ? WOKEN : 0) | (any(open) ? 0 : FINISHED);
-            if (!any(changed)) continue;
+            job.woken[brick] |= (any_lane(ageing) ? WOKEN : 0) | (any_lane(open) ? 0 : FINISHED);
+            if (!any_lane(changed)) continue;
             for (int x = -1; x <= 1; ++x)
                 for (int y = -1; y <= 1; ++y)
                     for (int z = -1; z <= 1; ++z) job.woken[brick + (x * layout.x_step + y * layout.y_step) / 8 + z] |= WOKEN;

@@ -1,0 +1,17 @@
+# From the project's root: docker build -f docker/cpu.Dockerfile -t hullcap .
+FROM python:3.11-slim-bookworm AS build
+RUN apt-get update && apt-get install -y --no-install-recommends g++
+COPY . /src
+RUN python3 -m venv /opt/hullcap \
+ && /opt/hullcap/bin/pip install --no-cache-dir --constraint /src/constraints.txt /src
+
+FROM python:3.11-slim-bookworm
+RUN useradd --create-home --uid 1000 hullcap
+COPY --from=build /opt/hullcap /opt/hullcap
+ENV PATH=/opt/hullcap/bin:$PATH
+USER hullcap
+WORKDIR /home/hullcap
+# Healthy while poses come out.
+HEALTHCHECK --interval=15s --timeout=10s --start-period=30s CMD ["hullcap", "subscribe", "--count", "1", "--timeout", "5"]
+ENTRYPOINT ["hullcap"]
+CMD ["demo"]

@@ -1,0 +1,27 @@
+"""Compiles a kernel file for one card with NVRTC, so that users need no nvcc."""
+
+from pathlib import Path
+
+from ...config.errors import BackendError
+from .discovery import nvrtc
+
+OPTIONS = ("--std=c++17", "--fmad=false")  # Fused multiply-adds would round differently from the CPU.
+_HERE = Path(__file__).parent
+
+
+def compile_cubin(name: str, capability: tuple[int, int]) -> bytes:
+    api = nvrtc()
+    headers = sorted((_HERE.parent / "native").glob("*.hpp"))
+    texts, names = [file.read_bytes() for file in headers], [file.name.encode() for file in headers]
+    _, program = api.nvrtcCreateProgram((_HERE / name).read_bytes(), name.encode(), len(headers), texts, names)
+    try:
+        options = [option.encode() for option in (*OPTIONS, "--gpu-architecture=sm_{}{}".format(*capability))]
+        if int(api.nvrtcCompileProgram(program, len(options), options)[0]):
+            log = bytearray(api.nvrtcGetProgramLogSize(program)[1])
+            api.nvrtcGetProgramLog(program, log)
+            raise BackendError(f"NVRTC cannot compile {name}: {log.decode(errors='replace')}")
+        cubin = bytearray(api.nvrtcGetCUBINSize(program)[1])
+        api.nvrtcGetCUBIN(program, cubin)
+        return bytes(cubin)
+    finally:
+        api.nvrtcDestroyProgram(program)

@@ -1,0 +1,215 @@
+// A stand-in for libcuda with up to two devices. It is stricter than the real one: everything belongs to one context,
+// and a context to the thread that made it. Queued work is held back until something waits for it, and new memory is
+// filled with rubbish. A broken rule aborts the process. It checks a cubin's target, but runs g++'s build of the source.
+//
+// STANDIN_DEVICES=n      the number of devices, 2 by default
+// STANDIN_LOG=file       appends a line for each event
+// STANDIN_REVERSE=1      runs blocks and threads last to first
+// STANDIN_MEMORY=bytes   what a device holds
+// STANDIN_FAIL=n         the nth launch hits an illegal address, which spoils its context for good
+// STANDIN_CORRUPT=1      flips a bit in every long copy to the host
+// STANDIN_SLOW=ms        thinning takes this much longer
+#include <cuda.h>
+#include <elf.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdio>
+#include <cstring>
+#include <map>
+#include <thread>
+
+#include "kernels.hpp"
+
+using Regions = std::map<const char*, size_t>;
+
+struct CUctx_st {
+    int device;
+    std::thread::id owner = std::this_thread::get_id();
+    Regions memory, pinned;
+    size_t used = 0;
+    int objects = 0, queued = 0;
+    CUresult spoilt = CUDA_SUCCESS;
+};
+struct CUstream_st {
+    CUcontext context;
+    std::vector<std::function<void()>> work;
+};
+struct CUfunc_st {
+    CUcontext context;
+    std::string name;
+    Unpacker unpack;
+};
+struct CUmod_st {
+    CUcontext context;
+    std::string image;
+    std::map<std::string, CUfunc_st> functions;
+};
+
+namespace {
+
+const int ARCHITECTURES[] = {75, 86};
+thread_local std::vector<CUcontext> stack;
+
+long setting(const char* name, long otherwise) { return getenv(name) ? atol(getenv(name)) : otherwise; }
+
+void log(CUcontext context, const std::string& event) {
+    if (FILE* file = getenv("STANDIN_LOG") ? fopen(getenv("STANDIN_LOG"), "a") : nullptr)
+        fprintf(file, "%d %s\n", context->device, event.c_str()), fclose(file);
+}
+
+void require(bool kept, const char* rule) {
+    if (!kept) fprintf(stderr, "stand-in driver: %s\n", rule), abort();
+}
+
+CUcontext current(CUcontext expected = nullptr) {
+    require(!stack.empty(), "no context is current");
+    require(stack.back()->owner == std::this_thread::get_id(), "a context is used by a thread that does not own it");
+    require(!expected || expected == stack.back(), "an object is used outside its context");
+    return stack.back();
+}
+
+bool holds(const Regions& regions, const void* start, size_t size) {
+    auto after = regions.upper_bound((const char*)start);
+    return after != regions.begin() && (--after, (const char*)start + size <= after->first + after->second);
+}
+
+void* allocate(Regions& regions, size_t size) {
+    char* block = (char*)memset(aligned_alloc(256, (size + 255) & -256), 0xa5, size);
+    regions[block] = size;
+    log(current(), "allocate");
+    return block;
+}
+
+CUresult release(Regions& regions, void* block) {
+    require(!current()->queued || current()->spoilt, "memory is freed while work is queued");
+    require(regions.erase((char*)block), "memory is freed outside its context");
+    free(block);
+    return CUDA_SUCCESS;
+}
+
+CUresult enqueue(CUstream stream, std::function<void()> work) {
+    require(stream, "the default stream is used");
+    CUcontext context = current(stream->context);
+    if (!context->spoilt) stream->work.push_back(work), ++context->queued;
+    return context->spoilt;
+}
+
+CUresult copy(void* to, const void* from, size_t size, bool upload, CUstream stream) {
+    require(holds(current()->memory, upload ? to : from, size), "a copy leaves the context's memory");
+    require(holds(current()->pinned, upload ? from : to, size), "a copy's host memory is not pinned");
+    return enqueue(stream, [=] {
+        memcpy(to, from, size);
+        if (!upload && size > 100 && setting("STANDIN_CORRUPT", 0)) ((char*)to)[size - 1] ^= 1;
+    });
+}
+
+}  // namespace
+
+CUresult cuInit(unsigned) { return setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE; }
+CUresult cuDeviceGetCount(int* count) { return *count = setting("STANDIN_DEVICES", 2), CUDA_SUCCESS; }
+CUresult cuDeviceGet(CUdevice* device, int index) {
+    return *device = index, index < setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_INVALID_DEVICE;
+}
+CUresult cuDeviceGetName(char* name, int size, CUdevice) { return snprintf(name, size, "Stand-in"), CUDA_SUCCESS; }
+CUresult cuDeviceComputeCapability(int* major, int* minor, CUdevice device) {
+    return *major = ARCHITECTURES[device] / 10, *minor = ARCHITECTURES[device] % 10, CUDA_SUCCESS;
+}
+CUresult cuGetErrorString(CUresult error, const char** text) {
+    *text = error == CUDA_ERROR_OUT_OF_MEMORY     ? "out of memory"
+            : error == CUDA_ERROR_NO_DEVICE       ? "no CUDA-capable device is detected"
+            : error == CUDA_ERROR_ILLEGAL_ADDRESS ? "an illegal memory access was encountered"
+                                                  : "not supported by the stand-in";
+    return CUDA_SUCCESS;
+}
+
+CUresult cuCtxCreate(CUcontext* context, CUctxCreateParams*, unsigned, CUdevice device) {
+    stack.push_back(*context = new CUctx_st{device});
+    return log(*context, "create"), CUDA_SUCCESS;
+}
+CUresult cuCtxDetach(CUcontext context) {
+    current(context);
+    log(context, context->memory.empty() && context->pinned.empty() && !context->objects ? "release" : "leak");
+    stack.pop_back();
+    delete context;
+    return CUDA_SUCCESS;
+}
+CUresult cuCtxPushCurrent(CUcontext context) { return stack.push_back(context), current(), CUDA_SUCCESS; }
+CUresult cuCtxPopCurrent(CUcontext* context) { return *context = current(), stack.pop_back(), CUDA_SUCCESS; }
+
+CUresult cuMemAlloc(CUdeviceptr* address, size_t size) {
+    if (current()->used + size > (size_t)setting("STANDIN_MEMORY", 1l << 32)) return CUDA_ERROR_OUT_OF_MEMORY;
+    current()->used += size;
+    return *address = (CUdeviceptr)allocate(current()->memory, size), CUDA_SUCCESS;
+}
+CUresult cuMemFree(CUdeviceptr address) {
+    if (current()->memory.count((char*)address)) current()->used -= current()->memory[(char*)address];
+    return release(current()->memory, (void*)address);
+}
+CUresult cuMemHostAlloc(void** block, size_t size, unsigned) { return *block = allocate(current()->pinned, size), CUDA_SUCCESS; }
+CUresult cuMemFreeHost(void* block) { return release(current()->pinned, block); }
+CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void* from, size_t size, CUstream stream) {
+    return copy((void*)to, from, size, true, stream);
+}
+CUresult cuMemcpyDtoHAsync(void* to, CUdeviceptr from, size_t size, CUstream stream) {
+    return copy(to, (void*)from, size, false, stream);
+}
+CUresult cuMemsetD32Async(CUdeviceptr to, unsigned value, size_t count, CUstream stream) {
+    require(holds(current()->memory, (void*)to, 4 * count), "a memset leaves the context's memory");
+    return enqueue(stream, [=] { std::fill_n((unsigned*)to, count, value); });
+}
+
+CUresult cuStreamCreate(CUstream* stream, unsigned) { return ++current()->objects, *stream = new CUstream_st{current()}, CUDA_SUCCESS; }
+CUresult cuStreamDestroy(CUstream stream) {
+    --current(stream->context)->objects, current()->queued -= stream->work.size();
+    delete stream;
+    return CUDA_SUCCESS;
+}
+CUresult cuStreamSynchronize(CUstream stream) {
+    CUcontext context = current(stream->context);
+    log(context, "wait");
+    for (auto& work : stream->work)
+        if (--context->queued, !context->spoilt) work();
+    stream->work.clear();
+    return context->spoilt;
+}
+
+CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned count, CUjit_option* options, void** values) {
+    for (unsigned n = 0; n < count; ++n)
+        if (options[n] == CU_JIT_INFO_LOG_BUFFER_SIZE_BYTES || options[n] == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES) values[n] = nullptr;
+    auto* header = (const Elf64_Ehdr*)image;
+    require(!memcmp(image, ELFMAG, SELFMAG) && header->e_machine == EM_CUDA, "the module is not a cubin");
+    int target = header->e_flags >> (header->e_ident[EI_ABIVERSION] >= 8 ? 8 : 0) & 0xff;
+    require(target == ARCHITECTURES[current()->device], "the cubin is for another card");
+    *module = new CUmod_st{current(), std::string((const char*)image, header->e_shoff)};
+    return ++current()->objects, CUDA_SUCCESS;
+}
+CUresult cuModuleUnload(CUmodule module) {
+    --current(module->context)->objects;
+    delete module;
+    return CUDA_SUCCESS;
+}
+CUresult cuModuleGetFunction(CUfunction* function, CUmodule module, const char* name) {
+    if (!find_kernel(name) || module->image.find(std::string(".text.") + name + '\0') == std::string::npos) return CUDA_ERROR_NOT_FOUND;
+    *function = &(module->functions[name] = {current(module->context), name, find_kernel(name)});
+    return CUDA_SUCCESS;
+}
+CUresult cuFuncSetBlockShape(CUfunction function, int, int, int) { return current(function->context), CUDA_SUCCESS; }
+
+CUresult cuLaunchKernel(CUfunction function, unsigned gx, unsigned gy, unsigned gz, unsigned bx, unsigned by, unsigned bz,
+                        unsigned, CUstream stream, void**, void** extra) {
+    CUcontext context = current(function->context);
+    require(gx && gy && gz == 1 && bx && bx <= 1024 && by == 1 && bz == 1, "the launch's shape is not supported");
+    Call call = function->unpack((const char*)extra[1], *(size_t*)extra[3]);
+    require(bool(call.thread), "the arguments do not fit the kernel");
+    for (const void* pointer : call.pointers) require(holds(context->memory, pointer, 1), "a kernel gets another context's memory");
+    static std::atomic<long> launches;
+    bool fails = ++launches == setting("STANDIN_FAIL", 0);
+    return enqueue(stream, [=] {
+        if (fails) return void(context->spoilt = CUDA_ERROR_ILLEGAL_ADDRESS);
+        log(context, "run " + function->name);
+        if (function->name.find("thin") == 0) usleep(1000 * setting("STANDIN_SLOW", 0));
+        require(run_grid(call.thread, {gx, gy}, bx, setting("STANDIN_REVERSE", 0)), "threads wait at a barrier for good");
+        log(context, "ran " + function->name);
+    });
+}

@@ -16,7 +16,7 @@ find_package(nanobind CONFIG REQUIRED)
 set(SOURCE kernels/native)
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
   ${SOURCE}/module.cpp ${SOURCE}/hull.cpp ${SOURCE}/skeleton.cpp ${SOURCE}/runs.cpp
-  ${SOURCE}/solid.cpp ${SOURCE}/graph.cpp)
+  ${SOURCE}/solid.cpp ${SOURCE}/mending.cpp ${SOURCE}/pictures.cpp ${SOURCE}/graph.cpp)
 
 # The vector loops are compiled once for each instruction set; module.cpp picks one at run time.
 function(add_vector_build name bytes)

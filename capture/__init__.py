@@ -1,1 +1,5 @@
-"""Sources of pictures, their silhouettes, and their synchronisation."""
+"""Sources of pictures, their silhouettes, their synchronisation and their recording."""
+
+from .plugin import CameraSource
+
+__all__ = ["CameraSource"]

@@ -1,12 +1,13 @@
 """Reads one camera's recorded frames from first to last."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..config.errors import InputError
 from .listing import Pictures
-from .masks import Image, read_mask_picture
+from .masks import Image, read_colour_picture, read_mask_picture
+from .video import Video
 
 
 @dataclass(frozen=True)
@@ -20,47 +21,39 @@ class Frame:
     """Where it came from, or why there is no image."""
 
 
-def read_clip(clip: Pictures | Path, fps: float) -> Iterator[Frame]:
-    return _read_pictures(clip) if isinstance(clip, Pictures) else _read_video(clip, fps)
+Clip = Pictures | Path
 
 
-def _read_pictures(clip: Pictures) -> Iterator[Frame]:
-    for index, (file, time) in enumerate(zip(clip.files, clip.times, strict=True)):
+def read_clip(clip: Clip, fps: float, colour: bool = False, start: float = 0.0) -> Iterator[Frame]:
+    """The frames from `start` seconds on."""
+    return _read_pictures(clip, colour, start) if isinstance(clip, Pictures) else _read_video(clip, fps, colour, start)
+
+
+def clip_seconds(clip: Clip, fps: float) -> float:
+    """A video is read through without being decoded, since its header may be wrong."""
+    if isinstance(clip, Pictures):
+        return clip.times[-1] + clip.period
+    with Video(str(clip.absolute()), fps, label=str(clip)) as video:
+        return video.seconds()
+
+
+def _read_pictures(clip: Pictures, colour: bool, start: float) -> Iterator[Frame]:
+    read = read_colour_picture if colour else read_mask_picture
+    for index in range(bisect_left(clip.times, start), len(clip.files)):
+        file, time = clip.files[index], clip.times[index]
         if file is None:
             yield Frame(time, clip.period, None, f"it has no picture for frame {index}")
             continue
         try:
-            yield Frame(time, clip.period, read_mask_picture(file), file)
+            yield Frame(time, clip.period, read(file), file)
         except OSError as error:
             yield Frame(time, clip.period, None, f"cannot read {file}: {error}")
 
 
-def _read_video(path: Path, fps: float) -> Iterator[Frame]:
-    import av
-    from av.error import FFmpegError
-
-    try:
-        container = av.open(str(path.absolute()))
-    except FFmpegError as error:
-        raise InputError(f"{path}: cannot be read as a video: {error.strerror}") from None
-    with container:
-        if not container.streams.video:
-            raise InputError(f"{path}: holds no video")
-        stream = container.streams.video[0]
-        stream.thread_count = 1  # There is a process for each camera already.
-        period = 1 / float(stream.average_rate or stream.guessed_rate or fps)
-        start, time = None, -period
-        for packet in container.demux(stream):
-            try:
-                frames = packet.decode()
-            except FFmpegError as error:
-                time += period
-                yield Frame(time, period, None, f"cannot decode {path} at {time:.2f} s: {error.strerror}")
-                continue
-            for frame in frames:
-                stamp = None if frame.pts is None else frame.time
-                if start is None and stamp is not None:
-                    start = stamp - (time + period)
-                stamped = stamp - start if stamp is not None and start is not None else time
-                time = stamped if stamped > time else time + period
-                yield Frame(time, period, frame.to_ndarray(format="gray"), str(path))
+def _read_video(path: Path, fps: float, colour: bool, start: float) -> Iterator[Frame]:
+    with Video(str(path.absolute()), fps, label=str(path)) as video:
+        for time, frame in video.frames(start):
+            if frame is None:
+                yield Frame(time, video.period, None, f"cannot decode {path} at {time:.2f} s")
+            else:
+                yield Frame(time, video.period, video.picture(frame, colour), str(path))

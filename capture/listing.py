@@ -5,12 +5,12 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 from ..config.errors import InputError
-from ..config.studio import PICTURE_SUFFIXES, Feed, Studio
+from ..config.studio import PICTURE_SUFFIXES, Feed, Studio, is_live
 from ..config.text import natural_key
 
 
@@ -39,7 +39,7 @@ class Listing:
 
 
 def list_take(studio: Studio) -> Listing:
-    found = [find_files(feed) for feed in studio.feeds]
+    found = [find_files(feed, feed.source) for feed in studio.feeds]
     sequences = {index: files for index, files in enumerate(found) if isinstance(files, list)}
     numbered = dict(zip(sequences, _number(list(sequences.values())), strict=True))
     first = max((min(files) for files in numbered.values()), default=0)
@@ -62,12 +62,19 @@ def list_take(studio: Studio) -> Listing:
     return Listing(clips, [note + ", ".join(left)] if left else [])
 
 
-def find_files(feed: Feed) -> list[str] | Path:
-    """A camera's pictures in numeric order, or its video."""
-    path = feed.folder / feed.source
+def list_alone(feed: Feed, source: str, fps: float) -> Pictures | Path:
+    """One of a camera's clips, without regard to the other cameras."""
+    return list_take(Studio((replace(feed, source=source),), fps)).clips[0]
+
+
+def find_files(feed: Feed, source: str) -> list[str] | Path:
+    """A clip's pictures in numeric order, or its video."""
+    if is_live(source):
+        raise InputError(f"camera {feed.camera.name} is live, so it cannot be replayed; use `hullcap serve`")
+    path = feed.folder / source
     if path.is_file():
         return [str(path)] if path.suffix.lower() in PICTURE_SUFFIXES else path
-    pattern = glob.escape(feed.source) + "/*" if path.is_dir() else feed.source
+    pattern = glob.escape(source) + "/*" if path.is_dir() else source
     matches = glob.glob(pattern, root_dir=feed.folder)  # noqa: PTH207 (Path.glob takes no absolute pattern)
     files = [name for name in matches if name[name.rfind(".") :].lower() in PICTURE_SUFFIXES]
     if not files:

@@ -35,6 +35,10 @@ def read_mask_picture(path: str | Path) -> Image:
     return read_picture(path, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
 
 
+def read_colour_picture(path: str | Path) -> Image:
+    return read_picture(path, cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+
+
 def threshold(image: Image) -> Mask:
     """Cuts at half the brightest value, which serves 0/1, 0/255, 16-bit and coloured masks alike."""
     peak = image.max()

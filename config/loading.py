@@ -1,5 +1,6 @@
 """Turns a studio file, or a bare folder, into a Studio."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
@@ -12,7 +13,7 @@ from .camera import Camera
 from .errors import InputError
 from .schema import CameraSection, StudioFile, read_studio_file
 from .space import MAX_CAMERAS
-from .studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES, Feed, Studio
+from .studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES, Feed, Segmenting, Studio, is_live
 from .text import loose_name, natural_key
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
@@ -50,12 +51,30 @@ def load_studio(take: Path) -> Studio:
         camera = _camera_named(name, read(file), file, alone=section.calibration is not None)
         camera = camera.in_world(METRES_PER_UNIT[settings.units], WORLD_FROM_FILE[settings.up])
         camera = replace(camera, name=name, size=camera.size or section.size)
-        feeds.append(Feed(camera, folder, _with_slashes(section.masks)))
-    return Studio(tuple(feeds), settings.fps, settings.min_views, settings.gpus)
+        feeds.append(_feed(camera, folder, section, settings))
+    return Studio(tuple(feeds), settings.fps, settings.min_views, settings.gpus, settings.deadline_ms / 1000)
+
+
+def _feed(camera: Camera, folder: Path, section: CameraSection, settings: StudioFile) -> Feed:
+    source = section.masks or section.video or ""
+    if section.video and source.isdecimal() and not (folder / source).exists():
+        source = f"/dev/video{source}"
+    chosen = section.segmenting or settings.segmenting
+    return Feed(
+        camera,
+        folder,
+        re.sub(r"\s", "%20", source) if is_live(source) else _with_slashes(source),
+        segmenting=None if section.masks else Segmenting(**chosen.model_dump()) if chosen else Segmenting(),
+        background=section.background and _with_slashes(section.background),
+        offset=section.offset,
+        options=section.options,
+        remote=section.remote,
+    )
 
 
 def _with_slashes(path: str) -> str:
-    return str(Path(path.replace("\\", "/")).expanduser()) if path.startswith("~/") else path.replace("\\", "/")
+    path = path.replace("\\", "/")
+    return str(Path(path).expanduser()) if path.startswith("~/") else path
 
 
 def _matching(name: str, cameras: Iterable[Camera]) -> list[Camera]:

@@ -2,7 +2,7 @@
 
 import difflib
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import yaml
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -10,11 +10,12 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from .camera import MAX_PICTURE_SIDE
 from .errors import InputError
 from .space import MAX_CAMERAS
-from .text import read_text
+from .text import read_text, without_secrets
 
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SIGNED = BeforeValidator(lambda value: "+" + value if value in ("y", "z") else value)
 _LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
+_Level = Annotated[int, Field(ge=0, le=255)]
 _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
 
 
@@ -34,10 +35,35 @@ class _Section(BaseModel):
         return {key: value for key, value in given.items() if value not in ("", "null", "~")}
 
 
+class SegmentingSection(_Section):
+    method: Annotated[Literal["distortion", "gaussian", "kde", "chroma"], _FOLDED] = "distortion"
+    threshold: float = Field(1.0, ge=0.1, le=10)
+    key_colour: tuple[_Level, _Level, _Level] = (0, 177, 64)
+
+
+_Segmenting = Annotated[
+    SegmentingSection, BeforeValidator(lambda value: {"method": value} if isinstance(value, str) else value)
+]
+
+
 class CameraSection(_Section):
-    masks: str
+    masks: str | None = None
+    video: str | None = None
+    background: str | None = None
     calibration: str | None = None
     size: tuple[_Side, _Side] | None = None
+    segmenting: _Segmenting | None = None
+    offset: float = Field(0.0, ge=-3600, le=3600)
+    options: dict[str, str] = {}
+    remote: bool = False
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.masks is None) == (self.video is None):
+            raise ValueError("give either `masks` or `video`")
+        if self.masks and (self.background or self.segmenting):
+            raise ValueError("`background` and `segmenting` go with `video`, not with `masks`")
+        return self
 
 
 class StudioFile(_Section):
@@ -50,6 +76,8 @@ class StudioFile(_Section):
     up: Annotated[Literal["+z", "-z", "+y", "-y"], _SIGNED, _FOLDED] = "+z"
     min_views: int | None = Field(None, ge=2)
     gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
+    segmenting: _Segmenting | None = None
+    deadline_ms: float = Field(50, ge=1, le=1000)
     version: int = Field(1, ge=1)
 
     @model_validator(mode="before")
@@ -88,6 +116,6 @@ def read_studio_file(path: Path) -> StudioFile:
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))
-        given = f", not {first['input'][:40]!r}" if isinstance(first["input"], str) else ""
+        given = f", not {without_secrets(first['input'])[:40]!r}" if isinstance(first["input"], str) else ""
         problem = first["msg"].removeprefix("Value error, ") + given
         raise InputError(f"{path}: {place + ': ' if place else ''}{problem}") from None

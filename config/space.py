@@ -14,11 +14,11 @@ MIN_RIG_M = 0.2
 
 
 def views_needed(cameras: int) -> int:
-    """How many cameras must see a point for it to be carved: a majority, but no more than six.
+    """How many cameras must see a point for it to be carved: a majority, but three to six.
 
     With fewer, the cones of two or three silhouettes cross outside the others' pictures and leave ghosts.
     """
-    return max(2, min(cameras // 2 + 1, 6))
+    return min(max(cameras // 2 + 1, 3), 6, cameras)
 
 
 def shared_space(cameras: Sequence[Camera], min_views: int) -> Floats:

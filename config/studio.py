@@ -1,6 +1,8 @@
 """A studio once loaded: its cameras in the output world, and where each one's pictures come from."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from .camera import Camera
@@ -11,12 +13,42 @@ VIDEO_SUFFIXES = frozenset({".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm", ".m
 
 
 @dataclass(frozen=True)
+class Segmenting:
+    """How a colour picture becomes a silhouette."""
+
+    method: str = "distortion"
+    threshold: float = 1.0
+    """Scales the method's own."""
+    key_colour: tuple[int, int, int] = (0, 177, 64)
+    """Red, green and blue, for the chroma key."""
+
+
+@dataclass(frozen=True)
 class Feed:
     camera: Camera
     folder: Path
     """What `source` is relative to. It is kept apart, since only `source` may be a pattern."""
-    source: str
-    """A pattern, a folder or a video of masks."""
+    source: str = field(repr=False)
+    """A pattern, a folder, a video, a device, or a URL that may hold a password."""
+    segmenting: Segmenting | None = None
+    """None if the pictures are masks already."""
+    background: str | None = None
+    """Pictures or a video of the empty room."""
+    offset: float = 0.0
+    """Seconds to add to its pictures' times."""
+    options: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """For FFmpeg, or for a plug-in."""
+    remote: bool = False
+    """Its worker is started by hand, usually on another host."""
+
+    @property
+    def live(self) -> bool:
+        """Whether the source is a device, a stream or a plug-in, and so cannot be replayed."""
+        return is_live(self.source)
+
+
+def is_live(source: str) -> bool:
+    return bool(re.match(r"\w+://|python:|/dev/v", source))
 
 
 @dataclass(frozen=True)
@@ -27,6 +59,8 @@ class Studio:
     min_views: int | None = None
     gpus: tuple[int, ...] = ()
     """The card that carves and the card that thins, or one for both."""
+    deadline_s: float = 0.05
+    """How long a live frame waits for late cameras."""
 
     @property
     def cameras(self) -> list[Camera]:

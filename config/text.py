@@ -50,3 +50,10 @@ def natural_key(name: str) -> list[tuple[str, int]]:
 def loose_name(name: str) -> str:
     """What `cam_01`, `Cam1` and `cam01` have in common."""
     return "/".join(part.lstrip("0") or "0" for part in re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+
+
+def without_secrets(text: str) -> str:
+    """Hides the user and password of every URL in some text, and the values in its query."""
+    text = re.sub(r"(\w+://)\S*@", r"\1***@", text)
+    text = re.sub(r"(?i)((?:pass\w*|pwd|token|secret|key)=)[^\s&/;]+", r"\1***", text)
+    return re.sub(r"\w+://\S*\?\S*", lambda url: re.sub(r"=[^\s&]*[^\s&:,]", "=***", url[0]), text)

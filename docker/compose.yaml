@@ -1,5 +1,9 @@
-# TAKE=/path/to/take docker compose -f docker/compose.yaml --profile replay up
-# TAKE=/path/to/take docker compose -f docker/compose.yaml --profile two-cards up
+# From the project's root, with TAKE set to the folder of a take or a studio:
+#
+#   docker compose -f docker/compose.yaml --profile replay up
+#   docker compose -f docker/compose.yaml --profile two-cards up
+#   KEYS=/path/to/keys docker compose -f docker/compose.yaml --profile live up
+#   KEYS=/path/to/client SERVER=host CAMERA=cam3 docker compose -f docker/compose.yaml --profile camera up
 name: hullcap
 
 x-cpu: &cpu
@@ -32,3 +36,31 @@ services:
       resources:
         reservations:
           devices: [{driver: nvidia, count: 2, capabilities: [gpu]}]
+
+  live:
+    <<: *cpu
+    profiles: [live]
+    command:
+      [serve, /take, --publish, "tcp://0.0.0.0:5570", --control, "tcp://0.0.0.0:5571", --silhouettes, "tcp://0.0.0.0:5600"]
+    environment: {HULLCAP_KEYS: /keys}  # The health check reads it too.
+    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", "${KEYS:-./keys}:/keys:ro"]
+    network_mode: host
+    restart: unless-stopped
+
+  camera:  # On a camera's own PC. For a stream instead of a USB camera, leave out `devices`.
+    <<: *cpu
+    profiles: [camera]
+    command:
+      - worker
+      - camera
+      - /take
+      - --camera=${CAMERA:-cam1}
+      - --silhouettes=tcp://${SERVER:-127.0.0.1}:5600
+      - --control=tcp://${SERVER:-127.0.0.1}:5571
+    environment: {HULLCAP_KEYS: /keys}
+    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", "${KEYS:-./keys}:/keys:ro"]
+    devices: ["${DEVICE:-/dev/video0}"]
+    group_add: [video]
+    network_mode: host
+    healthcheck: {disable: true}  # No poses come out here; `hullcap status` shows its health.
+    restart: unless-stopped

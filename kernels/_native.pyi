@@ -9,6 +9,34 @@ def carve(
 ) -> NDArray[np.int16] | None:
     """The hull's runs, or None if it touches more than `capacity` blocks of 4 x 4 x 4 voxels."""
 
+def coverage(views: NDArray[np.uint8], bits: NDArray[np.uint8], hull: NDArray[np.int16]) -> NDArray[np.float32]:
+    """The share of each view's silhouette that the hull covers."""
+
+def support(views: NDArray[np.uint8], bits: NDArray[np.uint8], hull: NDArray[np.int16]) -> NDArray[np.float32]:
+    """The share of the hull in each view's picture that lies on its silhouette, or NaN."""
+
+def mend(
+    views: NDArray[np.uint8], bits: NDArray[np.uint8], strict: NDArray[np.int16], loose: NDArray[np.int16], deep: bool
+) -> NDArray[np.int16]:
+    """The part of a loose hull's body that is in the strict hull, or that a fault has cut from it."""
+
+def plug_holes(
+    views: NDArray[np.uint8], bits: NDArray[np.uint8], person: list[int], radius: float
+) -> NDArray[np.uint8]:
+    """The bits with each enclosed hole filled that is no larger than a disc of `radius` voxels at the person."""
+
+def segment(
+    build: str,
+    picture: NDArray[np.uint8],
+    model: NDArray[np.uint8],
+    numbers: tuple[float, ...],
+    mask: NDArray[np.uint8],
+) -> None:
+    """Sets the person's pixels in a zeroed mask. The numbers are the last seven of Segmenting (native/build.hpp)."""
+
+def tidy_mask(mask: NDArray[np.uint8], width: int, radius: int) -> None:
+    """Removes specks and closes cracks, in place."""
+
 def root_side(rule: tuple[int, ...]) -> int:
     """The side of the cube that the search for the hull starts from."""
 

@@ -35,8 +35,12 @@ class Mask:
 
 def pack(picture: NDArray[np.bool_] | NDArray[np.uint8]) -> Mask:
     """Packs a picture (rows, columns) in which everything but zero is the person."""
-    size = (picture.shape[1], picture.shape[0])
-    packed = np.packbits(picture, axis=1, bitorder="little")
+    return crop(np.packbits(picture, axis=1, bitorder="little"), picture.shape[1])
+
+
+def crop(packed: NDArray[np.uint8], width: int) -> Mask:
+    """Crops a whole picture whose rows are packed already."""
+    size = (width, len(packed))
     rows = np.flatnonzero(packed.max(axis=1))
     if not len(rows):
         return Mask(size, (0, 0, 0, 0), b"")

@@ -21,6 +21,8 @@ MAX_BODY_M3 = 2.0
 """Anything larger is a fault in the masks, not people."""
 MAX_BODIES = 16
 _LATTICE_REACH = 31_990  # Voxel coordinates are 16-bit.
+_HOLE_M = 0.07  # The radius of the largest hole in a faulty mask that is taken for a fault.
+_VIEWS_TO_TRUST_DEPTH = 6  # With fewer, all views but one leave too much false volume to trust its inside.
 
 
 @dataclass
@@ -33,12 +35,22 @@ class Volume:
     """One for each body."""
     oversized: bool = False
     """Some or all of the hull was too large to be people, and is left out."""
+    mended: bool = False
+    """Holes in the masks have been made good, which also smooths the bodies."""
     stage_ms: dict[str, float] = field(default_factory=dict)
 
 
 def default_scheme(voxel_size_m: float) -> Scheme:
     """Asymmetric thinning that ignores bumps of about 3 cm. Each pass of persistence costs a tip a voxel."""
     return Scheme(symmetric=False, persistence=int(np.clip(round(0.032 / voxel_size_m), 1, 8)))
+
+
+def joined(bodies: Sequence[Runs]) -> Runs:
+    """Bodies that do not touch, as one volume."""
+    if len(bodies) == 1:
+        return bodies[0]
+    runs = np.concatenate([np.zeros((0, 4), np.int16), *bodies])
+    return runs[np.lexsort(runs.T[::-1])]
 
 
 class Reconstructor:
@@ -54,7 +66,7 @@ class Reconstructor:
         self._lenses: dict[str, NDArray[np.int32]] = {}
         self._bounds: list[tuple[int, int, int]] = []
 
-    def scene(self, masks: Mapping[str, Packed]) -> Scene:
+    def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
         """The kernels' input for these views, of which there must be at least one."""
         unmet = [n for n, mask in masks.items() if n not in self._lenses or mask.size != self.cameras[n].size]
         for name in unmet:
@@ -62,8 +74,8 @@ class Reconstructor:
             self._lenses[name] = lens_of(self.cameras[name], self.voxel_size_m)
         if unmet:
             self._bounds = self._shared_voxels()
-        min_hits = max(2, min(self._min_views, len(masks))) if self._min_views else views_needed(len(masks))
-        rule = Rule(self._bounds[0], self._bounds[1], min_hits)
+        min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
+        rule = Rule(self._bounds[0], self._bounds[1], max(2, min_hits), max_misses)
         return scene_of([self._lenses[name] for name in masks], list(masks.values()), rule)
 
     def _shared_voxels(self) -> list[tuple[int, int, int]]:
@@ -76,16 +88,41 @@ class Reconstructor:
             )
         return [(4 * x, 4 * y, 4 * z) for x, y, z in np.rint(corners_m / self.voxel_size_m / 4).astype(int).tolist()]
 
-    def carve(self, masks: Mapping[str, Packed]) -> Volume:
+    def carve(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Volume:
         """The bodies, as yet without skeletons."""
         if len(masks) < 2:
             return Volume()
         start = self.backend.clock()
-        hull = self.backend.carve(self.scene(masks))
+        hull = self.backend.carve(self.scene(masks, max_misses))
         carved = self.backend.clock()
         volume = self.clean(hull)
         volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
         return volume
+
+    def carve_mended(self, masks: Mapping[str, Packed]) -> Volume:
+        """The bodies, with what a hole in any one mask would cut from them put back. See native/mending.cpp."""
+        loose, scene = self.carve(masks, max_misses=1), self.scene(masks)
+        if not loose.bodies:
+            return self.carve(masks)
+        views, deep = scene.views.view(np.uint8), len(masks) >= _VIEWS_TO_TRUST_DEPTH
+        person = loose.bodies[0][len(loose.bodies[0]) // 2, :3].tolist()
+        scene = replace(scene, bits=_native.plug_holes(views, scene.bits, person, _HOLE_M / self.voxel_size_m))
+        if (strict := self.backend.carve(scene)) is None:
+            return Volume(oversized=True)
+        hull = joined([_native.mend(views, scene.bits, strict, body, deep) for body in loose.bodies])
+        return replace(self.clean(hull), mended=True)
+
+    def coverage(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
+        """The share of each silhouette that the bodies explain."""
+        scene = self.scene(masks)
+        shares = _native.coverage(scene.views.view(np.uint8), scene.bits, joined(volume.bodies))
+        return dict(zip(masks, shares.tolist(), strict=True))
+
+    def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
+        """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""
+        scene = self.scene(masks)
+        shares = _native.support(scene.views.view(np.uint8), scene.bits, joined(volume.bodies))
+        return dict(zip(masks, shares.tolist(), strict=True))
 
     def clean(self, hull: Runs | None) -> Volume:
         """Splits a hull into bodies, drops specks and fills cavities."""
@@ -98,7 +135,8 @@ class Reconstructor:
     def thin(self, volume: Volume) -> Volume:
         """Gives each body its skeleton."""
         start = self.backend.clock()
-        volume.skeletons = [self.backend.thin(body, self.scheme) for body in volume.bodies]
+        scheme = self.scheme._replace(persistence=1) if volume.mended else self.scheme
+        volume.skeletons = [self.backend.thin(body, scheme) for body in volume.bodies]
         volume.stage_ms["thin"] = 1e3 * (self.backend.clock() - start)
         return volume
 

@@ -35,28 +35,29 @@ def ring(count: int = 8, size: tuple[int, int] = (960, 540), radius_m: float = 4
     ]
 
 
-def outlines(camera: Camera, balls: Floats) -> list[NDArray[np.int32]]:
-    """Each capsule's outline in the picture, for `fill`, the farthest first."""
-    balls = balls[np.argsort(-np.linalg.norm(balls[..., :3] - camera.centre, axis=-1).sum(1))]
+def outlines(camera: Camera, balls: Floats) -> list[tuple[int, NDArray[np.int32]]]:
+    """Each capsule's index and its outline in the picture, for `fill`, the farthest first."""
     sight = balls[..., :3] - camera.centre
     first = np.cross(sight, camera.rotation[1])
     axes = np.stack([first, np.cross(sight, first)], axis=-2)
     axes *= balls[..., 3, None, None] / np.linalg.norm(axes, axis=-1, keepdims=True)
     pixels = camera.project(balls[..., None, :3] + _CIRCLE @ axes).reshape(len(balls), -1, 2)
-    seen = (points[np.isfinite(points[:, 0])] for points in pixels)
-    return [
-        np.asarray(cv2.convexHull(np.rint(p * 2**_SUBPIXEL).astype(np.int32)), np.int32) for p in seen if len(p) > 2
-    ]
+    found = []
+    for index in np.argsort(-np.linalg.norm(sight, axis=-1).sum(1)).tolist():
+        points = np.rint(pixels[index, np.isfinite(pixels[index, :, 0])] * 2**_SUBPIXEL).astype(np.int32)
+        if len(points) > 2:
+            found.append((index, np.asarray(cv2.convexHull(points), np.int32)))
+    return found
 
 
-def fill(picture: NDArray[np.uint8], outline: NDArray[np.int32], colour: Sequence[float], smooth: bool = False) -> None:
-    cv2.fillConvexPoly(picture, outline, colour, cv2.LINE_AA if smooth else cv2.LINE_8, _SUBPIXEL)
+def fill(picture: NDArray[np.uint8], outline: NDArray[np.int32], colour: Sequence[float]) -> None:
+    cv2.fillConvexPoly(picture, outline, colour, cv2.LINE_8, _SUBPIXEL)
 
 
 def render_mask(camera: Camera, people: Sequence[Posed]) -> NDArray[np.uint8]:
     mask = np.zeros(camera.picture_size[::-1], np.uint8)
     for person in people:
-        for outline in outlines(camera, person.balls):
+        for _, outline in outlines(camera, person.balls):
             fill(mask, outline, (255,))
     return mask
 

@@ -68,7 +68,7 @@ class Silhouette:
 
     camera: str
     time: float
-    """Seconds, on the take's clock."""
+    """Seconds: in a replay on the take's clock, and live on any steady clock of the sender's."""
     period: float
     """The usual number of seconds between this camera's pictures."""
     size: tuple[int, int] = (0, 0)
@@ -77,6 +77,8 @@ class Silhouette:
     """Left, top, columns and rows of the part of the picture that holds the silhouette."""
     bits: bytes = b""
     """The box's rows, each padded to whole bytes; the leftmost pixel is a byte's lowest bit."""
+    sent: float | None = None
+    """Live only: when this was sent, on the same clock as `time`. The volume worker measures that clock by it."""
 
     def __post_init__(self) -> None:
         (width, height), (left, top, columns, rows) = self.size, self.box
@@ -131,6 +133,24 @@ class End:
 
 
 @dataclass
+class CameraHealth:
+    """How the volume worker sees a live camera."""
+
+    state: str
+    """ok, silent, or left out."""
+    reason: str
+    fps: float
+    late: int
+    """Frames that went on without it."""
+    skew_ms: float
+    """How far its pictures are from their frames' times, on average."""
+    latency_ms: float
+    """From a picture's time to its silhouette's arrival."""
+    clock_offset_s: float
+    """What is added to its clock to give the volume worker's."""
+
+
+@dataclass
 class Report:
     """From any worker to the supervisor, several times a second."""
 
@@ -139,13 +159,65 @@ class Report:
     worker: str
     """`volume`, `pose`, or `camera NAME`."""
     state: str
-    """starting, waiting (for subscribers), running, finished, stopped or failed."""
-    counts: dict[str, int]
+    """starting, waiting (for subscribers), connecting, learning, running, finished, stopped or failed."""
+    counts: dict[str, int] = field(default_factory=dict)
     """Totals since the worker started, such as `frames` and `malformed`."""
-    stage_ms: dict[str, float]
+    stage_ms: dict[str, float] = field(default_factory=dict)
     """The total time spent in each stage."""
-    peak_memory_mb: float
-    notes: list[str]
+    gauges: dict[str, float] = field(default_factory=dict)
+    """Present values, such as `peak_memory_mb`, and `stuck_s` since the main loop last came round."""
+    cameras: dict[str, CameraHealth] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
     """Warnings for the user that no earlier report carried."""
     error: str | None = None
-    """The bad input that made it fail."""
+    """What keeps it from working."""
+
+
+@dataclass
+class Orders:
+    """The supervisor's answer to a live camera worker's report."""
+
+    TYPE: ClassVar[str] = "orders"
+
+    playing_s: float
+    """How long the studio's files have been playing, so that all cameras show the same moment."""
+    learn: bool = False
+    """Learn the background again."""
+
+
+@dataclass
+class Request:
+    """From `hullcap status` or `hullcap learn` to the supervisor, which answers with a Status."""
+
+    TYPE: ClassVar[str] = "request"
+
+    learn: list[str] = field(default_factory=list)
+    """The cameras that are to learn their backgrounds again."""
+
+
+@dataclass
+class WorkerStatus:
+    state: str
+    """A report's, or restarting, or absent."""
+    problem: str
+    fps: float
+    frames: int
+    dropped: int
+    malformed: int
+    restarts: int
+    stage_ms: dict[str, float]
+    """For each frame, lately."""
+    memory_mb: float
+
+
+@dataclass
+class Status:
+    TYPE: ClassVar[str] = "status"
+
+    uptime_s: float
+    latency_ms: float
+    """Of recent poses."""
+    skew_ms: float
+    """Between the earliest and the latest picture of recent frames."""
+    workers: dict[str, WorkerStatus]
+    cameras: dict[str, CameraHealth]

@@ -5,12 +5,16 @@ import re
 import socket as os_socket
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import zmq
 
 from .codec import MAX_MESSAGE_BYTES
+from .errors import EndpointError
+from .keys import Options, client_options, open_gate, server_options
 
 DEFAULT_POSE_ENDPOINT = "tcp://127.0.0.1:5570"
+DEFAULT_CONTROL_ENDPOINT = "tcp://127.0.0.1:5571"
 DEFAULT_SKELETON_ENDPOINT = "tcp://127.0.0.1:5572"
 DEFAULT_SILHOUETTE_ENDPOINT = "tcp://127.0.0.1:5600"
 
@@ -18,10 +22,6 @@ TREE_TOPIC = b"tree"
 """A subscriber asks for labelled trees by subscribing to this as well as to everything."""
 
 Socket = zmq.Socket[bytes]
-
-
-class EndpointError(Exception):
-    """An endpoint is misspelt, taken or not allowed. The message names it."""
 
 
 @dataclass(frozen=True)
@@ -38,35 +38,74 @@ POSES = Channel(zmq.SocketType.XPUB, zmq.SocketType.SUB, 256)
 CONTROL = Channel(zmq.SocketType.ROUTER, zmq.SocketType.DEALER, 256)
 
 
-def listen(context: zmq.Context[Socket], channel: Channel, endpoint: str, insecure: bool = False) -> Socket:
-    """Binds the channel's listening end. Beyond loopback that takes `insecure`."""
-    if not is_local(endpoint) and not insecure:
-        raise EndpointError(f"{endpoint} is open to other hosts; add --insecure if the network is yours")
-    socket = _socket(context, channel.listener, channel.queue, endpoint)
-    try:
-        _refuse_if_answered(endpoint)
-        socket.bind(endpoint.replace("//localhost:", "//127.0.0.1:"))
-    except zmq.ZMQError as error:
-        socket.close()
-        cause = "it is already in use" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
-        raise EndpointError(f"cannot listen on {endpoint}: {cause}") from None
-    return socket
+class Network:
+    """A ZeroMQ context that makes sockets. With `keys`, each is encrypted, and a listener admits only known clients.
+
+    Listening beyond loopback takes `keys` or `insecure`.
+    """
+
+    def __init__(self, keys: Path | None = None, insecure: bool = False) -> None:
+        self._context: zmq.Context[Socket] = zmq.Context()
+        self._keys, self._insecure = keys, insecure
+        self._gate: Any = None
+
+    def listen(self, channel: Channel, endpoint: str) -> Socket:
+        """Binds the channel's listening end."""
+        if not (is_local(endpoint) or self._keys or self._insecure):
+            raise EndpointError(
+                f"{endpoint} is open to other hosts; use --keys (see `hullcap keys`), or add --insecure"
+            )
+        options = server_options(self._keys) if self._keys else {}
+        if self._keys and not self._gate:
+            self._gate = open_gate(self._context, self._keys)
+        socket = self._socket(channel.listener, channel.queue, endpoint, options)
+        try:
+            _refuse_if_answered(endpoint)
+            socket.bind(endpoint.replace("//localhost:", "//127.0.0.1:"))
+        except zmq.ZMQError as error:
+            socket.close()
+            cause = "it is already in use" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
+            raise EndpointError(f"cannot listen on {endpoint}: {cause}") from None
+        return socket
+
+    def call(self, channel: Channel, endpoint: str, options: Options | None = None) -> Socket:
+        """Connects the channel's calling end. The listener may start later, or start again."""
+        _host_of(endpoint)
+        keyed = client_options(self._keys) if self._keys else {}
+        socket = self._socket(channel.caller, channel.queue, endpoint, {**keyed, **(options or {})})
+        try:
+            socket.connect(endpoint)
+        except zmq.ZMQError as error:
+            socket.close()
+            raise EndpointError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
+        return socket
+
+    def close(self) -> None:
+        """Closes what is still open, and waits for sockets that were closed with a linger."""
+        if self._gate:
+            self._gate.stop()
+            self._gate = None
+        self._context.destroy()
+
+    def _socket(self, kind: zmq.SocketType, queue: int, endpoint: str, options: Options) -> Socket:
+        socket = self._context.socket(kind)
+        socket.linger = 0
+        socket.sndhwm = socket.rcvhwm = queue
+        socket.ipv6 = "[" in endpoint
+        socket.reconnect_ivl, socket.reconnect_ivl_max = 20, 250
+        # A peer whose cable is pulled sends no goodbye.
+        socket.tcp_keepalive, socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl = 1, 2, 1
+        # A message over the codec's limit is counted by its reader. One over this is never held in memory:
+        # ZeroMQ drops the connection, and the sender makes a new one.
+        socket.maxmsgsize = 4 * MAX_MESSAGE_BYTES
+        for option, value in options.items():
+            socket.set(option, value)
+        return socket
 
 
-def call(
-    context: zmq.Context[Socket], channel: Channel, endpoint: str, options: dict[int, int] | None = None
-) -> Socket:
-    """Connects the channel's calling end. The listener may start later, or start again."""
-    _host_of(endpoint)
-    socket = _socket(context, channel.caller, channel.queue, endpoint)
-    for option, value in (options or {}).items():
-        socket.set(option, value)
-    try:
-        socket.connect(endpoint)
-    except zmq.ZMQError as error:
-        socket.close()
-        raise EndpointError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
-    return socket
+def from_this_host(endpoint: str) -> str:
+    """Where a process on the listener's own host connects."""
+    return re.sub(r"^tcp://(\*|0\.0\.0\.0):", "tcp://127.0.0.1:", endpoint).replace("//[::]:", "//[::1]:")
 
 
 def camera_endpoint(first: str, index: int) -> str:
@@ -104,16 +143,3 @@ def _refuse_if_answered(endpoint: str) -> None:
         with os_socket.socket(os_socket.AF_UNIX) as probe:
             if path.exists() and (not path.is_socket() or probe.connect_ex(str(path)) == 0):
                 raise zmq.ZMQError(zmq.EADDRINUSE)
-
-
-def _socket(context: zmq.Context[Socket], kind: zmq.SocketType, queue: int, endpoint: str) -> Socket:
-    socket = context.socket(kind)
-    socket.linger = 0
-    socket.sndhwm = socket.rcvhwm = queue
-    socket.ipv6 = "[" in endpoint
-    socket.reconnect_ivl = 20
-    socket.reconnect_ivl_max = 250
-    # A message over the codec's limit is counted by its reader. One over this is never held in memory:
-    # ZeroMQ drops the connection, and the sender makes a new one.
-    socket.maxmsgsize = 4 * MAX_MESSAGE_BYTES
-    return socket

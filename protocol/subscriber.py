@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import AsyncIterator, Iterator
+from pathlib import Path
 from typing import Self
 
 import zmq
 
 from .codec import MalformedMessage, decode
 from .messages import Pose
-from .sockets import DEFAULT_POSE_ENDPOINT, POSES, TREE_TOPIC, call
+from .sockets import DEFAULT_POSE_ENDPOINT, POSES, TREE_TOPIC, Network
 
 
 class Subscriber:
@@ -20,7 +21,7 @@ class Subscriber:
 
     With `newest_only`, a slow reader gets the latest pose and skips the rest. With `tree`, people carry their
     labelled skeletons. Iteration ends after `timeout` seconds without a pose, if that is given.
-    Use a Subscriber from one thread.
+    `keys` is a client's folder from `hullcap keys`. Use a Subscriber from one thread.
     """
 
     def __init__(
@@ -30,13 +31,15 @@ class Subscriber:
         newest_only: bool = False,
         tree: bool = False,
         timeout: float | None = None,
+        keys: str | Path | None = None,
     ) -> None:
         self.malformed = 0
         """The number of messages that were not poses of a known version, and were skipped."""
         self._tree, self._timeout, self._newest_only = tree, timeout, newest_only
         # CONFLATE would also keep only the last of two subscriptions, so a tree reader skips by hand.
         options = {int(zmq.CONFLATE): 1} if newest_only and not tree else {}
-        self._socket = call(zmq.Context.instance(), POSES, endpoint, options)
+        self._network = Network(Path(keys) if keys else None)
+        self._socket = self._network.call(POSES, endpoint, options)
         if tree:
             self._socket.subscribe(TREE_TOPIC)
         self._socket.subscribe(b"")
@@ -60,7 +63,7 @@ class Subscriber:
         return None
 
     def close(self) -> None:
-        self._socket.close()
+        self._network.close()
 
     def __iter__(self) -> Iterator[Pose]:
         while pose := self.receive(self._timeout):

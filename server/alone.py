@@ -1,13 +1,17 @@
 """`hullcap worker`: one worker without a supervisor, on any host, started in any order."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..protocol.sockets import DEFAULT_POSE_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT, DEFAULT_SKELETON_ENDPOINT
 from . import options
+from .console import say
+from .endings import Interrupted
 
 if TYPE_CHECKING:
+    from ..config.studio import Studio
     from ..workers.jobs import Job
 
 app = typer.Typer(help="Run one worker alone.", no_args_is_help=True)
@@ -18,17 +22,23 @@ def camera(
     take: options.Take,
     name: Annotated[str, typer.Option("--camera", metavar="NAME", help="Which of the studio's cameras.")],
     silhouettes: options.Silhouettes = DEFAULT_SILHOUETTE_ENDPOINT,
+    control: Annotated[
+        str | None, typer.Option(metavar="ENDPOINT", help="Report to this live studio, and take its commands.")
+    ] = None,
+    live: options.Live = None,
     loop: options.Loop = 1,
+    keys: options.Keys = None,
 ) -> None:
     """Turn one camera's pictures into silhouettes."""
-    from ..capture.listing import list_take
-    from ..config.loading import load_studio
+    from ..capture.live import Playback
+    from ..capture.takes import open_studio, open_take
     from ..workers.jobs import CameraJob, Wiring
 
-    studio = load_studio(take)
+    studio = open_studio(take)
     index = studio.index_of(name)
-    clip = list_take(studio).clips[index]
-    _run(CameraJob(Wiring(silhouettes=silhouettes), studio.feeds[index], index, clip, studio.fps, loop))
+    wiring = Wiring(silhouettes, control=control, keys=keys, live=_is_live(studio, live) or bool(control))
+    clip = Playback() if wiring.live else open_take(take).clips[index]
+    _run(CameraJob(wiring, studio.feeds[index], index, clip, studio.fps, loop))
 
 
 @app.command()
@@ -39,14 +49,20 @@ def volume(
     voxel: options.Voxel = 15.6,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
+    record: options.Record = None,
+    live: options.Live = None,
+    keys: options.Keys = None,
     insecure: options.Insecure = False,
 ) -> None:
     """Carve and thin the hull."""
-    from ..config.loading import load_studio
+    from ..capture.takes import open_studio
     from ..workers.jobs import VolumeJob, Wiring
+    from .settings import recording
 
-    wiring = Wiring(silhouettes, skeletons, insecure=insecure)
-    _run(VolumeJob(wiring, load_studio(take), voxel / 1000, backend.value, options.gpu_numbers(gpus)))
+    studio = open_studio(take)
+    wiring = Wiring(silhouettes, skeletons, keys=keys, insecure=insecure, live=_is_live(studio, live))
+    with recording(record, studio):
+        _run(VolumeJob(wiring, studio, voxel / 1000, backend.value, options.gpu_numbers(gpus), record))
 
 
 @app.command()
@@ -58,28 +74,34 @@ def pose(
     out: options.Out = None,
     subscribers: options.Subscribers = 0,
     realtime: options.Realtime = False,
+    live: options.Live = None,
+    keys: options.Keys = None,
     insecure: options.Insecure = False,
 ) -> None:
     """Find and publish the poses."""
-    from ..config.loading import load_studio
+    from ..capture.takes import open_studio
     from ..workers.jobs import PoseJob, Wiring
     from .output import pose_file
 
-    wiring = Wiring(skeletons=skeletons, poses=publish, insecure=insecure)
-    studio = load_studio(take)
+    studio = open_studio(take)
+    wiring = Wiring(skeletons=skeletons, poses=publish, keys=keys, insecure=insecure, live=_is_live(studio, live))
     with pose_file(out) as file:
         _run(PoseJob(wiring, studio, estimator.value, file, subscribers, realtime))
+
+
+def _is_live(studio: "Studio", chosen: bool | None) -> bool:
+    return any(feed.live or feed.remote for feed in studio.feeds) if chosen is None else chosen
 
 
 def _run(job: "Job") -> None:
     from ..workers.life import Life
     from ..workers.start import run_job
-    from .console import say
 
-    life = Life(job.name, job.wiring.control)
+    life = Life(job.name, job.wiring, supervised=False)
     try:
-        run_job(job, life)
+        with suppress(*[Interrupted] * job.wiring.live):  # That is how a live worker ends.
+            run_job(job, life)
     finally:
-        life.end("finished")
+        life.end("stopped")
         if life.counts:
             say(f"{job.name}: " + ", ".join(f"{kind} {count}" for kind, count in life.counts.items()))

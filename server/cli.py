@@ -13,9 +13,9 @@ import typer
 from ..config.errors import BackendError, InputError
 from ..protocol import DEFAULT_POSE_ENDPOINT, EndpointError, Subscriber
 from ..protocol.codec import to_json
-from . import alone, options
+from . import alone, live_commands, options
 from .console import say
-from .endings import Interrupted, WorkerCrashed
+from .endings import Interrupted, NoAnswer, WorkerCrashed
 
 app = typer.Typer(
     help="Markerless motion capture from silhouettes.",
@@ -24,6 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.add_typer(live_commands.app)
 app.add_typer(alone.app, name="worker")
 
 
@@ -51,13 +52,18 @@ def replay(
     loop: options.Loop = 1,
     publish: options.Publish = DEFAULT_POSE_ENDPOINT,
     subscribers: options.Subscribers = 0,
+    record: options.Record = None,
+    keys: options.Keys = None,
     insecure: options.Insecure = False,
 ) -> None:
     """Process a recorded take, losing no frame."""
-    from .replay import Settings, replay
+    from .replay import replay
+    from .settings import Settings
 
     settings = Settings(
         out=out,
+        record=record,
+        keys=keys,
         estimator=estimator.value,
         voxel_mm=voxel,
         backend=backend.value,
@@ -80,18 +86,18 @@ def subscribe(
     ] = None,
     newest_only: Annotated[bool, typer.Option("--newest-only", help="Skip poses rather than fall behind.")] = False,
     tree: Annotated[bool, typer.Option("--tree", help="Include each person's labelled skeleton.")] = False,
+    keys: options.Keys = None,
 ) -> None:
     """Print poses as JSON lines."""
     received = 0
-    with Subscriber(endpoint, newest_only=newest_only, tree=tree, timeout=timeout) as poses:
+    with Subscriber(endpoint, newest_only=newest_only, tree=tree, timeout=timeout, keys=keys) as poses:
         for pose in islice(poses, count):
             print(to_json(pose), flush=True)
             received += 1
         if poses.malformed:
             say(f"skipped {poses.malformed} messages that were not poses of a known version")
     if not received:
-        say(f"no pose came from {endpoint} in {timeout:g} s")
-        raise typer.Exit(1)
+        raise NoAnswer(f"no pose came from {endpoint} in {timeout:g} s")
 
 
 @app.command()
@@ -99,13 +105,14 @@ def bench(
     take: Annotated[Path | None, typer.Argument(help="A take of masks; by default, a simulated one.")] = None,
     voxel: options.Voxel = 15.6,
     frames: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many frames to time.")] = 40,
+    soak: Annotated[float, typer.Option(metavar="S", min=2, max=86400, help="How long the live part runs.")] = 20,
     only: Annotated[list[options.BenchPart] | None, typer.Option(help="Run this part alone; may be repeated.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
 ) -> None:
     """Time each stage beside what a user would write instead."""
     from .bench import run_bench
 
-    run_bench(take, voxel / 1000, frames, [part.value for part in only or options.BenchPart], as_json)
+    run_bench(take, voxel / 1000, frames, soak, [part.value for part in only or options.BenchPart], as_json)
 
 
 @app.command()
@@ -130,7 +137,7 @@ def main() -> None:
     except (InputError, EndpointError) as error:
         say(f"error: {error}")
         sys.exit(2)
-    except (WorkerCrashed, BackendError) as error:
+    except (WorkerCrashed, BackendError, NoAnswer) as error:
         say(f"error: {error}")
         sys.exit(1)
     except Interrupted as error:

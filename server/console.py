@@ -5,9 +5,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..config.text import without_secrets
+
 
 def say(text: str) -> None:
-    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text), file=sys.stderr, flush=True)
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", without_secrets(text)), file=sys.stderr, flush=True)
 
 
 @contextmanager

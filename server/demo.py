@@ -10,11 +10,13 @@ import numpy as np
 from ..config.errors import InputError
 from ..lab import motions, simulator
 from ..lab.animation import overlay_gif
+from ..lab.colour import write_colour_take
 from ..pose.body import Posed
 from ..protocol import Pose, Subscriber
 from .console import say
 from .processes import scratch_folder
-from .replay import Settings, replay
+from .replay import replay
+from .settings import Settings
 
 CORRECT_MM = 150
 
@@ -22,12 +24,12 @@ CORRECT_MM = 150
 def run_demo(animation: Path, frames: int, estimator: str) -> None:
     if animation.suffix.lower() != ".gif" or not animation.absolute().parent.is_dir():
         raise InputError(f"--animation {animation}: give the name of a .gif in a folder that exists")
-    cameras = simulator.ring()
+    cameras = simulator.ring(8, (640, 480))
     bodies = [motions.dance(frame / simulator.FPS) for frame in range(frames)]
     poses: list[Pose] = []
     with scratch_folder() as scratch:
-        say(f"simulating {frames} frames of a dancer in a ring of {len(cameras)} cameras")
-        simulator.write_take(scratch / "demo", cameras, [[body] for body in bodies])
+        say(f"simulating {frames} frames of a dancer in a ring of {len(cameras)} colour cameras")
+        write_colour_take(scratch / "demo", cameras, [[body] for body in bodies])
         endpoint = f"ipc://{scratch}/poses"
         listener = threading.Thread(target=_listen, args=[endpoint, bodies, poses], daemon=True)
         listener.start()

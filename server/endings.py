@@ -10,3 +10,7 @@ class Interrupted(BaseException):
 
     def __init__(self, number: int) -> None:
         self.exit_code = 128 + number
+
+
+class NoAnswer(Exception):
+    """Nothing answered at an endpoint."""

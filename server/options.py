@@ -23,6 +23,8 @@ class BackendName(StrEnum):
 class BenchPart(StrEnum):
     stages = "stages"
     memory = "memory"
+    background = "background"
+    live = "live"
 
 
 def _voxel_size(millimetres: float) -> float:
@@ -54,8 +56,16 @@ Subscribers = Annotated[
 ]
 Realtime = Annotated[bool, typer.Option("--realtime", help="Publish at the take's own pace.")]
 Loop = Annotated[int, typer.Option(metavar="N", min=1, help="Play the take N times; frames count on.")]
-Insecure = Annotated[bool, typer.Option("--insecure", help="Allow listening beyond loopback, open to all.")]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Allow listening beyond loopback without keys.")]
 Silhouettes = Annotated[
     str, typer.Option(metavar="ENDPOINT", help="The volume worker's, for the first camera; the rest follow.")
 ]
 Skeletons = Annotated[str, typer.Option(metavar="ENDPOINT", help="The pose worker's, for the volume worker.")]
+Record = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Keep the rig and its silhouettes in a .hullcap file.")
+]
+Keys = Annotated[Path | None, typer.Option(metavar="DIR", envvar="HULLCAP_KEYS", help="A folder from `hullcap keys`.")]
+Control = Annotated[str, typer.Option(metavar="ENDPOINT", help="The live studio's control endpoint.")]
+Live = Annotated[
+    bool | None, typer.Option("--live/--replay", help="By default, live if any camera is a device, a stream or remote.")
+]

@@ -31,6 +31,9 @@ def pose_file(out: Path | None) -> Iterator[Path | None]:
         else:
             say(f"the poses so far are in {partial}")
         raise
+    if not partial.stat().st_size:  # A live studio that never had a frame.
+        partial.unlink()
+        return
     with partial.open("rb") as file:
         os.fsync(file.fileno())
     partial.replace(target)

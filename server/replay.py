@@ -3,43 +3,30 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
-from ..capture.listing import list_take
-from ..config.loading import load_studio
+from ..capture.takes import open_take
 from ..protocol.messages import Report
-from ..protocol.sockets import DEFAULT_POSE_ENDPOINT
-from ..workers.jobs import CameraJob, PoseJob, VolumeJob, Wiring
+from ..workers.jobs import CameraJob, PoseJob
 from .console import progress_bar, say
 from .output import pose_file
 from .processes import scratch_folder
+from .settings import Settings, recording
 from .supervisor import Supervisor
 
 
-@dataclass(frozen=True)
-class Settings:
-    out: Path | None = None
-    estimator: str = "tree"
-    voxel_mm: float = 15.6
-    backend: str = "auto"
-    gpus: tuple[int, ...] = ()
-    publish: str = DEFAULT_POSE_ENDPOINT
-    subscribers: int = 0
-    insecure: bool = False
-    realtime: bool = False
-    loops: int = 1
-
-
-def replay(take: Path, settings: Settings, tell: Callable[[str], None] = say) -> dict[str, Report]:
+def replay(path: Path, settings: Settings, tell: Callable[[str], None] = say) -> dict[str, Report]:
     """Returns each worker's last report."""
-    began = time.monotonic()
-    studio = load_studio(take)
-    listing = list_take(studio)
-    for note in listing.notes:
+    began, take = time.monotonic(), open_take(path)
+    studio = take.studio
+    for note in take.notes:
         tell(note)
-    total = listing.frames and listing.frames * settings.loops
-    with pose_file(settings.out) as out, scratch_folder() as scratch, progress_bar(take.name, total) as show:
+    with (
+        pose_file(settings.out) as out,
+        recording(settings.record, studio),
+        scratch_folder() as scratch,
+        progress_bar(path.name, take.frames and take.frames * settings.loops) as show,
+    ):
 
         def on_report(report: Report) -> None:
             for note in report.notes:
@@ -47,18 +34,13 @@ def replay(take: Path, settings: Settings, tell: Callable[[str], None] = say) ->
             if report.worker == PoseJob.name:
                 show(report.counts.get("frames", 0))
 
-        silhouettes, skeletons, control = (f"ipc://{scratch}/{name}" for name in ("camera", "pose", "control"))
-        wiring = Wiring(silhouettes, skeletons, settings.publish, control, settings.insecure)
-        jobs = [
-            PoseJob(wiring, studio, settings.estimator, out, settings.subscribers, settings.realtime),
-            VolumeJob(wiring, studio, settings.voxel_mm / 1000, settings.backend, settings.gpus),
-            *(
-                CameraJob(wiring, feed, index, clip, studio.fps, settings.loops)
-                for index, (feed, clip) in enumerate(zip(studio.feeds, listing.clips, strict=True))
-            ),
+        wiring = settings.wiring(scratch)
+        cameras = [
+            CameraJob(wiring, feed, index, clip, studio.fps, settings.loops)
+            for index, (feed, clip) in enumerate(zip(studio.feeds, take.clips, strict=True))
         ]
-        supervisor = Supervisor(scratch, control, on_report)
-        supervisor.run(jobs)
+        supervisor = Supervisor(scratch, wiring, on_report)
+        supervisor.run([*settings.jobs(wiring, studio, out), *cameras])
     tell(summary(supervisor.reports, time.monotonic() - began))
     return supervisor.reports
 

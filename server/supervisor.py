@@ -1,4 +1,4 @@
-"""Runs a set of workers to their end, and gathers their reports."""
+"""Runs a set of workers, and gathers their reports. In a replay, a worker's death ends the run."""
 
 import signal
 import threading
@@ -7,13 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import zmq
-
 from ..config.errors import InputError
 from ..protocol import sockets
 from ..protocol.codec import MalformedMessage, decode
-from ..protocol.messages import Report
-from ..workers.jobs import Job
+from ..protocol.messages import Report, Request
+from ..workers.jobs import Job, Wiring
 from .endings import Interrupted, WorkerCrashed
 from .processes import WorkerProcess, stop_all
 
@@ -38,44 +36,53 @@ def catching_signals() -> Iterator[list[int]]:
 
 
 class Supervisor:
-    def __init__(self, scratch: Path, control: str, on_report: Callable[[Report], None]) -> None:
+    def __init__(self, scratch: Path, wiring: Wiring, on_report: Callable[[Report], None]) -> None:
+        assert wiring.control
         self.reports: dict[str, Report] = {}
         """Each worker's latest."""
         self._scratch, self._on_report = scratch, on_report
-        self._context: zmq.Context[sockets.Socket] = zmq.Context()
-        self._control = sockets.listen(self._context, sockets.CONTROL, control)
-        self._workers: list[WorkerProcess] = []
+        self._network = sockets.Network(wiring.keys, wiring.insecure)
+        try:
+            self._control = self._network.listen(sockets.CONTROL, wiring.control)
+        except BaseException:
+            self._network.close()
+            raise
+        self._workers: dict[str, WorkerProcess] = {}
 
-    def run(self, jobs: Sequence[Job]) -> None:
-        """Returns when every worker has finished. However it ends, no worker is left."""
+    def run(self, jobs: Sequence[Job], should_stop: Callable[[], bool] = lambda: False) -> None:
+        """Returns when every worker has finished, or `should_stop`. However it ends, no worker is left."""
         with catching_signals() as signals:
             try:
                 for job in jobs:
-                    self._workers.append(WorkerProcess(job, self._scratch))
-                for worker in self._workers:
+                    self._workers[job.name] = WorkerProcess(job, self._scratch)
+                for worker in self._workers.values():
                     worker.brief()
-                while not self._all_finished():
+                while not self._tend() and not should_stop():
                     self._listen(20)
                     if signals:
                         raise Interrupted(signals[0])
             finally:
-                stop_all(self._workers)
-                self._context.destroy()
+                stop_all(list(self._workers.values()))
+                self._network.close()
 
     def _listen(self, wait_ms: int) -> None:
         for _ in range(1000):
             if not self._control.poll(wait_ms):
                 return
-            wait_ms = 0
+            wait_ms, (sender, *parts) = 0, self._control.recv_multipart()
             with suppress(MalformedMessage):
-                report = decode(self._control.recv_multipart()[-1], Report)
-                self.reports[report.worker] = report
-                self._on_report(report)
-                if report.error:
-                    raise InputError(report.error)
+                self._hear(sender, decode(parts[-1], Report, Request))
 
-    def _all_finished(self) -> bool:
-        ended = [worker for worker in self._workers if worker.process.poll() is not None]
+    def _hear(self, sender: bytes, message: Report | Request) -> None:
+        if isinstance(message, Report):
+            self.reports[message.worker] = message
+            self._on_report(message)
+            if message.state == "failed":
+                raise InputError(message.error)
+
+    def _tend(self) -> bool:
+        """Sees to the workers that have ended. True when the run is over."""
+        ended = [worker for worker in self._workers.values() if worker.process.poll() is not None]
         for worker in ended:
             deadline = time.monotonic() + 0.5  # Its last report may be on the way.
             while not self._has_finished(worker) and time.monotonic() < deadline:

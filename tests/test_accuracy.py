@@ -1,6 +1,7 @@
 """The accuracy that docs/figures.md promises, by the benchmark's own scorer."""
 
 import pytest
+import yaml
 
 from support import ANY_PORT, assert_scores, benchmark_take, hullcap, shared
 
@@ -31,3 +32,14 @@ def test_tree_on_synthetic_takes(tmp_path, name, voxel, requirements):
 def test_tree_on_the_real_crane(tmp_path):
     poses = poses_of(shared("real/crane"), tmp_path, "--estimator", "tree")
     assert_scores(poses, shared("real/crane/studio.yaml"), "valid>=0.90", "inside>=0.97", "jumps<=0.02")
+
+
+def test_tree_keeps_most_of_its_frames_through_spoilt_masks(tmp_path):
+    takes = yaml.safe_load(shared("synthetic/takes.yaml").read_text())["takes"]
+    clean = {key: value for key, value in takes["noisy"].items() if key not in ("noisy", "aim_error", "blackouts")}
+    (tmp_path / "takes.yaml").write_text(yaml.safe_dump({"takes": {"noisy-clean": clean}}))
+    take = benchmark_take("noisy-clean", "--takes", tmp_path / "takes.yaml")
+    figures = assert_scores(poses_of(take, tmp_path, "--estimator", "tree"), take.with_suffix(".truth.csv"))
+    take = benchmark_take("noisy")
+    poses = poses_of(take, tmp_path, "--estimator", "tree")
+    assert_scores(poses, take.with_suffix(".truth.csv"), "wrong<=0.05", f"correct>={0.8 * figures['correct']}")

@@ -9,7 +9,7 @@ import time
 from typing import BinaryIO
 
 from ..config.errors import BackendError, InputError
-from ..protocol.sockets import EndpointError
+from ..protocol import EndpointError
 from .life import Life, Stopped
 from .start import run_job
 
@@ -22,7 +22,7 @@ def main() -> int:
         job, scratch = pickle.load(pipe)  # From our own parent, through a private pipe.
     except (EOFError, pickle.UnpicklingError):
         return 1
-    life = Life(job.name, job.wiring.control)
+    life = Life(job.name, job.wiring, supervised=True)
     threading.Thread(target=_watch_supervisor, args=[pipe, life, scratch], daemon=True).start()
     try:
         run_job(job, life)

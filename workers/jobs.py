@@ -2,9 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..capture.listing import Pictures
 from ..config.studio import Feed, Studio
+
+if TYPE_CHECKING:
+    from ..capture.listing import Pictures
+    from ..capture.live import Playback
+    from ..capture.recording import Track
 
 
 @dataclass(frozen=True)
@@ -16,8 +21,10 @@ class Wiring:
     skeletons: str = ""
     poses: str = ""
     control: str | None = None
-    """Without one, a worker writes its warnings to standard error."""
+    keys: Path | None = None
     insecure: bool = False
+    live: bool = False
+    """Live, old frames are dropped. In a replay, none is."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,8 @@ class CameraJob:
     wiring: Wiring
     feed: Feed
     index: int
-    clip: Pictures | Path
+    clip: "Pictures | Path | Track | Playback"
+    """A Playback if live."""
     fps: float
     loops: int = 1
 
@@ -42,6 +50,11 @@ class VolumeJob:
     backend: str
     gpus: tuple[int, ...] = ()
     """In place of the studio's."""
+    record: Path | None = None
+    """A recording that has been started."""
+    origin: float | None = None
+    """When an earlier volume worker had its first frame, on `time.monotonic`."""
+    first_frame: int = 0
     name = "volume"
 
 
@@ -53,7 +66,7 @@ class PoseJob:
     out: Path | None = None
     """Lines are appended to it."""
     subscribers: int = 0
-    """How many to wait for. If any, no subscriber misses a pose."""
+    """How many to wait for. If any, a replay lets no subscriber miss a pose."""
     realtime: bool = False
     name = "pose"
 

@@ -1,4 +1,4 @@
-"""A worker's life: its counters, its reports to the supervisor, and being told to stop."""
+"""A worker's life: its counters, its talk with the supervisor, and being told to stop."""
 
 import resource
 import sys
@@ -11,11 +11,13 @@ from pathlib import Path
 
 import zmq
 
+from ..config.text import without_secrets
 from ..protocol import sockets
-from ..protocol.codec import encode
-from ..protocol.messages import Report
+from ..protocol.codec import MalformedMessage, decode, encode
+from ..protocol.messages import CameraHealth, Orders, Report
+from .jobs import Wiring
 
-REPORT_PERIOD_S = 0.1
+REPORT_PERIOD_S = 0.2
 MAX_WARNINGS_OF_A_KIND = 5
 
 
@@ -24,24 +26,31 @@ class Stopped(Exception):
 
 
 class Life:
-    def __init__(self, name: str, control: str | None) -> None:
-        self.name = name
+    """Without a supervisor of its own, a worker writes its warnings to standard error."""
+
+    def __init__(self, name: str, wiring: Wiring, supervised: bool) -> None:
+        self.name, self._supervised = name, supervised
         self.state = "starting"
+        self.problem: str | None = None
         self.counts: Counter[str] = Counter()
         self.stage_ms: defaultdict[str, float] = defaultdict(float)
-        self.stop = threading.Event()
-        self.context: zmq.Context[sockets.Socket] = zmq.Context()
+        self.gauges: dict[str, float] = {}
+        self.cameras: dict[str, CameraHealth] = {}
+        self.stop, self.learn, self.briefed = threading.Event(), threading.Event(), threading.Event()
+        self.network = sockets.Network(wiring.keys, wiring.insecure)
         self._notes: deque[str] = deque(maxlen=100)
-        self._error: str | None = None
+        self._checked = time.monotonic()
+        self._playing_since = time.monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
         self._over = threading.Event()
         self._reporter = None
-        if control:
-            socket = sockets.call(self.context, sockets.CONTROL, control)
-            self._reporter = threading.Thread(target=self._keep_reporting, args=[socket], daemon=True)
+        if wiring.control:
+            socket = self.network.call(sockets.CONTROL, sockets.from_this_host(wiring.control), {zmq.IMMEDIATE: 1})
+            self._reporter = threading.Thread(target=self._keep_reporting, args=[socket, wiring.live], daemon=True)
             self._reporter.start()
 
     def check(self) -> None:
         """Every loop and every wait calls this, several times a second."""
+        self._checked = time.monotonic()
         if self.stop.is_set():
             raise Stopped
 
@@ -50,11 +59,13 @@ class Life:
             self.stop.wait(seconds)
         self.check()
 
+    def playing_s(self) -> float:
+        return time.monotonic() - self._playing_since
+
     def note(self, text: str) -> None:
-        if self._reporter:
-            self._notes.append(text)
-        else:
-            print(text, file=sys.stderr, flush=True)
+        self._notes.append(without_secrets(text))
+        if not self._supervised:
+            print(without_secrets(text), file=sys.stderr, flush=True)
 
     def warn(self, kind: str, text: str) -> None:
         """Counts an event, and tells the user of the first few."""
@@ -72,25 +83,42 @@ class Life:
 
     def end(self, state: str, error: str | None = None) -> None:
         """Sends the last report, and closes every socket."""
-        self.state, self._error = state, error
+        self.problem, self.state = error, state
         self._over.set()
         if self._reporter:
             self._reporter.join()
-        self.context.destroy()
+        self.network.close()
 
-    def _keep_reporting(self, socket: sockets.Socket) -> None:
-        while not self._over.wait(REPORT_PERIOD_S):
-            if socket.poll(0, zmq.POLLOUT):
+    def _keep_reporting(self, socket: sockets.Socket, live: bool) -> None:
+        while not self._over.is_set():
+            if socket.poll(round(1e3 * REPORT_PERIOD_S), zmq.POLLOUT):
                 socket.send(encode(self._report()))
-        socket.sndtimeo = patience_ms = 200 if self.stop.is_set() else 2000
+                asked = time.monotonic()
+                while live and socket.poll(max(0, round(1e3 * (asked + 0.05 - time.monotonic())))):
+                    self._obey(socket.recv())
+                self._over.wait(REPORT_PERIOD_S)
+        socket.sndtimeo = patience_ms = 2000 if self._supervised and not self.stop.is_set() else 100
         with suppress(zmq.Again):
             socket.send(encode(self._report()))
         socket.close(linger=patience_ms)
 
+    def _obey(self, data: bytes) -> None:
+        with suppress(MalformedMessage):
+            orders = decode(data, Orders)
+            since = time.monotonic() - orders.playing_s  # Too late by the reply's delay, so the earliest is best.
+            fresh = not self.briefed.is_set() or abs(since - self._playing_since) > 0.5
+            self._playing_since = since if fresh else min(since, self._playing_since)
+            self.briefed.set()
+            if orders.learn:
+                self.learn.set()
+
     def _report(self) -> Report:
         notes = [self._notes.popleft() for _ in range(len(self._notes))]
-        counts, stage_ms = dict(self.counts), dict(self.stage_ms)
-        return Report(self.name, self.state, counts, stage_ms, _peak_memory_mb(), notes, self._error)
+        gauges = self.gauges | {"stuck_s": time.monotonic() - self._checked, "peak_memory_mb": _peak_memory_mb()}
+        problem = self.problem and without_secrets(self.problem)
+        return Report(
+            self.name, self.state, dict(self.counts), dict(self.stage_ms), gauges, self.cameras, notes, problem
+        )
 
 
 def _peak_memory_mb() -> float:

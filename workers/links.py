@@ -1,6 +1,6 @@
 """The two ends of the links between workers."""
 
-from typing import Any, Generic
+from typing import Generic
 
 import zmq
 
@@ -11,34 +11,32 @@ from .life import Life
 
 WAIT_MS = 100
 """No call blocks for longer, so that a worker notices when it is to stop."""
+_MAX_DRAINED = 256
 
 
 class Inbox(Generic[Message]):
     """Yields messages of one kind, and Ends. Anything else is dropped and counted."""
 
-    def __init__(
-        self, life: Life, channel: sockets.Channel, endpoint: str, kind: type[Message], insecure: bool
-    ) -> None:
+    def __init__(self, life: Life, channel: sockets.Channel, endpoint: str, kind: type[Message]) -> None:
         self._life, self._kind = life, kind
-        self.socket = sockets.listen(life.context, channel, endpoint, insecure)
+        self.socket = life.network.listen(channel, endpoint)
         self.socket.rcvtimeo = WAIT_MS
 
     def receive(self) -> Message | End:
         while True:
             self._life.check()
-            if message := self.try_receive():
-                return message
+            try:
+                if message := self._take():
+                    return message
+            except zmq.Again:
+                continue
 
-    def try_receive(self, flags: int = 0) -> Message | End | None:
-        try:
-            parts = self.socket.recv_multipart(flags)
-            if len(parts) > 1:
-                raise MalformedMessage(f"it has {len(parts)} parts")
-            return decode(parts[0], self._kind, End)
-        except zmq.Again:
-            return None
-        except MalformedMessage as error:
-            return self.reject(error)
+    def waiting(self) -> list[Message]:
+        """What has arrived, without waiting for more."""
+        found = []
+        while len(found) < _MAX_DRAINED and int(self.socket.get(zmq.EVENTS)) & zmq.POLLIN:
+            found.append(self._take())
+        return [message for message in found if isinstance(message, self._kind)]
 
     def reject(self, cause: object) -> None:
         self._life.warn("malformed", f"dropped a malformed message: {cause}")
@@ -47,21 +45,36 @@ class Inbox(Generic[Message]):
         """Hanging up tells the sender that everything has arrived."""
         self.socket.close()
 
+    def _take(self) -> Message | End | None:
+        frame = self.socket.recv(copy=False)
+        try:
+            if frame.more:
+                raise MalformedMessage(f"it has {1 + len(self.socket.recv_multipart())} parts")
+            return decode(frame.bytes, self._kind, End)
+        except MalformedMessage as error:
+            return self.reject(error)
+
 
 class Outbox:
-    """Sends without loss: when the receiver is behind, or not there yet, it waits."""
+    """When the receiver is behind, or not there, a replay waits for it, and a live sender drops and counts."""
 
-    def __init__(self, life: Life, channel: sockets.Channel, endpoint: str) -> None:
-        self._life = life
-        self.socket = sockets.call(life.context, channel, endpoint, {zmq.SNDTIMEO: WAIT_MS})
+    def __init__(self, life: Life, channel: sockets.Channel, endpoint: str, live: bool) -> None:
+        self._life, self._live = life, live
+        options = {zmq.SNDTIMEO: 0 if live else WAIT_MS, zmq.IMMEDIATE: int(live)}
+        self.socket = life.network.call(channel, sockets.from_this_host(endpoint), options)
 
-    def send(self, message: Any) -> None:
-        send_patiently(self._life, self.socket, encode(message))
+    def send(self, data: bytes) -> None:
+        if not self._live:
+            return send_patiently(self._life, self.socket, data)
+        try:
+            self.socket.send(data)
+        except zmq.Again:
+            self._life.counts["unsent"] += 1
 
     def finish(self) -> None:
         """Sends the End, and waits for the receiver to hang up. Closing sooner can lose the last messages."""
         monitor = self.socket.get_monitor_socket(zmq.EVENT_DISCONNECTED)
-        self.send(End())
+        self.send(encode(End()))
         while not monitor.poll(WAIT_MS):
             self._life.check()
         self.socket.disable_monitor()

@@ -1,9 +1,11 @@
 """The pose worker: skeletons in, poses out."""
 
 import time
-from contextlib import nullcontext
-from typing import TextIO
+from collections.abc import Iterator
+from contextlib import closing
+from typing import BinaryIO
 
+from ..capture.clocks import ClockOffset
 from ..config.errors import InputError
 from ..kernels.solid import Solid
 from ..pose.estimators import create_estimator
@@ -17,20 +19,18 @@ from .publisher import Publisher
 
 
 def run(job: PoseJob, life: Life) -> None:
-    publisher = Publisher(life, job.wiring.poses, job.wiring.insecure, lossless=job.subscribers > 0)
+    publisher = Publisher(life, job.wiring, lossless=job.subscribers > 0 and not job.wiring.live)
     finished = False
     try:
-        with job.out.open("a", encoding="utf-8", buffering=1) if job.out else nullcontext() as out:
+        with closing(_PoseFile(job, life)) as out:
             _serve(job, life, publisher, out)
         finished = True
-    except OSError as error:
-        raise InputError(f"{job.out}: cannot write poses: {error.strerror}") from None
     finally:
         publisher.close(flush=finished)
 
 
-def _serve(job: PoseJob, life: Life, publisher: Publisher, out: TextIO | None) -> None:
-    inbox = Inbox(life, sockets.SKELETONS, job.wiring.skeletons, Skeletons, job.wiring.insecure)
+def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> None:
+    inbox = Inbox(life, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
     estimator = create_estimator(job.estimator)
     if job.subscribers:
         life.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
@@ -40,8 +40,7 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: TextIO | None) -
     publisher.wait_for(job.subscribers)
     life.state = "running"
     began = None
-    while not isinstance(message := inbox.receive(), End):
-        received = time.monotonic()
+    for message, arrived in _newest(inbox, life) if job.wiring.live else _every(inbox):
         publisher.greet()
         with life.timing("pose"):
             try:
@@ -50,16 +49,66 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: TextIO | None) -
                 inbox.reject(error)
                 continue
             people = estimator.estimate(solids, message.time, publisher.trees_wanted)
-        latency_ms = 1e3 * (message.sent - message.arrived + time.monotonic() - received)
+        latency_ms = 1e3 * (time.monotonic() - arrived)
         pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
         if job.realtime:
             began = time.monotonic() - pose.time if began is None else began
             life.sleep(began + pose.time - time.monotonic())
         publisher.send(pose)
-        if out:
-            for person in people:
-                person.tree = None  # The file does not depend on who was listening.
-            out.write(to_json(pose) + "\n")
+        out.write(pose)
         life.counts["frames"] += 1
         life.counts["valid"] += any(person.valid for person in people)
+        life.gauges["latency_ms"] = 0.95 * life.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
+
+
+def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:
+    """Each frame, and when its silhouettes would have arrived had it not queued."""
+    while not isinstance(message := inbox.receive(), End):
+        yield message, time.monotonic() - (message.sent - message.arrived)
     inbox.acknowledge_end()
+
+
+def _newest(inbox: Inbox[Skeletons], life: Life) -> Iterator[tuple[Skeletons, float]]:
+    """The newest frame, and when its silhouettes arrived, on our clock."""
+    clock = ClockOffset()
+    while True:
+        if not isinstance(first := inbox.receive(), End):
+            *overtaken, message = first, *inbox.waiting()
+            life.counts["overtaken"] += len(overtaken)
+            yield message, message.arrived + clock.observe(message.sent, time.monotonic())
+
+
+class _PoseFile:
+    """--out. When it cannot be written a replay fails, but a live studio goes on without it."""
+
+    def __init__(self, job: PoseJob, life: Life) -> None:
+        self._job, self._life = job, life
+        self._file: BinaryIO | None = None
+        try:
+            self._file = job.out.open("ab", buffering=0) if job.out else None
+        except OSError as error:
+            self._fail(error)
+
+    def write(self, pose: Pose) -> None:
+        if not self._file:
+            return
+        for person in pose.people:
+            person.tree = None  # The file does not depend on who was listening.
+        line = (to_json(pose) + "\n").encode()
+        try:
+            while line:
+                line = line[self._file.write(line) :]
+        except OSError as error:
+            self._fail(error)
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+        self._file = None
+
+    def _fail(self, error: OSError) -> None:
+        self.close()
+        problem = f"{self._job.out}: cannot write poses: {error.strerror}"
+        if not self._job.wiring.live:
+            raise InputError(problem) from None
+        self._life.note(f"warning: {problem}")

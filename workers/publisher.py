@@ -5,6 +5,7 @@ import zmq
 from ..protocol import sockets
 from ..protocol.codec import encode
 from ..protocol.messages import Pose
+from .jobs import Wiring
 from .life import Life
 from .links import WAIT_MS, send_patiently
 
@@ -15,10 +16,10 @@ _LINGER_MS = 500
 class Publisher:
     """With `lossless`, a slow subscriber holds the publisher back; without, it misses poses."""
 
-    def __init__(self, life: Life, endpoint: str, insecure: bool, lossless: bool) -> None:
+    def __init__(self, life: Life, wiring: Wiring, lossless: bool) -> None:
         self._life, self._lossless = life, lossless
-        self._context: zmq.Context[sockets.Socket] = zmq.Context()  # Its own, so that closing can be waited for.
-        self._socket = sockets.listen(self._context, sockets.POSES, endpoint, insecure)
+        self._network = sockets.Network(wiring.keys, wiring.insecure)  # Its own, so that closing can be waited for.
+        self._socket = self._network.listen(sockets.POSES, wiring.poses)
         self._socket.set(zmq.XPUB_VERBOSER, 1)
         self._socket.set(zmq.XPUB_NODROP, int(lossless))
         self._socket.sndtimeo = WAIT_MS
@@ -54,4 +55,4 @@ class Publisher:
     def close(self, flush: bool) -> None:
         """With `flush`, returns once the subscribers' queues have been handed to the network."""
         self._socket.close(linger=0 if not flush else _LOSSLESS_LINGER_MS if self._lossless else _LINGER_MS)
-        self._context.term()
+        self._network.close()

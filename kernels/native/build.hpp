@@ -25,8 +25,17 @@ struct Thinning {
     u8* woken;                 // A zeroed flag for each brick of a plane.
 };
 
+struct Segmenting {
+    const u8* picture;  // Blue, green, red; at least 16 pixels wide.
+    const u32* model;   // Each pixel's blue, green, red and noise.
+    u64* mask;          // Zeroed.
+    int width, height, row_words;
+    float gain[3], noise_scale, tint, darkest, brightest;
+};
+
 struct Build {
     const char* name;
     void (*carve)(Carving&);
     void (*thin)(Thinning&);
+    void (*segment)(const Segmenting&);
 };

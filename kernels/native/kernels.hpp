@@ -24,7 +24,7 @@ long voxel_count(const Runs& runs);
 bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels);  // Of voxels in order.
 Runs runs_of(std::vector<Block>& blocks);
 std::vector<Runs> split(const Runs& runs, long min_voxels);
-Runs fill_cavities(const Runs& runs);
+Runs fill_cavities(const Runs& runs, bool flat = false, long largest = 1l << 62);
 
 // Finds the runs of any column of the volume's box, or of the empty ring around it.
 class Columns {
@@ -55,10 +55,19 @@ std::vector<float> depths(const Runs& runs, const std::vector<Voxel>& voxels);
 std::vector<Moments> moments(const Runs& runs, const std::vector<Ball>& balls);
 std::vector<Peak> climb(const Runs& runs, Voxel source, const std::vector<Voxel>& starts);
 
-// hull.cpp: false if the hull has more than `capacity` blocks.
-bool carve(const Build& build, const View* views, int view_count, const u8* bits, std::size_t byte_count,
-           const Rule& rule, int capacity, Runs& hull);
+// hull.cpp: `carve` is false if the hull has more than `capacity` blocks.
 void check(const Rule& rule);
+void check(const std::vector<View>& views, std::size_t byte_count);
+bool carve(const Build& build, const std::vector<View>& views, const u8* bits, const Rule& rule, int capacity, Runs& hull);
+
+// mending.cpp
+std::vector<float> coverage(const std::vector<View>& views, const u8* bits, const Runs& hull);
+std::vector<float> support(const std::vector<View>& views, const u8* bits, const Runs& hull);
+void plug_holes(const View& view, u8* bits, Voxel person, float radius);
+Runs mend(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose, bool deep);
+
+// pictures.cpp
+void tidy_mask(u64* mask, int width, int height, int radius);
 
 // skeleton.cpp
 Layout layout_of(const Runs& runs);  // Of at least one run.

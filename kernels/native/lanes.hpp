@@ -60,3 +60,18 @@ SHARED bool any_lane(Ints mask) { return lane_bits(mask); }
 SHARED Counts word_at(const u32* words, Ints index) { return gather<4>(words, index); }
 // Reads whole words, so `bytes` must be padded to a multiple of four.
 SHARED Ints bit_at(const u8* bytes, Ints bit) { return (Ints)(gather<4>(bytes, bit >> 5) >> (bit & 31) & 1); }
+
+// A lane for each of the next pixels of three bytes; its fourth byte means nothing.
+SHARED Counts load_colours(const u8* pixels) {
+#if VECTOR_BYTES == 64
+    __m512i words = _mm512_maskz_loadu_epi32(0xfff, pixels);
+    words = _mm512_maskz_permutexvar_epi32(0xffff, (__m512i)Ints{0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11}, words);
+    return (Counts)_mm512_shuffle_epi8(words, _mm512_set4_epi32(0x0b0b0a09, 0x08080706, 0x05050403, 0x02020100));
+#elif VECTOR_BYTES == 32
+    __m256i words = _mm256_loadu2_m128i((const __m128i*)(pixels + 8), (const __m128i*)pixels);
+    Ints order{0x02020100, 0x05050403, 0x08080706, 0x0b0b0a09, 0x06060504, 0x09090807, 0x0c0c0b0a, 0x0f0f0e0d};
+    return (Counts)_mm256_shuffle_epi8(words, (__m256i)order);
+#else
+    return gather<1>(pixels, Ints{0, 3, 6, 8}) >> Counts{0, 0, 0, 8};
+#endif
+}

@@ -19,6 +19,8 @@ extern const Build portable, avx2, avx512;
 namespace {
 
 template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
+using Bytes = Input<u8, -1>;
+using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using RunsIn = Input<short, -1, 4>;
 using VoxelsIn = Input<short, -1, 3>;
 
@@ -68,10 +70,21 @@ std::vector<Voxel> checked(const VoxelsIn& array) {
     return voxels;
 }
 
+std::vector<View> checked(const Bytes& array, const Bytes& bits) {
+    std::vector<View> views = items_of<View>(array);
+    check(views, bits.size());
+    return views;
+}
+
 Runs checked_body(const RunsIn& array) {
     Runs runs = checked(array);
     if (!runs.empty() && !fits(box_of(runs))) throw std::invalid_argument("a body's box is too large");
     return runs;
+}
+
+u64* words_of(const MaskOut& mask, int width) {
+    if (width < 1 || mask.shape(1) != std::size_t(width + 63) / 64 * 8) throw std::invalid_argument("a mask's rows must be whole words");
+    return (u64*)mask.data();
 }
 
 Rule rule_of(const std::array<int, 8>& numbers) {
@@ -98,18 +111,39 @@ NB_MODULE(_native, m) {
         for (const Build* build : usable_builds()) names.append(build->name);
         return names;
     });
-    m.def("carve", [](const std::string& build, Input<u8, -1> views, Input<u8, -1> bits, std::array<int, 8> numbers,
-                      int capacity) -> nb::object {
-        Rule rule = rule_of(numbers);
-        std::vector<View> list = items_of<View>(views);
+    m.def("carve", [](const std::string& build, Bytes views, Bytes bits, std::array<int, 8> rule, int capacity) -> nb::object {
         Runs hull;
-        bool whole = unlocked([&] {
-            return carve(build_named(build), list.data(), list.size(), bits.data(), bits.size(), rule, capacity, hull);
-        });
+        bool whole = unlocked([&] { return carve(build_named(build), checked(views, bits), bits.data(), rule_of(rule), capacity, hull); });
         return whole ? array_of<short>(std::move(hull)) : nb::none();
     });
+    m.def("coverage", [](Bytes views, Bytes bits, RunsIn hull) {
+        return array_of<float>(unlocked([&] { return coverage(checked(views, bits), bits.data(), checked(hull)); }));
+    });
+    m.def("support", [](Bytes views, Bytes bits, RunsIn hull) {
+        return array_of<float>(unlocked([&] { return support(checked(views, bits), bits.data(), checked(hull)); }));
+    });
+    m.def("plug_holes", [](Bytes views, Bytes bits, std::array<short, 3> person, float radius) {
+        std::vector<u8> plugged = items_of<u8>(bits);
+        for (const View& view : checked(views, bits)) plug_holes(view, plugged.data(), {person[0], person[1], person[2]}, radius);
+        return array_of<u8>(std::move(plugged));
+    });
+    m.def("segment", [](const std::string& build, Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model, std::array<float, 7> n, MaskOut mask) {
+        int height = picture.shape(0), width = picture.shape(1);
+        if (width < 16 || model.shape(0) != picture.shape(0) || model.shape(1) != picture.shape(1) || mask.shape(0) != picture.shape(0))
+            throw std::invalid_argument("the picture, the model and the mask must be of one size, at least 16 pixels wide");
+        Segmenting job{picture.data(), (const u32*)model.data(), words_of(mask, width), width, height, (width + 63) / 64,
+                       {n[0], n[1], n[2]}, n[3], n[4], n[5], n[6]};
+        unlocked([&] { build_named(build).segment(job); });
+    });
+    m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
+        unlocked([&] { tidy_mask(words_of(mask, width), width, mask.shape(0), radius); });
+    });
+    m.def("mend", [](Bytes views, Bytes bits, RunsIn strict, RunsIn loose, bool deep) {
+        if (!loose.size()) throw std::invalid_argument("the body is empty");
+        return array_of<short>(unlocked([&] { return mend(checked(views, bits), bits.data(), checked(strict), checked_body(loose), deep); }));
+    });
     m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });
-    m.def("runs_of_blocks", [](Input<u8, -1> bytes) {
+    m.def("runs_of_blocks", [](Bytes bytes) {
         std::vector<Block> blocks = items_of<Block>(bytes);
         return array_of<short>(unlocked([&] { return runs_of(blocks); }));
     });

@@ -105,8 +105,9 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
     return components;
 }
 
-// Closes each gap between two runs of a column from which no 6-connected path leads out.
-Runs fill_cavities(const Runs& runs) {
+// Closes each gap between two runs of a column from which no 6-connected path leads out, if the whole cavity has
+// at most `largest` voxels. With `flat`, the runs are a picture at one x, and no path leaves its plane.
+Runs fill_cavities(const Runs& runs, bool flat, long largest) {
     if (runs.empty()) return {};
     Columns columns(runs);
     int count = runs.size();
@@ -117,16 +118,20 @@ Runs fill_cavities(const Runs& runs) {
         if (!has_gap(r)) continue;
         int z0 = runs[r - 1].z1, z1 = runs[r].z0;
         for (auto [dx, dy] : sides) {
+            if (flat && dx) continue;
             int begin = columns.begin(runs[r].x + dx, runs[r].y + dy), end = columns.end(runs[r].x + dx, runs[r].y + dy);
             if (begin == end || z0 < runs[begin].z0 || z1 > runs[end - 1].z1) gaps.join(r, 0);
             for (int other = begin + 1; other < end; ++other)
                 if (runs[other - 1].z1 < z1 && z0 < runs[other].z0) gaps.join(r, other);
         }
     }
+    std::vector<long> sizes(count);
+    for (int r = 0; r < count; ++r)
+        if (has_gap(r)) sizes[gaps.find(r)] += runs[r].z0 - runs[r - 1].z1;
     Runs filled;
     filled.reserve(count);
     for (int r = 0; r < count; ++r)
-        if (has_gap(r) && gaps.find(r) != 0) filled.back().z1 = runs[r].z1;
+        if (has_gap(r) && gaps.find(r) != 0 && sizes[gaps.find(r)] <= largest) filled.back().z1 = runs[r].z1;
         else filled.push_back(runs[r]);
     return filled;
 }

@@ -1,7 +1,9 @@
-// The carving and thinning loops, compiled once for each instruction set (see CMakeLists.txt).
+// The carving, thinning and segmenting loops, compiled once for each instruction set (see CMakeLists.txt).
 #include "lanes.hpp"  // First: the shared headers pick its overloads.
 
 #include "build.hpp"
+
+#include "background.hpp"
 
 namespace {
 
@@ -142,4 +144,4 @@ void thin(Thinning& job) { job.symmetric ? thin_with<true>(job) : thin_with<fals
 
 #define QUOTED(name) #name
 #define NAME_OF(name) QUOTED(name)
-extern const Build BUILD{NAME_OF(BUILD), carve, thin};
+extern const Build BUILD{NAME_OF(BUILD), carve, thin, segment};

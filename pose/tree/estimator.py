@@ -29,7 +29,7 @@ class TreeEstimator:
         if len(tips.points) < 2:
             return _untrusted("the skeleton has no limbs")
         nearness = memory.nearness(tips.points, time)
-        choice = find_extremities(tree, tips, nearness)
+        choice = find_extremities(tree, tips, nearness, memory.hand_hidden)
         if choice is None:
             return _untrusted("no branch of the skeleton ends in a head")
         if not choice.feet:
@@ -38,6 +38,7 @@ class TreeEstimator:
         sides = assign_sides(tree, tips, choice, limbs, memory, nearness, time)
 
         memory.left, memory.left_seen = sides.left, time
+        memory.hand_hidden = len(choice.hands) < 2
         memory.note(HEAD, tips.points[choice.head], time)
         for index, (left, pair, odds) in enumerate(
             [(LEFT_HAND, choice.hands, sides.hand_odds), (LEFT_FOOT, choice.feet, sides.foot_odds)]

@@ -16,6 +16,7 @@ from .memory import FEET, HANDS, HEAD
 
 _HIDDEN_FOOT = 3.0  # The cost of believing that an extremity shows no tip at all.
 _HIDDEN_HAND = 2.0
+_STILL_HIDDEN_HAND = 0.7  # A bump that shows for one frame is seldom the hand.
 _FOLLOWING = 3.0  # What a tip gains from being where the last frame's was.
 _STANDING_OUT = 2.0  # What it gains from ending a slender limb.
 _RANK_WEIGHT = 0.4  # The origin rank is low in good frames too, whenever the arms hang close.
@@ -39,7 +40,7 @@ def outside(value: Floats, low: float, high: float, tolerance: float) -> Floats:
     return np.hypot(excess, 1) - 1
 
 
-def find_extremities(tree: Tree, tips: Tips, nearness: Floats) -> Choice | None:
+def find_extremities(tree: Tree, tips: Tips, nearness: Floats, hand_was_hidden: bool = False) -> Choice | None:
     """Picks the head and feet together, then the hands. None if nothing looks like a head."""
     count = len(tips.points)
     lesser = _lesser_tip_costs(tips) - _STANDING_OUT * tips.standing_out
@@ -62,8 +63,9 @@ def find_extremities(tree: Tree, tips: Tips, nearness: Floats) -> Choice | None:
         return Choice(head, [], [], 0.0)
 
     hand_costs, arm_pair_costs = _arm_costs(tree, tips, head, feet)
+    hidden = _STILL_HIDDEN_HAND if hand_was_hidden else _HIDDEN_HAND
     # A bump that was taken for a hand once would be followed for good, so bumps gain less by it.
-    costs = _pair_costs(hand_costs + lesser, nearness[HANDS] * (0.5 + 0.5 * tips.standing_out), _HIDDEN_HAND)
+    costs = _pair_costs(hand_costs + lesser, nearness[HANDS] * (0.5 + 0.5 * tips.standing_out), hidden)
     costs[:count, :count] += arm_pair_costs - _RANK_WEIGHT * np.log(origin_rank(tips, head, feet) / 0.1 + 0.1)
     hands = [int(index) for index in np.unravel_index(np.argmin(costs), costs.shape)]
     odds = np.exp(costs.min() - costs)

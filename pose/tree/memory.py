@@ -28,6 +28,8 @@ class Memory:
     pair_odds: list[float] = field(default_factory=lambda: [0.0, 0.0])
     """The log of the odds that the hands, and the feet, are not swapped."""
 
+    hand_hidden: bool = False
+
     def nearness(self, points: Floats, time: float) -> Floats:
         """(5, n): from 1, where a point is just where an extremity is expected, to 0."""
         ages = np.abs(time - self.seen)[:, None]

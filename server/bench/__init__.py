@@ -9,24 +9,28 @@ from rich.console import Console
 from rich.table import Table
 
 from ...kernels.cpu import builds
-from ...lab import bench
+from ...lab import bench, bench_background
 from ...lab.baselines import skimage_thinning
 from ..console import say
 from ..processes import scratch_folder
-from . import server
+from . import live, server
 from .subject import Subject
 
 PARTS: dict[str, Callable[[Subject], Iterable[bench.Row]]] = {
     "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m),
     "memory": server.memory_rows,
+    "background": lambda subject: bench_background.rows(),
+    "live": live.rows,
 }
 
 
-def run_bench(take: Path | None, voxel_size_m: float, frames: int, parts: Sequence[str], as_json: bool) -> None:
+def run_bench(
+    take: Path | None, voxel_size_m: float, frames: int, soak_s: float, parts: Sequence[str], as_json: bool
+) -> None:
     skimage_thinning()  # Its absence is better found now than in a minute.
     rows: list[bench.Row] = []
     with scratch_folder() as scratch:
-        subject = Subject(take, voxel_size_m, frames, scratch)
+        subject = Subject(take, voxel_size_m, frames, soak_s, scratch)
         for part in parts:
             say(f"measuring: {part}")
             rows += PARTS[part](subject)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from ...lab.bench import Row
-from ..replay import Settings, replay
+from ..replay import replay
+from ..settings import Settings
 from .subject import Subject
 
 
@@ -15,7 +16,7 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
         reports = replay(subject.take, settings, tell=lambda text: None).values()
         peaks.append(
             {
-                kind: max(report.peak_memory_mb for report in reports if report.worker.startswith(kind))
+                kind: max(report.gauges["peak_memory_mb"] for report in reports if report.worker.startswith(kind))
                 for kind in ("camera", "volume", "pose")
             }
         )

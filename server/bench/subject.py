@@ -13,6 +13,7 @@ class Subject:
     given: Path | None
     voxel_size_m: float
     frames: int
+    soak_s: float
     scratch: Path
 
     @cached_property

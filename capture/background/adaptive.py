@@ -1,0 +1,86 @@
+"""What the background models share: following the light without absorbing the person."""
+
+from abc import ABC, abstractmethod
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config.camera import Floats
+from ...config.studio import Segmenting
+from ...kernels.masks import Mask, crop
+from ...kernels.segmenting import Bits, tidy
+
+Colours = NDArray[np.uint8]
+"""(rows, columns, 3): blue, green, red."""
+Gain = tuple[float, float, float]
+
+LEARNING_S = 2.0
+_REFRESH_S = 1.0  # Every row is brought up to date this often, a band in each frame.
+_SAMPLES = 24  # Rows and columns of pixels that measure the exposure.
+_LIT = (12, 245)  # A pixel outside this range says nothing about the exposure.
+
+
+class Background(ABC):
+    """Give it pictures of the empty room with `learn`, then call `segment` on frames in order.
+
+    A change of exposure or white balance is measured in every frame, as the median ratio of the picture to the
+    model, and takes effect at once. Slower, local change is learned only where the mask is empty, so a person who
+    stands still stays a person.
+    """
+
+    needs_learning = True
+
+    def __init__(self, settings: Segmenting) -> None:
+        self.settings = settings
+        self.learned = 0
+        """The number of pictures learned from."""
+        self._sampled: Floats = np.zeros((0, 3))
+        self._gain = np.ones(3, np.float32)
+        self._next_row = 0
+
+    def learn(self, picture: Colours) -> None:
+        self.learned += 1
+        sample = _sample(picture)
+        self._sampled = sample if self.learned == 1 else self._sampled + (sample - self._sampled) / self.learned
+        self._learn(picture)
+
+    def segment(self, picture: Colours, period: float = 1 / 30) -> Mask:
+        height, width = picture.shape[:2]
+        if self.needs_learning:
+            self._measure_gain(picture)
+        blue, green, red = self._gain.tolist()
+        bits = self._test(picture, (blue, green, red))
+        tidy(bits, width)
+        mask = crop(bits, width)
+        if self.needs_learning:
+            rows = slice(self._next_row, self._next_row + max(1, round(height * min(period, 0.1) / _REFRESH_S)))
+            self._next_row = rows.stop if rows.stop < height else 0
+            # A byte is eight pixels. Its neighbours count too, to keep clear of the person's blurred edge.
+            busy = bits[max(rows.start - 4, 0) : rows.stop + 4].any(0)
+            free = np.repeat(np.convolve(busy, [1, 1, 1], "same") == 0, 8)[:width]
+            self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
+        return mask
+
+    def _measure_gain(self, picture: Colours) -> None:
+        sample = _sample(picture)
+        lit = ((np.minimum(sample, self._sampled) > _LIT[0]) & (np.maximum(sample, self._sampled) < _LIT[1])).all(1)
+        if lit.sum() >= len(sample) // 8:
+            ratios = np.sort(sample[lit] / self._sampled[lit], axis=0)
+            self._gain = ratios[len(ratios) // 2]
+
+    @abstractmethod
+    def _learn(self, picture: Colours) -> None: ...
+
+    @abstractmethod
+    def _test(self, picture: Colours, gain: Gain) -> Bits:
+        """The pixels that are not background, when the light is `gain` times what was learned."""
+
+    @abstractmethod
+    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.bool_]) -> None:
+        """Moves the free columns of some rows towards these colours, which are in the light that was learned."""
+
+
+def _sample(picture: Colours) -> Floats:
+    down, across = (max(1, side // _SAMPLES) for side in picture.shape[:2])
+    return picture[down // 2 :: down, across // 2 :: across].reshape(-1, 3).astype(np.float32)

@@ -1,0 +1,161 @@
+"""A live source: drained without pause, of which only the newest picture is kept, and opened again when it fails."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import cv2
+import numpy as np
+
+from ..config.errors import InputError
+from ..config.studio import Feed
+from ..config.text import without_secrets
+from .clips import Frame, clip_seconds, read_clip
+from .clocks import Cadence, ClockOffset
+from .listing import list_alone
+from .masks import Image
+from .plugin import load_plugin
+from .video import OPEN_TIMEOUT_S, SILENCE_S, Video
+
+Fetch = Callable[[], Image]
+"""Converts a picture, which is worth doing only for one that is used."""
+
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
+_MAX_LAG_S = 0.25  # A file that cannot be read fast enough skips ahead.
+_MAX_STUCK_READERS = 8
+
+
+@dataclass(frozen=True)
+class Playback:
+    """How files stand in for live cameras: in a loop, with all cameras at the same place."""
+
+    seconds: float | None = None
+    """The loop's length; by default, that of the camera's own files."""
+
+
+class LiveSource:
+    """`playing_s` gives the seconds for which the studio's files have been playing."""
+
+    def __init__(self, feed: Feed, fps: float, playback: Playback, playing_s: Callable[[], float]) -> None:
+        self._feed, self._fps, self._playback, self._playing_s = feed, fps, playback, playing_s
+        self.problem: str | None = None
+        """Why there are no pictures."""
+        self.dropped = 0
+        self._changed = threading.Condition()
+        self._newest: tuple[Frame, Fetch] | None = None
+        self._readers: list[threading.Thread] = []
+        self._due = 0.0
+        self._start_reader()
+
+    def newest(self, timeout: float) -> Frame | None:
+        """The newest picture that has not been taken. Its time is on `time.monotonic`."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._newest, timeout)
+            taken, self._newest = self._newest, None
+        if taken:
+            return replace(taken[0], image=taken[1]())
+        if time.monotonic() > self._due:  # A driver can hang in a call that has no timeout.
+            self.problem = f"{without_secrets(self._feed.source)}: it has fallen silent"
+            self._start_reader()
+        return None
+
+    def close(self) -> None:
+        reader, self._readers = self._readers[-1], []
+        reader.join(0.5)
+
+    def _start_reader(self) -> None:
+        stuck = [reader for reader in self._readers if reader.is_alive()]
+        if len(stuck) >= _MAX_STUCK_READERS:
+            raise InputError(f"camera {self._feed.camera.name}: its driver hangs")
+        self._expect_within(OPEN_TIMEOUT_S)
+        self._readers = [*stuck, threading.Thread(target=self._keep_reading, daemon=True)]
+        self._readers[-1].start()
+
+    def _expect_within(self, seconds: float) -> None:
+        self._due = time.monotonic() + seconds + SILENCE_S + 1
+
+    def _is_current(self) -> bool:
+        return self._readers[-1:] == [threading.current_thread()]
+
+    def _keep_reading(self) -> None:
+        pause, label = _FIRST_PAUSE_S, without_secrets(self._feed.source)
+        while self._is_current():
+            try:
+                for time_s, period, fetch in self._open():
+                    if not self._is_current():
+                        return
+                    with self._changed:
+                        self.dropped += self._newest is not None
+                        self._newest, self.problem = (Frame(time_s, period, None, label), fetch), None
+                        self._changed.notify()
+                    self._expect_within(period)
+                    pause = _FIRST_PAUSE_S
+                problem = f"{label}: it has ended"
+            except InputError as error:
+                problem = str(error)
+            except Exception as error:  # A plug-in may raise anything.
+                problem = f"{label}: {type(error).__name__}: {error}"
+            if self._is_current():
+                self.problem = self._without_options(without_secrets(problem))
+                self._expect_within(pause + OPEN_TIMEOUT_S)
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE_S)
+
+    def _without_options(self, text: str) -> str:
+        for name, value in self._feed.options.items():
+            if value and any(word in name.lower() for word in ("pass", "secret", "token", "key")):
+                text = text.replace(value, "***")
+        return text
+
+    def _open(self) -> Iterator[tuple[float, float, Fetch]]:
+        if not self._feed.live:
+            yield from self._play()
+            return
+        clock, cadence = ClockOffset(), Cadence(1 / self._fps)
+        for stamp, fetch in self._from_plugin() if self._feed.source.startswith("python:") else self._from_stream():
+            now = time.monotonic()
+            period = cadence.observe(now if stamp is None else stamp)
+            yield now if stamp is None else stamp + clock.observe(stamp, now), period, fetch
+
+    def _from_stream(self) -> Iterator[tuple[float | None, Fetch]]:
+        feed = self._feed
+        with Video(feed.source, self._fps, feed.source, live=True, options=feed.options) as video:
+            for stamp, frame in video.frames():
+                if frame is not None:
+                    yield stamp if video.stamped else None, partial(video.picture, frame, feed.segmenting is not None)
+
+    def _from_plugin(self) -> Iterator[tuple[float | None, Fetch]]:
+        colour = self._feed.segmenting is not None
+        for picture, stamp in load_plugin(self._feed.source)(**self._feed.options).pictures():
+            if picture.dtype != np.uint8 or picture.ndim < 2 or picture.shape[2:] not in ((), (3,)):
+                raise InputError(f"{self._feed.source}: its pictures are {picture.dtype} of shape {picture.shape}")
+            if (picture.ndim == 3) == colour:
+                yield stamp, partial(np.asarray, picture.copy())
+            else:
+                yield stamp, partial(cv2.cvtColor, picture.copy(), cv2.COLOR_GRAY2BGR if colour else cv2.COLOR_BGR2GRAY)
+
+    def _play(self) -> Iterator[tuple[float, float, Fetch]]:
+        clip = list_alone(self._feed, self._feed.source, self._fps)
+        loop_s = self._playback.seconds or clip_seconds(clip, self._fps)
+        colour, lap = self._feed.segmenting is not None, None
+        while self._is_current():
+            start = 0.0
+            if lap is None:  # Join the other cameras wherever they are.
+                lap, start = divmod(max(0.0, self._playing_s()), loop_s)
+            for frame in read_clip(clip, self._fps, colour, start):
+                wait = lap * loop_s + frame.time - self._playing_s()
+                if frame.time >= loop_s - frame.period / 2:
+                    break
+                if wait < -max(_MAX_LAG_S, 2 * frame.period):
+                    self.dropped, lap = self.dropped + round(-wait / frame.period), None
+                    break
+                due = time.monotonic() + wait
+                self._expect_within(wait)
+                time.sleep(max(0.0, min(wait, loop_s + OPEN_TIMEOUT_S)))
+                if frame.image is None:
+                    self.problem = frame.source
+                else:
+                    yield due, frame.period, partial(np.asarray, frame.image)
+            lap = None if lap is None else lap + 1

@@ -1,0 +1,109 @@
+"""Carves with the views that agree, so that one bad camera or one bad mask does not erase the person.
+
+A sound hull explains nearly all of every silhouette. When it explains a little less, the masks have holes and
+specks, and the hull is mended. When it explains much less, a view is at odds with the rest, and is left out.
+"""
+
+from collections.abc import Container, Mapping
+from statistics import median
+
+from .masks import Packed
+from .reconstruction import Reconstructor, Volume
+from .runs import voxel_count
+
+CLEAN, SOUND = 0.985, 0.90
+"""The least coverage of the median view with clean masks, and with masks that are merely noisy."""
+OPPOSES = 0.8
+"""A view is suspected only if less than this share of the others' hull lies on its silhouette."""
+MIN_VIEWS = 3
+"""Two views always agree."""
+MAX_LEFT_OUT = 3
+"""Not counting those that see nobody."""
+_GAIN = 0.5  # Over the number of views: the coverage that leaving one out must bring, since a looser hull covers more.
+_CHECK_EVERY = 12  # Frames; sooner if the hull shrinks, or a view goes blank.
+
+Masks = Mapping[str, Packed]
+
+
+class Consensus:
+    """Follows one rig from frame to frame. Each check starts from all the views, so a mended camera comes back."""
+
+    def __init__(self, reconstructor: Reconstructor) -> None:
+        self._reconstructor = reconstructor
+        self.left_out: dict[str, str] = {}
+        """The cameras that are not used, and why."""
+        self._mending = False
+        self._unchecked = _CHECK_EVERY
+        self._checked_voxels = 0
+        self._blank: list[str] = []
+
+    def carve(self, masks: Masks) -> tuple[Volume, list[str]]:
+        """The bodies, and the cameras that they were carved with."""
+        if len(masks) <= MIN_VIEWS:
+            self.left_out = {}
+            return self._reconstructor.carve(masks), list(masks)
+        start = self._reconstructor.backend.clock()
+        volume = self._carve(masks)
+        self._unchecked += 1
+        blank = [name for name, mask in masks.items() if not mask.bits]
+        if self._unchecked >= _CHECK_EVERY or _voxels(volume) <= 0.88 * self._checked_voxels or blank != self._blank:
+            self._blank = blank
+            volume = self._check(masks, volume)
+            self._unchecked, self._checked_voxels = 0, _voxels(volume)
+        spent_ms = 1e3 * (self._reconstructor.backend.clock() - start)
+        volume.stage_ms["agree"] = max(0.0, spent_ms - sum(volume.stage_ms.values()))
+        return volume, list(_without(masks, self.left_out))
+
+    def _carve(self, masks: Masks) -> Volume:
+        used = _without(masks, self.left_out)
+        mend = self._mending and len(used) > MIN_VIEWS
+        return self._reconstructor.carve_mended(used) if mend else self._reconstructor.carve(used)
+
+    def _coverage(self, masks: Masks, volume: Volume) -> float:
+        showing = [name for name, mask in masks.items() if mask.bits]
+        sample = {name: masks[name] for name in showing[:: max(1, len(showing) // 3)]}
+        return median(self._reconstructor.coverage(sample, volume).values()) if sample else 1.0
+
+    def _check(self, masks: Masks, volume: Volume) -> Volume:
+        if self._mending or self.left_out:
+            volume = self._reconstructor.carve(masks)
+        coverage, dissenters = self._coverage(masks, volume), []
+        if coverage < SOUND:
+            dissenters, coverage = self._find_dissenters(masks, coverage)
+        self.left_out = {
+            name: "its silhouette does not fit the others'" if masks[name].bits else "it sees nobody"
+            for name in dissenters
+        }
+        self._mending = 0.5 < coverage < CLEAN
+        return self._carve(masks) if self._mending or dissenters else volume
+
+    def _find_dissenters(self, masks: Masks, coverage: float) -> tuple[list[str], float]:
+        """The views to leave out, and the coverage without them.
+
+        The suspects are those that see nobody where the rest see someone, and then those that most oppose the
+        hull which tolerates one, two or three dissenters.
+        """
+        reconstructor = self._reconstructor
+        spare = min(len(masks) - MIN_VIEWS, (len(masks) - 1) // 2)
+        blank = self._blank if len(self._blank) <= spare else []
+        rest, best = _without(masks, blank), []
+        for count in range(0 if blank else 1, min(spare - len(blank), MAX_LEFT_OUT) + 1):
+            support = reconstructor.support(masks, reconstructor.carve(rest, max_misses=count))
+            opposed = sorted((name for name in masks if support[name] < OPPOSES), key=support.__getitem__)
+            suspects = [name for name in opposed if name in blank] + [name for name in opposed if name in rest][:count]
+            if len(suspects) > len(best):
+                others = _without(masks, suspects)
+                explained = self._coverage(others, reconstructor.carve(others))
+                if explained > max(coverage + _GAIN * (len(suspects) - len(best)) / len(masks), 0.6):
+                    best, coverage = suspects, explained
+            if coverage >= SOUND:
+                break
+        return best, coverage
+
+
+def _without(masks: Masks, names: Container[str]) -> Masks:
+    return {name: mask for name, mask in masks.items() if name not in names}
+
+
+def _voxels(volume: Volume) -> int:
+    return sum(map(voxel_count, volume.bodies))

@@ -1,0 +1,82 @@
+"""Runs a live studio until it is told to stop."""
+
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..capture.clips import clip_seconds
+from ..capture.listing import list_alone
+from ..capture.live import Playback
+from ..capture.recording import is_recording
+from ..config.errors import InputError
+from ..config.loading import load_studio
+from ..config.studio import Studio
+from ..protocol.messages import Status
+from ..protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT
+from ..workers.jobs import CameraJob
+from .console import say
+from .endings import Interrupted
+from .keeper import Keeper
+from .output import pose_file
+from .processes import scratch_folder
+from .settings import Settings, recording
+
+
+@dataclass(frozen=True)
+class Listening:
+    control: str = DEFAULT_CONTROL_ENDPOINT
+    silhouettes: str | None = None
+    """By default private, unless a camera is remote."""
+    metrics: str | None = None
+
+
+def serve(
+    path: Path,
+    settings: Settings,
+    listening: Listening,
+    tell: Callable[[str], None] = say,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> Status:
+    """Returns the last status."""
+    if is_recording(path):
+        raise InputError(f"{path} is a recording; play it with `hullcap replay --realtime`")
+    studio = load_studio(path)
+    playback = _playback(studio)
+    with ExitStack() as stack:
+        out = stack.enter_context(pose_file(settings.out))
+        stack.enter_context(recording(settings.record, studio))
+        scratch = stack.enter_context(scratch_folder())
+        wiring = replace(settings.wiring(scratch), control=listening.control, live=True)
+        if listening.silhouettes or any(feed.remote for feed in studio.feeds):
+            wiring = replace(wiring, silhouettes=listening.silhouettes or DEFAULT_SILHOUETTE_ENDPOINT)
+        keeper = Keeper(scratch, wiring, studio, tell)
+        if listening.metrics:
+            from .metrics import serving_metrics
+
+            stack.enter_context(serving_metrics(listening.metrics, settings.insecure, keeper.board.status))
+        cameras = [
+            CameraJob(wiring, feed, index, playback, studio.fps)
+            for index, feed in enumerate(studio.feeds)
+            if not feed.remote
+        ]
+        tell(f"serving {len(studio.feeds)} cameras: poses on {wiring.poses}, status on {wiring.control}")
+        with suppress(Interrupted):  # That is how a live studio ends.
+            keeper.run([*settings.jobs(wiring, studio, out), *cameras], should_stop)
+    status = keeper.board.status()
+    tell(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
+    return status
+
+
+def _playback(studio: Studio) -> Playback:
+    """Files loop together, at the length of the shortest. Fails if too few cameras can ever be opened."""
+    lengths, problems = [], []
+    for feed in studio.feeds:
+        if not feed.live and not feed.remote:
+            try:
+                lengths.append(clip_seconds(list_alone(feed, feed.source, studio.fps), studio.fps))
+            except InputError as error:
+                problems.append(error)
+    if len(studio.feeds) - len(problems) < 2:
+        raise InputError(f"fewer than two cameras can be opened: {problems[0]}")
+    return Playback(min(lengths, default=None))

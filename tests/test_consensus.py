@@ -1,0 +1,63 @@
+import cv2
+import numpy as np
+import pytest
+
+from hullcap.kernels import runs
+from hullcap.kernels.consensus import Consensus
+from hullcap.kernels.cpu import CpuBackend
+from hullcap.kernels.masks import pack
+from hullcap.kernels.reconstruction import Reconstructor
+from hullcap.lab import motions, simulator
+
+
+def pictures_of(cameras, time):
+    return {camera.name: simulator.render_mask(camera, [motions.dance(time)]) for camera in cameras}
+
+
+def packed(pictures):
+    return {name: pack(picture) for name, picture in pictures.items()}
+
+
+def gap(volume, point):
+    return np.linalg.norm(runs.voxels_of(volume.bodies[0]) * 0.02 - point, axis=1).min()
+
+
+FAULTS = {
+    "dark": lambda picture, camera: 0 * picture,
+    "frozen": lambda picture, camera: simulator.render_mask(camera, [motions.dance(2)]),
+    "knocked": lambda picture, camera: np.roll(picture, 25, axis=1),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(("count", "bad"), [(4, [1]), (8, [2]), (8, [2, 5])])
+def test_a_bad_view_is_left_out_at_once_and_taken_back(fault, count, bad):
+    cameras = simulator.ring(count, (480, 360))
+    consensus = Consensus(Reconstructor(cameras, 0.02, CpuBackend()))
+    for frame in range(22):
+        pictures, broken = pictures_of(cameras, frame / 30), [cameras[n] for n in bad] if 3 <= frame < 8 else []
+        for camera in broken:
+            pictures[camera.name] = FAULTS[fault](pictures[camera.name], camera)
+        volume, used = consensus.carve(packed(pictures))
+        assert all(gap(volume, point) < 0.04 for point in motions.dance(frame / 30).points.values()), frame
+        if broken or not 8 <= frame < 21:
+            assert set(pictures) - set(used) == set(consensus.left_out) == {camera.name for camera in broken}
+
+
+def test_a_hole_that_cuts_an_arm_in_one_view_is_mended():
+    cameras, hand = simulator.ring(8, (480, 360)), motions.dance(0.3).points["left_hand"]
+    pictures = pictures_of(cameras, 0.3)
+    cv2.circle(pictures["cam01"], np.rint(cameras[0].project(hand)).astype(int).tolist(), 22, 0, -1)
+    for picture in pictures.values():
+        picture[10:18, 10:18] = 255
+    reconstructor = Reconstructor(cameras, 0.02, CpuBackend())
+    volume, used = Consensus(reconstructor).carve(packed(pictures))
+    assert gap(reconstructor.carve(packed(pictures)), hand) > 0.1 and gap(volume, hand) < 0.03 and len(used) == 8
+
+
+def test_specks_on_an_empty_stage_make_nobody_and_blame_nobody():
+    cameras, rng = simulator.ring(6, (480, 360)), np.random.default_rng(0)
+    consensus = Consensus(Reconstructor(cameras, 0.02, CpuBackend()))
+    for _ in range(10):
+        masks = {c.name: pack(np.kron(rng.random((45, 60)) < 0.01, np.ones((8, 8), bool))) for c in cameras}
+        assert not consensus.carve(masks)[0].bodies and not consensus.left_out

@@ -1,0 +1,83 @@
+import resource
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from mcap.reader import NonSeekingReader
+
+from conftest import FRAMES
+from hullcap.capture.recording import open_recording
+from hullcap.config.errors import InputError
+from hullcap.lab import motions
+from support import ANY_PORT, assert_refused, hullcap, replay
+
+VERSION_1 = Path(__file__).parent / "data" / "version-1.hullcap"
+
+
+@pytest.fixture(scope="module")
+def recorded(simulated, tmp_path_factory):
+    file = tmp_path_factory.mktemp("recorded") / "take.hullcap"
+    return file, replay(simulated, "--record", file, "--loop", 4)[0]
+
+
+def test_a_recording_gives_its_sources_poses_and_is_plain_mcap(recorded):
+    file, poses = recorded
+    assert replay(file)[0] == poses
+    with file.open("rb") as stream:
+        topics = [channel.topic for _, channel, _ in NonSeekingReader(stream, validate_crcs=True).iter_messages()]
+    assert topics.count("cam03") == 4 * FRAMES and file.stat().st_size < 1000 * len(topics)
+
+
+def test_a_version_1_recording_opens_whole():
+    poses = replay(VERSION_1)[0]
+    assert [len(pose["cameras"]) for pose in poses] == [5] * 12
+    for pose in (pose for pose in poses if pose["people"][0]["valid"]):
+        assert (
+            np.linalg.norm(motions.dance(pose["time"]).points["head"] - pose["people"][0]["extremities"]["head"]) < 0.05
+        )
+    assert sum(pose["people"][0]["valid"] for pose in poses) >= 10
+
+
+@given(st.floats(0, 1), st.booleans())
+def test_a_file_cut_anywhere_opens_up_to_the_cut_or_is_refused(recorded, share, zeros):
+    data = recorded[0].read_bytes()
+    cut = recorded[0].with_name("cut.hullcap")
+    cut.write_bytes(data[: int(share * len(data))] + bytes(4096 * zeros))
+    try:
+        tracks = open_recording(cut)[1]
+    except InputError:
+        assert share < 0.45
+        return
+    for track, whole in zip(tracks, open_recording(recorded[0])[1], strict=True):
+        found = list(track.messages(print))
+        assert found == list(whole.messages(print))[: len(found)] and len(found) >= share * 4 * FRAMES - 30
+
+
+def test_a_damaged_chunk_costs_only_its_own_views(recorded, tmp_path):
+    data = bytearray(recorded[0].read_bytes())
+    data[open_recording(recorded[0])[1][2].chunks[1] + 200] ^= 0xFF
+    (tmp_path / "damaged.hullcap").write_bytes(data)
+    poses, told = replay(tmp_path / "damaged.hullcap")
+    assert "is damaged" in told and len(poses) == 4 * FRAMES
+    assert 14 <= sum("cam03" not in pose["cameras"] for pose in poses) <= 16
+
+
+def test_a_full_disk_keeps_what_was_written(simulated, recorded, tmp_path):
+    file, room = tmp_path / "full.hullcap", recorded[0].stat().st_size * 3 // 4
+    options = ("--publish", ANY_PORT, "--record", file, "--loop", 4)
+    result = hullcap(
+        "replay", simulated, *options, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+    )
+    assert_refused(result, "full.hullcap", "keeps what it had")
+    poses = replay(file)[0]
+    assert len(poses) >= 30 and poses == recorded[1][: len(poses)]
+
+
+def test_recordings_are_neither_overwritten_nor_misread(simulated, recorded, tmp_path):
+    assert_refused(hullcap("replay", simulated, "--record", recorded[0]), "never overwritten")
+    (tmp_path / "junk.hullcap").write_bytes(b"junk")
+    assert_refused(hullcap("replay", tmp_path / "junk.hullcap"), "junk.hullcap", "not a hullcap recording")
+    (tmp_path / "new.hullcap").write_bytes(VERSION_1.read_bytes().replace(b"version\1\0\0\x001", b"version\1\0\0\x002"))
+    assert_refused(hullcap("replay", tmp_path / "new.hullcap"), "version 2", "newer hullcap")

@@ -19,19 +19,24 @@ def overlap(found: NDArray[np.bool_], true: NDArray[np.bool_]) -> float:
     return np.count_nonzero(found & true) / np.count_nonzero(found | true)
 
 
+def _as_sent(picture: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """As a webcam sends it, and as the demo stores it: in Motion JPEG."""
+    return np.asarray(cv2.imdecode(cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 90])[1], cv2.IMREAD_COLOR))
+
+
 def rows() -> Iterator[Row]:
     """MOG2 drops its shadows, and learns as slowly as it would after ten minutes, which is its best setting here."""
     cv2.setNumThreads(1)
     camera = ColourCamera(simulator.ring(8, (1280, 720))[2])
     ours, mog2 = create_background(Segmenting()), cv2.createBackgroundSubtractorMOG2()
     for _ in range(30):
-        ours.learn(empty := camera.render([]))
+        ours.learn(empty := _as_sent(camera.render([])))
         mog2.apply(empty)
-    ours.segment(empty)
+    ours.segment(camera.render([]))  # This finishes the model.
     results = []
     for frame in range(60):
         body = motions.dance(frame / simulator.FPS)
-        picture, true = camera.render([body]), simulator.render_mask(camera.camera, [body]) > 0
+        picture, true = _as_sent(camera.render([body])), simulator.render_mask(camera.camera, [body]) > 0
         mask, ours_ms = timed(ours.segment, picture)
         labels, mog2_ms = timed(mog2.apply, picture, None, 1 / 18000)
         results.append((ours_ms, mog2_ms, overlap(unpack(mask), true), overlap(labels == 255, true)))

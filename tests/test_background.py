@@ -34,6 +34,9 @@ def test_a_still_person_outlasts_shadows_creeping_light_and_a_jump_in_exposure(m
         picture[:, :70] = picture[:, :70] * [1 - frame / 1000, 1, 1]  # Evening comes through a window.
         mask = model.segment(picture, period=0.1)
         assert frame % 20 or overlap(unpack(mask), true) > 0.9, frame
+    picture = camera.render([], exposure=0.65)
+    picture[:, :70] = picture[:, :70] * [0.6, 1, 1]
+    assert unpack(model.segment(picture)).sum() < 0.02 * true.sum(), "the shadow has left a ghost"
 
 
 @given(st.integers(0, 2**32))

@@ -56,9 +56,7 @@ class Background(ABC):
         if self.needs_learning:
             rows = slice(self._next_row, self._next_row + max(1, round(height * min(period, 0.1) / _REFRESH_S)))
             self._next_row = rows.stop if rows.stop < height else 0
-            # A byte is eight pixels. Its neighbours count too, to keep clear of the person's blurred edge.
-            busy = bits[max(rows.start - 4, 0) : rows.stop + 4].any(0)
-            free = np.repeat(np.convolve(busy, [1, 1, 1], "same") == 0, 8)[:width]
+            free = np.unpackbits(~bits[rows], axis=1, count=width, bitorder="little")
             self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
         return mask
 
@@ -77,8 +75,8 @@ class Background(ABC):
         """The pixels that are not background, when the light is `gain` times what was learned."""
 
     @abstractmethod
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.bool_]) -> None:
-        """Moves the free columns of some rows towards these colours, which are in the light that was learned."""
+    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
+        """Moves the free pixels of some rows towards these colours, which are in the light that was learned."""
 
 
 def _sample(picture: Colours) -> Floats:

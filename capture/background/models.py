@@ -12,7 +12,8 @@ from ...kernels.segmenting import NOISE_STEPS, Bits, bits_of, distortion_test
 from .adaptive import Background, Colours, Gain
 
 _CURVATURE = np.array([1.0, -2, 1])
-_RATE = 0.25  # Of the way to the new colour, at each refresh.
+_RATE = 0.5  # Of the way to the new colour, at each refresh.
+_DRIFT = 14  # Grey levels. A pixel that is farther off lies in a shadow, which will leave with the person.
 _LEAST_NOISE = 2.0  # Grey levels. A compressed clip of an empty room is stiller than the camera really is.
 
 
@@ -34,8 +35,17 @@ class _Moments:
         """Of one channel, pooled over the channels and over 3 x 3 pixels."""
         return cv2.blur(self.squares, (3, 3)) / (self.mean.shape[2] * max(self.count - 1, 1))
 
-    def follow(self, rows: slice, values: Floats, free: NDArray[np.bool_]) -> None:
-        cv2.accumulateWeighted(values, self.mean[rows], _RATE, np.tile(free.view(np.uint8), (len(values), 1)))
+    def follow(self, rows: slice, values: Floats, free: NDArray[np.uint8]) -> None:
+        cv2.accumulateWeighted(values, self.mean[rows], _RATE, free)
+
+
+def _unshadowed(colours: Colours, known: Colours, free: NDArray[np.uint8]) -> Colours:
+    """Brings the pixels that are far from what is known to its brightness, so that only their hue is learned."""
+    near = cv2.inRange(cv2.absdiff(colours, known), np.zeros(3), np.full(3, float(_DRIFT)))
+    far, flat = np.flatnonzero(free > near), colours.reshape(-1, 3)
+    scale = known.reshape(-1, 3)[far].sum(1, keepdims=True) / (flat[far].sum(1, keepdims=True) + 0.1)
+    flat[far] = np.minimum(flat[far] * scale + 0.5, 255)
+    return colours
 
 
 def _grain(picture: Colours) -> float:
@@ -67,10 +77,12 @@ class Distortion(Background):
         limits = (5.0 * self.settings.threshold, 0.1, 0.5, 1.25)
         return distortion_test(picture, self._model, gain, limits)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.bool_]) -> None:
+    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
         assert self._model is not None
-        self._moments.follow(rows, colours, free)
-        cv2.mixChannels([cv2.convertScaleAbs(self._moments.mean[rows])], [self._model[rows]], [0, 0, 1, 1, 2, 2])
+        model = self._model[rows]
+        known = np.asarray(cv2.cvtColor(model, cv2.COLOR_BGRA2BGR), np.uint8)
+        self._moments.follow(rows, _unshadowed(colours, known, free), free)
+        cv2.mixChannels([cv2.convertScaleAbs(self._moments.mean[rows])], [model], [0, 0, 1, 1, 2, 2])
 
 
 def _normalised(colours: Floats) -> Floats:
@@ -95,7 +107,7 @@ class Gaussian(Background):
         # In a shadow the same noise moves the shares further, hence the wide threshold.
         return bits_of(np.einsum("ijk,ijk->ij", step, step) > (5.0 * self.settings.threshold) ** 2 * self._variance)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.bool_]) -> None:
+    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
         self._moments.follow(rows, _normalised(colours), free)
 
 
@@ -134,8 +146,11 @@ class KernelDensity(Background):
         person.flat[unsettled] = kernels.mean(0) < 0.01
         return bits_of(person)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.bool_]) -> None:
-        self._samples[self._random.integers(self.SAMPLES), rows][:, free] = cv2.convertScaleAbs(colours)[:, free]
+    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
+        # The first sample is always the latest, and it pushes out one of the others.
+        latest, chosen = self._samples[0, rows], free > 0
+        self._samples[self._random.integers(1, self.SAMPLES), rows][chosen] = latest[chosen]
+        latest[chosen] = _unshadowed(colours, latest, free)[chosen]
 
 
 class ChromaKey(Background):
@@ -156,5 +171,5 @@ class ChromaKey(Background):
         turn = np.abs((hue - np.uint8(self._hue)).view(np.int8).astype(np.int16))
         return bits_of((turn > 22 * self.settings.threshold) | (saturation < 0.35 * self._saturation) | (value < 25))
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.bool_]) -> None:
+    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
         """A key follows the light as it is."""

@@ -8,15 +8,15 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 # Without fused multiply-adds, every build rounds as the NumPy reference does.
-add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra)
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra)
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 set(SOURCE kernels/native)
-nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS
-  ${SOURCE}/module.cpp ${SOURCE}/hull.cpp ${SOURCE}/skeleton.cpp ${SOURCE}/runs.cpp
-  ${SOURCE}/solid.cpp ${SOURCE}/mending.cpp ${SOURCE}/pictures.cpp ${SOURCE}/graph.cpp)
+file(GLOB SOURCES CONFIGURE_DEPENDS ${SOURCE}/*.cpp)
+list(FILTER SOURCES EXCLUDE REGEX vector_build)
+nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${SOURCES})
 
 # The vector loops are compiled once for each instruction set; module.cpp picks one at run time.
 function(add_vector_build name bytes)

@@ -74,6 +74,14 @@ class Camera:
             x, y = x * gain + k[3] * r2, y * gain + k[2] * r2
         return np.stack([x, y], axis=-1) @ self.matrix[:2, :2].T + self.matrix[:2, 2]
 
+    def undistort(self, pixels: Floats) -> Floats:
+        """The inverse of `distort`, by fixed-point iteration."""
+        inverse = np.linalg.inv(self.matrix[:2, :2]).T
+        ideal = (pixels - self.matrix[:2, 2]) @ inverse
+        for _ in range(8 if self.fisheye or self.distortion.any() else 0):
+            ideal = np.clip(ideal + (pixels - self.distort(ideal)) @ inverse, -MAX_RADIUS, MAX_RADIUS)
+        return ideal
+
     def project(self, points: ArrayLike) -> Floats:
         """Pixels (..., 2) of world points (..., 3); NaN behind the camera or beyond its lens model."""
         local = np.asarray(points, float) @ self.rotation.T + self.translation

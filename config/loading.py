@@ -37,8 +37,8 @@ def load_studio(take: Path) -> Studio:
     folder = path if path.is_dir() else path.parent
     settings = StudioFile.model_validate({}) if path.is_dir() else read_studio_file(path)
     sections = settings.cameras or _discover_cameras(folder, settings)
-    if not 2 <= len(sections) <= MAX_CAMERAS:
-        raise InputError(f"{path}: a hull takes 2 to {MAX_CAMERAS} cameras, and this has {len(sections)}")
+    if len(sections) > MAX_CAMERAS:
+        raise InputError(f"{path}: a studio takes at most {MAX_CAMERAS} cameras, and this has {len(sections)}")
     if settings.min_views and settings.min_views > len(sections):
         raise InputError(f"{path}: min_views is {settings.min_views}, but there are {len(sections)} cameras")
 

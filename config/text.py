@@ -18,15 +18,15 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, what: str) -> str:
+def read_text(path: Path, what: str, limit: int = MAX_TEXT_BYTES) -> str:
     """The file's text with plain line ends. `what` names its role in an error."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
+            data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot read this {what}: {error.strerror}") from None
-    if len(data) > MAX_TEXT_BYTES:
-        raise InputError(f"{path}: a {what} may be at most {MAX_TEXT_BYTES >> 20} MB")
+    if len(data) > limit:
+        raise InputError(f"{path}: a {what} may be at most {limit >> 20} MB")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
         text = data.decode(encoding)

@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -71,3 +73,25 @@ def paths_to(parent: NDArray[np.int32], leaves: list[int]) -> tuple[list[NDArray
 
 def check_skeleton(runs: NDArray[np.int16], voxels: NDArray[np.int16]) -> None:
     """Raises ValueError unless the runs are a body, and the voxels are some of its own, in order."""
+
+def cells(runs: NDArray[np.int16], side: float) -> NDArray[np.float32]:
+    """(n, 4): the centroid and the number of the voxels in each occupied cell of a coarser grid."""
+
+def surface(runs: NDArray[np.int16], step: int) -> NDArray[np.float32]:
+    """(n, 3): where every `step`th line of voxels along each axis enters or leaves the volume."""
+
+# kernels/articulated.py documents the rest.
+
+class Outlines:
+    def __init__(self, views: NDArray[Any], bits: NDArray[Any], person: NDArray[Any], rivals: NDArray[Any], spacing: float) -> None: ...
+    def __len__(self) -> int: ...
+
+class Skeleton:
+    def __init__(self, *tables: Any) -> None: ...
+    def pose(self, parameters: NDArray[Any], with_slopes: bool) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]: ...
+    def fit(self, *arguments: Any) -> Any: ...
+
+def nearest_capsules(points: NDArray[Any], ends: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[Any], NDArray[Any]]: ...
+def shape_contexts(places: NDArray[Any], points: NDArray[Any], masses: NDArray[Any]) -> NDArray[np.float32]: ...
+def draw_capsules(pictures: NDArray[np.uint8], circles: NDArray[np.float32]) -> None: ...
+def draw_triangles(picture: NDArray[np.uint8], corners: NDArray[np.float32], faces: NDArray[np.int32]) -> None: ...

@@ -46,11 +46,20 @@ def default_scheme(voxel_size_m: float) -> Scheme:
 
 
 def joined(bodies: Sequence[Runs]) -> Runs:
-    """Bodies that do not touch, as one volume."""
+    """Bodies that do not overlap, as one volume."""
     if len(bodies) == 1:
         return bodies[0]
     runs = np.concatenate([np.zeros((0, 4), np.int16), *bodies])
-    return runs[np.lexsort(runs.T[::-1])]
+    runs = runs[np.lexsort(runs.T[::-1])]
+    joins = np.flatnonzero((runs[1:, :2] == runs[:-1, :2]).all(1) & (runs[1:, 2] <= runs[:-1, 3]))
+    for join in joins[::-1].tolist():
+        runs[join, 3] = max(runs[join, 3], runs[join + 1, 3])
+    return np.delete(runs, joins + 1, axis=0)
+
+
+def coverage(scene: Scene, bodies: Sequence[Runs]) -> NDArray[np.float32]:
+    """The share of each view's silhouette that the bodies explain."""
+    return _native.coverage(scene.views.view(np.uint8), scene.bits, joined(bodies))
 
 
 class Reconstructor:
@@ -114,9 +123,7 @@ class Reconstructor:
 
     def coverage(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of each silhouette that the bodies explain."""
-        scene = self.scene(masks)
-        shares = _native.coverage(scene.views.view(np.uint8), scene.bits, joined(volume.bodies))
-        return dict(zip(masks, shares.tolist(), strict=True))
+        return dict(zip(masks, coverage(self.scene(masks), volume.bodies).tolist(), strict=True))
 
     def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""

@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..config.camera import Floats
 from . import _native
-from .runs import Runs, Voxels
+from .cpu import CpuBackend
+from .reconstruction import default_scheme
+from .runs import Runs, Voxels, runs_of_voxels, voxel_count
 
 
 class Moments(NamedTuple):
@@ -38,6 +40,12 @@ class Solid:
         _native.check_skeleton(solid.runs, solid.skeleton)
         return solid
 
+    @classmethod
+    def largest_of(cls, voxels: Voxels, voxel_size_m: float) -> Self | None:
+        """The largest connected part of some voxels, thinned here on the CPU."""
+        parts = _native.bodies(runs_of_voxels(voxels), 1, len(voxels))[0]
+        return cls(parts[0], CpuBackend().thin(parts[0], default_scheme(voxel_size_m)), voxel_size_m) if parts else None
+
     @cached_property
     def nodes(self) -> Floats:
         """(n, 3): the skeleton's voxel centres."""
@@ -51,6 +59,19 @@ class Solid:
     def whole(self) -> Moments:
         """The moments of the whole body, with n = 1."""
         return self.within(self.nodes[:1], 1e3)
+
+    def cells(self, side_m: float) -> tuple[Floats, Floats]:
+        """The body in fewer pieces: the centroid (n, 3) and the volume (n,) of its part in each cell of a grid."""
+        found = _native.cells(self.runs, max(1.0, side_m / self.voxel_size_m))
+        return found[:, :3] * self.voxel_size_m, found[:, 3] * self.voxel_size_m**3
+
+    def surface(self, spacing_m: float) -> Floats:
+        """(n, 3): points on the body's surface, about so far apart."""
+        return _native.surface(self.runs, max(1, round(spacing_m / self.voxel_size_m))) * self.voxel_size_m
+
+    @cached_property
+    def volume_m3(self) -> float:
+        return voxel_count(self.runs) * self.voxel_size_m**3
 
     def within(self, centres: ArrayLike, radii: ArrayLike) -> Moments:
         """The moments of the part of the body in each ball."""

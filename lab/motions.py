@@ -4,18 +4,14 @@ import math
 
 import numpy as np
 
-from ..pose.body import BONE_INDEX, BONES, Posed, Vector, pose_body
-
-_MIRROR = np.array([-1, 1, -1])  # A left bone's rotation vector, as the right one's.
+from ..pose.body import Posed, Vector, posed, state_of
 
 
-def _standing(turns: dict[str, Vector], x: float, y: float, scale: float) -> Posed:
+def standing(turns: dict[str, Vector], x: float = 0, y: float = 0, scale: float = 1) -> Posed:
     """The body with its lowest point on the floor. Turns of right bones are given as if they were left."""
-    vectors = np.zeros((len(BONES), 3))
-    for name, turn in turns.items():
-        vectors[BONE_INDEX[name]] = turn * _MIRROR if name.startswith("right_") else turn
-    balls = pose_body(np.zeros(3), vectors, scale).balls
-    return pose_body(np.array([x, y, -(balls[..., 2] - balls[..., 3]).min()]), vectors, scale)
+    turns = {name: (-a, b, -c) if name.startswith("right_") else (a, b, c) for name, (a, b, c) in turns.items()}
+    balls = posed(state_of((0, 0, 0), turns, scale)).balls
+    return posed(state_of((x, y, -(balls[..., 2] - balls[..., 3]).min()), turns, scale))
 
 
 def dance(time: float, scale: float = 1.0) -> Posed:
@@ -33,4 +29,4 @@ def dance(time: float, scale: float = 1.0) -> Posed:
         turns[f"{side}_foot"] = (0, -0.1 + 0.2 * lift, 0)
         turns[f"{side}_upper_arm"] = (-0.15 + 0.65 * math.sin(phase / 2 + 1), 0, -0.25 + 0.25 * math.sin(phase))
         turns[f"{side}_forearm"] = (0, 0, -0.5 - 0.35 * math.cos(phase))
-    return _standing(turns, 0.5 * math.cos(0.7 * time), 0.5 * math.sin(0.7 * time), scale)
+    return standing(turns, 0.5 * math.cos(0.7 * time), 0.5 * math.sin(0.7 * time), scale)

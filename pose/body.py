@@ -1,7 +1,7 @@
-"""The articulated body: bones, and the tapered capsules that they carry.
+"""The articulated body that the estimators and the simulator share: bones, and the tapered capsules on them.
 
-At rest the person stands in a T-pose, facing +X with the left arm along +Y, and every bone's axes are the
-world's. Lengths are in metres, for an adult of 1.75 m.
+At rest the person stands in a T-pose, facing +X with the left arm along +Y, and every bone's axes are the world's.
+Lengths are in metres, for an adult of 1.75 m. A body's state is one vector: POSITION, then ANGLES, then SHAPE.
 """
 
 from dataclasses import dataclass
@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config.camera import Floats
-from ..config.rotations import rotation_matrices
+from ..kernels.articulated import Linkage
+from ..protocol.messages import EXTREMITIES, JOINTS
 
 Vector = tuple[float, float, float]
+Range = tuple[float, float] | None
 
 
 class Bone(NamedTuple):
@@ -20,6 +22,10 @@ class Bone(NamedTuple):
     parent: str | None
     offset: Vector
     """From the parent's joint to this bone's."""
+    length: str | None
+    """The shape parameter that stretches the offset."""
+    limits: tuple[Range, Range, Range]
+    """Of its rotation vector about X, Y and Z, in radians; None where it does not turn."""
 
 
 class Capsule(NamedTuple):
@@ -29,67 +35,158 @@ class Capsule(NamedTuple):
     start: Vector
     end: Vector
     radii: tuple[float, float]
+    length: str | None
+    girth: str
+
+
+SHAPES = {
+    "size": 0.15,
+    **dict.fromkeys(("trunk", "upper arm", "forearm", "thigh", "shin"), 0.03),
+    **{"neck": 0.05, "shoulders": 0.05, "hips": 0.04, "hand": 0.06, "foot": 0.06},
+    **dict.fromkeys(("chest girth", "waist girth", "hip girth", "arm girth", "forearm girth"), 0.15),
+    **{"thigh girth": 0.12, "shin girth": 0.15, "head girth": 0.06, "hand girth": 0.2, "foot girth": 0.15},
+}
+"""Each is a relative change, and adds to `size`. The numbers are their standard deviations among people."""
+
+_FREE = (-9.0, 9.0)
+_TRUNK = [
+    Bone("pelvis", None, (0, 0, 0), None, (_FREE, _FREE, _FREE)),
+    Bone("spine", "pelvis", (-0.035, 0, 0.10), "trunk", ((-0.6, 0.6), (-0.6, 1.0), (-0.5, 0.5))),
+    Bone("chest", "spine", (0.02, 0, 0.17), "trunk", ((-0.6, 0.6), (-0.6, 0.7), (-0.7, 0.7))),
+    Bone("head", "chest", (0.01, 0, 0.31), "trunk", ((-0.7, 0.7), (-0.9, 0.9), (-1.2, 1.2))),
+]
+_LEFT = [
+    Bone("left_collar", "chest", (0.025, 0.025, 0.235), "trunk", ((-0.2, 0.6), None, (-0.4, 0.3))),
+    Bone("left_upper_arm", "left_collar", (0, 0.15, -0.02), "shoulders", ((-1.9, 1.7), (-1.9, 1.6), (-2.2, 1.0))),
+    Bone("left_forearm", "left_upper_arm", (0, 0.255, 0), "upper arm", (None, None, (-2.6, 0.0))),
+    Bone("left_hand", "left_forearm", (0, 0.24, 0), "forearm", ((-1.1, 1.1), None, (-0.8, 0.8))),
+    Bone("left_thigh", "pelvis", (0, 0.105, 0), "hips", ((-0.7, 1.6), (-2.4, 1.0), (-0.9, 1.4))),
+    Bone("left_shin", "left_thigh", (0, 0, -0.415), "thigh", (None, (0.0, 2.7), None)),
+    Bone("left_foot", "left_shin", (0, 0, -0.425), "shin", (None, (-0.7, 1.2), (-0.6, 0.6))),
+]
+_MIDDLE_CAPSULES = [
+    Capsule("head", (0.005, 0, -0.02), (0.025, 0, 0.08), (0.056, 0.052), "neck", "chest girth"),
+    Capsule("head", (0.065, 0, 0.095), (0.04, 0, 0.18), (0.062, 0.083), "neck", "head girth"),
+]
+_LEFT_CAPSULES = [
+    Capsule("pelvis", (-0.005, 0.065, 0.0), (0.02, 0.05, 0.10), (0.105, 0.095), "hips", "hip girth"),
+    Capsule("spine", (0.06, 0.045, 0.03), (0.06, 0.045, 0.16), (0.092, 0.092), "trunk", "waist girth"),
+    Capsule("chest", (0.05, 0.052, 0.08), (0.015, 0.06, 0.19), (0.105, 0.085), "trunk", "chest girth"),
+    Capsule("left_collar", (-0.02, 0.03, 0.02), (0, 0.15, -0.02), (0.055, 0.053), "shoulders", "arm girth"),
+    Capsule("left_upper_arm", (0, 0, 0), (0, 0.255, 0), (0.054, 0.038), "upper arm", "arm girth"),
+    Capsule("left_forearm", (0, 0.04, 0), (0, 0.24, 0), (0.042, 0.024), "forearm", "forearm girth"),
+    Capsule("left_hand", (0.01, 0.05, -0.005), (0.01, 0.155, -0.02), (0.031, 0.021), "hand", "hand girth"),
+    Capsule("left_thigh", (0.02, 0, -0.07), (-0.005, 0, -0.415), (0.088, 0.053), "thigh", "thigh girth"),
+    Capsule("left_shin", (-0.005, 0, 0), (-0.03, 0, -0.12), (0.052, 0.058), "shin", "shin girth"),
+    Capsule("left_shin", (-0.03, 0, -0.12), (-0.008, 0, -0.40), (0.058, 0.031), "shin", "shin girth"),
+    Capsule("left_foot", (-0.015, 0, -0.028), (0.165, 0.01, -0.043), (0.042, 0.028), "foot", "foot girth"),
+]
+_LEFT_POINTS: dict[str, tuple[str, Vector, str | None]] = {
+    "left_shoulder": ("left_upper_arm", (0, 0, 0), None),
+    "left_elbow": ("left_forearm", (0, 0, 0), None),
+    "left_wrist": ("left_hand", (0, 0, 0), None),
+    "left_hand": ("left_hand", (0.01, 0.133, -0.018), "hand"),
+    "left_hip": ("left_thigh", (0, 0, 0), None),
+    "left_knee": ("left_shin", (0, 0, 0), None),
+    "left_ankle": ("left_foot", (0, 0, 0), None),
+    "left_foot": ("left_foot", (0.14, 0.01, -0.042), "foot"),
+}
 
 
 def _mirrored(v: Vector) -> Vector:
     return (v[0], -v[1], v[2])
 
 
-def _right(name: str) -> str:
-    return name.replace("left_", "right_")
+def other_side(name: str) -> str:
+    return name.replace("left_", "right_") if name.startswith("left_") else name.replace("right_", "left_")
 
 
-_TRUNK = [
-    Bone("pelvis", None, (0, 0, 0)),
-    Bone("spine", "pelvis", (-0.035, 0, 0.10)),
-    Bone("chest", "spine", (0.02, 0, 0.17)),
-    Bone("head", "chest", (0.01, 0, 0.31)),
-]
-_LEFT = [
-    Bone("left_collar", "chest", (0.025, 0.025, 0.235)),
-    Bone("left_upper_arm", "left_collar", (0, 0.15, -0.02)),
-    Bone("left_forearm", "left_upper_arm", (0, 0.255, 0)),
-    Bone("left_hand", "left_forearm", (0, 0.24, 0)),
-    Bone("left_thigh", "pelvis", (0, 0.105, 0)),
-    Bone("left_shin", "left_thigh", (0, 0, -0.415)),
-    Bone("left_foot", "left_shin", (0, 0, -0.425)),
-]
-BONES = _TRUNK + _LEFT + [Bone(_right(b.name), _right(str(b.parent)), _mirrored(b.offset)) for b in _LEFT]
+def _right_bone(bone: Bone) -> Bone:
+    x, y, z = bone.limits
+    limits = (x and (-x[1], -x[0]), y, z and (-z[1], -z[0]))
+    return Bone(other_side(bone.name), other_side(str(bone.parent)), _mirrored(bone.offset), bone.length, limits)
+
+
+BONES = _TRUNK + _LEFT + list(map(_right_bone, _LEFT))
 BONE_INDEX = {bone.name: index for index, bone in enumerate(BONES)}
-
-_MIDDLE_CAPSULES = [
-    Capsule("head", (0.005, 0, -0.02), (0.025, 0, 0.08), (0.056, 0.052)),
-    Capsule("head", (0.065, 0, 0.095), (0.04, 0, 0.18), (0.062, 0.083)),
+CAPSULES = [
+    *_MIDDLE_CAPSULES,
+    *_LEFT_CAPSULES,
+    *(c._replace(bone=other_side(c.bone), start=_mirrored(c.start), end=_mirrored(c.end)) for c in _LEFT_CAPSULES),
 ]
-_LEFT_CAPSULES = [
-    Capsule("pelvis", (-0.005, 0.065, 0.0), (0.02, 0.05, 0.10), (0.105, 0.095)),
-    Capsule("spine", (0.06, 0.045, 0.03), (0.06, 0.045, 0.16), (0.092, 0.092)),
-    Capsule("chest", (0.05, 0.052, 0.08), (0.015, 0.06, 0.19), (0.105, 0.085)),
-    Capsule("left_collar", (-0.02, 0.03, 0.02), (0, 0.15, -0.02), (0.055, 0.053)),
-    Capsule("left_upper_arm", (0, 0, 0), (0, 0.255, 0), (0.054, 0.038)),
-    Capsule("left_forearm", (0, 0.04, 0), (0, 0.24, 0), (0.042, 0.024)),
-    Capsule("left_hand", (0.01, 0.05, -0.005), (0.01, 0.155, -0.02), (0.031, 0.021)),
-    Capsule("left_thigh", (0.02, 0, -0.07), (-0.005, 0, -0.415), (0.088, 0.053)),
-    Capsule("left_shin", (-0.005, 0, 0), (-0.03, 0, -0.12), (0.052, 0.058)),
-    Capsule("left_shin", (-0.03, 0, -0.12), (-0.008, 0, -0.40), (0.058, 0.031)),
-    Capsule("left_foot", (-0.015, 0, -0.028), (0.165, 0.01, -0.043), (0.042, 0.028)),
-]
-CAPSULES = (
-    _MIDDLE_CAPSULES
-    + _LEFT_CAPSULES
-    + [Capsule(_right(c.bone), _mirrored(c.start), _mirrored(c.end), c.radii) for c in _LEFT_CAPSULES]
-)
-
-_LEFT_POINTS: dict[str, tuple[str, Vector]] = {
-    "left_hand": ("left_hand", (0.01, 0.133, -0.018)),
-    "left_foot": ("left_foot", (0.14, 0.01, -0.042)),
+POINTS: dict[str, tuple[str, Vector, str | None]] = {
+    "head": ("head", (0.045, 0, 0.135), "neck"),
+    "neck": ("head", (0, 0, 0), None),
+    "pelvis": ("pelvis", (0, 0, 0), None),
+    **_LEFT_POINTS,
+    **{other_side(name): (other_side(b), _mirrored(at), length) for name, (b, at, length) in _LEFT_POINTS.items()},
 }
-POINTS: dict[str, tuple[str, Vector]] = (
-    {"head": ("head", (0.045, 0, 0.135))}
-    | _LEFT_POINTS
-    | {_right(name): (_right(bone), _mirrored(at)) for name, (bone, at) in _LEFT_POINTS.items()}
+"""The joints and extremities that a pose reports: each one's bone, its place on it, and what stretches that."""
+assert set(POINTS) == {*JOINTS, *EXTREMITIES}
+POINT_INDEX = {name: index for index, name in enumerate(POINTS)}
+
+AXES = [(index, axis) for index, bone in enumerate(BONES) for axis in range(3) if bone.limits[axis]]
+"""The bone and the axis of each of the ANGLES."""
+LIMITS = np.array([BONES[bone].limits[axis] for bone, axis in AXES])
+POSITION, ANGLES, SHAPE = slice(0, 3), slice(3, 3 + len(AXES)), slice(3 + len(AXES), 3 + len(AXES) + len(SHAPES))
+HEADING, POSTURE = slice(3, 6), slice(6, ANGLES.stop)
+"""The pelvis's rotation in the world, and the other angles."""
+SIZE = SHAPE.stop
+GIRTHS = slice(SHAPE.start + list(SHAPES).index("chest girth"), SIZE)
+FIRST_POINT = 2 * len(CAPSULES)
+"""The markers are the capsules' ends, and then the POINTS."""
+POINT_MIXES = np.eye(FIRST_POINT + len(POINTS), dtype=np.float32)[FIRST_POINT:]
+
+
+def capsules_of(*bones: str) -> list[int]:
+    return [index for index, capsule in enumerate(CAPSULES) if capsule.bone in bones]
+
+
+def angles_of(*bones: str) -> list[int]:
+    """Their places in the state."""
+    return [ANGLES.start + index for index, (bone, _) in enumerate(AXES) if BONES[bone].name in bones]
+
+
+def _sized(place: Vector, length: str | None, radius: float = 0.0, girth: str | None = None) -> Floats:
+    """(1 + shapes, 4): a ball at rest, and its change with each shape parameter."""
+    return np.array(
+        [(*place, radius)]
+        + [(*np.multiply(place, name in ("size", length)), radius * (name in ("size", girth))) for name in SHAPES]
+    )
+
+
+def _colliding() -> list[tuple[int, int]]:
+    def legs(side: str) -> list[int]:
+        return capsules_of(f"{side}_thigh", f"{side}_shin", f"{side}_foot")
+
+    solid = capsules_of("pelvis", "spine", "chest", "head", "left_thigh", "right_thigh")
+    arms = [capsules_of(f"{side}_forearm", f"{side}_hand") for side in ("left", "right")]
+    groups = [(legs("left"), legs("right")), (arms[0] + arms[1], solid), (arms[0], arms[1])]
+    return [(a, b) for first, second in groups for a in first for b in second]
+
+
+OFFSETS = np.array([_sized(bone.offset, bone.length)[:, :3] for bone in BONES])
+LINKAGE = Linkage(
+    [BONE_INDEX.get(str(bone.parent), -1) for bone in BONES],
+    OFFSETS,
+    [BONE_INDEX[c.bone] for c in CAPSULES for _ in range(2)] + [BONE_INDEX[bone] for bone, _, _ in POINTS.values()],
+    np.array(
+        [_sized(at, c.length, r, c.girth) for c in CAPSULES for at, r in zip((c.start, c.end), c.radii, strict=True)]
+        + [_sized(at, length) for _, at, length in POINTS.values()]
+    ),
+    len(CAPSULES),
+    AXES,
+    LIMITS,
+    _colliding(),
 )
-"""The points that a pose reports, each on its bone."""
+
+_OPPOSITE = [AXES.index((BONE_INDEX[other_side(BONES[bone].name)], axis)) for bone, axis in AXES]
+_MIRROR_SIGNS = np.array([1 if axis == 1 else -1 for _, axis in AXES])
+
+
+def mirrored_angles(angles: Floats) -> Floats:
+    """(..., angles): the mirror image in the plane Y = 0."""
+    return angles[..., _OPPOSITE] * _MIRROR_SIGNS
 
 
 @dataclass(frozen=True)
@@ -101,20 +198,14 @@ class Posed:
     """(capsules, 2, 4): each end's centre and radius."""
 
 
-def pose_body(position: Floats, turns: Floats, scale: float = 1.0) -> Posed:
-    """Forward kinematics. `turns` (bones, 3) holds each bone's rotation vector against its parent."""
-    rotations, origins = rotation_matrices(turns), np.tile(position, (len(BONES), 1))
-    for index, bone in enumerate(BONES):
-        if bone.parent:
-            parent = BONE_INDEX[bone.parent]
-            origins[index] = origins[parent] + scale * rotations[parent] @ bone.offset
-            rotations[index] = rotations[parent] @ rotations[index]
+def posed(state: Floats) -> Posed:
+    markers = LINKAGE.pose(state)[0].astype(float)
+    return Posed(dict(zip(POINTS, markers[FIRST_POINT:, :3], strict=True)), markers[:FIRST_POINT].reshape(-1, 2, 4))
 
-    def placed(bone: str, at: Vector) -> Floats:
-        return origins[BONE_INDEX[bone]] + scale * rotations[BONE_INDEX[bone]] @ at
 
-    balls = [
-        [[*placed(c.bone, at), scale * radius] for at, radius in zip((c.start, c.end), c.radii, strict=True)]
-        for c in CAPSULES
-    ]
-    return Posed({name: placed(*point) for name, point in POINTS.items()}, np.array(balls))
+def state_of(position: Vector, turns: dict[str, Vector], scale: float = 1.0) -> Floats:
+    """The state with these rotation vectors, by bone. What a joint cannot do is left out."""
+    state = np.zeros(SIZE)
+    state[POSITION], state[SHAPE.start] = position, scale - 1
+    state[ANGLES] = [turns.get(BONES[bone].name, (0, 0, 0))[axis] for bone, axis in AXES]
+    return state

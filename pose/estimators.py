@@ -1,27 +1,81 @@
-"""What an estimator does, and the choice of one."""
+"""The choice of an estimator. Each is imported only when it is chosen."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Protocol
 
-from ..kernels.solid import Solid
+from ..config.camera import Camera
+from ..config.errors import InputError
 from ..protocol.messages import Person
+from .gestures import Gestures
+from .sight import Follower, Frame
+
+LEAST_CAMERAS = 3
+"""For every estimator that works on a hull. Two silhouettes enclose more phantom than person."""
 
 
 class Estimator(Protocol):
-    def estimate(self, solids: Sequence[Solid], time: float, with_tree: bool = False) -> list[Person]:
-        """The people in one frame, from its bodies, largest first. Frames come in order."""
+    def estimate(self, frame: Frame) -> list[Person]:
+        """The people in one frame. Frames come in order."""
         ...
 
 
-class _LargestBody:
-    def __init__(self) -> None:
+def check_choice(name: str, cameras: int, model: Path | None) -> None:
+    if name != "silhouette" and cameras < LEAST_CAMERAS:
+        raise InputError(
+            f"the `{name}` estimator needs at least {LEAST_CAMERAS} cameras, and this studio has {cameras}; "
+            "`--estimator silhouette` works with one"
+        )
+    if model and name not in ("parts", "fused", "silhouette"):
+        raise InputError(f"--model {model}: the `{name}` estimator takes no model")
+
+
+def create_estimator(
+    name: str, cameras: Sequence[Camera], model: Path | None = None, tell: Callable[[str], None] = print
+) -> Estimator:
+    check_choice(name, len(cameras), model)
+    if name == "silhouette":
+        from .silhouette.cache import cached_tree
+        from .silhouette.estimator import SilhouetteEstimator
+        from .silhouette.tree import SilhouetteTree
+
+        tree = SilhouetteTree.load(model, cameras[0]) if model else cached_tree(cameras[0], tell)
+        return _WithGestures(SilhouetteEstimator(cameras[0], tree))
+    from .crowd import Crowd
+
+    return _WithGestures(Crowd(cameras, _follower_maker(name, model)))
+
+
+def _follower_maker(name: str, model: Path | None) -> Callable[[], Follower]:
+    if name == "tree":
         from .tree import TreeEstimator
 
-        self._tree = TreeEstimator()
+        return TreeEstimator
+    if name == "kalman":
+        from .kalman import KalmanEstimator
 
-    def estimate(self, solids: Sequence[Solid], time: float, with_tree: bool = False) -> list[Person]:
-        return [self._tree.estimate(solid, time, with_tree) for solid in solids[:1]]
+        return KalmanEstimator
+    if name == "icp":
+        from .icp import IcpEstimator
+
+        return IcpEstimator
+    from .fused import FusedEstimator
+    from .parts.classifier import load_classifier
+    from .parts.estimator import PartsEstimator
+
+    classifier, kind = load_classifier(model), {"parts": PartsEstimator, "fused": FusedEstimator}[name]
+    return lambda: kind(classifier)
 
 
-def create_estimator(name: str) -> Estimator:
-    return {"tree": _LargestBody}[name]()
+class _WithGestures:
+    def __init__(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self._watching: dict[int, Gestures] = {}
+
+    def estimate(self, frame: Frame) -> list[Person]:
+        people = self._estimator.estimate(frame)
+        self._watching = {person.id: self._watching.get(person.id) or Gestures() for person in people}
+        for person in people:
+            if person.valid and person.joints:
+                person.gestures = self._watching[person.id].update(frame.time, person.joints) or None
+        return people

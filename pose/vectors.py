@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..config.camera import Floats
+from ..config.rotations import rotation_matrices
 
 
 def length(v: Floats) -> float:
@@ -38,3 +39,11 @@ def distances(a: Floats, b: Floats) -> Floats:
 
 def clip(value: float, limit: float) -> float:
     return max(-limit, min(limit, value))
+
+
+def turn_between(a: Floats, b: Floats) -> Floats:
+    """The least rotation that takes the direction of `a` to that of `b`."""
+    axis = cross(a, b)
+    if length(axis) < 1e-12:  # Parallel or opposite: any perpendicular axis serves.
+        axis = 1e-12 * cross(a, np.eye(3)[np.argmin(np.abs(a))])
+    return rotation_matrices(axis / max(length(axis), 1e-300) * math.atan2(length(axis), dot(a, b)))

@@ -10,8 +10,14 @@ VERSION = 1
 """It changes only if a reader of the old version would misread the new. Fields may be added within one."""
 
 EXTREMITIES: tuple[str, ...] = ("head", "left_hand", "right_hand", "left_foot", "right_foot")
+JOINTS: tuple[str, ...] = (
+    *("head", "neck", "pelvis"),
+    *(f"{side}_{joint}" for side in ("left", "right") for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")),
+)
 
 Point = tuple[float, float, float]
+Quaternion = tuple[float, float, float, float]
+"""x, y, z, w."""
 
 
 @dataclass
@@ -41,6 +47,18 @@ class Person:
     reason: str | None = None
     tree: LabelledTree | None = None
     """Only for subscribers who ask for it."""
+    rotations: dict[str, Quaternion] | None = None
+    """Each bone's rotation in the world, from a T-pose that faces +X. Only where there are joints."""
+    rest: dict[str, Point] | None = None
+    """Each bone's joint in that T-pose, from its parent's: the person's own skeleton."""
+    joint_confidence: dict[str, float] | None = None
+    """0 to 1 for each joint and extremity. Only from the `fused` estimator."""
+    gestures: list[str] | None = None
+    """Those that are completed in this frame."""
+
+    @classmethod
+    def untrusted(cls, reason: str, confidence: float = 0.0) -> "Person":
+        return cls(0, False, round(confidence, 3), {}, reason=reason)
 
 
 @dataclass
@@ -120,6 +138,8 @@ class Skeletons:
     voxel_size_m: float
     bodies: list[Body]
     """Largest first."""
+    views: list[Silhouette] = field(default_factory=list)
+    """Those of `cameras`."""
 
 
 @dataclass

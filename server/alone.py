@@ -70,7 +70,8 @@ def pose(
     take: options.Take,
     skeletons: options.Skeletons = DEFAULT_SKELETON_ENDPOINT,
     publish: options.Publish = DEFAULT_POSE_ENDPOINT,
-    estimator: options.Estimator = options.EstimatorName.tree,
+    estimator: options.Estimator = options.EstimatorName.fused,
+    model: options.Model = None,
     out: options.Out = None,
     subscribers: options.Subscribers = 0,
     realtime: options.Realtime = False,
@@ -86,7 +87,7 @@ def pose(
     studio = open_studio(take)
     wiring = Wiring(skeletons=skeletons, poses=publish, keys=keys, insecure=insecure, live=_is_live(studio, live))
     with pose_file(out) as file:
-        _run(PoseJob(wiring, studio, estimator.value, file, subscribers, realtime))
+        _run(PoseJob(wiring, studio, estimator.value, file, subscribers, realtime, model))
 
 
 def _is_live(studio: "Studio", chosen: bool | None) -> bool:

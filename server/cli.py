@@ -13,7 +13,7 @@ import typer
 from ..config.errors import BackendError, InputError
 from ..protocol import DEFAULT_POSE_ENDPOINT, EndpointError, Subscriber
 from ..protocol.codec import to_json
-from . import alone, live_commands, options
+from . import alone, live_commands, options, train_commands
 from .console import say
 from .endings import Interrupted, NoAnswer, WorkerCrashed
 
@@ -26,13 +26,14 @@ app = typer.Typer(
 )
 app.add_typer(live_commands.app)
 app.add_typer(alone.app, name="worker")
+app.add_typer(train_commands.app, name="train")
 
 
 @app.command()
 def demo(
     animation: Annotated[Path, typer.Option(metavar="FILE", help="The GIF to write.")] = Path("hullcap-demo.gif"),
     frames: Annotated[int, typer.Option(metavar="N", min=1, max=3000, help="The length of the dance.")] = 180,
-    estimator: options.Estimator = options.EstimatorName.tree,
+    estimator: options.Estimator = options.EstimatorName.fused,
 ) -> None:
     """Run a simulated studio through the real workers."""
     from .demo import run_demo
@@ -44,7 +45,8 @@ def demo(
 def replay(
     take: options.Take,
     out: options.Out = None,
-    estimator: options.Estimator = options.EstimatorName.tree,
+    estimator: options.Estimator = options.EstimatorName.fused,
+    model: options.Model = None,
     voxel: options.Voxel = 15.6,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
@@ -72,7 +74,7 @@ def replay(
         subscribers=subscribers,
         insecure=insecure,
         realtime=realtime,
-        loops=loop,
+        loops=loop, model=model,
     )
     replay(take, settings)
 

@@ -22,7 +22,8 @@ def serve(
     studio: Annotated[Path, typer.Argument(help="A studio file, or a folder with one.")],
     out: options.Out = None,
     record: options.Record = None,
-    estimator: options.Estimator = options.EstimatorName.tree,
+    estimator: options.Estimator = options.EstimatorName.fused,
+    model: options.Model = None,
     voxel: options.Voxel = 15.6,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
@@ -41,7 +42,7 @@ def serve(
     from .settings import Settings
 
     cards = options.gpu_numbers(gpus)
-    settings = Settings(out, record, estimator.value, voxel, backend.value, cards, publish, subscribers, keys, insecure)
+    settings = Settings(out, record, estimator.value, voxel, backend.value, cards, publish, subscribers, keys, insecure, model=model)
     serve(studio, settings, Listening(control, silhouettes, metrics))
 
 

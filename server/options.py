@@ -11,13 +11,24 @@ from ..config.errors import InputError
 
 
 class EstimatorName(StrEnum):
+    fused = "fused"
     tree = "tree"
+    kalman = "kalman"
+    icp = "icp"
+    parts = "parts"
+    silhouette = "silhouette"
 
 
 class BackendName(StrEnum):
     auto = "auto"
     cpu = "cpu"
     cuda = "cuda"
+
+
+class BuildName(StrEnum):
+    slim = "slim"
+    average = "average"
+    heavy = "heavy"
 
 
 class BenchPart(StrEnum):
@@ -44,6 +55,8 @@ Take = Annotated[
 ]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the poses here, as JSON lines.")]
 Estimator = Annotated[EstimatorName, typer.Option(help="The method that finds the pose.")]
+Model = Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `hullcap train`.")]
+Build = Annotated[BuildName, typer.Option(help="The person's girth.")]
 Voxel = Annotated[float, typer.Option(metavar="MM", callback=_voxel_size, help="A voxel's side, 5 to 100 mm.")]
 Backend = Annotated[BackendName, typer.Option(help="Where the hull is carved and thinned.")]
 Gpus = Annotated[str | None, typer.Option(metavar="A,B", help="The cards that carve and thin, or one for both.")]

@@ -77,6 +77,6 @@ def _playback(studio: Studio) -> Playback:
                 lengths.append(clip_seconds(list_alone(feed, feed.source, studio.fps), studio.fps))
             except InputError as error:
                 problems.append(error)
-    if len(studio.feeds) - len(problems) < 2:
-        raise InputError(f"fewer than two cameras can be opened: {problems[0]}")
+    if len(studio.feeds) - len(problems) < min(2, len(studio.feeds)):
+        raise InputError(f"too few cameras can be opened: {problems[0]}")
     return Playback(min(lengths, default=None))

@@ -8,6 +8,7 @@ from pathlib import Path
 from ..capture.recording import start_recording
 from ..config.errors import InputError
 from ..config.studio import Studio
+from ..pose.estimators import check_choice
 from ..protocol.sockets import DEFAULT_POSE_ENDPOINT
 from ..workers.jobs import PoseJob, VolumeJob, Wiring
 
@@ -16,7 +17,7 @@ from ..workers.jobs import PoseJob, VolumeJob, Wiring
 class Settings:
     out: Path | None = None
     record: Path | None = None
-    estimator: str = "tree"
+    estimator: str = "fused"
     voxel_mm: float = 15.6
     backend: str = "auto"
     gpus: tuple[int, ...] = ()
@@ -26,6 +27,7 @@ class Settings:
     insecure: bool = False
     realtime: bool = False
     loops: int = 1
+    model: Path | None = None
 
     def wiring(self, scratch: Path) -> Wiring:
         """With private Unix sockets between the workers."""
@@ -33,8 +35,9 @@ class Settings:
         return Wiring(silhouettes, skeletons, self.publish, control, self.keys, self.insecure)
 
     def jobs(self, wiring: Wiring, studio: Studio, out: Path | None) -> list[PoseJob | VolumeJob]:
+        check_choice(self.estimator, len(studio.feeds), self.model)
         return [
-            PoseJob(wiring, studio, self.estimator, out, self.subscribers, self.realtime),
+            PoseJob(wiring, studio, self.estimator, out, self.subscribers, self.realtime, self.model),
             VolumeJob(wiring, studio, self.voxel_mm / 1000, self.backend, self.gpus, self.record),
         ]
 

@@ -296,4 +296,4 @@ def test_what_cannot_be_live_or_replayed_is_refused(studio, tmp_path):
     studio.write(cam01={"video": "rtsp://user:hunter2@127.0.0.1:1/a"})
     assert_refused(hullcap("replay", studio.folder), "cam01", "hullcap serve")
     studio.write(**{name: {"masks": "gone"} for name in NAMES[1:]})
-    assert_refused(hullcap("serve", studio.folder), "fewer than two", "cam02")
+    assert_refused(hullcap("serve", studio.folder), "too few", "cam02")

@@ -12,7 +12,6 @@ from hullcap.kernels.masks import pack
 from hullcap.kernels.reconstruction import Reconstructor
 from hullcap.kernels.solid import Solid
 from hullcap.lab import motions, simulator
-from hullcap.pose.body import BONE_INDEX, BONES, pose_body
 from hullcap.pose.tree import TreeEstimator
 from hullcap.pose.tree.branches import build_tree, prune
 from hullcap.pose.tree.extremities import find_extremities, origin_rank
@@ -48,17 +47,15 @@ def test_a_mirror_image_swaps_left_and_right():
 
 
 def test_hidden_hands_are_reported_and_not_guessed():
-    body = pose_body(np.array([0, 0, 0.92]), np.zeros((len(BONES), 3)))
+    body = motions.standing({})
     armless = replace(body, balls=body.balls[np.abs(body.balls[:, :, 1]).max(1) < 0.25])
     person = TreeEstimator().estimate(solid_of(armless), 0)
     assert not person.valid and "hand" in person.reason and not person.extremities
 
 
 def test_hands_above_the_head_are_not_the_head():
-    turns = np.zeros((len(BONES), 3))
-    turns[[BONE_INDEX["left_upper_arm"], BONE_INDEX["right_upper_arm"]], 0] = 1.1, -1.1
-    turns[[BONE_INDEX["left_thigh"], BONE_INDEX["right_thigh"]], 0] = 0.2, -0.2
-    body = pose_body(np.array([0, 0, 0.9]), turns)
+    turns = {"upper_arm": (1.1, 0, 0), "thigh": (0.2, 0, 0)}
+    body = motions.standing({f"{side}_{bone}": turns[bone] for side in ("left", "right") for bone in turns})
     assert worst_error(TreeEstimator().estimate(solid_of(body), 0), body.points) < 0.05
 
 

@@ -88,7 +88,7 @@ def live(
                 if by_socket[socket].accepts(view):
                     synchroniser.add(view, time.monotonic())
         now = time.monotonic()
-        if (moment := synchroniser.take(now)) and len(moment.views) >= 2:
+        if (moment := synchroniser.take(now)) and len(moment.views) >= min(2, len(inboxes)):
             origin = moment.time if origin is None else origin
             yield frame, replace(moment, time=moment.time - origin), synchroniser.arrived
             frame, gathered = frame + 1, now
@@ -102,4 +102,4 @@ def live(
                     health[name] = replace(health[name], state="left out", reason=reason)
             life.cameras, life.gauges["skew_ms"] = health, 1e3 * synchroniser.skew_s
             life.counts["overtaken"] = synchroniser.dropped
-            life.problem = None if now - gathered < 1 else "fewer than two cameras are sending"
+            life.problem = None if now - gathered < 1 else "too few cameras are sending"

@@ -68,6 +68,7 @@ class PoseJob:
     subscribers: int = 0
     """How many to wait for. If any, a replay lets no subscriber miss a pose."""
     realtime: bool = False
+    model: Path | None = None
     name = "pose"
 
 

@@ -9,6 +9,7 @@ from ..capture.clocks import ClockOffset
 from ..config.errors import InputError
 from ..kernels.solid import Solid
 from ..pose.estimators import create_estimator
+from ..pose.sight import Frame, Rig
 from ..protocol import sockets
 from ..protocol.codec import to_json
 from ..protocol.messages import End, Pose, Skeletons
@@ -31,7 +32,8 @@ def run(job: PoseJob, life: Life) -> None:
 
 def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> None:
     inbox = Inbox(life, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
-    estimator = create_estimator(job.estimator)
+    estimator = create_estimator(job.estimator, job.studio.cameras, job.model, life.note)
+    rig = Rig(job.studio.cameras)
     if job.subscribers:
         life.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
     elif job.wiring.poses.endswith(("*", ":0")):
@@ -44,11 +46,11 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
         publisher.greet()
         with life.timing("pose"):
             try:
-                solids = [Solid.from_bytes(b.runs, b.skeleton, message.voxel_size_m) for b in message.bodies]
-            except ValueError as error:
+                frame = _frame_of(message, rig, publisher.trees_wanted)
+            except (ValueError, InputError) as error:
                 inbox.reject(error)
                 continue
-            people = estimator.estimate(solids, message.time, publisher.trees_wanted)
+            people = estimator.estimate(frame)
         latency_ms = 1e3 * (time.monotonic() - arrived)
         pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
         if job.realtime:
@@ -59,6 +61,18 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
         life.counts["frames"] += 1
         life.counts["valid"] += any(person.valid for person in people)
         life.gauges["latency_ms"] = 0.95 * life.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
+
+
+def _frame_of(message: Skeletons, rig: Rig, with_tree: bool) -> Frame:
+    masks = {view.camera: view for view in message.views if not view.lost}
+    for name, mask in masks.items():
+        if name not in rig.cameras:
+            raise ValueError(f"this studio has no camera {name!r:.40}")
+        rig.meet(name, mask.size)
+    solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
+    if solids and not masks:
+        raise ValueError("it has bodies, but no silhouettes")
+    return Frame(message.time, solids, masks, with_tree)
 
 
 def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:

@@ -39,9 +39,9 @@ def run(job: VolumeJob, life: Life) -> None:
             if volume.oversized:
                 life.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
             bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
-            outbox.send(
-                encode(Skeletons(frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies))
-            )
+            views = [moment.views[name] for name in used]
+            skeletons = Skeletons(frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views)
+            outbox.send(encode(skeletons))
             life.counts["frames"] += 1
 
         life.state = "running"

@@ -33,9 +33,30 @@ struct Segmenting {
     float gain[3], noise_scale, tint, darkest, brightest;
 };
 
+// In these two, the arrays of points are padded to whole vectors.
+struct Proximity {
+    const float *x, *y, *z;
+    int count;
+    const float* ends;  // For each capsule, two balls: x, y, z, radius.
+    int capsules;
+    int* capsule;
+    float *along, *distance;
+};
+
+constexpr int CONTEXT_BINS = 130;
+struct Contexts {
+    const float *x, *y, *z, *masses;
+    int count;
+    const float* places;
+    int queries;
+    float* histograms;  // Zeroed.
+};
+
 struct Build {
     const char* name;
     void (*carve)(Carving&);
     void (*thin)(Thinning&);
     void (*segment)(const Segmenting&);
+    void (*nearest)(const Proximity&);
+    void (*shape_contexts)(const Contexts&);
 };

@@ -51,6 +51,8 @@ struct Moments {
 struct Peak {
     float x, y, z, distance;
 };
+std::vector<std::array<float, 4>> cells(const Runs& runs, float side);
+std::vector<std::array<float, 3>> surface(const Runs& runs, int step);
 std::vector<float> depths(const Runs& runs, const std::vector<Voxel>& voxels);
 std::vector<Moments> moments(const Runs& runs, const std::vector<Ball>& balls);
 std::vector<Peak> climb(const Runs& runs, Voxel source, const std::vector<Voxel>& starts);
@@ -65,6 +67,10 @@ std::vector<float> coverage(const std::vector<View>& views, const u8* bits, cons
 std::vector<float> support(const std::vector<View>& views, const u8* bits, const Runs& hull);
 void plug_holes(const View& view, u8* bits, Voxel person, float radius);
 Runs mend(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose, bool deep);
+
+// drawing.cpp
+void draw_capsules(u8* picture, int width, int height, const float* circles, int count);
+void draw_triangles(u8* picture, int width, int height, const float* corners, const int* faces, int count);
 
 // pictures.cpp
 void tidy_mask(u64* mask, int width, int height, int radius);

@@ -1,28 +1,10 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/vector.h>
-
 #include <cmath>
-#include <cstring>
-#include <stdexcept>
 #include <tuple>
 
-#include "kernels.hpp"
-
-namespace nb = nanobind;
+#include "arrays.hpp"
 
 extern const Build portable, avx2, avx512;
-
-namespace {
-
-template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
-using Bytes = Input<u8, -1>;
-using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
-using RunsIn = Input<short, -1, 4>;
-using VoxelsIn = Input<short, -1, 3>;
 
 std::vector<const Build*> usable_builds() {
     std::vector<const Build*> builds;
@@ -36,21 +18,21 @@ std::vector<const Build*> usable_builds() {
     return builds;
 }
 
+std::vector<View> checked(const Bytes& array, const Bytes& bits) {
+    std::vector<View> views = items_of<View>(array);
+    check(views, bits.size());
+    return views;
+}
+
+namespace {
+
+using RunsIn = Input<short, -1, 4>;
+using VoxelsIn = Input<short, -1, 3>;
+
 const Build& build_named(const std::string& name) {
     for (const Build* build : usable_builds())
         if (name == build->name) return *build;
     throw std::invalid_argument("this processor cannot run the build '" + name + "'");
-}
-
-template <class Work> auto unlocked(Work work) {
-    nb::gil_scoped_release release;
-    return work();
-}
-
-template <class Item, class Array> std::vector<Item> items_of(const Array& array) {
-    std::vector<Item> items(array.nbytes() / sizeof(Item));
-    if (!items.empty()) std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
-    return items;
 }
 
 Runs checked(const RunsIn& array) {
@@ -68,12 +50,6 @@ std::vector<Voxel> checked(const VoxelsIn& array) {
         if (key_of(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >= key_of(voxels[n].x, voxels[n].y, voxels[n].z))
             throw std::invalid_argument("voxels must be in order");
     return voxels;
-}
-
-std::vector<View> checked(const Bytes& array, const Bytes& bits) {
-    std::vector<View> views = items_of<View>(array);
-    check(views, bits.size());
-    return views;
 }
 
 Runs checked_body(const RunsIn& array) {
@@ -94,18 +70,10 @@ Rule rule_of(const std::array<int, 8>& numbers) {
     return rule;
 }
 
-// Hands a vector to NumPy as rows of Scalar, without copying.
-template <class Scalar, class Item> nb::object array_of(std::vector<Item> items) {
-    auto* kept = new std::vector<Item>(std::move(items));
-    kept->reserve(1);
-    nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<Item>*>(vector); });
-    std::size_t shape[2] = {kept->size(), sizeof(Item) / sizeof(Scalar)};
-    return nb::cast(nb::ndarray<nb::numpy, Scalar>(kept->data(), shape[1] == 1 ? 1 : 2, shape, owner));
-}
-
 }  // namespace
 
 NB_MODULE(_native, m) {
+    define_body_kernels(m);
     m.def("builds", [] {
         nb::list names;
         for (const Build* build : usable_builds()) names.append(build->name);
@@ -170,6 +138,14 @@ NB_MODULE(_native, m) {
     });
     m.def("depths", [](RunsIn runs, VoxelsIn voxels) {
         return array_of<float>(unlocked([&] { return depths(checked_body(runs), items_of<Voxel>(voxels)); }));
+    });
+    m.def("cells", [](RunsIn runs, float side) {
+        require(side >= 1 && side < 1e4, "a cell is at least a voxel");
+        return array_of<float>(unlocked([&] { return cells(checked_body(runs), side); }));
+    });
+    m.def("surface", [](RunsIn runs, int step) {
+        require(step >= 1, "a step is at least a voxel");
+        return array_of<float>(unlocked([&] { return surface(checked_body(runs), step); }));
     });
     m.def("moments", [](RunsIn runs, Input<double, -1, 4> array) {
         std::vector<Ball> balls = items_of<Ball>(array);

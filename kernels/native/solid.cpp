@@ -27,6 +27,46 @@ std::vector<float> depths(const Runs& runs, const std::vector<Voxel>& voxels) {
     return result;
 }
 
+// The centroid and the number of the voxels in each occupied cell of a coarser grid.
+std::vector<std::array<float, 4>> cells(const Runs& runs, float side) {
+    if (runs.empty()) return {};
+    Box box = box_of(runs);
+    auto cell = [&, scale = 1 / side](int at, int axis) { return int((at - box.low[axis]) * scale); };
+    int ys = cell(box.high[1], 1) + 1, zs = cell(box.high[2], 2) + 1;
+    std::vector<int> places((cell(box.high[0], 0) + 1) * ys * zs, -1);
+    std::vector<std::array<float, 4>> sums;
+    for (const Run& run : runs)
+        for (int z = run.z0, column = (cell(run.x, 0) * ys + cell(run.y, 1)) * zs, end; z < run.z1; z = end) {
+            int level = cell(z, 2), &place = places[column + level];
+            end = std::clamp<int>(box.low[2] + std::ceil((level + 1) * side), z + 1, run.z1);
+            if (place < 0) place = sums.size(), sums.push_back({});
+            float count = end - z, more[4] = {count * run.x, count * run.y, count * (z + end - 1) / 2, count};
+            for (int k = 0; k < 4; ++k) sums[place][k] += more[k];
+        }
+    for (auto& sum : sums) sum = {sum[0] / sum[3], sum[1] / sum[3], sum[2] / sum[3], sum[3]};
+    return sums;
+}
+
+// Where every `step`th line of voxels along each axis enters or leaves the volume.
+std::vector<std::array<float, 3>> surface(const Runs& runs, int step) {
+    std::vector<std::array<float, 3>> points;
+    if (runs.empty()) return points;
+    Columns columns(runs);
+    const int sides[4][2] = {{-1, 0}, {1, 0}, {0, -1}, {0, 1}};
+    for (auto [x, y, z0, z1] : runs) {
+        if (x % step == 0 && y % step == 0) points.insert(points.end(), {{1.0f * x, 1.0f * y, z0 - 0.5f}, {1.0f * x, 1.0f * y, z1 - 0.5f}});
+        for (auto [dx, dy] : sides) {
+            if ((dx ? y : x) % step) continue;
+            int beside = columns.begin(x + dx, y + dy), end = columns.end(x + dx, y + dy);
+            for (int z = z0 + (step - z0 % step) % step; z < z1; z += step) {
+                while (beside < end && runs[beside].z1 <= z) ++beside;
+                if (beside == end || runs[beside].z0 > z) points.push_back({x + 0.5f * dx, y + 0.5f * dy, 1.0f * z});
+            }
+        }
+    }
+    return points;
+}
+
 // A voxel is taken as a line one unit long in z, so the result changes smoothly as a ball moves.
 std::vector<Moments> moments(const Runs& runs, const std::vector<Ball>& balls) {
     std::vector<Moments> result(balls.size());

@@ -1,9 +1,10 @@
-// The carving, thinning and segmenting loops, compiled once for each instruction set (see CMakeLists.txt).
+// The vector loops, compiled once for each instruction set (see CMakeLists.txt).
 #include "lanes.hpp"  // First: the shared headers pick its overloads.
 
 #include "build.hpp"
 
 #include "background.hpp"
+#include "proximity.hpp"
 
 namespace {
 
@@ -144,4 +145,4 @@ void thin(Thinning& job) { job.symmetric ? thin_with<true>(job) : thin_with<fals
 
 #define QUOTED(name) #name
 #define NAME_OF(name) QUOTED(name)
-extern const Build BUILD{NAME_OF(BUILD), carve, thin, segment};
+extern const Build BUILD{NAME_OF(BUILD), carve, thin, segment, nearest, shape_contexts};

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from ...config.camera import Floats
 from ...kernels.solid import Solid
 from ...protocol.messages import EXTREMITIES, LabelledTree, Person, Point
+from ..sight import Sight
 from .branches import Tree, build_tree, prune
 from .extremities import find_extremities
 from .limbs import Limbs, carry_out, segment_limbs
@@ -21,19 +23,23 @@ class TreeEstimator:
 
     def __init__(self) -> None:
         self._memory = Memory()
+        self.capsules: Floats | None = None
+
+    def follow(self, sight: Sight) -> Person:
+        return self.estimate(sight.solid, sight.time, sight.with_tree)
 
     def estimate(self, solid: Solid, time: float, with_tree: bool = False) -> Person:
         memory = self._memory
         tree = build_tree(solid)
         tips = prune(tree)
         if len(tips.points) < 2:
-            return _untrusted("the skeleton has no limbs")
+            return Person.untrusted("the skeleton has no limbs")
         nearness = memory.nearness(tips.points, time)
         choice = find_extremities(tree, tips, nearness, memory.hand_hidden)
         if choice is None:
-            return _untrusted("no branch of the skeleton ends in a head")
+            return Person.untrusted("no branch of the skeleton ends in a head")
         if not choice.feet:
-            return _untrusted("the feet are not apart from the body")
+            return Person.untrusted("the feet are not apart from the body")
         limbs = segment_limbs(tree, tips, choice)
         sides = assign_sides(tree, tips, choice, limbs, memory, nearness, time)
 
@@ -51,24 +57,20 @@ class TreeEstimator:
                 memory.note(left + int(np.argmax(nearness[left : left + 2, pair[0]])), tips.points[pair[0]], time)
 
         if len(choice.feet) < 2:
-            return _untrusted("the feet are not apart")
+            return Person.untrusted("the feet are not apart")
         if len(choice.hands) < 2:
-            return _untrusted("a hand is not apart from the body")
+            return Person.untrusted("a hand is not apart from the body")
         if not len(limbs.torso):
-            return _untrusted("the skeleton has no torso")
+            return Person.untrusted("the skeleton has no torso")
         sides_sure = math.prod(1 / (1 + math.exp(-abs(odds))) for odds in (sides.hand_odds, sides.foot_odds))
         confidence = choice.confidence * sides_sure
         if confidence < MIN_CONFIDENCE:
             unclear = "left and right" if sides_sure < choice.confidence else "the limbs' ends"
-            return _untrusted(f"{unclear} cannot be told apart", confidence)
+            return Person.untrusted(f"{unclear} cannot be told apart", confidence)
         order = [0, *((1, 2) if sides.hand_odds > 0 else (2, 1)), *((3, 4) if sides.foot_odds > 0 else (4, 3))]
         points = dict(zip(EXTREMITIES, _rounded(carry_out(tree, tips, choice)[order]), strict=True))
         labelled = _labelled(tree, limbs, sides) if with_tree else None
         return Person(0, True, round(confidence, 3), points, tree=labelled)
-
-
-def _untrusted(reason: str, confidence: float = 0.0) -> Person:
-    return Person(0, False, round(confidence, 3), {}, reason=reason)
 
 
 def _rounded(points: np.ndarray) -> list[Point]:

@@ -1,0 +1,46 @@
+// What the files that face Python share.
+#pragma once
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include <cstring>
+#include <stdexcept>
+
+#include "kernels.hpp"
+
+namespace nb = nanobind;
+
+template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
+using Bytes = Input<u8, -1>;
+using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+std::vector<const Build*> usable_builds();  // The fastest first.
+std::vector<View> checked(const Bytes& views, const Bytes& bits);
+void define_body_kernels(nb::module_& m);
+
+inline void require(bool holds, const char* rule) {
+    if (!holds) throw std::invalid_argument(rule);
+}
+
+template <class Work> auto unlocked(Work work) {
+    nb::gil_scoped_release release;
+    return work();
+}
+
+template <class Item, class Array> std::vector<Item> items_of(const Array& array) {
+    std::vector<Item> items(array.nbytes() / sizeof(Item));
+    if (!items.empty()) std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
+    return items;
+}
+
+// Hands a vector to NumPy as rows of Scalar, without copying.
+template <class Scalar, class Item> nb::object array_of(std::vector<Item> items) {
+    auto* kept = new std::vector<Item>(std::move(items));
+    kept->reserve(1);
+    nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<Item>*>(vector); });
+    std::size_t shape[2] = {kept->size(), sizeof(Item) / sizeof(Scalar)};
+    return nb::cast(nb::ndarray<nb::numpy, Scalar>(kept->data(), shape[1] == 1 ? 1 : 2, shape, owner));
+}

@@ -1,0 +1,100 @@
+// An articulated body of tapered capsules: its forward kinematics, and its fit to points and silhouettes.
+// kernels/articulated.py documents the arrays. Lengths are in metres.
+#pragma once
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "build.hpp"
+
+struct Vec {
+    float x, y, z;
+    Vec operator+(Vec o) const { return {x + o.x, y + o.y, z + o.z}; }
+    Vec operator-(Vec o) const { return {x - o.x, y - o.y, z - o.z}; }
+    Vec operator*(float s) const { return {x * s, y * s, z * s}; }
+    float dot(Vec o) const { return x * o.x + y * o.y + z * o.z; }
+    Vec cross(Vec o) const { return {y * o.z - z * o.y, z * o.x - x * o.z, x * o.y - y * o.x}; }
+    float length() const { return std::sqrt(dot(*this)); }
+};
+
+struct Turn {  // A rotation matrix, by columns.
+    Vec column[3];
+    Vec operator()(Vec v) const { return column[0] * v.x + column[1] * v.y + column[2] * v.z; }
+};
+
+struct Sphere {
+    Vec centre;
+    float radius;
+};
+
+constexpr int MAX_PARAMETERS = 72;
+using Row = std::array<float, MAX_PARAMETERS>;
+
+// The parameters are the root's position, then the angles, then the shape.
+struct Skeleton {
+    int shapes, capsules;  // Capsule c runs from marker 2 c to marker 2 c + 1.
+    std::vector<int> parents, marker_bones;
+    std::vector<Vec> offsets;     // For each bone: at rest, and its change with each shape parameter.
+    std::vector<Sphere> markers;  // Likewise.
+    std::vector<std::array<int, 2>> angles, colliding;  // A bone and an axis; two capsules.
+    std::vector<std::array<float, 2>> limits;
+    int parameters() const { return 3 + angles.size() + shapes; }
+};
+
+struct Posture {
+    std::vector<Turn> turns;
+    std::vector<Sphere> markers;
+    std::vector<std::array<Row, 4>> slopes;  // Of each marker's x, y, z and radius.
+};
+
+// kinematics.cpp
+void pose(const Skeleton& skeleton, const double* parameters, bool with_slopes, Posture& posture);
+
+// Points, as the vector loops want them.
+struct Cloud {
+    std::vector<float> x, y, z;
+    int count = 0;
+    void add(Vec point);
+    Vec operator[](int n) const { return {x[n], y[n], z[n]}; }
+};
+
+struct Nearest {
+    std::vector<int> capsule;
+    std::vector<float> along, distance;  // From the capsule's surface; negative inside.
+    void find(const Build& build, const Cloud& cloud, const std::vector<Sphere>& ends);
+};
+
+// outlines.cpp. Pictures are stretched to square pixels.
+struct Outline {
+    View view;
+    Cloud points;
+    std::vector<float> rival;  // Each point's distance from the nearest other person.
+    float pixels_per_metre;
+};
+struct Outlines {
+    std::vector<Outline> views;
+    std::vector<u8> bits;
+};
+bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes = nullptr);
+bool is_off_silhouette(const View& view, const u8* bits, Vec at);
+Outlines trace(const Build& build, const std::vector<View>& views, std::vector<u8> bits, const std::vector<Sphere>& person,
+               const std::vector<Sphere>& rivals, float spacing);
+
+// fitting.cpp
+struct Evidence {
+    const double *precision, *pull;  // The prior, in information form.
+    const float* mixes;              // Each target's weights on the markers.
+    std::vector<Sphere> targets;     // The radius is the weight.
+    Cloud points;
+    float point_weight, outline_weight;
+    bool points_on_surface;  // Else they only have to be inside.
+    const Outlines* outlines;
+    float first_scale, last_scale;  // Of the robust loss.
+    int steps, free;                // Only the first `free` parameters move.
+};
+struct Fit {
+    std::vector<double> information;  // Of the evidence alone.
+    float outline_cost, stray_cost, point_cost, target_cost, collision_cost;
+    std::vector<float> capsule_costs;
+};
+Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters);

@@ -1,0 +1,103 @@
+// Points on the outline of a person's silhouettes. These views are in metres, not voxels.
+#include "articulated.hpp"
+
+namespace {
+
+bool is_set(const View& view, const u8* bits, int column, int row) {
+    return column >= 0 && column < view.columns && row >= 0 && row < view.rows &&
+           bit_at(bits + view.first_byte, row * view.row_bytes * 8 + column);
+}
+
+// Where every `step`th row and column of a window crosses the silhouette's edge, other than at the picture's.
+Cloud crossings(const View& view, const u8* bits, const int (&low)[2], const int (&high)[2], int step) {
+    Cloud found;
+    auto add = [&](float column, float row) {
+        float u = view.left + column, v = view.top + row;
+        if (u > 1 && u < view.width - 1 && v > 1 && v < view.height - 1) found.add({u, v * view.fx / view.fy, 0});
+    };
+    auto bytes_at = [&](int row, int byte) {
+        u64 word = 0;
+        if (row >= 0 && row < view.rows && byte < view.row_bytes) __builtin_memcpy(&word, bits + view.first_byte + row * view.row_bytes + byte, 8);
+        return view.row_bytes - byte < 8 ? word & ((1ull << 8 * most(view.row_bytes - byte, 0)) - 1) : word;
+    };
+    for (int byte = low[0] / 8; 8 * byte <= high[0]; byte += 8) {
+        u64 chosen = 0, before = bytes_at(low[1] - 1, byte);
+        for (int bit = (step - (view.left + 8 * byte) % step) % step; bit < 64; bit += step) chosen |= 1ull << bit;
+        for (int row = low[1], phase = (view.top + row) % step; row <= high[1]; ++row, phase = phase + 1 < step ? phase + 1 : 0) {
+            u64 word = bytes_at(row, byte);
+            for (u64 edges = (word ^ before) & chosen; edges; edges &= edges - 1) add(8 * byte + __builtin_ctzll(edges) + 0.5f, row);
+            before = word;
+            if (phase) continue;
+            for (u64 edges = word ^ (word << 1 | is_set(view, bits, 8 * byte - 1, row)); edges; edges &= edges - 1)
+                add(8 * byte + __builtin_ctzll(edges), row + 0.5f);
+        }
+    }
+    return found;
+}
+
+// As capsules; one with an end out of sight is left out.
+std::vector<Sphere> circles_of(const View& view, const std::vector<Sphere>& spheres, bool single) {
+    std::vector<Sphere> circles;
+    for (std::size_t n = 0; n + !single < spheres.size(); n += 2 - single)
+        if (Sphere a, b; project(view, spheres[n], a) && (single ? b = a, true : project(view, spheres[n + 1], b)))
+            circles.insert(circles.end(), {a, b});
+    return circles;
+}
+
+}  // namespace
+
+// `slopes`, if given, gets the change of the circle's x and y with the sphere's centre. It is the pinhole's,
+// scaled as the lens scales things there.
+bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes) {
+    const float(&m)[3][4] = view.camera_from_voxel;
+    auto [i, j, k] = sphere.centre;
+    float depth = along(m[2], i, j, k), scale = 1 / depth, x = along(m[0], i, j, k) * scale, y = along(m[1], i, j, k) * scale;
+    float r2 = x * x + y * y, u, v;
+    if (!(depth > 0.2f && r2 <= view.max_r2)) return false;
+    to_pixel(view, x, y, r2, u, v);
+    float zoom = view.fx * scale;
+    if (view.lens != PINHOLE) {
+        float far_u, far_v;
+        to_pixel(view, x + 0.01f, y + 0.01f, (x + 0.01f) * (x + 0.01f) + (y + 0.01f) * (y + 0.01f), far_u, far_v);
+        zoom *= 50 * ((far_u - u) / view.fx + (far_v - v) / view.fy);
+    }
+    circle = {{u, v * view.fx / view.fy, 0}, sphere.radius * zoom * (1 + 0.75f * least(r2, 1.0f))};  // Off the axis a ball looks larger.
+    for (int n = 0; slopes && n < 2; ++n)
+        slopes[n] = (Vec{m[n][0], m[n][1], m[n][2]} - Vec{m[2][0], m[2][1], m[2][2]} * (n ? y : x)) * zoom;
+    return true;
+}
+
+bool is_off_silhouette(const View& view, const u8* bits, Vec at) {
+    float u = at.x, v = at.y * view.fy / view.fx;
+    return u >= 0 && u < view.width && v >= 0 && v < view.height && !is_set(view, bits, int(u) - view.left, int(v) - view.top);
+}
+
+// Keeps the points that fall within one of the `person`'s spheres. `rivals` are the capsules of other people.
+Outlines trace(const Build& build, const std::vector<View>& views, std::vector<u8> bits, const std::vector<Sphere>& person,
+               const std::vector<Sphere>& rivals, float spacing) {
+    Outlines outlines{{}, std::move(bits)};
+    Nearest nearest;
+    for (const View& view : views) {
+        std::vector<Sphere> circles = circles_of(view, person, true);
+        if (circles.empty()) continue;
+        int low[2] = {view.columns, view.rows}, high[2] = {0, 0};
+        float zoom = 0;
+        for (auto [centre, radius] : circles) {
+            float at[2] = {centre.x - view.left, centre.y * view.fy / view.fx - view.top}, size[2] = {float(view.columns), float(view.rows)};
+            for (int n = 0; n < 2; ++n) {
+                low[n] = least(low[n], int(least(most(at[n] - radius, 0.0f), size[n])));
+                high[n] = most(high[n], int(least(most(at[n] + radius, 0.0f), size[n])));
+            }
+            zoom += radius / person[0].radius / circles.size();
+        }
+        Cloud all = crossings(view, outlines.bits.data(), low, high, most(1, int(least(spacing * zoom, 1e4f) + 0.5f)));
+        nearest.find(build, all, circles);
+        Outline outline{view, {}, {}, zoom};
+        for (int n = 0; n < all.count; ++n)
+            if (nearest.distance[n] < 0) outline.points.add(all[n]);
+        nearest.find(build, outline.points, circles_of(view, rivals, false));
+        outline.rival = nearest.distance;
+        outlines.views.push_back(std::move(outline));
+    }
+    return outlines;
+}

@@ -1,0 +1,131 @@
+"""Synthetic hulls with known parts: random bodies, in random postures, in random rigs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config.camera import Camera, Floats
+from ...config.rotations import rotation_matrices
+from ...kernels.articulated import draw_capsules, draw_mesh, nearest_capsules
+from ...kernels.cpu import CpuBackend
+from ...kernels.masks import pack
+from ...kernels.reconstruction import Reconstructor
+from ...kernels.solid import Solid
+from ...pose import body
+from ...pose.parts import anatomy
+from ...pose.parts.descriptors import about_z
+from ...pose.postures import shipped_postures
+from ..bvh import Motion
+from ..meshes import Mesh
+from ..simulator import camera_at
+
+_RIGS = 60
+_VOXEL_M = 0.02
+_TRUNK_PARTS = np.array([any(word in name for word in ("chest", "belly", "hip", "pelvis")) for name in anatomy.PARTS])
+
+
+@dataclass(frozen=True)
+class Example:
+    solid: Solid
+    points: Floats
+    """The true ones, in the order of the body model's."""
+    part_at: Callable[[Floats], NDArray[np.intp]]
+    """The true part of each of some places in the hull."""
+
+    @property
+    def heading(self) -> float:
+        """Of the hips and the shoulders together."""
+        left = sum(
+            self.points[body.POINT_INDEX[f"left_{joint}"]] - self.points[body.POINT_INDEX[f"right_{joint}"]]
+            for joint in ("hip", "shoulder")
+        )
+        return float(np.arctan2(-left[0], left[1]))
+
+
+def _random_rig(random: np.random.Generator) -> Reconstructor:
+    count = random.choice([4, 4, 4, 5, 6, 7, 8, 8, 10])
+    angles = (np.arange(count) + random.uniform(-0.2, 0.2, count)) * random.uniform(0.8, 1) * 2 * np.pi / count
+    radius = random.uniform(3.5, 6)
+    centres = [(radius * np.cos(a), radius * np.sin(a), random.uniform(0.9, 2.9)) for a in angles]
+    centres += [(0.1, 0.1, 6.0)] * int(count > 5 and random.random() < 0.3)
+    cameras = [replace(camera_at(str(n), centre, (320, 300)), distortion=np.zeros(8)) for n, centre in enumerate(centres)]
+    return Reconstructor(cameras, _VOXEL_M, CpuBackend())
+
+
+def _pixels(camera: Camera, points: Floats) -> tuple[Floats, Floats]:
+    """Pixels and depths, for a camera without distortion."""
+    matrix = (camera.matrix @ np.c_[camera.rotation, camera.translation]).astype(np.float32)
+    u, v, depth = matrix[:, :3] @ points.T + matrix[:, 3:]
+    return np.stack([u / depth, v / depth], axis=1), depth
+
+
+def _part_of_skin(skin: Floats, points: Floats) -> NDArray[np.intp]:
+    """For the skin of a body whose limbs are apart: the nearest part, with the trunk's reaching farther."""
+    gaps = np.linalg.norm(skin[:, None] - anatomy.CENTRES @ points, axis=-1)
+    return np.argmin(gaps - 0.03 * _TRUNK_PARTS, axis=1)
+
+
+class _MeshFigure:
+    def __init__(self, mesh: Mesh, motions: Sequence[Motion]) -> None:
+        self._mesh, self._frames = mesh, np.concatenate([mesh.transforms(motion)[::2] for motion in motions])
+        vertices, points = mesh.rest
+        self._skin = np.unique(np.rint(vertices / 0.035), axis=0, return_index=True)[1]
+        self._parts = _part_of_skin(vertices[self._skin], points)
+
+    def draw(self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]) -> tuple[list[Floats], Floats, Floats, Floats]:
+        """The silhouettes, the points, balls on the skin, and their parts. `place` is a 3 x 4 transform."""
+        frame = place[:, :3] @ self._frames[random.integers(len(self._frames))]
+        frame[..., 3] += place[:, 3]
+        vertices = self._mesh.vertices(frame)
+        pictures = [draw_mesh(_pixels(c, vertices)[0], self._mesh.faces, c.picture_size) for c in cameras]
+        return pictures, self._mesh.points(frame), np.c_[vertices[self._skin], np.zeros(len(self._skin))], self._parts
+
+
+class _ModelFigure:
+    """The simulator's body, in any likely shape and posture."""
+
+    def __init__(self) -> None:
+        self._along = np.linspace(0, 1, 9)[:, None, None]
+        rest = body.posed(np.zeros(body.SIZE))
+        self._parts = _part_of_skin(self._beads(rest.balls)[:, :3], np.array(list(rest.points.values())))
+
+    def _beads(self, balls: Floats) -> Floats:
+        return (balls[:, 0] * (1 - self._along) + balls[:, 1] * self._along).reshape(-1, 4)
+
+    def draw(self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]) -> tuple[list[Floats], Floats, Floats, Floats]:
+        state = np.zeros(body.SIZE)
+        state[body.POSTURE] = shipped_postures().sample(1, random, 1.1)[0]
+        state[body.ANGLES] = np.clip(state[body.ANGLES], *body.LIMITS.T)
+        spreads = np.array(list(body.SHAPES.values()))
+        state[body.SHAPE] = np.maximum(spreads * (random.normal(size=len(spreads)) + (spreads > 0.1) * random.uniform(0, 2)), -0.25)
+        state[body.SHAPE.start], state[body.HEADING.start + 1] = 0, random.normal(0.1, 0.2)
+        markers = body.LINKAGE.pose(state)[0]
+        markers[:, :3] = markers[:, :3] @ place[:, :3].T + place[:, 3]
+        balls, pictures = markers[: body.FIRST_POINT], []
+        for camera in cameras:
+            pixels, depths = _pixels(camera, balls[:, :3])
+            circles = np.c_[pixels, balls[:, 3] * camera.matrix[0, 0] / depths].reshape(1, -1, 2, 3)
+            pictures.append(draw_capsules(circles, camera.picture_size)[0])
+        return pictures, markers[body.FIRST_POINT :, :3], self._beads(balls.reshape(-1, 2, 4)), self._parts
+
+
+def examples(meshes: Sequence[Mesh], motions: Sequence[Motion], seed: int, model_share: float) -> Iterator[Example]:
+    """Without end. `model_share` of them are of the simulator's body, and the rest of the meshes."""
+    random = np.random.default_rng(seed)
+    rigs, model = [_random_rig(random) for _ in range(_RIGS)], _ModelFigure()
+    figures = [_MeshFigure(mesh, motions) for mesh in meshes]
+    while True:
+        rig = rigs[random.integers(len(rigs))]
+        figure = figures[random.integers(len(figures))] if random.random() >= model_share else model
+        turn = rotation_matrices(random.normal(0, 0.06, 3)) @ about_z(random.uniform(0, 2 * np.pi))
+        place = np.c_[turn * random.uniform(0.93, 1.07, 3), [*random.normal(0, 0.25, 2), 0.95]]
+        pictures, points, balls, parts = figure.draw(random, place, list(rig.cameras.values()))
+        if bodies := rig.carve(dict(zip(rig.cameras, map(pack, pictures), strict=True))).bodies:
+            skin = np.repeat(balls, 2, axis=0)
+            yield Example(
+                Solid(bodies[0], bodies[0][:1, :3], _VOXEL_M),
+                points,
+                lambda places, skin=skin, parts=parts: parts[nearest_capsules(places, skin)[0]],
+            )

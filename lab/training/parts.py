@@ -1,0 +1,106 @@
+"""Learns the `parts` estimator's two networks from synthetic hulls."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.runs import voxels_of
+from ...pose.models import Arrays
+from ...pose.parts import anatomy
+from ...pose.parts.classifier import OFFSET_M, PART_COUNT, Classifier, Network, forward, softmax, to_arrays
+from ...pose.parts.descriptors import CONTEXT_FEATURES, SECTORS, Cloud, about_z, contexts, cylinder
+from .hulls import Example
+
+Show = Callable[[float], None]
+Batches = Callable[[], tuple[Floats, Callable[[Floats], Floats]]]
+"""Gives inputs, and a function from the network's output to the slope of the loss."""
+
+_PLACES = 48  # Of each hull.
+_HEADING_NOISE = 0.3  # Radians: the classifier must bear the regression's error.
+_BATCH = 512
+
+
+def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
+    random = np.random.default_rng(0)
+    features = np.empty((hulls, _PLACES, CONTEXT_FEATURES), np.float16)
+    labels, steps = np.empty((hulls, _PLACES), np.intp), np.empty((hulls, _PLACES, 3), np.float32)
+    cylinders, headings = [], []
+    for index, example in enumerate(islice(examples, hulls)):
+        cloud = Cloud.of(example.solid)
+        places = _places(example, cloud, random)
+        parts = example.part_at(cloud.centre + cloud.scale * places)
+        centres = (anatomy.CENTRES @ example.points - cloud.centre) / cloud.scale
+        frame = about_z(example.heading + random.normal(0, _HEADING_NOISE)) * [1, (-1) ** index, 1]  # Or its mirror.
+        features[index] = contexts(places @ frame, cloud.points @ frame, cloud.masses)
+        labels[index] = anatomy.OPPOSITE[parts] if index % 2 else parts
+        steps[index] = (centres[parts] - places) @ frame / OFFSET_M
+        cylinders.append(cylinder(cloud.points, cloud.masses))
+        headings.append(example.heading)
+        show(0.4 * index / hulls)
+
+    def part_batch() -> tuple[Floats, Callable[[Floats], Floats]]:
+        chosen = random.integers(hulls, size=_BATCH), random.integers(_PLACES, size=_BATCH)
+
+        def slope(output: Floats) -> Floats:  # Cross-entropy, and Huber's loss on the steps.
+            scores = softmax(output[:, :PART_COUNT]) - np.eye(PART_COUNT, dtype=np.float32)[labels[chosen]]
+            return np.c_[scores, np.clip(2 * (output[:, PART_COUNT:] - steps[chosen]), -0.7, 0.7)]
+
+        return features[chosen].astype(np.float32), slope
+
+    all_cylinders, all_headings = np.array(cylinders), np.array(headings)
+
+    def heading_batch() -> tuple[Floats, Callable[[Floats], Floats]]:
+        chosen, sectors = random.integers(hulls, size=_BATCH // 2), np.arange(SECTORS)
+        shifts, signs = random.integers(SECTORS, size=(len(chosen), 1)), random.choice([-1, 1], (len(chosen), 1))
+        source = (signs * sectors + shifts) % SECTORS  # Turned, and perhaps mirrored.
+        wanted = softmax(12 * np.cos(source * 2 * np.pi / SECTORS - all_headings[chosen, None])).astype(np.float32)
+        return all_cylinders[chosen[:, None], source].reshape(len(chosen), -1), lambda output: softmax(output) - wanted
+
+    sizes = [all_cylinders[0].size, 192, 96, SECTORS]
+    heading = _descend(sizes, heading_batch, hulls // 3, random, lambda share: show(0.4 + 0.1 * share))
+    sizes = [CONTEXT_FEATURES, 256, 128, 128, PART_COUNT + 3]
+    parts = _descend(sizes, part_batch, 3 * hulls // 2, random, lambda share: show(0.5 + 0.5 * share))
+    return to_arrays("heading", heading) | to_arrays("parts", parts)
+
+
+def share_right(classifier: Classifier, examples: Iterator[Example], hulls: int) -> float:
+    """The share of voxels whose likeliest part is their true one, with the heading found by the regression."""
+    random, right = np.random.default_rng(0), []
+    for example in islice(examples, hulls):
+        cloud, voxels = Cloud.of(example.solid), voxels_of(example.solid.runs)
+        places = voxels[random.integers(len(voxels), size=200)] * example.solid.voxel_size_m
+        frame = about_z(classifier.headings(cloud.points, cloud.masses)[0][0])
+        found = classifier.classify((places - cloud.centre) / cloud.scale @ frame, cloud.points @ frame, cloud.masses)[0]
+        right.append(found.argmax(1) == example.part_at(places))
+    return float(np.mean(right))
+
+
+def _places(example: Example, cloud: Cloud, random: np.random.Generator) -> Floats:
+    """Some of the cloud's points, with more of the far ones, since hands are few voxels, and some voxels."""
+    odds = 0.2 + np.linalg.norm(cloud.points * [2, 2, 1], axis=1)
+    runs = example.solid.runs[random.integers(len(example.solid.runs), size=_PLACES // 4)]
+    voxels = np.c_[runs[:, :2], random.integers(runs[:, 2], runs[:, 3])] * example.solid.voxel_size_m
+    return np.r_[random.choice(cloud.points, _PLACES - len(voxels), p=odds / odds.sum()), (voxels - cloud.centre) / cloud.scale]
+
+
+def _descend(sizes: list[int], batches: Batches, steps: int, random: np.random.Generator, show: Show) -> Network:
+    """Adam, with a cosine schedule. It is written out because one network here learns two losses."""
+    network = [
+        (random.normal(0, (1 / a) ** 0.5, (a, b)).astype(np.float32), np.zeros(b, np.float32)) for a, b in pairwise(sizes)
+    ]
+    moments = [[(np.zeros_like(part), np.full_like(part, 1e-6)) for part in layer] for layer in network]
+    for step in range(steps):
+        inputs, slope_of = batches()
+        *values, output = forward(network, inputs)
+        slope, rate = slope_of(output) / len(inputs), 1.2e-3 * (1 + float(np.cos(np.pi * step / steps))) * min(1, step / 200)
+        for index in reversed(range(len(network))):
+            gradients = values[index].T @ slope, slope.sum(0)
+            slope = slope @ network[index][0].T * (values[index] > 0) if index else slope
+            for part, gradient, (mean, square) in zip(network[index], gradients, moments[index], strict=True):
+                mean += 0.1 * (gradient - mean) + 1e-20  # The tiny terms keep dead units out of slow denormals.
+                square += 0.005 * (gradient * gradient - square) + 1e-20
+                part -= rate * mean / (np.sqrt(square) + 1e-8)
+        show(step / steps)
+    return network

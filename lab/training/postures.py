@@ -1,0 +1,45 @@
+"""Learns the mixture of likely postures from recorded motions."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...pose import body
+from ...pose.models import Arrays
+from ..bvh import Motion, read_motions
+from ..meshes import Mesh
+from ..retargeting import joints_of, states_of
+from ...pose.clusters import k_means
+
+COMPONENTS = 32
+_UNSEEN = 0.06  # Radians of spread added to every angle: the motions do not show all that people do.
+
+
+def learn_postures(motions: Sequence[tuple[Path, Motion]], meshes: Sequence[Mesh], show: Callable[[float], None]) -> Arrays:
+    """With meshes, their joints are fitted in place of the files' own."""
+    tracks = []
+    for index, (path, motion) in enumerate(motions):
+        mesh = meshes[index % len(meshes)] if meshes else None
+        points = mesh.points(mesh.transforms(motion)) if mesh else joints_of(motion, path)
+        tracks.append(states_of(points[:: max(1, round(0.1 / motion.period))])[:, body.ANGLES])
+        show((index + 1) / len(motions))
+    angles = np.concatenate(tracks)
+    postures = np.concatenate([angles, body.mirrored_angles(angles)])[:, 3:]
+    labels = k_means(postures, min(COMPONENTS, 1 + len(postures) // 100), np.random.default_rng(0), 25)
+    groups = [postures[labels == label] for label in range(labels.max() + 1)]
+    floor = 0.1 * np.cov(postures.T) + _UNSEEN**2 * np.eye(postures.shape[1])
+    return {
+        "weights": np.array([len(group) for group in groups], np.float32),
+        "means": np.array([group.mean(0) for group in groups], np.float32),
+        "covariances": np.array([np.cov(group.T, bias=True) + floor for group in groups], np.float32),
+    }
+
+
+def recorded_angles(folder: Path, count: int) -> Floats:
+    """(count, ANGLES), drawn evenly from a folder's motions and their mirror images."""
+    tracks = [joints_of(motion, path)[:: max(1, round(0.066 / motion.period))] for path, motion in read_motions(folder)]
+    angles = np.concatenate([states_of(track)[:, body.ANGLES] for track in tracks])
+    angles = np.concatenate([angles, body.mirrored_angles(angles)])
+    return angles[np.arange(count) * len(angles) // count]

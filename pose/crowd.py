@@ -1,0 +1,137 @@
+"""Several people: which part of the hull is whose, and ids that last as they cross, touch, leave and return."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..config.camera import Camera, Floats
+from ..kernels.solid import Solid
+from ..protocol.messages import Person
+from .sight import Follower, Frame, Rig, Sight
+from .splitting import could_be_person, divide, is_ghost, upright_people
+from .vectors import length
+
+_REACH_M = 0.45  # A person's hull is looked for this far from where their centroid was.
+_JOINED = 1.45  # A hull that has grown so many times may have taken somebody in.
+_MOMENT_S = 0.5  # Somebody who has been missing for less is taken to be whoever appears.
+_REMEMBERED = 32  # People who have left.
+_GHOST_CHECK_S = 1.0
+
+
+@dataclass
+class _Track:
+    id: int
+    follower: Follower
+    solid: Solid
+    seen: float
+    checked: float = -math.inf
+    """When it was last shown not to be a ghost."""
+    volume_m3: float = 0.0
+    height_m: float = 0.0
+
+    def see(self, solid: Solid, time: float) -> None:
+        self.solid, self.seen = solid, time
+        self.volume_m3 += (solid.volume_m3 - self.volume_m3) * (0.1 if self.volume_m3 else 1)
+        height_m = _height(solid)  # It follows the standing height: quickly up, and slowly down.
+        self.height_m += (height_m - self.height_m) * (1 if not self.height_m else 0.05 if height_m > self.height_m else 0.005)
+
+    @property
+    def capsules(self) -> Floats:
+        """Where the person was: the fitted body if there is one, else the hull."""
+        if self.follower.capsules is not None:
+            return self.follower.capsules
+        cells, volumes = self.solid.cells(0.12)
+        return np.repeat(np.c_[cells, 0.6 * volumes ** (1 / 3)][:, None], 2, axis=1)
+
+
+class Crowd:
+    """Runs a follower for each person."""
+
+    def __init__(self, cameras: Sequence[Camera], new_follower: Callable[[], Follower]) -> None:
+        self._rig, self._new_follower = Rig(cameras), new_follower
+        self._present: list[_Track] = []
+        self._gone: list[_Track] = []
+        self._next_id = 0
+
+    def estimate(self, frame: Frame) -> list[Person]:
+        found, strangers = self._share_out(frame.solids)
+        found, strangers = self._without_ghosts(found, strangers, frame)
+        self._gone = [*self._gone, *(track for track in self._present if track.id not in found)][-_REMEMBERED:]
+        self._present = [track for track in self._present if track.id in found]
+        for track in self._present:
+            track.see(found[track.id], frame.time)
+        self._present = sorted(self._present + self._welcome(strangers, frame.time), key=lambda track: track.id)
+
+        bodies = [track.capsules for track in self._present] if len(self._present) > 1 else []
+        people = []
+        for index, track in enumerate(self._present):
+            rivals = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
+            people.append(track.follower.follow(Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree)))
+            people[-1].id = track.id
+        return people
+
+    def _share_out(self, solids: Sequence[Solid]) -> tuple[dict[int, Solid], list[Solid]]:
+        """Each followed person's hull, by id, and the hulls of nobody known."""
+        claims: list[list[_Track]] = [[] for _ in solids]
+        for track in self._present if solids else []:
+            shares = [solid.within(track.solid.whole.centroid, _REACH_M).volume_m3[0] for solid in solids]
+            if max(shares) > 0.1 * track.volume_m3:
+                claims[int(np.argmax(shares))].append(track)
+        found, strangers = {}, []
+        for solid, tracks in zip(solids, claims, strict=True):
+            while len(tracks) > 1 and solid.volume_m3 < 0.65 * sum(track.volume_m3 for track in tracks):
+                tracks.remove(max(tracks, key=lambda track: _gap(track.solid, solid)))  # There is no room for all.
+            if len(tracks) > 1:
+                parts = zip(tracks, divide(solid, [track.capsules for track in tracks]), strict=True)
+                found |= {track.id: part for track, part in parts if part and could_be_person(part)}
+                continue
+            parts = [solid] if tracks and solid.volume_m3 < _JOINED * tracks[0].volume_m3 else upright_people(solid)
+            if tracks:
+                parts.sort(key=lambda part: -_gap(tracks[0].solid, part))
+                found[tracks[0].id] = parts.pop()
+            strangers += filter(could_be_person, parts)
+        return found, strangers
+
+    def _without_ghosts(self, found: dict[int, Solid], strangers: list[Solid], frame: Frame) -> tuple[dict[int, Solid], list[Solid]]:
+        """Strangers are tested, the smallest first, and followed people now and then."""
+        due = [track for track in self._present if track.id in found and frame.time - track.checked > _GHOST_CHECK_S]
+        kept = [*found.values(), *strangers]
+        for solid in sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]:
+            if is_ghost(solid, [other for other in kept if other is not solid], self._rig, frame.masks):
+                kept.remove(solid)
+        for track in due:
+            track.checked = frame.time
+        return {id_: solid for id_, solid in found.items() if solid in kept}, [solid for solid in strangers if solid in kept]
+
+    def _welcome(self, strangers: list[Solid], time: float) -> list[_Track]:
+        """Somebody of the same size as one who has left gets that id back."""
+        pairs = [(_unlikeness(track, solid, time), track.id, index) for track in self._gone for index, solid in enumerate(strangers)]
+        known: dict[int, _Track] = {}
+        for unlikeness, id_, index in sorted(pairs):
+            track = next((track for track in self._gone if track.id == id_), None)
+            if track and index not in known and (unlikeness < 1.5 or time - track.seen < _MOMENT_S):
+                known[index] = track
+                self._gone = [other for other in self._gone if other is not track]
+        for index, solid in enumerate(strangers):
+            if index not in known:
+                known[index], self._next_id = _Track(self._next_id, self._new_follower(), solid, time), self._next_id + 1
+            known[index].checked = time
+            known[index].see(solid, time)
+        return list(known.values())
+
+
+def _height(solid: Solid) -> float:
+    return float(solid.runs[:, 3].max() - solid.runs[:, 2].min()) * solid.voxel_size_m
+
+
+def _gap(a: Solid, b: Solid) -> float:
+    return length(a.whole.centroid[0] - b.whole.centroid[0])
+
+
+def _unlikeness(track: _Track, solid: Solid, time: float) -> float:
+    """Somebody who is coming in is not all in view yet, so less volume counts for little."""
+    growth = math.log(solid.volume_m3 / track.volume_m3)
+    travel = _gap(track.solid, solid) / (0.5 + 3 * (time - track.seen))
+    return abs(_height(solid) - track.height_m) / 0.15 + max(growth / 0.3, -growth / 1.5) + travel

@@ -1,0 +1,88 @@
+"""Priors on the body's state, and the fit of a body from nothing to a set of targets."""
+
+import numpy as np
+
+from ..config.camera import Floats
+from ..config.rotations import rotation_matrices, rotation_vectors
+from ..kernels.articulated import Evidence, Fit, Prior
+from . import body
+from .postures import Postures
+
+SHAPE_PRECISION = 1 / np.array(list(body.SHAPES.values())) ** 2
+
+# Arms a little down and forward, elbows and knees a little bent: the middle of what joints do.
+_EASY = body.state_of(
+    (0, 0, 0),
+    {"left_upper_arm": (-0.7, 0, -0.3), "left_forearm": (0, 0, -0.6), "left_thigh": (0.1, -0.2, 0.1), "left_shin": (0, 0.3, 0)},
+)
+_EASY[body.ANGLES] += body.mirrored_angles(_EASY[body.ANGLES])
+_TRUNK = body.angles_of("spine", "chest", "head", "left_collar", "right_collar")
+
+
+def prior_around(state: Floats, posture: float, root: float = 0.0, shape: Floats | float = SHAPE_PRECISION) -> Prior:
+    """Independent pulls towards a state, with these precisions. The trunk is held more firmly than the limbs."""
+    precisions = np.full(body.SIZE, float(posture))
+    precisions[_TRUNK] *= 4
+    precisions[: body.POSTURE.start], precisions[body.SHAPE] = root, shape
+    return Prior(np.diag(precisions), precisions * state)
+
+
+def with_postures(prior: Prior, postures: Postures, state: Floats, weight: float) -> Prior:
+    """Adds the component of the mixture that is nearest to a state, in place."""
+    component = postures.nearest(state[body.POSTURE])[0]
+    precision = weight * postures.precisions[component]
+    prior.precision[body.POSTURE, body.POSTURE] += precision
+    prior.pull[body.POSTURE] += precision @ postures.means[component]
+    return prior
+
+
+def wrapped(state: Floats) -> Floats:
+    """The same state, with the pelvis turned by no more than pi; its rotation vector is singular at twice that."""
+    angle = np.linalg.norm(state[body.HEADING])
+    if angle > np.pi:
+        state = state.copy()
+        state[body.HEADING] *= 1 - 2 * np.pi / angle
+    return state
+
+
+def turned(state: Floats, turn: Floats) -> Floats:
+    """The body after a rotation of the world about its pelvis."""
+    state = state.copy()
+    state[body.HEADING] = rotation_vectors(turn @ rotation_matrices(state[body.HEADING]))
+    return state
+
+
+def best_rotation(source: Floats, target: Floats, weights: Floats) -> Floats:
+    """Kabsch: the rotation about the origin that takes points (n, 3) closest to their targets."""
+    u, _, vt = np.linalg.svd((target * weights[:, None]).T @ source)
+    return u @ np.diag([1, 1, np.linalg.det(u @ vt)]) @ vt
+
+
+def fit_targets(mixes: Floats, targets: Floats, postures: Postures | None, shape: Floats | None = None) -> Fit:
+    """Fits a body to targets (n, 4) without an earlier pose: rigidly, then with ever freer joints.
+
+    Its shape is fitted too, unless one is given.
+    """
+    candidates = np.tile(_EASY, (1 + (len(postures.means) if postures else 0), 1))
+    if postures:
+        candidates[1:, body.POSTURE] = postures.means
+    if shape is not None:
+        candidates[:, body.SHAPE] = shape
+    weights = targets[:, 3] / targets[:, 3].sum()
+    places = mixes @ body.LINKAGE.pose(candidates)[0][..., :3]
+    centres, centre = weights @ places, weights @ targets[:, :3]
+    places, wanted = places - centres[:, None], targets[:, :3] - centre
+    sizes = np.einsum("n,kni,kni->k", weights, places, places)
+    u, singular, vt = np.linalg.svd((wanted * weights[:, None]).T @ places)
+    singular[:, 2] *= np.linalg.det(u @ vt)
+    best = int(np.argmax(singular.sum(1) / np.sqrt(sizes)))
+    turn = best_rotation(places[best], wanted, weights)
+    state = turned(candidates[best], turn)
+    state[body.POSITION] = centre - turn @ centres[best]
+
+    evidence, free = Evidence(mixes, targets), body.SIZE if shape is None else body.SHAPE.start
+    fit = body.LINKAGE.fit(state, prior_around(state, posture=8), evidence, 4, (0.15, 0.08), free)
+    neutral = prior_around(_EASY, posture=1.0)
+    prior = with_postures(neutral, postures, fit.parameters, 0.15) if postures else neutral
+    fit = body.LINKAGE.fit(fit.parameters, prior, evidence, 6, (0.08, 0.025), free)
+    return fit._replace(parameters=wrapped(fit.parameters))

@@ -1,0 +1,5 @@
+"""Detection and tracking together: a full body in every frame. See docs/method.md."""
+
+from .estimator import FusedEstimator
+
+__all__ = ["FusedEstimator"]

@@ -1,0 +1,29 @@
+"""How far each joint can be trusted."""
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.articulated import Fit
+from .. import body
+from ..parts import anatomy
+
+_POSE = body.SHAPE.start
+_HALF_TRUSTED_M = 0.07
+# The capsules on either side of each point, and the parts that are centred on it or beside it.
+_BONES_AT = [(bone, str(body.BONES[body.BONE_INDEX[bone]].parent)) for bone, _, _ in body.POINTS.values()]
+_CAPSULES_AT = np.array([[capsule.bone in bones for capsule in body.CAPSULES] for bones in _BONES_AT], float)
+_CAPSULES_AT /= _CAPSULES_AT.sum(1, keepdims=True)
+_PARTS_AT = anatomy.CENTRES.T / anatomy.CENTRES.T.sum(1, keepdims=True)
+
+
+def joint_confidences(state: Floats, fit: Fit, doubts: Floats) -> Floats:
+    """For each point, 0 to 1, and a half where its error is expected to be 7 cm.
+
+    Three things add to that error: what the outlines leave free (a hand in front of the chest shows in no outline),
+    outlines that its capsules do not fit, and the classifier's `doubts` about its parts.
+    """
+    slopes = body.LINKAGE.jacobian(state)[1][body.FIRST_POINT :, :3, :_POSE].reshape(-1, _POSE)
+    covariance = np.linalg.inv(fit.information[:_POSE, :_POSE] + 4 * np.eye(_POSE))
+    free = np.einsum("ij,ij->i", slopes @ covariance, slopes).reshape(-1, 3).sum(1)
+    squares = 0.5 * free + (0.15 * _CAPSULES_AT @ fit.capsule_costs) ** 2 + (0.2 * _PARTS_AT @ doubts) ** 2
+    return 1 / (1 + squares / _HALF_TRUSTED_M**2)

@@ -1,0 +1,115 @@
+"""Each frame: follow the body, ask the detectors for rivals when there is cause, and keep the best."""
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.articulated import Evidence
+from ...protocol.messages import Person
+from .. import body
+from ..fitting import fit_targets, prior_around
+from ..parts import anatomy
+from ..parts.classifier import Centres, Classifier
+from ..parts.descriptors import Cloud
+from ..parts.estimator import targets_of
+from ..postures import shipped_postures
+from ..reporting import capsules_at, person_of
+from ..sight import Sight
+from . import rivals
+from .confidence import joint_confidences
+from .judging import Candidate, E, Judge
+from .sizing import Size
+
+_MOMENTUM = E("MOM", 0.8)
+_GAP_S = 0.3  # After a longer one, the last pose says nothing.
+_ASK_EVERY = E("ASK", 4)  # Frames between questions to the classifier while all is well.
+_STARTING_S = 0.25  # For so long after a start, every rival is heard.
+_CLASSIFIER_SAY = E("SAY", 0.1)
+_LOST = 0.45
+_LEG_PARTS, _ARM_PARTS = ("knee", "shin", "ankle", "foot"), ("forearm", "wrist", "hand")
+
+
+class FusedEstimator:
+    def __init__(self, classifier: Classifier) -> None:
+        self._classifier, self._size = classifier, Size()
+        self.capsules: Floats | None = None
+        self._state: Floats | None = None
+        self._velocity = np.zeros(body.SIZE)
+        self._time = self._started = 0.0
+        self._frame = self._unasked = 0
+        self._usual = 0.0  # The misfit of this person in this studio, when the body is right.
+        self._doubts = np.zeros(len(anatomy.PARTS))
+
+    def follow(self, sight: Sight) -> Person:
+        elapsed, self._time, self._frame = max(sight.time - self._time, 1e-3), sight.time, self._frame + 1
+        before = self._state if elapsed < _GAP_S else None
+        scale = (sight.solid.volume_m3 / 0.095) ** (1 / 3) if before is None else 1 + float(before[body.SHAPE.start])
+        judge = Judge(sight, scale, self._size.prior, not self._size.settled)
+        tracked = best = None
+        if before is not None:
+            tracked = judge.fit(before + _MOMENTUM * self._velocity * elapsed, int(E("ST", 5)), E("FIRM", 8) * min(1 / (30 * elapsed), 3), E("WS", 0.04))
+            best = self._challenge(tracked, judge, sight)
+        if best is None or best.misfit > min(2 * self._usual + 0.05, _LOST):
+            self._started = sight.time
+        if best is None or sight.time - self._started < _STARTING_S or self._frame % 45 == 0:
+            best = self._search(best, judge, sight, thorough=best is None or self._started == sight.time)
+
+        self._velocity[:] = 0
+        if before is not None and tracked is not None:
+            step = (tracked.state - before)[: body.SHAPE.start]
+            self._velocity[: body.SHAPE.start] = np.where((abs(step) < 1) & (abs(best.state - tracked.state)[: len(step)] < 0.3), step / elapsed, 0)
+        self._usual += (best.misfit - self._usual) * (1 if before is None else 0.2 if best.misfit < self._usual else 0.03)
+        state = self._sized(best, elapsed if before is not None else 1 / 30)
+        self._state, self.capsules = state, capsules_at(state) if best.misfit < _LOST else None
+
+        confidences = joint_confidences(state, best.fit, self._doubts)
+        reason = None if best.misfit < _LOST else "no body fits the silhouettes"
+        person = person_of(state, float(np.sqrt(confidences.mean() * confidences.min())), reason)
+        person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))
+        return person
+
+    def _sized(self, best: Candidate, elapsed: float) -> Floats:
+        if self._size.settled or best.misfit > _LOST:
+            return best.state
+        self._size.learn(best.state, best.fit, elapsed)
+        return np.r_[best.state[: body.SHAPE.start], self._size.shape]
+
+    def _score(self, candidate: Candidate, centres: Centres) -> float:
+        return candidate.cost + _CLASSIFIER_SAY * float(rivals.disagreement(candidate.state, centres).mean())
+
+    def _challenge(self, tracked: Candidate, judge: Judge, sight: Sight) -> Candidate:
+        """Asks the classifier, in the body's own frame, and lets it move the limbs that it has elsewhere."""
+        self._unasked += 1
+        worried = tracked.misfit > E("WOR", 1.2) * self._usual + 0.003 or self._doubts.max() > E("DB", 0.5)
+        if self._unasked < _ASK_EVERY and not worried:
+            return tracked
+        self._unasked = 0
+        centres = self._classifier.centres(Cloud.of(sight.solid), rivals.frame_of(tracked.state), int(E("PL", 250)))
+        self._doubts = rivals.disagreement(tracked.state, centres)
+        if self._doubts.max() < E("DM", 0.25):
+            return tracked
+        best = min(tracked, self._towards(targets_of(centres), tracked.state, judge), key=lambda c: self._score(c, centres))
+        self._doubts = rivals.disagreement(best.state, centres)
+        return best
+
+    def _towards(self, targets: Floats, state: Floats, judge: Judge) -> Candidate:
+        evidence = Evidence(anatomy.MIXES, targets)
+        moved = body.LINKAGE.fit(state, prior_around(state, 2), evidence, 3, (0.2, 0.1), body.SHAPE.start).parameters
+        return judge.fit(moved, 5, 2, 0.04, targets * [1, 1, 1, E("TW", 0.05)])
+
+    def _search(self, incumbent: Candidate | None, judge: Judge, sight: Sight, thorough: bool) -> Candidate:
+        """Fresh bodies, facing each way, and the incumbent with its limbs swapped, all compete."""
+        cloud, shape = Cloud.of(sight.solid), self._size.shape if self._state is not None else None
+        field = []
+        for frame in rivals.all_frames(self._classifier, cloud, thorough):
+            centres = self._classifier.centres(cloud, frame)
+            targets = rivals.with_extremities(targets_of(centres), sight.solid) if thorough else targets_of(centres)
+            start = fit_targets(anatomy.MIXES, targets, shipped_postures(), shape).parameters
+            field.append((judge.fit(start, 12 if shape is None else 7, 2, 0.06, targets * [1, 1, 1, 0.05]), centres))
+        if incumbent:
+            centres = self._classifier.centres(cloud, rivals.frame_of(incumbent.state))
+            swaps = [rivals.swapped(incumbent.state, *parts) for parts in (_LEG_PARTS, _ARM_PARTS)]
+            field += [(self._towards(targets, incumbent.state, judge), centres) for targets in swaps]
+            field.append((incumbent._replace(cost=0.95 * incumbent.cost), centres))
+        best, centres = min(field, key=lambda entry: self._score(*entry) + E("CERT", 0.05) * (1 - entry[1].certainty))
+        self._doubts = rivals.disagreement(best.state, centres)
+        return best

@@ -1,0 +1,52 @@
+"""Fits a body to one frame's silhouettes and hull, and scores it so that rival bodies can be compared."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.articulated import Evidence, Fit, Prior, trace_outlines
+from .. import body
+from ..fitting import prior_around, with_postures, wrapped
+from ..parts import anatomy
+from ..postures import shipped_postures
+from ..sight import Sight
+
+import os
+E = lambda k, d: float(os.environ.get(k, d))
+_OUTLINE_POINTS = E("NP", 800)  # In all views together, roughly.
+_OUTLINE_WEIGHT = E("OW", 3e5)  # Of all of them together.
+
+
+class Candidate(NamedTuple):
+    state: Floats
+    fit: Fit
+    misfit: float
+    """How badly it explains the silhouettes and the hull."""
+    cost: float
+    """That, and how unlikely a posture it is."""
+
+
+class Judge:
+    def __init__(self, sight: Sight, scale: float, shape: Prior, sizing: bool) -> None:
+        """`shape` is a prior on the SHAPE alone, which moves only while `sizing`."""
+        self.cells, self._shape, self._sizing = sight.solid.cells(0.085 * scale)[0], shape, sizing
+        near = np.empty((len(self.cells[::2]), 4), np.float32)
+        near[:, :3], near[:, 3] = self.cells[::2], 0.16 * scale
+        spacing_m = max(0.03, 8 * len(sight.masks) / _OUTLINE_POINTS) * scale
+        self._outlines = trace_outlines(sight.rig.scene(sight.masks), near, sight.rivals, spacing_m)
+        self._weight = _OUTLINE_WEIGHT / max(len(self._outlines), 100) / scale**2
+
+    def fit(
+        self, start: Floats, steps: int, firmness: float, widest_m: float, targets: Floats | None = None
+    ) -> Candidate:
+        """`firmness` is the precision with which the angles are held to the start."""
+        postures = shipped_postures()
+        prior = with_postures(prior_around(start, firmness, firmness), postures, start, E("PW", 0.25))
+        prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self._shape
+        mixes = None if targets is None else anatomy.MIXES
+        evidence = Evidence(mixes, targets, self.cells, False, E("CW", 100), self._outlines, self._weight)
+        fit = body.LINKAGE.fit(start, prior, evidence, steps, (widest_m, E("LS", 0.02)), None if self._sizing else body.SHAPE.start)
+        misfit = fit.outline_cost + fit.stray_cost + E("PC", 0.3) * fit.point_cost
+        unlikely = E("UP", 0.0001) * postures.nearest(fit.parameters[body.POSTURE])[1] + 0.003 * fit.collision_cost
+        return Candidate(wrapped(fit.parameters), fit, misfit, misfit + unlikely)

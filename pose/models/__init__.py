@@ -1,0 +1,56 @@
+"""Trained models: plain arrays in .npz files that name their kind and version. The shipped ones lie here."""
+
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config.errors import InputError
+
+VERSION = 1
+MAX_BYTES = 1 << 30
+SHIPPED = Path(__file__).parent
+
+Arrays = dict[str, NDArray[Any]]
+
+
+def save_model(path: Path, kind: str, arrays: Mapping[str, Any]) -> None:
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            np.savez_compressed(file, kind=kind, version=VERSION, **arrays)
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the model: {error.strerror}") from None
+    finally:
+        if partial.exists():
+            partial.unlink()
+
+
+def load_model(path: Path, kind: str, needed: Iterable[str]) -> Arrays:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+                raise InputError(f"{path}: a model may be at most {MAX_BYTES >> 20} MB unpacked")
+        with np.load(path, allow_pickle=False) as file:
+            if str(file["kind"]) != kind:
+                raise InputError(f"{path}: this is a model for `{file['kind']}`, not for `{kind}`")
+            if int(file["version"]) > VERSION:
+                raise InputError(f"{path}: this is a version {file['version']} model, which needs a newer hullcap")
+            arrays = dict(file)
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(f"{path}: cannot read this model: {error.strerror}") from None
+    except (OSError, KeyError, ValueError, TypeError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+        raise damaged(path) from None
+    if set(needed) - set(arrays) or not all(np.isfinite(a).all() for a in arrays.values() if a.dtype.kind == "f"):
+        raise damaged(path)
+    return arrays
+
+
+def damaged(path: Path) -> InputError:
+    return InputError(f"{path}: this model is damaged, or is not one of hullcap's")

@@ -1,0 +1,111 @@
+"""Finds the centres of the 31 parts in one hull, with no earlier frame."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...config.camera import Floats
+from ..models import SHIPPED, Arrays, damaged, load_model
+from . import anatomy
+from .descriptors import CONTEXT_FEATURES, LAYERS, RINGS, SECTORS, Cloud, about_z, contexts, cylinder
+
+PART_COUNT = len(anatomy.PARTS)
+OFFSET_M = 0.1
+"""The unit of the classifier's last three outputs."""
+_BANDWIDTH_M = 0.07
+
+Network = list[tuple[Floats, Floats]]
+"""A perceptron: each layer's weights (inputs, outputs) and biases, with ReLUs between."""
+
+
+class Centres(NamedTuple):
+    points: Floats
+    """(parts, 3), in the world."""
+    support: Floats
+    """(parts,): 0 to 1, by the probability that has gathered at each."""
+    certainty: float
+    """The mean probability of each place's likeliest part."""
+
+
+def forward(network: Network, inputs: Floats) -> list[Floats]:
+    """Each layer's input, and last the output."""
+    values = [inputs]
+    for index, (weights, biases) in enumerate(network):
+        output = values[-1] @ weights
+        output += biases
+        values.append(output if index + 1 == len(network) else np.maximum(output, 0, out=output))
+    return values
+
+
+def softmax(scores: Floats) -> Floats:
+    odds = np.exp(np.maximum(scores - scores.max(-1, keepdims=True), -30))
+    return odds / odds.sum(-1, keepdims=True)
+
+
+def to_arrays(name: str, network: Network) -> Arrays:
+    return {f"{name}_{n}": np.vstack(layer).astype(np.float16) for n, layer in enumerate(network)}
+
+
+def _network(arrays: Arrays, name: str, inputs: int, outputs: int, path: Path) -> Network:
+    layers = [arrays[key].astype(np.float32) for key in sorted(arrays) if key.startswith(f"{name}_")]
+    if any(layer.ndim != 2 for layer in layers):
+        raise damaged(path)
+    if [inputs, *(layer.shape[1] for layer in layers)] != [*(len(layer) - 1 for layer in layers), outputs]:
+        raise damaged(path)
+    return [(layer[:-1], layer[-1]) for layer in layers]
+
+
+class Classifier:
+    def __init__(self, heading: Network, parts: Network) -> None:
+        self._heading, self._parts = heading, parts
+
+    def headings(self, points: Floats, masses: Floats) -> list[tuple[float, float]]:
+        """The likeliest heading and the best one opposite it, each with its probability.
+
+        The regression is run on the descriptor turned four ways, and its answers are turned back and averaged.
+        """
+        descriptor, shifts = cylinder(points, masses), range(0, SECTORS, SECTORS // 4)
+        answers = softmax(forward(self._heading, np.array([np.roll(descriptor, k, 0).ravel() for k in shifts]))[-1])
+        odds = sum(np.roll(answer, -k) for answer, k in zip(answers, shifts, strict=True)) * np.float32(1 / 4)
+        votes = odds * np.exp(2j * np.pi * np.arange(SECTORS) / SECTORS)
+        near = (np.argmax(odds) + np.arange(-3, 4)) % SECTORS
+        return [(float(np.angle(votes[half].sum())), float(odds[half].sum())) for half in (near, (near + 8) % SECTORS)]
+
+    def classify(self, places: Floats, points: Floats, masses: Floats) -> tuple[Floats, Floats]:
+        """For places in the person's frame: each part's probability, and the step to the centre of their own."""
+        output = forward(self._parts, contexts(places, points, masses))[-1]
+        return softmax(output[:, :PART_COUNT]), OFFSET_M * output[:, PART_COUNT:]
+
+    def centres(self, cloud: Cloud, world_from_person: Floats, most: int = 400) -> Centres:
+        """Mean shift (equation 2) on the places' votes, weighted by probability, from each part's densest vote."""
+        points = cloud.points @ world_from_person.astype(np.float32)
+        places = points[cloud.masses > 0.1 * cloud.masses.mean()]
+        places = places[np.linspace(0, len(places) - 1, min(most, len(places))).astype(int)]
+        probabilities, steps = self.classify(places, points, cloud.masses)
+        votes, weights = (places + steps) / _BANDWIDTH_M, probabilities.T**2
+
+        def kernel(at: Floats) -> Floats:
+            return np.exp(np.maximum(at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None], -30))
+
+        seeds = np.argpartition(-weights, min(4, len(votes) - 1), axis=1)[:, :5]
+        densities = (kernel(votes[seeds.ravel()]).reshape(*seeds.shape, -1) @ weights[..., None])[..., 0]
+        modes, mass = votes[seeds[np.arange(PART_COUNT), densities.argmax(1)]], np.zeros(PART_COUNT)
+        for _ in range(3):
+            near = kernel(modes) * weights + 1e-20
+            mass = near.sum(1)
+            modes = near @ votes / mass[:, None]
+        found = cloud.centre + cloud.scale * _BANDWIDTH_M * modes @ world_from_person.T
+        return Centres(found, mass / (mass + len(places) / 400), float(probabilities.max(1).mean()))
+
+    def upright_centres(self, cloud: Cloud, heading: float, most: int = 400) -> Centres:
+        return self.centres(cloud, about_z(heading), most)
+
+
+@cache
+def load_classifier(path: Path | None = None) -> Classifier:
+    path = path or SHIPPED / "parts.npz"
+    arrays = load_model(path, "parts", ["heading_0", "parts_0"])
+    heading = _network(arrays, "heading", SECTORS * RINGS * LAYERS, SECTORS, path)
+    return Classifier(heading, _network(arrays, "parts", CONTEXT_FEATURES, PART_COUNT + 3, path))

@@ -1,0 +1,60 @@
+"""Section 6: the person's skeleton from the prior, fitted to the parts' centres. No frame needs the one before."""
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.articulated import Fit
+from ...protocol.messages import Person
+from .. import body
+from ..fitting import fit_targets
+from ..postures import shipped_postures
+from ..reporting import LOST, agreement, capsules_at, person_of
+from ..sight import Sight
+from . import anatomy
+from .classifier import Centres, Classifier
+from .descriptors import Cloud
+
+SIZING_FRAMES = 30
+"""The paper's K: the person's skeleton is the mean of the first so many."""
+_SURE_HEADING = 0.9
+_TRUSTED = 0.7
+
+
+def targets_of(centres: Centres) -> Floats:
+    """Equation 3's first two terms: a segment counts twice as much as a joint."""
+    return np.c_[centres.points, 1500 * centres.support**2 * (1 + anatomy.IS_SEGMENT)]
+
+
+def fit_centres(centres: Centres, shape: Floats | None) -> Fit:
+    return fit_targets(anatomy.MIXES, targets_of(centres), shipped_postures(), shape)
+
+
+def doubt(centres: Centres, fit: Fit) -> float:
+    """Lower for the better of two headings: its parts are more certain, are all there, and make a body."""
+    return fit.target_cost + (1 - centres.certainty) + (1 - float(centres.support.mean()))
+
+
+class PartsEstimator:
+    def __init__(self, classifier: Classifier) -> None:
+        self._classifier = classifier
+        self._shapes: list[Floats] = []
+        self.capsules: Floats | None = None
+
+    def follow(self, sight: Sight) -> Person:
+        cloud = Cloud.of(sight.solid)
+        shape = np.mean(self._shapes, axis=0) if len(self._shapes) >= SIZING_FRAMES else None
+        headings, found = self._classifier.headings(cloud.points, cloud.masses), []
+        for heading, probability in headings[: 1 if headings[0][1] > _SURE_HEADING else 2]:
+            centres = self._classifier.upright_centres(cloud, heading)
+            fit = fit_centres(centres, shape)
+            found.append((doubt(centres, fit) - 0.03 * np.log(probability + 1e-3), fit))
+        fit = min(found, key=lambda entry: entry[0])[1]
+        state = fit.parameters.copy()
+        state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, 0.4)
+        capsules = capsules_at(state)
+        confidence = agreement(capsules, sight.solid, cloud.centre + cloud.scale * cloud.points) * (1 - fit.target_cost / 2)
+        trusted = confidence > _TRUSTED
+        self.capsules = capsules if trusted else None
+        if trusted and shape is None:
+            self._shapes.append(fit.parameters[body.SHAPE])
+        return person_of(fit.parameters, confidence, None if trusted else LOST)

@@ -1,0 +1,37 @@
+"""From a body's state to what subscribers get, and the check that it still sits in the hull."""
+
+import numpy as np
+
+from ..config.camera import Floats
+from ..config.rotations import quaternions
+from ..kernels.articulated import nearest_capsules
+from ..kernels.solid import Solid
+from ..protocol.messages import EXTREMITIES, JOINTS, Person
+from . import body
+
+LOST = "the body does not fit the hull"
+_BONE_NAMES = [bone.name for bone in body.BONES]
+_LIMBS = body.capsules_of("head", *(f"{s}_{b}" for s in ("left", "right") for b in ("forearm", "hand", "shin", "foot")))
+
+
+def person_of(state: Floats, confidence: float, reason: str | None = None) -> Person:
+    """With a reason, the person is not valid, but the pose is still given."""
+    markers, turns = body.LINKAGE.pose(state)
+    points = dict(zip(body.POINTS, map(tuple, markers[body.FIRST_POINT :, :3].astype(float).round(4).tolist()), strict=True))
+    person = Person(0, reason is None, round(confidence, 3), {name: points[name] for name in EXTREMITIES}, reason=reason)
+    person.joints = {name: points[name] for name in JOINTS}
+    person.rotations = dict(zip(_BONE_NAMES, map(tuple, quaternions(turns).round(5).tolist()), strict=True))
+    offsets = body.OFFSETS[:, 0] + state[body.SHAPE] @ body.OFFSETS[:, 1:]
+    person.rest = dict(zip(_BONE_NAMES, map(tuple, offsets.round(4).tolist()), strict=True))
+    return person
+
+
+def capsules_at(state: Floats) -> Floats:
+    return body.LINKAGE.pose(state)[0][: body.FIRST_POINT].reshape(-1, 2, 4)
+
+
+def agreement(capsules: Floats, solid: Solid, cells: Floats) -> float:
+    """0 to 1: the share of the hull's cells that are near the body, times the share of its limbs that are in the hull."""
+    covered = np.mean(nearest_capsules(cells, capsules)[2] < 0.06)
+    ends = capsules[_LIMBS, 1]
+    return float(covered * np.mean(solid.within(ends[:, :3], 0.05).volume_m3 > 0))

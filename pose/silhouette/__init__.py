@@ -1,0 +1,1 @@
+"""One camera: a tree of silhouettes, searched by Bayesian filtering."""

@@ -1,0 +1,65 @@
+"""Divides a hull that holds several people, and finds the parts of a hull that are nobody."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..config.camera import Floats
+from ..kernels.articulated import nearest_capsules
+from ..kernels.masks import Packed
+from ..kernels.reconstruction import coverage
+from ..kernels.runs import voxels_of
+from ..kernels.solid import Solid
+from .sight import Rig
+from .vectors import length
+
+LEAST_PERSON_M3, LEAST_PERSON_M = 0.012, 0.6
+_OWN_SHARE = 0.12  # Of its own silhouette, that a person alone explains in at least two views.
+
+
+def divide(solid: Solid, bodies: Sequence[Floats]) -> list[Solid | None]:
+    """Gives each voxel to the nearest of some bodies, each (capsules, 2, 4)."""
+    voxels = voxels_of(solid.runs)
+    owners = np.repeat(np.arange(len(bodies)), [len(capsules) for capsules in bodies])
+    labels = owners[nearest_capsules(voxels * np.float32(solid.voxel_size_m), np.concatenate(bodies))[0]]
+    return [Solid.largest_of(voxels[labels == index], solid.voxel_size_m) for index in range(len(bodies))]
+
+
+def upright_people(solid: Solid) -> list[Solid]:
+    """Splits a hull of people who are not yet followed, as long as each half has a trunk and a head of its own."""
+    cells, masses = solid.cells(0.07)
+    floor, height = cells[:, 2].min(), np.ptp(cells[:, 2])
+    flat = cells[:, :2] - masses @ cells[:, :2] / masses.sum()
+    side = flat @ np.linalg.eigh((flat * masses[:, None]).T @ flat)[1][:, 1] > 0
+    centres = np.zeros((2, 2))
+    for _ in range(5):  # Two-means on the floor.
+        if side.all() or not side.any():
+            return [solid]
+        centres = np.array([np.average(cells[half, :2], 0, masses[half]) for half in (side, ~side)])
+        side = (cells[:, :2] - centres.mean(0)) @ (centres[0] - centres[1]) > 0
+    heads = []
+    for half in (side, ~side):
+        layers = np.bincount(((cells[half, 2] - floor) / (height + 1e-6) * 6).astype(int), masses[half], 6)
+        if layers[:5].min() < 0.002 or layers.sum() < 0.035:
+            return [solid]
+        top = half & (cells[:, 2] > cells[half, 2].max() - 0.2)
+        heads.append(np.average(cells[top, :2], 0, masses[top]))
+    if length(centres[0] - centres[1]) < 0.3 or length(heads[0] - heads[1]) < 0.25:
+        return [solid]
+    posts = [np.array([[[*centre, floor, 0], [*head, floor + height, 0]]]) for centre, head in zip(centres, heads, strict=True)]
+    return [person for half in divide(solid, posts) if half for person in upright_people(half)]
+
+
+def could_be_person(solid: Solid) -> bool:
+    extent = max(np.ptp(solid.runs[:, 0]), np.ptp(solid.runs[:, 1]), solid.runs[:, 3].max() - solid.runs[:, 2].min())
+    return solid.volume_m3 >= LEAST_PERSON_M3 and extent * solid.voxel_size_m >= LEAST_PERSON_M
+
+
+def is_ghost(solid: Solid, others: Sequence[Solid], rig: Rig, masks: Mapping[str, Packed]) -> bool:
+    """A ghost stands where other people's silhouettes happen to cross, so without it they are explained as well."""
+    if not others or not masks:
+        return False
+    scene = rig.scene(masks, solid.voxel_size_m)
+    rest = [other.runs for other in others]
+    gains = (coverage(scene, [*rest, solid.runs]) - coverage(scene, rest)) / (coverage(scene, [solid.runs]) + 1e-3)
+    return bool(np.sort(gains)[-min(2, len(gains))] < _OWN_SHARE)

@@ -12,7 +12,7 @@ from .errors import InputError
 Floats = NDArray[Any]
 """Floating-point numbers, float64 unless said otherwise."""
 
-MAX_PICTURE_SIDE = 8192
+MIN_PICTURE_SIDE, MAX_PICTURE_SIDE = 16, 8192
 NEAR_M = 0.05
 """Nothing closer than this to a camera's plane is seen."""
 MAX_RADIUS = 8.0
@@ -45,19 +45,33 @@ class Camera:
         return replace(self, rotation=self.rotation @ world_from_file.T, translation=self.translation * metres_per_unit)
 
     def for_pictures(self, size: tuple[int, int], source: object) -> Self:
-        """This camera as it applies to pictures of `size`. `source` names one of them in an error."""
+        """This camera as it applies to pictures of `size`. `source` names one of them in an error.
+
+        They may be scaled from the calibrated size, or lack a few rows or columns at the bottom or right, as when
+        an encoder rounds 1088 down to 1080.
+        """
         found = f"{source}: camera {self.name}'s picture is {size[0]}x{size[1]}"
-        if max(size) > MAX_PICTURE_SIDE:
-            raise InputError(f"{found}; the limit is {MAX_PICTURE_SIDE} pixels a side")
-        if self.size and size != self.size:
-            raise InputError(f"{found}, but it is calibrated for {self.size[0]}x{self.size[1]}")
-        cx, cy = self.matrix[:2, 2]
-        if not self.size and not (0.2 < cx / size[0] < 0.8 and 0.2 < cy / size[1] < 0.8):
-            raise InputError(
-                f"{found}, but its calibration has the picture's centre near ({cx:.0f}, {cy:.0f}). "
-                "If the picture really is cropped so, give the camera a `size` in the studio file"
+        if not MIN_PICTURE_SIDE <= min(size) <= max(size) <= MAX_PICTURE_SIDE:
+            raise InputError(f"{found}; a side must have {MIN_PICTURE_SIDE} to {MAX_PICTURE_SIDE} pixels")
+        if not self.size:
+            cx, cy = self.matrix[:2, 2]
+            if not (0.3 < cx / size[0] < 0.7 and 0.3 < cy / size[1] < 0.7):
+                raise InputError(
+                    f"{found}, but its calibration has the picture's centre near ({cx:.0f}, {cy:.0f}). "
+                    "Give the camera the `size` that it was calibrated for, in the studio file"
+                )
+            return replace(self, size=size)
+        short = np.subtract(self.size, size)
+        if not short.all() and np.abs(short).max() <= min(16, 0.02 * min(size)):
+            return replace(self, size=size)
+        x_scale, y_scale = np.divide(size, self.size)
+        if abs(x_scale * self.size[1] - size[1]) > 2:
+            cause = (
+                "it may be turned a quarter" if size == self.size[::-1] else "another aspect ratio means another crop"
             )
-        return replace(self, size=size)
+            raise InputError(f"{found}, but it is calibrated for {self.size[0]}x{self.size[1]}: {cause}")
+        scaling = np.array([[x_scale, 0, (x_scale - 1) / 2], [0, y_scale, (y_scale - 1) / 2], [0, 0, 1]])
+        return replace(self, matrix=scaling @ self.matrix, size=size)
 
     def distort(self, ideal: Floats) -> Floats:
         """Pixels (..., 2) from ideal normalised coordinates (..., 2)."""

@@ -55,7 +55,11 @@ class Fit(NamedTuple):
 
 
 def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:
-    return np.zeros((0, *row), np.float32) if values is None else np.ascontiguousarray(values, np.float32).reshape(-1, *row)
+    return (
+        np.zeros((0, *row), np.float32)
+        if values is None
+        else np.ascontiguousarray(values, np.float32).reshape(-1, *row)
+    )
 
 
 class Linkage:
@@ -93,7 +97,13 @@ class Linkage:
         return markers, slopes.reshape(self._markers, 4, -1)[..., : self.size]
 
     def fit(
-        self, start: Floats, prior: Prior, evidence: Evidence, steps: int, scales: tuple[float, float], free: int | None = None
+        self,
+        start: Floats,
+        prior: Prior,
+        evidence: Evidence,
+        steps: int,
+        scales: tuple[float, float],
+        free: int | None = None,
     ) -> Fit:
         """Damped Gauss-Newton steps on the first `free` parameters, within the limits and without collisions.
 

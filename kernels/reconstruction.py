@@ -63,14 +63,15 @@ def coverage(scene: Scene, bodies: Sequence[Runs]) -> NDArray[np.float32]:
 
 
 class Reconstructor:
-    """Carves and thins the frames of one rig. A camera without a `size` takes its silhouettes'."""
+    """Carves and thins the frames of one rig. Each camera is fitted to its silhouettes' size."""
 
     def __init__(
         self, cameras: Sequence[Camera], voxel_size_m: float, backend: Backend, min_views: int | None = None
     ) -> None:
         self.backend, self.voxel_size_m = backend, voxel_size_m
         self.scheme = default_scheme(voxel_size_m)
-        self.cameras = {camera.name: camera for camera in cameras}
+        self._calibrated = {camera.name: camera for camera in cameras}
+        self.cameras = dict(self._calibrated)
         self._min_views = min_views
         self._lenses: dict[str, NDArray[np.int32]] = {}
         self._bounds: list[tuple[int, int, int]] = []
@@ -79,7 +80,7 @@ class Reconstructor:
         """The kernels' input for these views, of which there must be at least one."""
         unmet = [n for n, mask in masks.items() if n not in self._lenses or mask.size != self.cameras[n].size]
         for name in unmet:
-            self.cameras[name] = replace(self.cameras[name], size=masks[name].size)
+            self.cameras[name] = self._calibrated[name].for_pictures(masks[name].size, "a silhouette")
             self._lenses[name] = lens_of(self.cameras[name], self.voxel_size_m)
         if unmet:
             self._bounds = self._shared_voxels()

@@ -28,7 +28,10 @@ class Mesh:
             with np.load(path) as file:
                 self._bones = file["bones"].tolist()
                 self._pivots = dict(zip(self._bones, file["pivots"] @ WORLD_FROM_BVH.T, strict=True))
-                rest = {name: file[name] @ WORLD_FROM_BVH.T if name in file else self._pivots[_BONE_OF[name]] for name in body.POINTS}
+                rest = {
+                    name: file[name] @ WORLD_FROM_BVH.T if name in file else self._pivots[_BONE_OF[name]]
+                    for name in body.POINTS
+                }
                 vertices, weights = file["vertices"] @ WORLD_FROM_BVH.T, file["weights"].astype(np.float32)
                 self.faces = file["faces"].astype(np.int32)
         except (OSError, KeyError, ValueError, zipfile.BadZipFile) as error:

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ..pose.body import Posed, Vector, posed, state_of
 
 

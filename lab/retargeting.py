@@ -36,7 +36,9 @@ def joints_of(motion: Motion, path: Path) -> Floats:
             if keys:
                 points[:, body.POINT_INDEX[f"{side}_{joint}"]] = plain[keys[0]]
             elif joint != "foot":
-                raise InputError(f"{path}: no joint looks like the {side} {joint}; its joints are {', '.join(motion.parents)}")
+                raise InputError(
+                    f"{path}: no joint looks like the {side} {joint}; its joints are {', '.join(motion.parents)}"
+                )
     if "neck" in plain and "head" in plain:
         points[:, body.POINT_INDEX["head"]] = plain["head"] + 0.4 * (plain["head"] - plain["neck"])
     hip, knee, ankle = (points[0, body.POINT_INDEX[f"left_{joint}"]] for joint in ("hip", "knee", "ankle"))

@@ -37,12 +37,15 @@ class Capsule(NamedTuple):
     radii: tuple[float, float]
     length: str | None
     girth: str
+    bulges: tuple[tuple[str, Vector, Vector], ...] = ()
+    """Further shape parameters, and how each moves the two ends."""
 
 
 SHAPES = {
     "size": 0.15,
     **dict.fromkeys(("trunk", "upper arm", "forearm", "thigh", "shin"), 0.03),
     **{"neck": 0.05, "shoulders": 0.05, "hips": 0.04, "hand": 0.06, "foot": 0.06},
+    **dict.fromkeys(("belly", "seat", "bosom", "trunk width"), 0.15),
     **dict.fromkeys(("chest girth", "waist girth", "hip girth", "arm girth", "forearm girth"), 0.15),
     **{"thigh girth": 0.12, "shin girth": 0.15, "head girth": 0.06, "hand girth": 0.2, "foot girth": 0.15},
 }
@@ -62,16 +65,44 @@ _LEFT = [
     Bone("left_hand", "left_forearm", (0, 0.24, 0), "forearm", ((-1.1, 1.1), None, (-0.8, 0.8))),
     Bone("left_thigh", "pelvis", (0, 0.105, 0), "hips", ((-0.7, 1.6), (-2.4, 1.0), (-0.9, 1.4))),
     Bone("left_shin", "left_thigh", (0, 0, -0.415), "thigh", (None, (0.0, 2.7), None)),
-    Bone("left_foot", "left_shin", (0, 0, -0.425), "shin", (None, (-0.7, 1.2), (-0.6, 0.6))),
+    Bone("left_foot", "left_shin", (0, 0, -0.425), "shin", ((-0.5, 0.5), (-0.7, 1.2), (-0.8, 0.8))),
 ]
 _MIDDLE_CAPSULES = [
     Capsule("head", (0.005, 0, -0.02), (0.025, 0, 0.08), (0.056, 0.052), "neck", "chest girth"),
     Capsule("head", (0.065, 0, 0.095), (0.04, 0, 0.18), (0.062, 0.083), "neck", "head girth"),
 ]
 _LEFT_CAPSULES = [
-    Capsule("pelvis", (-0.005, 0.065, 0.0), (0.02, 0.05, 0.10), (0.105, 0.095), "hips", "hip girth"),
-    Capsule("spine", (0.06, 0.045, 0.03), (0.06, 0.045, 0.16), (0.092, 0.092), "trunk", "waist girth"),
-    Capsule("chest", (0.05, 0.052, 0.08), (0.015, 0.06, 0.19), (0.105, 0.085), "trunk", "chest girth"),
+    Capsule(
+        "pelvis",
+        (-0.005, 0.065, 0.0),
+        (0.02, 0.05, 0.10),
+        (0.105, 0.095),
+        "hips",
+        "hip girth",
+        (
+            ("seat", (-0.1, 0, 0), (0, 0, 0)),
+            ("belly", (0, 0, 0), (0.08, 0, 0)),
+            ("trunk width", (0, 0.06, 0), (0, 0.06, 0)),
+        ),
+    ),
+    Capsule(
+        "spine",
+        (0.06, 0.045, 0.03),
+        (0.06, 0.045, 0.16),
+        (0.092, 0.092),
+        "trunk",
+        "waist girth",
+        (("belly", (0.1, 0, 0), (0.08, 0, 0)), ("trunk width", (0, 0.06, 0), (0, 0.06, 0))),
+    ),
+    Capsule(
+        "chest",
+        (0.05, 0.052, 0.08),
+        (0.015, 0.06, 0.19),
+        (0.105, 0.085),
+        "trunk",
+        "chest girth",
+        (("bosom", (0.1, 0, 0), (0, 0, 0)), ("trunk width", (0, 0.05, 0), (0, 0.03, 0))),
+    ),
     Capsule("left_collar", (-0.02, 0.03, 0.02), (0, 0.15, -0.02), (0.055, 0.053), "shoulders", "arm girth"),
     Capsule("left_upper_arm", (0, 0, 0), (0, 0.255, 0), (0.054, 0.038), "upper arm", "arm girth"),
     Capsule("left_forearm", (0, 0.04, 0), (0, 0.24, 0), (0.042, 0.024), "forearm", "forearm girth"),
@@ -101,6 +132,11 @@ def other_side(name: str) -> str:
     return name.replace("left_", "right_") if name.startswith("left_") else name.replace("right_", "left_")
 
 
+def _right_capsule(c: Capsule) -> Capsule:
+    bulges = tuple((name, _mirrored(start), _mirrored(end)) for name, start, end in c.bulges)
+    return c._replace(bone=other_side(c.bone), start=_mirrored(c.start), end=_mirrored(c.end), bulges=bulges)
+
+
 def _right_bone(bone: Bone) -> Bone:
     x, y, z = bone.limits
     limits = (x and (-x[1], -x[0]), y, z and (-z[1], -z[0]))
@@ -109,11 +145,7 @@ def _right_bone(bone: Bone) -> Bone:
 
 BONES = _TRUNK + _LEFT + list(map(_right_bone, _LEFT))
 BONE_INDEX = {bone.name: index for index, bone in enumerate(BONES)}
-CAPSULES = [
-    *_MIDDLE_CAPSULES,
-    *_LEFT_CAPSULES,
-    *(c._replace(bone=other_side(c.bone), start=_mirrored(c.start), end=_mirrored(c.end)) for c in _LEFT_CAPSULES),
-]
+CAPSULES = [*_MIDDLE_CAPSULES, *_LEFT_CAPSULES, *map(_right_capsule, _LEFT_CAPSULES)]
 POINTS: dict[str, tuple[str, Vector, str | None]] = {
     "head": ("head", (0.045, 0, 0.135), "neck"),
     "neck": ("head", (0, 0, 0), None),
@@ -155,6 +187,13 @@ def _sized(place: Vector, length: str | None, radius: float = 0.0, girth: str | 
     )
 
 
+def _sized_end(capsule: Capsule, end: int) -> Floats:
+    table = _sized((capsule.start, capsule.end)[end], capsule.length, capsule.radii[end], capsule.girth)
+    for name, *moves in capsule.bulges:
+        table[1 + list(SHAPES).index(str(name)), :3] = moves[end]
+    return table
+
+
 def _colliding() -> list[tuple[int, int]]:
     def legs(side: str) -> list[int]:
         return capsules_of(f"{side}_thigh", f"{side}_shin", f"{side}_foot")
@@ -171,7 +210,7 @@ LINKAGE = Linkage(
     OFFSETS,
     [BONE_INDEX[c.bone] for c in CAPSULES for _ in range(2)] + [BONE_INDEX[bone] for bone, _, _ in POINTS.values()],
     np.array(
-        [_sized(at, c.length, r, c.girth) for c in CAPSULES for at, r in zip((c.start, c.end), c.radii, strict=True)]
+        [_sized_end(capsule, end) for capsule in CAPSULES for end in (0, 1)]
         + [_sized(at, length) for _, at, length in POINTS.values()]
     ),
     len(CAPSULES),

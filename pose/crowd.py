@@ -35,7 +35,9 @@ class _Track:
         self.solid, self.seen = solid, time
         self.volume_m3 += (solid.volume_m3 - self.volume_m3) * (0.1 if self.volume_m3 else 1)
         height_m = _height(solid)  # It follows the standing height: quickly up, and slowly down.
-        self.height_m += (height_m - self.height_m) * (1 if not self.height_m else 0.05 if height_m > self.height_m else 0.005)
+        self.height_m += (height_m - self.height_m) * (
+            1 if not self.height_m else 0.05 if height_m > self.height_m else 0.005
+        )
 
     @property
     def capsules(self) -> Floats:
@@ -68,7 +70,9 @@ class Crowd:
         people = []
         for index, track in enumerate(self._present):
             rivals = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
-            people.append(track.follower.follow(Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree)))
+            people.append(
+                track.follower.follow(Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree))
+            )
             people[-1].id = track.id
         return people
 
@@ -94,7 +98,9 @@ class Crowd:
             strangers += filter(could_be_person, parts)
         return found, strangers
 
-    def _without_ghosts(self, found: dict[int, Solid], strangers: list[Solid], frame: Frame) -> tuple[dict[int, Solid], list[Solid]]:
+    def _without_ghosts(
+        self, found: dict[int, Solid], strangers: list[Solid], frame: Frame
+    ) -> tuple[dict[int, Solid], list[Solid]]:
         """Strangers are tested, the smallest first, and followed people now and then."""
         due = [track for track in self._present if track.id in found and frame.time - track.checked > _GHOST_CHECK_S]
         kept = [*found.values(), *strangers]
@@ -103,11 +109,17 @@ class Crowd:
                 kept.remove(solid)
         for track in due:
             track.checked = frame.time
-        return {id_: solid for id_, solid in found.items() if solid in kept}, [solid for solid in strangers if solid in kept]
+        return {id_: solid for id_, solid in found.items() if solid in kept}, [
+            solid for solid in strangers if solid in kept
+        ]
 
     def _welcome(self, strangers: list[Solid], time: float) -> list[_Track]:
         """Somebody of the same size as one who has left gets that id back."""
-        pairs = [(_unlikeness(track, solid, time), track.id, index) for track in self._gone for index, solid in enumerate(strangers)]
+        pairs = [
+            (_unlikeness(track, solid, time), track.id, index)
+            for track in self._gone
+            for index, solid in enumerate(strangers)
+        ]
         known: dict[int, _Track] = {}
         for unlikeness, id_, index in sorted(pairs):
             track = next((track for track in self._gone if track.id == id_), None)
@@ -116,7 +128,10 @@ class Crowd:
                 self._gone = [other for other in self._gone if other is not track]
         for index, solid in enumerate(strangers):
             if index not in known:
-                known[index], self._next_id = _Track(self._next_id, self._new_follower(), solid, time), self._next_id + 1
+                known[index], self._next_id = (
+                    _Track(self._next_id, self._new_follower(), solid, time),
+                    self._next_id + 1,
+                )
             known[index].checked = time
             known[index].see(solid, time)
         return list(known.values())

@@ -13,7 +13,12 @@ SHAPE_PRECISION = 1 / np.array(list(body.SHAPES.values())) ** 2
 # Arms a little down and forward, elbows and knees a little bent: the middle of what joints do.
 _EASY = body.state_of(
     (0, 0, 0),
-    {"left_upper_arm": (-0.7, 0, -0.3), "left_forearm": (0, 0, -0.6), "left_thigh": (0.1, -0.2, 0.1), "left_shin": (0, 0.3, 0)},
+    {
+        "left_upper_arm": (-0.7, 0, -0.3),
+        "left_forearm": (0, 0, -0.6),
+        "left_thigh": (0.1, -0.2, 0.1),
+        "left_shin": (0, 0.3, 0),
+    },
 )
 _EASY[body.ANGLES] += body.mirrored_angles(_EASY[body.ANGLES])
 _TRUNK = body.angles_of("spine", "chest", "head", "left_collar", "right_collar")

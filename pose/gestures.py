@@ -26,8 +26,13 @@ class Gestures:
     def update(self, time: float, joints: dict[str, Point]) -> list[str]:
         """The gestures that this frame completes."""
         names = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
-        shoulders, elbows, wrists, hips, knees, ankles = np.array([[joints[f"{s}_{n}"] for s in ("left", "right")] for n in names])
-        arm, leg = length(shoulders[0] - elbows[0]) + length(elbows[0] - wrists[0]), length(hips[0] - knees[0]) + length(knees[0] - ankles[0])
+        shoulders, elbows, wrists, hips, knees, ankles = np.array(
+            [[joints[f"{s}_{n}"] for s in ("left", "right")] for n in names]
+        )
+        arm, leg = (
+            length(shoulders[0] - elbows[0]) + length(elbows[0] - wrists[0]),
+            length(hips[0] - knees[0]) + length(knees[0] - ankles[0]),
+        )
         left, pelvis = unit(across(hips[0] - hips[1], _UP)), (hips[0] + hips[1]) / 2
         reaches = (wrists - shoulders) / arm
         done = (

@@ -56,7 +56,9 @@ class Recovering(ABC, Generic[Kind]):
         if self._since_rival >= (_RIVAL_EVERY if fit > SOUND else 3 if fit > TRUSTED else 1):
             self._since_rival = 0
             rival = self.start(sight, self._track.state[body.SHAPE] if self._track and fit > TRUSTED else None)
-            if rival and (not self._track or misfit(rival, sight, cells) < _RIVAL_WINS * misfit(self._track, sight, cells)):
+            if rival and (
+                not self._track or misfit(rival, sight, cells) < _RIVAL_WINS * misfit(self._track, sight, cells)
+            ):
                 self._track, fit = rival, agreement(capsules_at(rival.state), sight.solid, cells)
         if not self._track:
             return Person.untrusted("no body could be found in the hull")
@@ -70,4 +72,6 @@ def misfit(track: Track, sight: Sight, cells: Floats) -> float:
     bare = np.clip(nearest_capsules(cells, capsules)[2], 0, 0.08).mean() / 0.01
     probes = np.r_[capsules[:, 1], capsules.mean(1)]
     filled = sight.solid.within(probes[:, :3], probes[:, 3]).volume_m3 / (4.19 * probes[:, 3] ** 3)
-    return float(bare + 6 * (1 - np.minimum(filled, 1).mean()) + 0.005 * shipped_postures().nearest(track.state[body.POSTURE])[1])
+    return float(
+        bare + 6 * (1 - np.minimum(filled, 1).mean()) + 0.005 * shipped_postures().nearest(track.state[body.POSTURE])[1]
+    )

@@ -17,8 +17,12 @@ _LIMBS = body.capsules_of("head", *(f"{s}_{b}" for s in ("left", "right") for b 
 def person_of(state: Floats, confidence: float, reason: str | None = None) -> Person:
     """With a reason, the person is not valid, but the pose is still given."""
     markers, turns = body.LINKAGE.pose(state)
-    points = dict(zip(body.POINTS, map(tuple, markers[body.FIRST_POINT :, :3].astype(float).round(4).tolist()), strict=True))
-    person = Person(0, reason is None, round(confidence, 3), {name: points[name] for name in EXTREMITIES}, reason=reason)
+    points = dict(
+        zip(body.POINTS, map(tuple, markers[body.FIRST_POINT :, :3].astype(float).round(4).tolist()), strict=True)
+    )
+    person = Person(
+        0, reason is None, round(confidence, 3), {name: points[name] for name in EXTREMITIES}, reason=reason
+    )
     person.joints = {name: points[name] for name in JOINTS}
     person.rotations = dict(zip(_BONE_NAMES, map(tuple, quaternions(turns).round(5).tolist()), strict=True))
     offsets = body.OFFSETS[:, 0] + state[body.SHAPE] @ body.OFFSETS[:, 1:]

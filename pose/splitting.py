@@ -46,7 +46,10 @@ def upright_people(solid: Solid) -> list[Solid]:
         heads.append(np.average(cells[top, :2], 0, masses[top]))
     if length(centres[0] - centres[1]) < 0.3 or length(heads[0] - heads[1]) < 0.25:
         return [solid]
-    posts = [np.array([[[*centre, floor, 0], [*head, floor + height, 0]]]) for centre, head in zip(centres, heads, strict=True)]
+    posts = [
+        np.array([[[*centre, floor, 0], [*head, floor + height, 0]]])
+        for centre, head in zip(centres, heads, strict=True)
+    ]
     return [person for half in divide(solid, posts) if half for person in upright_people(half)]
 
 

@@ -26,4 +26,6 @@ def in_cylinders(points: Floats, base: Floats, directions: Floats, reach: tuple[
 
 def turn_towards(directions: Floats, wanted: Floats, softness: float) -> Floats:
     """A weight for each direction: 1 along the wanted one, and `softness` opposite."""
-    return softness + (1 - softness) * (1 + directions @ unit(wanted)) / 2 if length(wanted) else np.ones(len(directions))
+    return (
+        softness + (1 - softness) * (1 + directions @ unit(wanted)) / 2 if length(wanted) else np.ones(len(directions))
+    )

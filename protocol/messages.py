@@ -12,7 +12,11 @@ VERSION = 1
 EXTREMITIES: tuple[str, ...] = ("head", "left_hand", "right_hand", "left_foot", "right_foot")
 JOINTS: tuple[str, ...] = (
     *("head", "neck", "pelvis"),
-    *(f"{side}_{joint}" for side in ("left", "right") for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")),
+    *(
+        f"{side}_{joint}"
+        for side in ("left", "right")
+        for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
+    ),
 )
 
 Point = tuple[float, float, float]

@@ -74,7 +74,8 @@ def replay(
         subscribers=subscribers,
         insecure=insecure,
         realtime=realtime,
-        loops=loop, model=model,
+        loops=loop,
+        model=model,
     )
     replay(take, settings)
 

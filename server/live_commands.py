@@ -42,7 +42,9 @@ def serve(
     from .settings import Settings
 
     cards = options.gpu_numbers(gpus)
-    settings = Settings(out, record, estimator.value, voxel, backend.value, cards, publish, subscribers, keys, insecure, model=model)
+    settings = Settings(
+        out, record, estimator.value, voxel, backend.value, cards, publish, subscribers, keys, insecure, model=model
+    )
     serve(studio, settings, Listening(control, silhouettes, metrics))
 
 

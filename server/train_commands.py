@@ -46,7 +46,9 @@ def parts(
     motions: Motions = None,
     bodies: Bodies = None,
     hulls: Annotated[int, typer.Option(metavar="N", min=50, max=200_000, help="How many to learn from.")] = 20_000,
-    test_motions: Annotated[Path | None, typer.Option(metavar="DIR", help="Other BVH files, only to measure on.")] = None,
+    test_motions: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Other BVH files, only to measure on.")
+    ] = None,
 ) -> None:
     """Learn the heading and the 31 parts from synthetic hulls."""
     from ..lab.bvh import read_motions

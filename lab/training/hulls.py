@@ -50,7 +50,9 @@ def _random_rig(random: np.random.Generator) -> Reconstructor:
     radius = random.uniform(3.5, 6)
     centres = [(radius * np.cos(a), radius * np.sin(a), random.uniform(0.9, 2.9)) for a in angles]
     centres += [(0.1, 0.1, 6.0)] * int(count > 5 and random.random() < 0.3)
-    cameras = [replace(camera_at(str(n), centre, (320, 300)), distortion=np.zeros(8)) for n, centre in enumerate(centres)]
+    cameras = [
+        replace(camera_at(str(n), centre, (320, 300)), distortion=np.zeros(8)) for n, centre in enumerate(centres)
+    ]
     return Reconstructor(cameras, _VOXEL_M, CpuBackend())
 
 
@@ -74,7 +76,9 @@ class _MeshFigure:
         self._skin = np.unique(np.rint(vertices / 0.035), axis=0, return_index=True)[1]
         self._parts = _part_of_skin(vertices[self._skin], points)
 
-    def draw(self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]) -> tuple[list[Floats], Floats, Floats, Floats]:
+    def draw(
+        self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]
+    ) -> tuple[list[Floats], Floats, Floats, Floats]:
         """The silhouettes, the points, balls on the skin, and their parts. `place` is a 3 x 4 transform."""
         frame = place[:, :3] @ self._frames[random.integers(len(self._frames))]
         frame[..., 3] += place[:, 3]
@@ -94,12 +98,16 @@ class _ModelFigure:
     def _beads(self, balls: Floats) -> Floats:
         return (balls[:, 0] * (1 - self._along) + balls[:, 1] * self._along).reshape(-1, 4)
 
-    def draw(self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]) -> tuple[list[Floats], Floats, Floats, Floats]:
+    def draw(
+        self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]
+    ) -> tuple[list[Floats], Floats, Floats, Floats]:
         state = np.zeros(body.SIZE)
         state[body.POSTURE] = shipped_postures().sample(1, random, 1.1)[0]
         state[body.ANGLES] = np.clip(state[body.ANGLES], *body.LIMITS.T)
         spreads = np.array(list(body.SHAPES.values()))
-        state[body.SHAPE] = np.maximum(spreads * (random.normal(size=len(spreads)) + (spreads > 0.1) * random.uniform(0, 2)), -0.25)
+        state[body.SHAPE] = np.maximum(
+            spreads * (random.normal(size=len(spreads)) + (spreads > 0.1) * random.uniform(0, 2)), -0.25
+        )
         state[body.SHAPE.start], state[body.HEADING.start + 1] = 0, random.normal(0.1, 0.2)
         markers = body.LINKAGE.pose(state)[0]
         markers[:, :3] = markers[:, :3] @ place[:, :3].T + place[:, 3]

@@ -72,7 +72,9 @@ def share_right(classifier: Classifier, examples: Iterator[Example], hulls: int)
         cloud, voxels = Cloud.of(example.solid), voxels_of(example.solid.runs)
         places = voxels[random.integers(len(voxels), size=200)] * example.solid.voxel_size_m
         frame = about_z(classifier.headings(cloud.points, cloud.masses)[0][0])
-        found = classifier.classify((places - cloud.centre) / cloud.scale @ frame, cloud.points @ frame, cloud.masses)[0]
+        found = classifier.classify((places - cloud.centre) / cloud.scale @ frame, cloud.points @ frame, cloud.masses)[
+            0
+        ]
         right.append(found.argmax(1) == example.part_at(places))
     return float(np.mean(right))
 
@@ -82,19 +84,25 @@ def _places(example: Example, cloud: Cloud, random: np.random.Generator) -> Floa
     odds = 0.2 + np.linalg.norm(cloud.points * [2, 2, 1], axis=1)
     runs = example.solid.runs[random.integers(len(example.solid.runs), size=_PLACES // 4)]
     voxels = np.c_[runs[:, :2], random.integers(runs[:, 2], runs[:, 3])] * example.solid.voxel_size_m
-    return np.r_[random.choice(cloud.points, _PLACES - len(voxels), p=odds / odds.sum()), (voxels - cloud.centre) / cloud.scale]
+    return np.r_[
+        random.choice(cloud.points, _PLACES - len(voxels), p=odds / odds.sum()), (voxels - cloud.centre) / cloud.scale
+    ]
 
 
 def _descend(sizes: list[int], batches: Batches, steps: int, random: np.random.Generator, show: Show) -> Network:
     """Adam, with a cosine schedule. It is written out because one network here learns two losses."""
     network = [
-        (random.normal(0, (1 / a) ** 0.5, (a, b)).astype(np.float32), np.zeros(b, np.float32)) for a, b in pairwise(sizes)
+        (random.normal(0, (1 / a) ** 0.5, (a, b)).astype(np.float32), np.zeros(b, np.float32))
+        for a, b in pairwise(sizes)
     ]
     moments = [[(np.zeros_like(part), np.full_like(part, 1e-6)) for part in layer] for layer in network]
     for step in range(steps):
         inputs, slope_of = batches()
         *values, output = forward(network, inputs)
-        slope, rate = slope_of(output) / len(inputs), 1.2e-3 * (1 + float(np.cos(np.pi * step / steps))) * min(1, step / 200)
+        slope, rate = (
+            slope_of(output) / len(inputs),
+            1.2e-3 * (1 + float(np.cos(np.pi * step / steps))) * min(1, step / 200),
+        )
         for index in reversed(range(len(network))):
             gradients = values[index].T @ slope, slope.sum(0)
             slope = slope @ network[index][0].T * (values[index] > 0) if index else slope

@@ -7,17 +7,19 @@ import numpy as np
 
 from ...config.camera import Floats
 from ...pose import body
+from ...pose.clusters import k_means
 from ...pose.models import Arrays
 from ..bvh import Motion, read_motions
 from ..meshes import Mesh
 from ..retargeting import joints_of, states_of
-from ...pose.clusters import k_means
 
 COMPONENTS = 32
 _UNSEEN = 0.06  # Radians of spread added to every angle: the motions do not show all that people do.
 
 
-def learn_postures(motions: Sequence[tuple[Path, Motion]], meshes: Sequence[Mesh], show: Callable[[float], None]) -> Arrays:
+def learn_postures(
+    motions: Sequence[tuple[Path, Motion]], meshes: Sequence[Mesh], show: Callable[[float], None]
+) -> Arrays:
     """With meshes, their joints are fitted in place of the files' own."""
     tracks = []
     for index, (path, motion) in enumerate(motions):

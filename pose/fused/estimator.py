@@ -6,7 +6,7 @@ from ...config.camera import Floats
 from ...kernels.articulated import Evidence
 from ...protocol.messages import Person
 from .. import body
-from ..fitting import fit_targets, prior_around
+from ..fitting import fit_targets, prior_around, with_postures
 from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier
 from ..parts.descriptors import Cloud
@@ -16,16 +16,17 @@ from ..reporting import capsules_at, person_of
 from ..sight import Sight
 from . import rivals
 from .confidence import joint_confidences
-from .judging import Candidate, E, Judge
+from .judging import Candidate, Judge
 from .sizing import Size
 
-_MOMENTUM = E("MOM", 0.8)
+_MOMENTUM = 0.8
 _GAP_S = 0.3  # After a longer one, the last pose says nothing.
-_ASK_EVERY = E("ASK", 4)  # Frames between questions to the classifier while all is well.
+_ASK_EVERY = 4  # Frames between questions to the classifier while all is well.
 _STARTING_S = 0.25  # For so long after a start, every rival is heard.
-_CLASSIFIER_SAY = E("SAY", 0.1)
-_LOST = 0.45
-_LEG_PARTS, _ARM_PARTS = ("knee", "shin", "ankle", "foot"), ("forearm", "wrist", "hand")
+_CLASSIFIER_SAY = 0.2  # The weight of its disagreement, against the misfit.
+_SAY_OF_PART = np.array([4 if name.endswith(("hand", "foot")) else 1 for name in anatomy.PARTS]) / 31
+_SEARCH_EVERY = 45  # Frames, so that a body that faces the wrong way does not last.
+_LOST = 0.45  # The misfit at which a pose is not valid.
 
 
 class FusedEstimator:
@@ -46,18 +47,23 @@ class FusedEstimator:
         judge = Judge(sight, scale, self._size.prior, not self._size.settled)
         tracked = best = None
         if before is not None:
-            tracked = judge.fit(before + _MOMENTUM * self._velocity * elapsed, int(E("ST", 5)), E("FIRM", 8) * min(1 / (30 * elapsed), 3), E("WS", 0.04))
+            predicted = before + _MOMENTUM * self._velocity * elapsed
+            tracked = judge.fit(predicted, steps=5, firmness=8 * min(1 / (30 * elapsed), 3), widest_m=0.04)
             best = self._challenge(tracked, judge, sight)
         if best is None or best.misfit > min(2 * self._usual + 0.05, _LOST):
             self._started = sight.time
-        if best is None or sight.time - self._started < _STARTING_S or self._frame % 45 == 0:
+        if best is None or sight.time - self._started < _STARTING_S or self._frame % _SEARCH_EVERY == 0:
             best = self._search(best, judge, sight, thorough=best is None or self._started == sight.time)
 
         self._velocity[:] = 0
         if before is not None and tracked is not None:
             step = (tracked.state - before)[: body.SHAPE.start]
-            self._velocity[: body.SHAPE.start] = np.where((abs(step) < 1) & (abs(best.state - tracked.state)[: len(step)] < 0.3), step / elapsed, 0)
-        self._usual += (best.misfit - self._usual) * (1 if before is None else 0.2 if best.misfit < self._usual else 0.03)
+            self._velocity[: body.SHAPE.start] = np.where(
+                (abs(step) < 1) & (abs(best.state - tracked.state)[: len(step)] < 0.3), step / elapsed, 0
+            )
+        self._usual += (best.misfit - self._usual) * (
+            1 if before is None else 0.2 if best.misfit < self._usual else 0.03
+        )
         state = self._sized(best, elapsed if before is not None else 1 / 30)
         self._state, self.capsules = state, capsules_at(state) if best.misfit < _LOST else None
 
@@ -74,27 +80,33 @@ class FusedEstimator:
         return np.r_[best.state[: body.SHAPE.start], self._size.shape]
 
     def _score(self, candidate: Candidate, centres: Centres) -> float:
-        return candidate.cost + _CLASSIFIER_SAY * float(rivals.disagreement(candidate.state, centres).mean())
+        return candidate.cost + _CLASSIFIER_SAY * float(rivals.disagreement(candidate.state, centres) @ _SAY_OF_PART)
 
     def _challenge(self, tracked: Candidate, judge: Judge, sight: Sight) -> Candidate:
         """Asks the classifier, in the body's own frame, and lets it move the limbs that it has elsewhere."""
         self._unasked += 1
-        worried = tracked.misfit > E("WOR", 1.2) * self._usual + 0.003 or self._doubts.max() > E("DB", 0.5)
+        worried = tracked.misfit > 1.2 * self._usual + 0.003 or self._doubts.max() > 0.4
         if self._unasked < _ASK_EVERY and not worried:
             return tracked
         self._unasked = 0
-        centres = self._classifier.centres(Cloud.of(sight.solid), rivals.frame_of(tracked.state), int(E("PL", 250)))
+        centres = self._classifier.centres(Cloud.of(sight.solid), rivals.frame_of(tracked.state), most=250)
         self._doubts = rivals.disagreement(tracked.state, centres)
-        if self._doubts.max() < E("DM", 0.25):
+        wishes = [targets_of(centres)] if self._doubts.max() > 0.2 else []
+        if (loose := rivals.towards_loose_end(tracked.state, sight.solid)) is not None:
+            wishes.append(loose)
+        if not wishes:
             return tracked
-        best = min(tracked, self._towards(targets_of(centres), tracked.state, judge), key=lambda c: self._score(c, centres))
+        field = [tracked, *(self._towards(targets, tracked.state, judge) for targets in wishes)]
+        best = min(field, key=lambda candidate: self._score(candidate, centres))
         self._doubts = rivals.disagreement(best.state, centres)
         return best
 
     def _towards(self, targets: Floats, state: Floats, judge: Judge) -> Candidate:
-        evidence = Evidence(anatomy.MIXES, targets)
-        moved = body.LINKAGE.fit(state, prior_around(state, 2), evidence, 3, (0.2, 0.1), body.SHAPE.start).parameters
-        return judge.fit(moved, 5, 2, 0.04, targets * [1, 1, 1, E("TW", 0.05)])
+        """Drags the body to some targets, and then lets the outlines have their say."""
+        evidence = Evidence(anatomy.MIXES, targets * [1, 1, 1, 10])
+        prior = with_postures(prior_around(state, 2), shipped_postures(), state, 0.3)
+        moved = body.LINKAGE.fit(state, prior, evidence, 4, (0.2, 0.1), body.SHAPE.start).parameters
+        return judge.fit(moved, 5, 2, 0.04, targets * [1, 1, 1, 0.6])
 
     def _search(self, incumbent: Candidate | None, judge: Judge, sight: Sight, thorough: bool) -> Candidate:
         """Fresh bodies, facing each way, and the incumbent with its limbs swapped, all compete."""
@@ -107,9 +119,9 @@ class FusedEstimator:
             field.append((judge.fit(start, 12 if shape is None else 7, 2, 0.06, targets * [1, 1, 1, 0.05]), centres))
         if incumbent:
             centres = self._classifier.centres(cloud, rivals.frame_of(incumbent.state))
-            swaps = [rivals.swapped(incumbent.state, *parts) for parts in (_LEG_PARTS, _ARM_PARTS)]
+            swaps = [rivals.swapped(incumbent.state, *parts) for parts in (rivals.LEG[1:], rivals.ARM[2:])]
             field += [(self._towards(targets, incumbent.state, judge), centres) for targets in swaps]
             field.append((incumbent._replace(cost=0.95 * incumbent.cost), centres))
-        best, centres = min(field, key=lambda entry: self._score(*entry) + E("CERT", 0.05) * (1 - entry[1].certainty))
+        best, centres = min(field, key=lambda entry: self._score(*entry) + 0.05 * (1 - entry[1].certainty))
         self._doubts = rivals.disagreement(best.state, centres)
         return best

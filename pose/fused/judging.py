@@ -12,10 +12,11 @@ from ..parts import anatomy
 from ..postures import shipped_postures
 from ..sight import Sight
 
-import os
-E = lambda k, d: float(os.environ.get(k, d))
-_OUTLINE_POINTS = E("NP", 800)  # In all views together, roughly.
-_OUTLINE_WEIGHT = E("OW", 3e5)  # Of all of them together.
+_OUTLINE_POINTS = 800  # In all views together, roughly.
+_OUTLINE_WEIGHT = 3e5  # Of all of them together.
+_HULL_WEIGHT = 25  # Of a cell. It is low, since few cameras leave phantom volume and clothes hang loose.
+_POSTURE_WEIGHT = 0.25
+_FINEST_M = 0.02  # The robust loss's last scale.
 
 
 class Candidate(NamedTuple):
@@ -42,11 +43,13 @@ class Judge:
     ) -> Candidate:
         """`firmness` is the precision with which the angles are held to the start."""
         postures = shipped_postures()
-        prior = with_postures(prior_around(start, firmness, firmness), postures, start, E("PW", 0.25))
+        prior = with_postures(prior_around(start, firmness, firmness), postures, start, _POSTURE_WEIGHT)
         prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self._shape
         mixes = None if targets is None else anatomy.MIXES
-        evidence = Evidence(mixes, targets, self.cells, False, E("CW", 100), self._outlines, self._weight)
-        fit = body.LINKAGE.fit(start, prior, evidence, steps, (widest_m, E("LS", 0.02)), None if self._sizing else body.SHAPE.start)
-        misfit = fit.outline_cost + fit.stray_cost + E("PC", 0.3) * fit.point_cost
-        unlikely = E("UP", 0.0001) * postures.nearest(fit.parameters[body.POSTURE])[1] + 0.003 * fit.collision_cost
+        evidence = Evidence(mixes, targets, self.cells, False, _HULL_WEIGHT, self._outlines, self._weight)
+        fit = body.LINKAGE.fit(
+            start, prior, evidence, steps, (widest_m, _FINEST_M), None if self._sizing else body.SHAPE.start
+        )
+        misfit = fit.outline_cost + fit.stray_cost + 0.15 * fit.point_cost
+        unlikely = 3e-4 * postures.nearest(fit.parameters[body.POSTURE])[1] + 0.003 * fit.collision_cost
         return Candidate(wrapped(fit.parameters), fit, misfit, misfit + unlikely)

@@ -5,19 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...config.camera import Floats
-from ...config.rotations import rotation_matrices
+from ...kernels.articulated import nearest_capsules
 from ...kernels.solid import Solid
 from .. import body
-from ..fitting import fit_targets
 from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier
 from ..parts.descriptors import Cloud, about_z
-from ..postures import shipped_postures
 from ..tree import TreeEstimator
 from ..vectors import cross, turn_between
 
 _UP = np.array([0.0, 0, 1])
 _PARTS = list(anatomy.PARTS)
+LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
+_LIMB_OF = {_PARTS.index(f"{side}_{limb[-1]}"): limb for side in ("left", "right") for limb in (LEG, ARM)}
+_TIPS = list(_LIMB_OF)
+_BARE_M, _THIN_M = 0.035, 0.035
 
 
 def frame_of(state: Floats) -> Floats:
@@ -54,6 +56,27 @@ def with_extremities(targets: Floats, solid: Solid) -> Floats:
         tips = min((tips, tips[::-1]), key=lambda order: np.linalg.norm(order - targets[rows, :3], axis=1).sum())
         targets[rows, :3], targets[rows, 3] = tips, targets[:, 3].max()
     return targets
+
+
+def towards_loose_end(state: Floats, solid: Solid) -> Floats | None:
+    """Targets that send the nearest hand or foot to the thin piece of skeleton that the body leaves most bare."""
+    markers = body.LINKAGE.pose(state)[0]
+    gaps = nearest_capsules(solid.nodes, markers[: body.FIRST_POINT])[2]
+    bare = np.flatnonzero(gaps > _BARE_M)
+    bare = bare[solid.depths(bare) < _THIN_M]
+    if not len(bare):
+        return None
+    end, targets = (
+        solid.nodes[bare[np.argmax(gaps[bare])]],
+        np.c_[anatomy.MIXES @ markers[:, :3], np.zeros(len(_PARTS))],
+    )
+    reaches = np.linalg.norm(targets[_TIPS, :3] - end, axis=1)
+    tip = _TIPS[np.argmin(reaches)]
+    targets[:, 3] = [
+        1000 * (name.partition("_")[2] not in _LIMB_OF[tip] or name[0] != _PARTS[tip][0]) for name in _PARTS
+    ]
+    targets[tip] = *end, 20_000
+    return targets if reaches.min() < 0.5 else None
 
 
 def swapped(state: Floats, *parts: str) -> Floats:

@@ -6,15 +6,26 @@ from ...config.camera import Floats
 from ...kernels.articulated import Fit, Prior
 from .. import body
 from ..fitting import SHAPE_PRECISION
-from .judging import E
 
 SETTLING_S = 3.0
-_NEWS = E("NEWS", 0.02)  # The share of a frame's information that is new: frames repeat one another's errors.
+_NEWS = 0.15  # The share of a frame's information that is new: frames repeat one another's errors.
+_STOUTNESS = {
+    "belly": 0.15,
+    "trunk width": 0.12,
+    "arm girth": 0.15,
+    "forearm girth": 0.1,
+    "thigh girth": 0.15,
+    "shin girth": 0.1,
+}
+_STOUTNESS |= dict.fromkeys(("chest girth", "waist girth", "hip girth"), 0.2)
+_TOGETHER = np.array([_STOUTNESS.get(name, 0.0) for name in body.SHAPES])  # Girths grow together.
+_APART = np.r_[1.5, np.full(len(_TOGETHER) - 1, 0.5)] / SHAPE_PRECISION
+_AMONG_PEOPLE = np.linalg.inv(np.diag(_APART) + np.outer(_TOGETHER, _TOGETHER))
 
 
 class Size:
     def __init__(self) -> None:
-        self.prior = Prior(np.diag(SHAPE_PRECISION), np.zeros(len(body.SHAPES)))
+        self.prior = Prior(_AMONG_PEOPLE, np.zeros(len(body.SHAPES)))
         self._seconds = 0.0
 
     @property
@@ -25,7 +36,9 @@ class Size:
         """Adds what the frame says of the shape whatever the pose: the Schur complement of its information."""
         pose, shape = slice(0, body.SHAPE.start), body.SHAPE
         held = fit.information[pose, pose] + 5 * np.eye(body.SHAPE.start)
-        told = fit.information[shape, shape] - fit.information[shape, pose] @ np.linalg.solve(held, fit.information[pose, shape])
+        told = fit.information[shape, shape] - fit.information[shape, pose] @ np.linalg.solve(
+            held, fit.information[pose, shape]
+        )
         # The fit is the mode of the prior and the whole frame; take from it the frame's own pull.
         own_pull = (self.prior.precision + told) @ state[shape] - self.prior.pull
         share = _NEWS * min(elapsed * 30, 3)

@@ -16,7 +16,12 @@ _PIXEL_M = 0.02  # The silhouette is brought to this scale, so that thresholds a
 _SIDE = 140
 _TURNS = np.linspace(0, 2 * np.pi, 90, endpoint=False)
 _DIRECTIONS = np.c_[np.cos(_TURNS), np.sin(_TURNS), 0 * _TURNS].astype(np.float32)
-_LIMBS = {"thigh": ("hip", "knee"), "shin": ("knee", "ankle"), "upper_arm": ("shoulder", "elbow"), "forearm": ("elbow", "hand")}
+_LIMBS = {
+    "thigh": ("hip", "knee"),
+    "shin": ("knee", "ankle"),
+    "upper_arm": ("shoulder", "elbow"),
+    "forearm": ("elbow", "hand"),
+}
 REGIONS = [("head", "head"), ("neck", "pelvis")] + [
     (f"{side}_{a}", f"{side}_{b}") for side in ("left", "right") for a, b in _LIMBS.values()
 ]
@@ -44,7 +49,9 @@ def skeleton_2d(silhouette: Floats, up: Floats, scale: float) -> Floats | None:
     axis, centre = axis * np.sign(axis @ up + 1e-9), core.mean(0)
     # The head is the last round thing along the torso's direction.
     heights = (pixels - centre) @ axis - np.linalg.norm(np.cross(pixels - centre, axis), axis=1)
-    head = pixels[np.argmax(np.where(depths >= min(0.065 * scale, depths.max()), heights, -np.inf))] - 0.03 * scale * axis
+    head = (
+        pixels[np.argmax(np.where(depths >= min(0.065 * scale, depths.max()), heights, -np.inf))] - 0.03 * scale * axis
+    )
     neck = head + 0.145 * scale * unit(centre - head)
     down = unit(centre - neck)
     root, side = neck + 0.58 * scale * down, np.array([-down[1], down[0], 0])
@@ -81,4 +88,7 @@ def targets_from(labels: Floats, cells: Floats, masses: Floats) -> Iterator[tupl
     centroids = np.transpose([np.bincount(labels, masses * column, len(REGIONS)) for column in cells.T])
     targets = np.c_[centroids / (volumes[:, None] + 1e-12), 5e3 * np.minimum(volumes / 1e-3, 1)]
     for rename in (str, body.other_side):
-        yield np.array([sum(body.POINT_MIXES[body.POINT_INDEX[rename(end)]] for end in ends) / 2 for ends in REGIONS]), targets
+        yield (
+            np.array([sum(body.POINT_MIXES[body.POINT_INDEX[rename(end)]] for end in ends) / 2 for ends in REGIONS]),
+            targets,
+        )

@@ -15,7 +15,10 @@ from ..vectors import length
 
 _HEAD, _NECK, _PELVIS = (body.POINT_INDEX[name] for name in ("head", "neck", "pelvis"))
 _CHAINS = [
-    [(f"{side}_{bone}", body.POINT_INDEX[f"{side}_{near}"], body.POINT_INDEX[f"{side}_{far}"]) for bone, near, far in chain]
+    [
+        (f"{side}_{bone}", body.POINT_INDEX[f"{side}_{near}"], body.POINT_INDEX[f"{side}_{far}"])
+        for bone, near, far in chain
+    ]
     for side in ("left", "right")
     for chain in (
         [("upper_arm", "shoulder", "elbow"), ("forearm", "elbow", "wrist"), ("hand", "wrist", "hand")],
@@ -66,7 +69,9 @@ def match_limbs(middle: Floats, capsules: Floats, points: Floats) -> Floats:
             axis = start = points[far] - points[near]
             for _ in range(3 if len(own) > 2 else 0):
                 along = np.clip(own @ axis / (axis @ axis), 0, 1.2)  # The closest points of the model.
-                turn = best_rotation(np.r_[np.outer(along, axis), 0.1 * np.eye(3)], np.r_[own, 0.1 * np.eye(3)], np.ones(len(own) + 3))
+                turn = best_rotation(
+                    np.r_[np.outer(along, axis), 0.1 * np.eye(3)], np.r_[own, 0.1 * np.eye(3)], np.ones(len(own) + 3)
+                )
                 axis = turn @ axis
             points[[joint for _, _, joint in chain[index:]]] += axis - start
     return points
@@ -76,7 +81,9 @@ def fit_surface(state: Floats, surface: Floats, targets: Floats | None, frames: 
     """4.3, step 4. The shape is free at first, and held ever more firmly."""
     prior = prior_around(state, posture=6, shape=SHAPE_PRECISION * (3 + 10 * frames))
     prior = with_postures(prior, shipped_postures(), state, 0.25)
-    evidence = Evidence(None if targets is None else body.POINT_MIXES, targets, surface, on_surface=True, point_weight=150)
+    evidence = Evidence(
+        None if targets is None else body.POINT_MIXES, targets, surface, on_surface=True, point_weight=150
+    )
     return body.LINKAGE.fit(state, prior, evidence, steps, (0.04, 0.015)).parameters
 
 
@@ -91,7 +98,9 @@ def advance(track: Track, solid: Solid, elapsed: float) -> None:
 
     targets = np.c_[points, np.full(len(points), 1e3)]
     prior = prior_around(state, posture=6)
-    state = body.LINKAGE.fit(state, prior, Evidence(body.POINT_MIXES, targets), 2, (0.1, 0.1), body.SHAPE.start).parameters
+    state = body.LINKAGE.fit(
+        state, prior, Evidence(body.POINT_MIXES, targets), 2, (0.1, 0.1), body.SHAPE.start
+    ).parameters
     state = fit_surface(state, surface, targets * [1, 1, 1, 0.05], track.frames, 6)
     track.velocity[: body.SHAPE.start] = (state - track.state)[: body.SHAPE.start] / elapsed
     track.state, track.frames = wrapped(state), track.frames + 1

@@ -51,7 +51,9 @@ class BodyFilter:
             information, pull = prior + rows.T @ rows, rows.T @ misses + prior @ (predicted - state)
             # A hidden limb has no measurement, and drifts to a likely posture until it shows.
             information[body.POSTURE, body.POSTURE] += 0.3 * postures.precisions[component]
-            pull[body.POSTURE] += 0.3 * postures.precisions[component] @ (postures.means[component] - state[body.POSTURE])
+            pull[body.POSTURE] += (
+                0.3 * postures.precisions[component] @ (postures.means[component] - state[body.POSTURE])
+            )
             state = state + np.linalg.solve(information, pull)
             state[body.ANGLES] = np.clip(state[body.ANGLES], *body.LIMITS.T)
             state[body.SHAPE] = np.clip(state[body.SHAPE], -0.6, 0.9)
@@ -72,7 +74,9 @@ class BodyFilter:
         seen, expected = _halves(cells, masses, capsules), _halves(*_own_volume(capsules), capsules)
         weights = np.sqrt(np.minimum(np.minimum(seen[0], expected[0]) / 2e-4, 1)) / _NOISE_M
         ends = slopes[: body.FIRST_POINT].reshape(_CAPSULES, 2, 4, -1)
-        rows = np.einsum("he,cekp->chkp", np.array([[0.75, 0.25], [0.25, 0.75]], np.float32), ends).reshape(2 * _CAPSULES, 4, -1)
+        rows = np.einsum("he,cekp->chkp", np.array([[0.75, 0.25], [0.25, 0.75]], np.float32), ends).reshape(
+            2 * _CAPSULES, 4, -1
+        )
         rows[:, 3] *= 2 / 3  # The mean distance from the axis, in a uniform disc.
         rows[:, :3, body.SHAPE.start + 1 :] *= 0.3
         misses = seen[1] - expected[1]

@@ -42,9 +42,13 @@ def grow_torso(cells: Floats, masses: Floats, head: Floats, scale: float) -> Tor
     neck = head + 0.145 * scale * unit(ring @ cells / ring.sum() - head)
     down, held = unit(masses @ cells / masses.sum() - neck), masses
     for _ in range(8):
-        held = masses * (in_cylinders(cells, neck, down[None], (0.05 * scale, 0.6 * scale), 0.17 * scale)[0] > 0) + 1e-12
+        held = (
+            masses * (in_cylinders(cells, neck, down[None], (0.05 * scale, 0.6 * scale), 0.17 * scale)[0] > 0) + 1e-12
+        )
         down = unit(held @ cells / held.sum() - neck)
-    chest = masses * (in_cylinders(cells, neck, down[None], (0.03 * scale, 0.3 * scale), 0.27 * scale)[0] > 0) + held / 2
+    chest = (
+        masses * (in_cylinders(cells, neck, down[None], (0.03 * scale, 0.3 * scale), 0.27 * scale)[0] > 0) + held / 2
+    )
     flat = cells - neck - np.outer((cells - neck) @ down, down)
     flat -= chest @ flat / chest.sum()
     variances, axes = np.linalg.eigh((flat * chest[:, None]).T @ flat / chest.sum())
@@ -82,8 +86,12 @@ def locate_parts(solid: Solid, cells: Floats, masses: Floats, scale: float) -> F
     torso = grow_torso(cells, masses, head, scale)
     pelvis = torso.neck + 0.58 * scale * torso.down
     steps = cells - torso.neck
-    inside = (steps @ torso.across / torso.half_width) ** 2 + (steps @ cross(torso.down, torso.across) / (torso.half_depth + 0.02)) ** 2 < 1
-    unclaimed = masses * ~(inside & (steps @ torso.down < 0.6 * scale)) * (np.linalg.norm(cells - head, axis=1) > 0.15 * scale)
+    inside = (steps @ torso.across / torso.half_width) ** 2 + (
+        steps @ cross(torso.down, torso.across) / (torso.half_depth + 0.02)
+    ) ** 2 < 1
+    unclaimed = (
+        masses * ~(inside & (steps @ torso.down < 0.6 * scale)) * (np.linalg.norm(cells - head, axis=1) > 0.15 * scale)
+    )
 
     legs, arms, forward = [], [], np.zeros(3)
     for sign in (1, -1):
@@ -101,8 +109,12 @@ def locate_parts(solid: Solid, cells: Floats, masses: Floats, scale: float) -> F
         (elbow, tip), fullness = grow_limb(cells, unclaimed, shoulder, bones, torso.down + sign * torso.across)
         weight = _SURE if fullness > 0.3 else _GUESSED
         if weight == _GUESSED:
-            elbow, tip = (shoulder + reach * scale * unit(torso.down + 0.15 * sign * torso.across) for reach in (0.255, 0.58))
-        arms.append({"shoulder": (shoulder, _SURE), "elbow": (elbow, weight), "wrist": (elbow + 0.73 * (tip - elbow), weight)})
+            elbow, tip = (
+                shoulder + reach * scale * unit(torso.down + 0.15 * sign * torso.across) for reach in (0.255, 0.58)
+            )
+        arms.append(
+            {"shoulder": (shoulder, _SURE), "elbow": (elbow, weight), "wrist": (elbow + 0.73 * (tip - elbow), weight)}
+        )
 
     # Toes and knees lead, and so does the head.
     is_left = dot(cross(forward + 2 * (head - torso.neck), torso.down), torso.across) > 0

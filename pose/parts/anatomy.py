@@ -7,7 +7,10 @@ from .. import body
 _LEFT = {
     "left_chest": {"left_shoulder": 0.45, "neck": 0.22, "pelvis": 0.33},
     "left_belly": {"left_hip": 0.65, "neck": 0.35},
-    **{f"left_{joint}": {f"left_{joint}": 1.0} for joint in ("shoulder", "elbow", "wrist", "hand", "hip", "knee", "ankle", "foot")},
+    **{
+        f"left_{joint}": {f"left_{joint}": 1.0}
+        for joint in ("shoulder", "elbow", "wrist", "hand", "hip", "knee", "ankle", "foot")
+    },
     "left_upper_arm": {"left_shoulder": 0.5, "left_elbow": 0.5},
     "left_forearm": {"left_elbow": 0.5, "left_wrist": 0.5},
     "left_thigh": {"left_hip": 0.5, "left_knee": 0.5},

@@ -87,7 +87,9 @@ class Classifier:
         votes, weights = (places + steps) / _BANDWIDTH_M, probabilities.T**2
 
         def kernel(at: Floats) -> Floats:
-            return np.exp(np.maximum(at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None], -30))
+            return np.exp(
+                np.maximum(at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None], -30)
+            )
 
         seeds = np.argpartition(-weights, min(4, len(votes) - 1), axis=1)[:, :5]
         densities = (kernel(votes[seeds.ravel()]).reshape(*seeds.shape, -1) @ weights[..., None])[..., 0]

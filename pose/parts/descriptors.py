@@ -58,5 +58,8 @@ def contexts(places: Floats, points: Floats, masses: Floats) -> Floats:
     features = np.empty((len(places), CONTEXT_FEATURES), np.float32)
     np.sqrt(shape_contexts(places, points, masses * 60), out=features[:, :130])
     features[:, 130:133] = 3 * places
-    features[:, 133], features[:, 134] = 2 * (places[:, 2] - points[:, 2].min()) - 2, 2 * (points[:, 2].max() - places[:, 2]) - 2
+    features[:, 133], features[:, 134] = (
+        2 * (places[:, 2] - points[:, 2].min()) - 2,
+        2 * (points[:, 2].max() - places[:, 2]) - 2,
+    )
     return features

@@ -52,7 +52,9 @@ class PartsEstimator:
         state = fit.parameters.copy()
         state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, 0.4)
         capsules = capsules_at(state)
-        confidence = agreement(capsules, sight.solid, cloud.centre + cloud.scale * cloud.points) * (1 - fit.target_cost / 2)
+        confidence = agreement(capsules, sight.solid, cloud.centre + cloud.scale * cloud.points) * (
+            1 - fit.target_cost / 2
+        )
         trusted = confidence > _TRUSTED
         self.capsules = capsules if trusted else None
         if trusted and shape is None:

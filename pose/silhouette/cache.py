@@ -25,7 +25,9 @@ def simulated_angles(count: int) -> Floats:
         ankles = points[:, [body.POINT_INDEX["left_ankle"], body.POINT_INDEX["right_ankle"]]]
         shares = np.exp(-8 * ankles[..., 2:])  # The lower foot bears the weight.
         x, y, z = (0.4 * points[:, body.POINT_INDEX["neck"]] - (ankles * shares).sum(1) / shares.sum(1)).T
-        part[:, body.HEADING] = np.c_[np.arctan2(y, z), 0.05 - np.arctan2(x, z), 0 * z] + random.normal(0, 0.04, (len(z), 3))
+        part[:, body.HEADING] = np.c_[np.arctan2(y, z), 0.05 - np.arctan2(x, z), 0 * z] + random.normal(
+            0, 0.04, (len(z), 3)
+        )
     return states[:, body.ANGLES]
 
 

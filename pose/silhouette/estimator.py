@@ -49,7 +49,9 @@ def window_of(mask: Packed) -> tuple[NDArray[np.uint8], Floats] | None:
     x, y, height = centroids[label, 0], statistics[label, 1] - 0.5, statistics[label, 3]
     side, step = SIDES[-1], height / (FILL * SIDES[-1])
     to_picture = np.array([[step, 0, x - step * (side - 1) / 2], [0, step, y + height / 2 - step * (side - 1) / 2]])
-    window = cv2.warpAffine((labels == label).view(np.uint8), to_picture, (side, side), flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP)
+    window = cv2.warpAffine(
+        (labels == label).view(np.uint8), to_picture, (side, side), flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+    )
     return np.asarray(window, np.uint8), np.array([[x + left, y + top], [x + left, y + height + top]])
 
 
@@ -67,7 +69,10 @@ class SilhouetteEstimator:
             return []
         scene, self._frames = self._rig.scene({self._name: masks[self._name]}), self._frames + 1
         leaves = self.filter.update(found[0])[0]
-        fresh = [self._placed(self.filter.tree.states[leaf].astype(float), found[1]) for leaf in leaves[[0, self._frames % 5 % len(leaves)]]]
+        fresh = [
+            self._placed(self.filter.tree.states[leaf].astype(float), found[1])
+            for leaf in leaves[[0, self._frames % 5 % len(leaves)]]
+        ]
         reach = np.r_[fresh[0][body.POSITION], 1.5 * (1 + fresh[0][body.SHAPE.start])][None]
         outlines = trace_outlines(scene, reach, None, 0.035)
         stories = [self._told(story.state, story, outlines) for story in self._stories]
@@ -77,7 +82,11 @@ class SilhouetteEstimator:
             if len(self._stories) < _BEAM and all(_apart(story.state, kept.state) > 0.06 for kept in self._stories):
                 self._stories.append(story)
         best = self._stories[0]
-        return [person_of(best.state, 1 - best.misfit, None if best.misfit < _TRUSTED_COST else "no pose fits the silhouette")]
+        return [
+            person_of(
+                best.state, 1 - best.misfit, None if best.misfit < _TRUSTED_COST else "no pose fits the silhouette"
+            )
+        ]
 
     def _nearest_story(self, state: Floats) -> _Story | None:
         return min(self._stories, key=lambda story: story.cost + _jump_cost(story.state, state), default=None)
@@ -97,7 +106,9 @@ class SilhouetteEstimator:
         pelvis = body.LINKAGE.pose(state)[1][0]
         facing = dot(pelvis[:, 0], unit(self._rig.cameras[self._name].centre - state[body.POSITION]))
         # A silhouette looks much the same from behind. People who play to one camera mostly face it.
-        cost = misfit + 0.001 * postures.nearest(state[body.POSTURE])[1] + 0.012 * (1 - facing) + 0.1 * (1 - pelvis[2, 2])
+        cost = (
+            misfit + 0.001 * postures.nearest(state[body.POSTURE])[1] + 0.012 * (1 - facing) + 0.1 * (1 - pelvis[2, 2])
+        )
         if before:
             cost += 0.9 * (before.cost - self._stories[0].cost) + _jump_cost(before.state, state)
         return _Story(state, cost, misfit)
@@ -122,7 +133,9 @@ class SilhouetteEstimator:
 
 def _apart(a: Floats, b: Floats) -> float:
     """The mean distance between two bodies' points, pelvis on pelvis."""
-    points = body.LINKAGE.pose(np.array([a, b]))[0][:, body.FIRST_POINT :, :3] - np.array([a, b])[:, None, body.POSITION]
+    points = (
+        body.LINKAGE.pose(np.array([a, b]))[0][:, body.FIRST_POINT :, :3] - np.array([a, b])[:, None, body.POSITION]
+    )
     return float(np.linalg.norm(points[0] - points[1], axis=1).mean())
 
 

@@ -34,7 +34,9 @@ def relative_points(states: Floats) -> Floats:
 class TreeFilter:
     def __init__(self, tree: SilhouetteTree, camera: Camera) -> None:
         self.tree, self._camera = tree, camera
-        self._points = np.concatenate([relative_points(part) for part in np.array_split(tree.states, 1 + len(tree.states) // 4000)])
+        self._points = np.concatenate(
+            [relative_points(part) for part in np.array_split(tree.states, 1 + len(tree.states) // 4000)]
+        )
         self._last: tuple[Floats, Floats] | None = None  # The posterior's poses, and their costs.
         self._spreads = np.ones(len(_FOLLOWED))
         self._ancestors = [np.zeros(0, np.intp)] * 2
@@ -44,7 +46,9 @@ class TreeFilter:
         nodes = np.arange(len(self.tree.pictures[0]))
         for level, firsts in enumerate(self.tree.first_children):
             costs = Observed.of(window, SIDES[level]).distances(self.tree.pictures[level][nodes]) / _NOISE[level]
-            costs -= 1.5 * np.isin(nodes, self._ancestors[level])  # The prior, summed over a subtree, lies where it was.
+            costs -= 1.5 * np.isin(
+                nodes, self._ancestors[level]
+            )  # The prior, summed over a subtree, lies where it was.
             nodes = children_of(firsts, nodes[np.argsort(costs, kind="stable")[: _KEPT[level]]])
         distances = Observed.of(window, SIDES[2]).distances(self.tree.pictures[2][nodes])
         costs = distances / _NOISE[2] + self._prior_costs(self._points[nodes])
@@ -59,7 +63,9 @@ class TreeFilter:
         """What the tree saves us from."""
         observed = Observed.of(window, SIDES[2])
         chunks = range(0, len(self._points), 2000)
-        distances = np.concatenate([observed.distances(self.tree.pictures[2][first : first + 2000]) for first in chunks])
+        distances = np.concatenate(
+            [observed.distances(self.tree.pictures[2][first : first + 2000]) for first in chunks]
+        )
         return distances / _NOISE[2] + self._prior_costs(self._points)
 
     def _prior_costs(self, points: Floats) -> Floats:

@@ -44,11 +44,18 @@ class SilhouetteTree:
     def load(cls, path: Path, camera: Camera) -> Self:
         pictures, children = [f"pictures_{n}" for n in range(3)], [f"children_{n}" for n in range(2)]
         arrays = load_model(path, "silhouette", ["states", "camera", *pictures, *children])
-        tree = cls(arrays["states"].astype(np.float32), [arrays[n] for n in pictures], [arrays[n] for n in children], arrays["camera"])
+        tree = cls(
+            arrays["states"].astype(np.float32),
+            [arrays[n] for n in pictures],
+            [arrays[n] for n in children],
+            arrays["camera"],
+        )
         if not tree._is_whole():
             raise damaged(path)
         if not np.allclose(tree.camera, fingerprint(camera), atol=0.05):
-            raise InputError(f"{path}: this tree was built for another camera than {camera.name}; run `hullcap train silhouette` again")
+            raise InputError(
+                f"{path}: this tree was built for another camera than {camera.name}; run `hullcap train silhouette` again"
+            )
         return tree
 
     def _is_whole(self) -> bool:
@@ -96,7 +103,9 @@ def windows_of(circles: Floats) -> NDArray[np.uint8]:
     return draw_capsules(circles, (side, side))
 
 
-def build_tree(camera: Camera, angles: Floats, height_m: float, build: str, show: Callable[[float], None]) -> SilhouetteTree:
+def build_tree(
+    camera: Camera, angles: Floats, height_m: float, build: str, show: Callable[[float], None]
+) -> SilhouetteTree:
     """`angles` (poses, ANGLES) are stood on the stage, each facing a random way."""
     random, states = np.random.default_rng(0), np.zeros((len(angles), body.SIZE))
     states[:, body.POSITION], states[:, body.ANGLES] = stage_of(camera), angles
@@ -129,6 +138,14 @@ def build_tree(camera: Camera, angles: Floats, height_m: float, build: str, show
         counts.append(len(groups))
         show(0.8 + 0.2 * top / _TOP)
     order = np.concatenate(groups)
-    upper = [packed(np.reshape(p, (-1, side, side)).astype(np.uint8)) for p, side in zip((top_pictures, middle_pictures), SIDES, strict=False)]
+    upper = [
+        packed(np.reshape(p, (-1, side, side)).astype(np.uint8))
+        for p, side in zip((top_pictures, middle_pictures), SIDES, strict=False)
+    ]
     firsts = [np.array(counts), np.cumsum([0, *map(len, groups)])]
-    return SilhouetteTree(states[order].astype(np.float16).astype(np.float32), [*upper, np.concatenate(leaves)[order]], firsts, fingerprint(camera))
+    return SilhouetteTree(
+        states[order].astype(np.float16).astype(np.float32),
+        [*upper, np.concatenate(leaves)[order]],
+        firsts,
+        fingerprint(camera),
+    )

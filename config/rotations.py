@@ -12,17 +12,24 @@ def rotation_matrices(vectors: Floats) -> Floats:
     return np.eye(3) + np.sinc(angles / np.pi) * cross + np.sinc(angles / (2 * np.pi)) ** 2 / 2 * cross @ cross
 
 
+def _outer_product(matrix: Floats) -> Floats:
+    """4 q q^T, which is linear in the rotation's matrix."""
+    trace, twist = np.trace(matrix), matrix[[2, 0, 1], [1, 2, 0]] - matrix[[1, 2, 0], [2, 0, 1]]
+    return np.block([[matrix + matrix.T - trace * np.eye(3), twist[:, None]], [twist, trace]]).ravel()
+
+
+_OUTER_FROM_MATRIX, _OUTER_AT_ZERO = (
+    np.array([_outer_product(unit) for unit in np.eye(9).reshape(9, 3, 3)]),
+    np.eye(4).ravel(),
+)
+
+
 def quaternions(matrices: Floats) -> Floats:
     """(..., 4) as x, y, z, w with w >= 0, from matrices (..., 3, 3)."""
-    # 4 q q^T is linear in the matrix. Its largest row is the best conditioned multiple of q.
-    trace = np.einsum("...ii", matrices)
-    outer = np.empty((*trace.shape, 4, 4))
-    outer[..., :3, :3] = matrices + np.swapaxes(matrices, -1, -2) + (1 - trace)[..., None, None] * np.eye(3)
-    outer[..., 3, :3] = outer[..., :3, 3] = matrices[..., [2, 0, 1], [1, 2, 0]] - matrices[..., [1, 2, 0], [2, 0, 1]]
-    outer[..., 3, 3] = 1 + trace
-    best = np.einsum("...ii->...i", outer).argmax(-1)
-    rows = np.take_along_axis(outer, best[..., None, None], axis=-2)[..., 0, :]
-    return rows / np.copysign(np.linalg.norm(rows, axis=-1, keepdims=True), rows[..., 3:])
+    outer = matrices.reshape(-1, 9) @ _OUTER_FROM_MATRIX + _OUTER_AT_ZERO
+    rows = outer.reshape(-1, 4, 4)[np.arange(len(outer)), outer[:, ::5].argmax(1)]  # The best conditioned multiple.
+    rows /= np.copysign(np.sqrt(np.einsum("ij,ij->i", rows, rows)), rows[:, 3])[:, None]
+    return rows.reshape(*matrices.shape[:-2], 4)
 
 
 def rotation_vectors(matrices: Floats) -> Floats:

@@ -4,9 +4,8 @@ import platform
 import re
 import time
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from statistics import mean, median
 from typing import Any
@@ -14,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..capture.clips import read_clip
-from ..capture.listing import list_take
+from ..capture.listing import Pictures, list_take
 from ..capture.masks import threshold
 from ..config.camera import Camera
 from ..config.errors import InputError
@@ -71,17 +70,25 @@ def processor() -> str:
     return match[1] if match else platform.machine()
 
 
-def sample_of(studio: Studio, count: int) -> Sample:
-    """Frames spread evenly over a take."""
+def sample_of(studio: Studio, count: int, spread: bool = True) -> Sample:
+    """Frames of a take of masks in which somebody is on the stage: spread evenly over it, or its first."""
+    if any(feed.segmenting for feed in studio.feeds) or len(studio.feeds) < 3:
+        raise InputError("the benchmark needs a take of masks from at least three cameras")
     listing = list_take(studio)
-    step = max(1, (listing.frames or 0) // count)
+    step = max(1, (listing.frames or 0) // count) if spread else 1
     frames: list[Masks] = [{} for _ in range(count)]
     for camera, clip in zip(studio.cameras, listing.clips, strict=True):
-        for masks, frame in zip(frames, islice(read_clip(clip, studio.fps), 0, None, step), strict=False):
+        if isinstance(clip, Pictures):
+            clip = Pictures(clip.files[::step], clip.times[::step], clip.period)
+        for masks, frame in zip(frames, read_clip(clip, studio.fps), strict=False):
             if frame.image is not None:
                 masks[camera.name] = mask = threshold(frame.image)
                 camera.for_pictures(mask.size, frame.source)
-    return Sample(studio.cameras, [masks for masks in frames if len(masks) == len(studio.feeds)], step / studio.fps)
+    reconstructor = Reconstructor(studio.cameras, 0.03, CpuBackend())
+    frames = [masks for masks in frames if len(masks) == len(studio.feeds) and reconstructor.carve(masks).bodies]
+    if not frames:
+        raise InputError("nobody is on the stage in the frames chosen, so there is nothing to time")
+    return Sample(list(reconstructor.cameras.values()), frames, step / studio.fps)
 
 
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
@@ -110,23 +117,19 @@ def _stage_times(sample: Sample, voxel_size_m: float, build: str) -> dict[str, f
     return {stage: median(times) for stage, times in passes.items()}
 
 
-def baseline_times(sample: Sample, voxel_size_m: float, bodies: Sequence[runs.Runs]) -> tuple[float, float]:
+def baseline_times(sample: Sample, voxel_size_m: float) -> tuple[float, float]:
     """The mean milliseconds of the NumPy hull, and of scikit-image's thinning of the cropped hull."""
     skeletonize = skimage_thinning()
-    voxels = [runs.voxels_of(body) for body in bodies]
+    reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend())
+    voxels = [runs.voxels_of(body) for masks in sample.frames for body in reconstructor.carve(masks).bodies[:1]]
     middle = np.mean([(v.min(0) + v.max(0)) / 2 for v in voxels], axis=0) * voxel_size_m
     numpy_hull = NumpyHull(sample.cameras, middle, voxel_size_m)
     hulls = [timed(numpy_hull.carve, [unpack(m[c.name]) for c in sample.cameras])[1] for m in sample.frames]
     return mean(hulls), mean(timed(skeletonize, runs.dense_of(v)[0])[1] for v in voxels)
 
 
-def stage_rows(sample: Sample, voxel_size_m: float) -> list[Row]:
-    reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend())
-    occupied = [(masks, found[0]) for masks in sample.frames if (found := reconstructor.carve(masks).bodies)]
-    if not occupied:
-        raise InputError("nobody is on the stage in the frames chosen, so there is nothing to time")
-    sample = Sample(sample.cameras, [masks for masks, _ in occupied], sample.period)
-    hull_ms, thin_ms = baseline_times(sample, voxel_size_m, [body for _, body in occupied])
+def stage_rows(sample: Sample, voxel_size_m: float, baselines: tuple[float, float]) -> list[Row]:
+    hull_ms, thin_ms = baselines
     best, *others = builds()
     ms = _stage_times(sample, voxel_size_m, best)
     rows = [

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config.camera import Camera
+from ..pose.body import STICKS
 from ..protocol.messages import Person, Point
 
 Picture = NDArray[np.uint8]
@@ -43,8 +44,11 @@ def draw_people(picture: Picture, camera: Camera, people: Sequence[Person]) -> N
             for node, parent, part in zip(tree.nodes, tree.parents, tree.parts, strict=True):
                 if parent >= 0:
                     _draw_line(picture, camera, [node, tree.nodes[parent]], _colour(part), width)
+        points = person.joints | person.extremities
+        for start, end in STICKS if person.joints else []:
+            _draw_line(picture, camera, [points[start], points[end]], _colour(end) if person.valid else FLOOR, width)
         for name, point in person.extremities.items():
-            _draw_line(picture, camera, [point, point], _colour(name), 6 * width)
+            _draw_line(picture, camera, [point, point], _colour(name), 4 * width)
 
 
 def caption(picture: Picture, text: str) -> None:

@@ -5,6 +5,7 @@ Lengths are in metres, for an adult of 1.75 m. A body's state is one vector: POS
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -156,6 +157,14 @@ POINTS: dict[str, tuple[str, Vector, str | None]] = {
 """The joints and extremities that a pose reports: each one's bone, its place on it, and what stretches that."""
 assert set(POINTS) == {*JOINTS, *EXTREMITIES}
 POINT_INDEX = {name: index for index, name in enumerate(POINTS)}
+_LIMBS = [("neck", "shoulder", "elbow", "wrist", "hand"), ("pelvis", "hip", "knee", "ankle", "foot")]
+STICKS = [("pelvis", "neck"), ("neck", "head")] + [
+    stick
+    for side in ("left", "right")
+    for root, *rest in _LIMBS
+    for stick in pairwise([root, *(f"{side}_{n}" for n in rest)])
+]
+"""The pairs of points that a drawing joins."""
 
 AXES = [(index, axis) for index, bone in enumerate(BONES) for axis in range(3) if bone.limits[axis]]
 """The bone and the axis of each of the ANGLES."""

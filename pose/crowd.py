@@ -14,6 +14,7 @@ from .splitting import could_be_person, divide, is_ghost, upright_people
 from .vectors import length
 
 _REACH_M = 0.45  # A person's hull is looked for this far from where their centroid was.
+_BARE_M = 0.06
 _JOINED = 1.45  # A hull that has grown so many times may have taken somebody in.
 _MOMENT_S = 0.5  # Somebody who has been missing for less is taken to be whoever appears.
 _REMEMBERED = 32  # People who have left.
@@ -88,7 +89,7 @@ class Crowd:
             while len(tracks) > 1 and solid.volume_m3 < 0.65 * sum(track.volume_m3 for track in tracks):
                 tracks.remove(max(tracks, key=lambda track: _gap(track.solid, solid)))  # There is no room for all.
             if len(tracks) > 1:
-                parts = zip(tracks, divide(solid, [track.capsules for track in tracks]), strict=True)
+                parts = zip(tracks, divide(solid, [track.capsules for track in tracks], _BARE_M), strict=True)
                 found |= {track.id: part for track, part in parts if part and could_be_person(part)}
                 continue
             parts = [solid] if tracks and solid.volume_m3 < _JOINED * tracks[0].volume_m3 else upright_people(solid)

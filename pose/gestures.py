@@ -81,10 +81,10 @@ class Gestures:
         return False
 
     def _out_then_folded(self, time: float, reaches: np.ndarray, left: np.ndarray, wrists_apart: float) -> bool:
+        folded = wrists_apart < 0.65 and max(map(length, reaches)) < 0.85 and max(abs(reaches[:, 2] + 0.15)) < 0.5
         if dot(reaches[0], left) > 0.75 and dot(reaches[1], left) < -0.75:
             self._out = time
-        elif wrists_apart < 0.65 and max(map(length, reaches)) < 0.85 and time - self._out < _SECOND_HALF_S:
-            if max(abs(reaches[:, 2] + 0.15)) < 0.5:
-                self._out = -math.inf
-                return True
+        elif folded and time - self._out < _SECOND_HALF_S:
+            self._out = -math.inf
+            return True
         return False

@@ -17,10 +17,11 @@ class Postures:
         self._offsets = np.log(np.einsum("kii->ki", self._roots)).sum(1) - np.log(self.weights)
         self._offsets -= self._offsets.min()
         self._whitened_means = np.einsum("kij,kj->ki", self._whiteners, means)
+        self._whiteners = self._whiteners.astype(np.float32)
 
     def nearest(self, posture: Floats) -> tuple[int, float]:
         """The component that explains a posture best, and the posture's cost under it."""
-        whitened = (self._whiteners.reshape(-1, len(posture)) @ posture).reshape(
+        whitened = (self._whiteners.reshape(-1, len(posture)) @ posture.astype(np.float32)).reshape(
             self.means.shape
         ) - self._whitened_means
         costs = 0.5 * np.einsum("ki,ki->k", whitened, whitened) + self._offsets

@@ -26,10 +26,10 @@ class Track(Protocol):
 Kind = TypeVar("Kind", bound=Track)
 
 
-def stature_scale(cells: Floats, volume_m3: float) -> float:
+def first_shape(cells: Floats, volume_m3: float) -> Floats:
     """A first guess at the person's size: by height if they seem to stand, and else by volume."""
     by_volume, by_height = (volume_m3 / 0.09) ** (1 / 3), (float(np.ptp(cells[:, 2])) + 0.03) / 1.75
-    return by_height if 0.8 < by_height / by_volume < 1.1 else by_volume
+    return np.r_[(by_height if 0.8 < by_height / by_volume < 1.1 else by_volume) - 1, np.zeros(len(body.SHAPES) - 1)]
 
 
 class Recovering(ABC, Generic[Kind]):

@@ -35,7 +35,7 @@ def capsules_at(state: Floats) -> Floats:
 
 
 def agreement(capsules: Floats, solid: Solid, cells: Floats) -> float:
-    """0 to 1: the share of the hull's cells that are near the body, times the share of its limbs that are in the hull."""
+    """0 to 1: the share of the hull's cells near the body, times the share of its limbs in the hull."""
     covered = np.mean(nearest_capsules(cells, capsules)[2] < 0.06)
     ends = capsules[_LIMBS, 1]
     return float(covered * np.mean(solid.within(ends[:, :3], 0.05).volume_m3 > 0))

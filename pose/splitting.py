@@ -14,15 +14,22 @@ from .sight import Rig
 from .vectors import length
 
 LEAST_PERSON_M3, LEAST_PERSON_M = 0.012, 0.6
+_LIMB_M = 0.45
 _OWN_SHARE = 0.12  # Of its own silhouette, that a person alone explains in at least two views.
 
 
-def divide(solid: Solid, bodies: Sequence[Floats]) -> list[Solid | None]:
-    """Gives each voxel to the nearest of some bodies, each (capsules, 2, 4)."""
+def divide(solid: Solid, bodies: Sequence[Floats], bare_m: float = np.inf) -> list[Solid | None]:
+    """Gives each voxel to the nearest of some bodies, each (capsules, 2, 4).
+
+    A voxel that is farther than `bare_m` from all goes to every body within reach, since it may be a limb that one
+    of them has lost.
+    """
     voxels = voxels_of(solid.runs)
-    owners = np.repeat(np.arange(len(bodies)), [len(capsules) for capsules in bodies])
-    labels = owners[nearest_capsules(voxels * np.float32(solid.voxel_size_m), np.concatenate(bodies))[0]]
-    return [Solid.largest_of(voxels[labels == index], solid.voxel_size_m) for index in range(len(bodies))]
+    points = voxels * np.float32(solid.voxel_size_m)
+    gaps = np.array([nearest_capsules(points, capsules)[2] for capsules in bodies])
+    least = gaps.min(0)
+    owned = (gaps == least) | ((least > bare_m) & (gaps < _LIMB_M))
+    return [Solid.largest_of(voxels[own], solid.voxel_size_m) for own in owned]
 
 
 def upright_people(solid: Solid) -> list[Solid]:
@@ -55,7 +62,7 @@ def upright_people(solid: Solid) -> list[Solid]:
 
 def could_be_person(solid: Solid) -> bool:
     extent = max(np.ptp(solid.runs[:, 0]), np.ptp(solid.runs[:, 1]), solid.runs[:, 3].max() - solid.runs[:, 2].min())
-    return solid.volume_m3 >= LEAST_PERSON_M3 and extent * solid.voxel_size_m >= LEAST_PERSON_M
+    return solid.volume_m3 >= LEAST_PERSON_M3 and float(extent) * solid.voxel_size_m >= LEAST_PERSON_M
 
 
 def is_ghost(solid: Solid, others: Sequence[Solid], rig: Rig, masks: Mapping[str, Packed]) -> bool:

@@ -17,7 +17,7 @@ DIRECTIONS = _spread_directions(300)
 
 
 def in_cylinders(points: Floats, base: Floats, directions: Floats, reach: tuple[float, float], radius: float) -> Floats:
-    """(directions, points): 1 on the axis of each cylinder from a base, falling to 0 at its wall and beyond its ends."""
+    """(directions, points): 1 on the axis of each cylinder from a base, falling to 0 at its wall and its ends."""
     steps = (points - base).astype(np.float32)
     along = directions @ steps.T
     nearness = 1 - ((steps * steps).sum(1) - along * along) / radius**2

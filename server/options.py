@@ -33,6 +33,7 @@ class BuildName(StrEnum):
 
 class BenchPart(StrEnum):
     stages = "stages"
+    estimators = "estimators"
     memory = "memory"
     background = "background"
     live = "live"

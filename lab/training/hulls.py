@@ -37,10 +37,8 @@ class Example:
     @property
     def heading(self) -> float:
         """Of the hips and the shoulders together."""
-        left = sum(
-            self.points[body.POINT_INDEX[f"left_{joint}"]] - self.points[body.POINT_INDEX[f"right_{joint}"]]
-            for joint in ("hip", "shoulder")
-        )
+        at = dict(zip(body.POINTS, self.points, strict=True))
+        left = at["left_hip"] - at["right_hip"] + at["left_shoulder"] - at["right_shoulder"]
         return float(np.arctan2(-left[0], left[1]))
 
 

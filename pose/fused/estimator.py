@@ -21,11 +21,11 @@ from .sizing import Size
 
 _MOMENTUM = 0.8
 _GAP_S = 0.3  # After a longer one, the last pose says nothing.
-_ASK_EVERY = 4  # Frames between questions to the classifier while all is well.
-_STARTING_S = 0.25  # For so long after a start, every rival is heard.
+_ASK_EVERY = 6  # Frames between questions to the classifier while all is well.
+_STARTING_S = 0.15  # For so long after a start, every rival is heard.
 _CLASSIFIER_SAY = 0.2  # The weight of its disagreement, against the misfit.
 _SAY_OF_PART = np.array([4 if name.endswith(("hand", "foot")) else 1 for name in anatomy.PARTS]) / 31
-_SEARCH_EVERY = 45  # Frames, so that a body that faces the wrong way does not last.
+_SEARCH_EVERY = 90  # Frames, so that a body that faces the wrong way does not last.
 _LOST = 0.45  # The misfit at which a pose is not valid.
 
 
@@ -36,7 +36,7 @@ class FusedEstimator:
         self._state: Floats | None = None
         self._velocity = np.zeros(body.SIZE)
         self._time = self._started = 0.0
-        self._frame = self._unasked = 0
+        self._frame = self._unasked = self._persisting = 0
         self._usual = 0.0  # The misfit of this person in this studio, when the body is right.
         self._doubts = np.zeros(len(anatomy.PARTS))
 
@@ -48,7 +48,7 @@ class FusedEstimator:
         tracked = best = None
         if before is not None:
             predicted = before + _MOMENTUM * self._velocity * elapsed
-            tracked = judge.fit(predicted, steps=5, firmness=8 * min(1 / (30 * elapsed), 3), widest_m=0.04)
+            tracked = judge.fit(predicted, steps=4, firmness=8 * min(1 / (30 * elapsed), 3), widest_m=0.04)
             best = self._challenge(tracked, judge, sight)
         if best is None or best.misfit > min(2 * self._usual + 0.05, _LOST):
             self._started = sight.time
@@ -86,18 +86,20 @@ class FusedEstimator:
         """Asks the classifier, in the body's own frame, and lets it move the limbs that it has elsewhere."""
         self._unasked += 1
         worried = tracked.misfit > 1.2 * self._usual + 0.003 or self._doubts.max() > 0.4
-        if self._unasked < _ASK_EVERY and not worried:
+        # A worry that asking has not settled is asked about less often.
+        if self._unasked < (1 + min(self._persisting // 3, 2) if worried else _ASK_EVERY):
             return tracked
         self._unasked = 0
-        centres = self._classifier.centres(Cloud.of(sight.solid), rivals.frame_of(tracked.state), most=250)
+        centres = self._classifier.centres(Cloud.of(sight.solid), rivals.frame_of(tracked.state), most=200)
         self._doubts = rivals.disagreement(tracked.state, centres)
         wishes = [targets_of(centres)] if self._doubts.max() > 0.2 else []
-        if (loose := rivals.towards_loose_end(tracked.state, sight.solid)) is not None:
-            wishes.append(loose)
+        if (loose := rivals.loose_end(tracked.state, sight.solid)) is not None:
+            wishes += rivals.reaching_for(loose, tracked.state)
         if not wishes:
+            self._persisting = 0
             return tracked
         field = [tracked, *(self._towards(targets, tracked.state, judge) for targets in wishes)]
-        best = min(field, key=lambda candidate: self._score(candidate, centres))
+        best, self._persisting = min(field, key=lambda rival: self._score(rival, centres)), self._persisting + 1
         self._doubts = rivals.disagreement(best.state, centres)
         return best
 
@@ -106,7 +108,7 @@ class FusedEstimator:
         evidence = Evidence(anatomy.MIXES, targets * [1, 1, 1, 10])
         prior = with_postures(prior_around(state, 2), shipped_postures(), state, 0.3)
         moved = body.LINKAGE.fit(state, prior, evidence, 4, (0.2, 0.1), body.SHAPE.start).parameters
-        return judge.fit(moved, 5, 2, 0.04, targets * [1, 1, 1, 0.6])
+        return judge.fit(moved, 4, 2, 0.04, targets * [1, 1, 1, 0.6])
 
     def _search(self, incumbent: Candidate | None, judge: Judge, sight: Sight, thorough: bool) -> Candidate:
         """Fresh bodies, facing each way, and the incumbent with its limbs swapped, all compete."""

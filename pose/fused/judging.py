@@ -32,8 +32,8 @@ class Judge:
     def __init__(self, sight: Sight, scale: float, shape: Prior, sizing: bool) -> None:
         """`shape` is a prior on the SHAPE alone, which moves only while `sizing`."""
         self.cells, self._shape, self._sizing = sight.solid.cells(0.085 * scale)[0], shape, sizing
-        near = np.empty((len(self.cells[::2]), 4), np.float32)
-        near[:, :3], near[:, 3] = self.cells[::2], 0.16 * scale
+        near = np.empty((len(self.cells[::3]), 4), np.float32)
+        near[:, :3], near[:, 3] = self.cells[::3], 0.18 * scale
         spacing_m = max(0.03, 8 * len(sight.masks) / _OUTLINE_POINTS) * scale
         self._outlines = trace_outlines(sight.rig.scene(sight.masks), near, sight.rivals, spacing_m)
         self._weight = _OUTLINE_WEIGHT / max(len(self._outlines), 100) / scale**2

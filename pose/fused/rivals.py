@@ -11,14 +11,13 @@ from .. import body
 from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier
 from ..parts.descriptors import Cloud, about_z
+from ..reporting import capsules_at
 from ..tree import TreeEstimator
 from ..vectors import cross, turn_between
 
 _UP = np.array([0.0, 0, 1])
 _PARTS = list(anatomy.PARTS)
 LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
-_LIMB_OF = {_PARTS.index(f"{side}_{limb[-1]}"): limb for side in ("left", "right") for limb in (LEG, ARM)}
-_TIPS = list(_LIMB_OF)
 _BARE_M, _THIN_M = 0.035, 0.035
 
 
@@ -58,25 +57,28 @@ def with_extremities(targets: Floats, solid: Solid) -> Floats:
     return targets
 
 
-def towards_loose_end(state: Floats, solid: Solid) -> Floats | None:
-    """Targets that send the nearest hand or foot to the thin piece of skeleton that the body leaves most bare."""
-    markers = body.LINKAGE.pose(state)[0]
-    gaps = nearest_capsules(solid.nodes, markers[: body.FIRST_POINT])[2]
+def loose_end(state: Floats, solid: Solid) -> Floats | None:
+    """The thin piece of skeleton that the body leaves most bare: a hand or a foot that it has lost."""
+    gaps = nearest_capsules(solid.nodes, capsules_at(state))[2]
     bare = np.flatnonzero(gaps > _BARE_M)
     bare = bare[solid.depths(bare) < _THIN_M]
-    if not len(bare):
-        return None
-    end, targets = (
-        solid.nodes[bare[np.argmax(gaps[bare])]],
-        np.c_[anatomy.MIXES @ markers[:, :3], np.zeros(len(_PARTS))],
-    )
-    reaches = np.linalg.norm(targets[_TIPS, :3] - end, axis=1)
-    tip = _TIPS[np.argmin(reaches)]
-    targets[:, 3] = [
-        1000 * (name.partition("_")[2] not in _LIMB_OF[tip] or name[0] != _PARTS[tip][0]) for name in _PARTS
+    return solid.nodes[bare[np.argmax(gaps[bare])]] if len(bare) else None
+
+
+def reaching_for(end: Floats, state: Floats) -> Iterator[Floats]:
+    """Targets that send a hand or a foot to a place, for the two nearest limbs that are long enough."""
+    centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+    gaps, scale = np.linalg.norm(centres - end, axis=1), 1 + state[body.SHAPE.start]
+    able = [
+        (gaps[_PARTS.index(f"{side}_{limb[-1]}")], side, limb)
+        for side in ("left", "right")
+        for limb, root, reach in ((ARM, "shoulder", 0.72), (LEG, "hip", 1.05))
+        if gaps[_PARTS.index(f"{side}_{root}")] < reach * scale
     ]
-    targets[tip] = *end, 20_000
-    return targets if reaches.min() < 0.5 else None
+    for _, side, limb in sorted(entry for entry in able if entry[0] < (0.8 if entry[2] is ARM else 0.4))[:2]:
+        targets = np.c_[centres, [300 * (name.removeprefix(f"{side}_") not in limb) for name in _PARTS]]
+        targets[_PARTS.index(f"{side}_{limb[-1]}")] = *end, 3000
+        yield targets
 
 
 def swapped(state: Floats, *parts: str) -> Floats:

@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...config.camera import Floats
-from .. import body
 from ..fitting import fit_targets
 from ..postures import shipped_postures
-from ..recovering import Recovering, misfit, stature_scale
+from ..recovering import Recovering, first_shape, misfit
 from ..sight import Sight
 from . import regions, tracking
 
@@ -18,8 +17,7 @@ class IcpEstimator(Recovering[tracking.Track]):
         """From the level view in which the body is most spread out, and on later tries from the next best."""
         cells, masses = sight.solid.cells(0.05)
         known = shape is not None
-        if shape is None:
-            shape = np.r_[stature_scale(cells, sight.solid.volume_m3) - 1, np.zeros(len(body.SHAPES) - 1)]
+        shape = first_shape(cells, sight.solid.volume_m3) if shape is None else shape
         cameras = [sight.rig.cameras[name] for name in sight.masks]
         cameras.sort(key=lambda camera: -len(np.unique(np.rint(cells @ camera.rotation[:2].T / 0.06) @ [1, 1000])))
         camera, self._starts = cameras[self._starts % min(3, len(cameras))], self._starts + 1

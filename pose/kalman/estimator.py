@@ -1,12 +1,10 @@
 """The paper's loop: initialise, adjust the model with the filter, then track with it."""
 
-import numpy as np
-
 from ...config.camera import Floats
 from .. import body
 from ..fitting import fit_targets
 from ..postures import shipped_postures
-from ..recovering import Recovering, stature_scale
+from ..recovering import Recovering, first_shape
 from ..sight import Sight
 from .filter import BodyFilter
 from .growing import locate_parts
@@ -17,8 +15,7 @@ _CELL_M = 0.032
 class KalmanEstimator(Recovering[BodyFilter]):
     def start(self, sight: Sight, shape: Floats | None) -> BodyFilter:
         cells, masses = sight.solid.cells(0.05)
-        if shape is None:
-            shape = np.r_[stature_scale(cells, sight.solid.volume_m3) - 1, np.zeros(len(body.SHAPES) - 1)]
+        shape = first_shape(cells, sight.solid.volume_m3) if shape is None else shape
         targets = locate_parts(sight.solid, cells, masses, 1 + float(shape[0]))
         track = BodyFilter(fit_targets(body.POINT_MIXES, targets, shipped_postures(), shape).parameters)
         track.track(*sight.solid.cells(_CELL_M), elapsed=1.0, rounds=8)

@@ -68,7 +68,7 @@ class Classifier:
         """
         descriptor, shifts = cylinder(points, masses), range(0, SECTORS, SECTORS // 4)
         answers = softmax(forward(self._heading, np.array([np.roll(descriptor, k, 0).ravel() for k in shifts]))[-1])
-        odds = sum(np.roll(answer, -k) for answer, k in zip(answers, shifts, strict=True)) * np.float32(1 / 4)
+        odds = np.mean([np.roll(answer, -k) for answer, k in zip(answers, shifts, strict=True)], axis=0)
         votes = odds * np.exp(2j * np.pi * np.arange(SECTORS) / SECTORS)
         near = (np.argmax(odds) + np.arange(-3, 4)) % SECTORS
         return [(float(np.angle(votes[half].sum())), float(odds[half].sum())) for half in (near, (near + 8) % SECTORS)]

@@ -55,7 +55,7 @@ class Observed:
     def of(cls, window: NDArray[np.uint8], side: int) -> Self:
         silhouette = (shrunk(window, side) > 0.4).astype(np.uint8)
         weights = np.clip(np.rint(core_weights(silhouette)), 1, 2**_PLANES - 1).astype(np.uint8)
-        planes = packed(np.array([weights >> plane & 1 for plane in range(_PLANES)]))
+        planes = packed(np.array([weights >> plane & 1 for plane in range(_PLANES)], np.uint8))
         return cls(packed(silhouette), planes, float((weights * silhouette).sum() + 1))
 
     def distances(self, others: Words) -> Floats:

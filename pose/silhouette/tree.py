@@ -53,9 +53,7 @@ class SilhouetteTree:
         if not tree._is_whole():
             raise damaged(path)
         if not np.allclose(tree.camera, fingerprint(camera), atol=0.05):
-            raise InputError(
-                f"{path}: this tree was built for another camera than {camera.name}; run `hullcap train silhouette` again"
-            )
+            raise InputError(f"{path}: this tree was built for another camera than {camera.name}; train it again")
         return tree
 
     def _is_whole(self) -> bool:

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ...kernels.cpu import builds
-from ...lab import bench, bench_background
+from ...lab import bench, bench_background, bench_estimators
 from ...lab.baselines import skimage_thinning
 from ..console import say
 from ..processes import scratch_folder
@@ -17,7 +17,8 @@ from . import live, server
 from .subject import Subject
 
 PARTS: dict[str, Callable[[Subject], Iterable[bench.Row]]] = {
-    "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m),
+    "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m, subject.baselines),
+    "estimators": lambda subject: bench_estimators.rows(subject.run, subject.voxel_size_m, subject.baseline_ms),
     "memory": server.memory_rows,
     "background": lambda subject: bench_background.rows(),
     "live": live.rows,

@@ -27,3 +27,16 @@ class Subject:
     @cached_property
     def sample(self) -> bench.Sample:
         return bench.sample_of(load_studio(self.take), self.frames)
+
+    @cached_property
+    def run(self) -> bench.Sample:
+        """Consecutive frames, for what depends on the frame before."""
+        return bench.sample_of(load_studio(self.take), 7 * self.frames, spread=False)
+
+    @cached_property
+    def baselines(self) -> tuple[float, float]:
+        return bench.baseline_times(self.sample, self.voxel_size_m)
+
+    @property
+    def baseline_ms(self) -> float:
+        return sum(self.baselines)

@@ -1,0 +1,48 @@
+"""The estimators side by side, on the same consecutive frames."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import mean
+
+from ..kernels.cpu import CpuBackend
+from ..kernels.reconstruction import Reconstructor
+from ..kernels.solid import Solid
+from ..pose.estimators import create_estimator
+from ..pose.sight import Frame
+from ..pose.silhouette.cache import cached_tree
+from ..pose.silhouette.estimator import window_of
+from ..pose.silhouette.filtering import TreeFilter
+from .bench import Row, Sample, timed
+
+
+def frames_of(sample: Sample, voxel_size_m: float) -> list[Frame]:
+    reconstructor, frames = Reconstructor(sample.cameras, voxel_size_m, CpuBackend()), []
+    for index, masks in enumerate(sample.frames):
+        volume = reconstructor.reconstruct(masks)
+        solids = [Solid(*parts, voxel_size_m) for parts in zip(volume.bodies, volume.skeletons, strict=True)]
+        frames.append(Frame(index * sample.period, solids, masks))
+    return frames
+
+
+def estimator_ms(name: str, sample: Sample, frames: list[Frame]) -> float:
+    """The mean for a frame. Each gets fresh solids, so that nothing measured is kept from the last estimator."""
+    estimator = create_estimator(name, sample.cameras, tell=lambda text: None)
+    return mean(timed(estimator.estimate, replace(f, solids=list(map(replace, f.solids))))[1] for f in frames)
+
+
+def rows(sample: Sample, voxel_size_m: float, baseline_ms: float) -> Iterator[Row]:
+    frames = frames_of(sample, voxel_size_m)
+    people = max(1.0, mean(len(frame.solids) for frame in frames))
+    yield Row(
+        "fused, a person", estimator_ms("fused", sample, frames) / people, "NumPy and scikit-image", baseline_ms, 20
+    )
+    for name in ("tree", "parts", "icp", "kalman", "silhouette"):
+        yield Row(name, estimator_ms(name, sample, frames), "a frame at 30 fps", 1e3 / 30, 1)
+
+    camera = sample.cameras[0]
+    search = TreeFilter(cached_tree(camera, lambda text: None), camera)
+    windows = [found[0] for frame in frames[:20] if (found := window_of(frame.masks[camera.name]))]
+    if windows:
+        tree_ms = mean(timed(search.update, window)[1] for window in windows)
+        every_ms = mean(timed(search.try_every_pose, window)[1] for window in windows)
+        yield Row("silhouette's tree search", tree_ms, "trying every pose", every_ms, 10)

@@ -1,0 +1,76 @@
+"""Trained models: making them, using them, and bad ones."""
+
+import numpy as np
+import pytest
+
+from hullcap.lab import motions, simulator
+from hullcap.lab.bvh import read_motions
+from hullcap.lab.meshes import Mesh
+from hullcap.lab.training.hulls import examples
+from hullcap.lab.training.parts import share_right
+from hullcap.pose.models import SHIPPED
+from hullcap.pose.parts.classifier import load_classifier
+from support import ANY_PORT, assert_refused, hullcap, replay, shared
+
+
+@pytest.fixture(scope="module")
+def one_camera(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("one") / "take"
+    arms = [
+        {f"{side}_upper_arm": (-1.3 + 2.5 * np.sin(np.pi * n / 40), 0, 0) for side in ("left", "right")}
+        for n in range(41)
+    ]
+    simulator.write_take(folder, simulator.ring(1, (320, 240)), [[], *([motions.standing(turns)] for turns in arms)])
+    return folder
+
+
+@pytest.fixture(scope="module")
+def small_tree(one_camera):
+    file = one_camera.with_name("tree.npz")
+    assert hullcap("train", "silhouette", one_camera, "--poses", 6000, "--build", "slim", "--out", file).returncode == 0
+    return file
+
+
+def test_one_camera_gives_joints_and_gestures(one_camera, small_tree):
+    empty, *poses = replay(one_camera, "--model", small_tree, estimator="silhouette")[0]
+    assert not empty["people"] and all(len(pose["people"][0]["joints"]) == 15 for pose in poses)
+    assert [g for pose in poses for g in pose["people"][0].get("gestures", [])] == ["arms_raised_and_lowered"]
+
+
+def test_a_tree_from_bvh_files(one_camera, tmp_path):
+    (tmp_path / "walk.bvh").symlink_to(shared("synthetic/motions/train/07_01.bvh"))
+    options = ("--motions", tmp_path, "--poses", 1000, "--out", tmp_path / "tree.npz")
+    assert hullcap("train", "silhouette", one_camera, *options).returncode == 0
+    assert np.load(tmp_path / "tree.npz")["states"].shape[0] == 1000
+    (tmp_path / "cut.bvh").write_text((tmp_path / "walk.bvh").read_text()[:-900])
+    assert_refused(hullcap("train", "silhouette", one_camera, *options), "cut.bvh", "malformed")
+
+
+def test_a_model_trained_on_the_simulator_alone_runs(simulated, tmp_path):
+    result = hullcap("train", "parts", "--hulls", 200, "--out", tmp_path / "parts.npz")
+    assert float(result.stdout.partition("%")[0]) > 20, result.stderr  # Guessing gets 3%.
+    own, shipped = (
+        replay(simulated, *model, estimator="parts")[0] for model in (["--model", tmp_path / "parts.npz"], [])
+    )
+    assert len(own) == len(shipped) and own != shipped
+
+
+def test_the_shipped_classifier_labels_most_voxels_of_unseen_motions():
+    meshes = [Mesh(file) for file in sorted(shared("synthetic/bodies").glob("*.npz"))]
+    unseen = [motion for _, motion in read_motions(shared("synthetic/motions/test"))]
+    assert share_right(load_classifier(), examples(meshes, unseen, 3, 0), 60) >= 0.65
+
+
+def test_bad_models_and_too_few_cameras_get_one_error(simulated, one_camera, small_tree, tmp_path):
+    def attempt(take, estimator, *options):
+        return hullcap("replay", take, "--estimator", estimator, "--publish", ANY_PORT, *options)
+
+    damaged = bytearray((SHIPPED / "parts.npz").read_bytes())
+    damaged[len(damaged) // 2] ^= 0xFF
+    (tmp_path / "damaged.npz").write_bytes(damaged)
+    simulator.write_take(tmp_path / "high", [simulator.camera_at("cam01", (3, 0, 3), (320, 240))], [[]])
+    assert_refused(attempt(simulated, "parts", "--model", tmp_path / "damaged.npz"), "damaged.npz", "damaged")
+    assert_refused(attempt(simulated, "fused", "--model", small_tree), "`silhouette`", "not for `parts`")
+    assert_refused(attempt(simulated, "icp", "--model", small_tree), "takes no model")
+    assert_refused(attempt(tmp_path / "high", "silhouette", "--model", small_tree), "another camera")
+    assert_refused(attempt(one_camera, "kalman"), "at least 3 cameras", "silhouette")

@@ -10,12 +10,15 @@ from ..protocol.messages import EXTREMITIES, JOINTS, Person
 from . import body
 
 LOST = "the body does not fit the hull"
+_GIANT, _STOUTEST = 0.35, 0.6  # A height of 2.35 m, and every girth 60% more than usual for the height.
 _BONE_NAMES = [bone.name for bone in body.BONES]
 _LIMBS = body.capsules_of("head", *(f"{s}_{b}" for s in ("left", "right") for b in ("forearm", "hand", "shin", "foot")))
 
 
 def person_of(state: Floats, confidence: float, reason: str | None = None) -> Person:
     """With a reason, the person is not valid, but the pose is still given."""
+    if not reason and (state[body.SHAPE.start] > _GIANT or state[body.GIRTHS].mean() > _STOUTEST):
+        confidence, reason = 0.0, "no person has this shape"
     markers, turns = body.LINKAGE.pose(state)
     points = dict(
         zip(body.POINTS, map(tuple, markers[body.FIRST_POINT :, :3].astype(float).round(4).tolist()), strict=True)

@@ -129,7 +129,7 @@ def test_ids_last_as_people_cross_touch_leave_and_return(meeting, name):
 
 def test_ghosts_between_people_are_nobody():
     cameras = simulator.ring(3, (480, 360), radius_m=6)
-    people = [motions.standing({}, x, y) for x, y in ((-0.9, -0.7), (0.9, -0.5), (0.1, 1.0))]
+    people = [motions.standing(DOWN, np.cos(a), np.sin(a)) for a in np.linspace(0, 2 * np.pi, 4)[1:] + 1.3]
     (frame,) = film([people], cameras)
     assert len(frame.solids) > 3 and len(follow("parts", [frame], cameras)[0]) == 3
 

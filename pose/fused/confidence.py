@@ -20,10 +20,11 @@ def joint_confidences(state: Floats, fit: Fit, doubts: Floats) -> Floats:
     """For each point, 0 to 1, and a half where its error is expected to be 7 cm.
 
     Three things add to that error: what the outlines leave free (a hand in front of the chest shows in no outline),
-    outlines that its capsules do not fit, and the classifier's `doubts` about its parts.
+    outlines that its capsules do not fit, and the classifier's `doubts` about its parts. Their weights were fitted to
+    the errors on takes of the training motions.
     """
     slopes = body.LINKAGE.jacobian(state)[1][body.FIRST_POINT :, :3, :_POSE].reshape(-1, _POSE)
-    covariance = np.linalg.inv(fit.information[:_POSE, :_POSE] + 4 * np.eye(_POSE))
+    covariance = np.linalg.inv(fit.information[:_POSE, :_POSE] + 20 * np.eye(_POSE))
     free = np.einsum("ij,ij->i", slopes @ covariance, slopes).reshape(-1, 3).sum(1)
-    squares = 0.5 * free + (0.15 * _CAPSULES_AT @ fit.capsule_costs) ** 2 + (0.2 * _PARTS_AT @ doubts) ** 2
+    squares = 0.28 * free + (0.27 * _CAPSULES_AT @ fit.capsule_costs) ** 2 + (0.055 * _PARTS_AT @ doubts) ** 2
     return 1 / (1 + squares / _HALF_TRUSTED_M**2)

@@ -26,6 +26,7 @@ _STARTING_S = 0.15  # For so long after a start, every rival is heard.
 _CLASSIFIER_SAY = 0.2  # The weight of its disagreement, against the misfit.
 _SAY_OF_PART = np.array([4 if name.endswith(("hand", "foot")) else 1 for name in anatomy.PARTS]) / 31
 _SEARCH_EVERY = 90  # Frames, so that a body that faces the wrong way does not last.
+_MOSTLY_BARE = 0.5  # Of the hull. A swirling skirt leaves up to 0.4.
 _LOST = 0.45  # The misfit at which a pose is not valid.
 
 
@@ -68,7 +69,7 @@ class FusedEstimator:
         self._state, self.capsules = state, capsules_at(state) if best.misfit < _LOST else None
 
         confidences = joint_confidences(state, best.fit, self._doubts)
-        reason = None if best.misfit < _LOST else "no body fits the silhouettes"
+        reason = None if best.misfit < _LOST and best.fit.point_cost < _MOSTLY_BARE else "no body fits the silhouettes"
         person = person_of(state, float(np.sqrt(confidences.mean() * confidences.min())), reason)
         person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))
         return person

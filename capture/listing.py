@@ -4,6 +4,7 @@ import glob
 import math
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -80,6 +81,10 @@ def find_files(feed: Feed, source: str) -> list[str] | Path:
     if not files:
         problem = "holds no pictures" if path.is_dir() else "matches no picture or video"
         raise InputError(f"camera {feed.camera.name} has no frames: {path} {problem}")
+    if path.is_dir():  # A preview or a background may lie among the frames, under a name of another form.
+        forms = [re.sub(r"\d+", "#", name) for name in files]
+        usual, count = Counter(forms).most_common(1)[0]
+        files = [name for name, form in zip(files, forms, strict=True) if form == usual or 2 * count <= len(files)]
     folder = str(feed.folder)
     return [os.path.join(folder, name) for name in sorted(files, key=natural_key)]  # noqa: PTH118 (speed)
 

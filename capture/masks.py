@@ -1,5 +1,6 @@
 """Tells the person from the rest in a picture that is already a mask, however it was saved."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,11 @@ MAX_FILE_BYTES = 256 << 20
 _DARKEST_PERSON = 24  # Of 255. Below this, and above 1, is the noise of a compressed empty picture.
 
 
-def read_picture(path: str | Path, flags: int) -> Image:
+def _read_picture(path: str | Path, flags: Callable[[bytes], int]) -> Image:
     """Raises OSError, with the cause as its text, where the file is no picture."""
     try:
         data = Path(path).read_bytes() if Path(path).stat().st_size <= MAX_FILE_BYTES else b""
-        image = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
+        image = cv2.imdecode(np.frombuffer(data, np.uint8), flags(data))
     except cv2.error:
         image = None
     except OSError as error:
@@ -30,18 +31,44 @@ def read_picture(path: str | Path, flags: int) -> Image:
     return image
 
 
+def _mask_flags(data: bytes) -> int:
+    """Decoding straight to grey is quickest, but drops an alpha channel."""
+    if data.startswith(b"\x89PNG"):
+        may_have_alpha = data[25:26] in (b"\4", b"\6") or b"tRNS" in data[: data.find(b"IDAT")]
+    else:
+        may_have_alpha = data.startswith((b"II*", b"MM\0*")) or (data.startswith(b"BM") and data[28:29] == b" ")
+    return cv2.IMREAD_UNCHANGED if may_have_alpha else cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
+
+
 def read_mask_picture(path: str | Path) -> Image:
-    """A mask file as one channel."""
-    return read_picture(path, cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION)
+    """A mask file as one channel: its alpha, if any of it is transparent."""
+    image = _read_picture(path, _mask_flags)
+    if image.ndim == 2:
+        return image
+    opaque = np.iinfo(image.dtype).max if image.dtype.kind in "ui" else 1
+    return (
+        image[..., 3]
+        if image.shape[2] == 4 and image[..., 3].min() < opaque
+        else cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
+    )
 
 
 def read_colour_picture(path: str | Path) -> Image:
-    return read_picture(path, cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+    return _read_picture(path, lambda data: cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+
+
+def looks_like_mask(image: Image) -> bool:
+    """Whether nearly all of a grey picture is at its darkest or its brightest."""
+    sample = image[::4, ::4] / max(image.max(), 1)
+    return bool(image.max() < _DARKEST_PERSON or np.mean((sample < 0.1) | (sample > 0.9)) > 0.93)
 
 
 def threshold(image: Image) -> Mask:
-    """Cuts at half the brightest value, which serves 0/1, 0/255, 16-bit and coloured masks alike."""
+    """Cuts at half the brightest value, which serves 0/1, 0/255, 16-bit and coloured masks alike.
+
+    Where most of the picture's edge is bright, the person is what is dark.
+    """
     peak = image.max()
-    if image.dtype.kind == "f":
-        return pack(image > max(peak, 1) / 2)
-    return pack(image > (peak // 2 if peak == 1 or peak >= _DARKEST_PERSON else peak))
+    cut = max(peak, 1) / 2 if image.dtype.kind == "f" else peak // 2 if peak == 1 or peak >= _DARKEST_PERSON else peak
+    edge = np.concatenate([image[0, ::8], image[-1, ::8], image[::8, 0], image[::8, -1]])
+    return pack(image <= cut if 3 * np.count_nonzero(edge > cut) > 2 * len(edge) else image > cut)

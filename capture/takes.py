@@ -1,12 +1,14 @@
 """Opens any kind of take."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..config.loading import load_studio
 from ..config.studio import Studio
-from .listing import Pictures, list_take
+from .clips import read_clip
+from .listing import Pictures, list_alone, list_take
+from .masks import looks_like_mask
 from .recording import Track, is_recording, open_recording
 
 
@@ -22,7 +24,7 @@ class Take:
 
 def open_studio(path: Path) -> Studio:
     """The rig alone, for which the pictures need not be on this host."""
-    return open_recording(path)[0] if is_recording(path) else load_studio(path)
+    return open_recording(path)[0] if is_recording(path) else _loaded(path)
 
 
 def open_take(path: Path) -> Take:
@@ -30,6 +32,18 @@ def open_take(path: Path) -> Take:
         studio, tracks, closed = open_recording(path)
         notes = [] if closed else [f"{path} was cut short; replaying all that it holds"]
         return Take(studio, tracks, min(track.frames for track in tracks), notes)
-    studio = load_studio(path)
+    studio = _loaded(path)
     listing = list_take(studio)
-    return Take(studio, listing.clips, listing.frames, listing.notes)
+    return Take(studio, listing.clips, listing.frames, [*studio.notes, *listing.notes])
+
+
+def _loaded(path: Path) -> Studio:
+    """In a bare folder, one camera's first picture tells whether the take is of masks or of colour."""
+    studio = load_studio(path)
+    if not studio.feeds[0].maybe_colour:
+        return studio
+    feed = studio.feeds[0]
+    first = next((f.image for f in read_clip(list_alone(feed, feed.source, 30), 30) if f.image is not None), None)
+    if first is None or looks_like_mask(first):
+        return replace(studio, feeds=tuple(replace(feed, segmenting=None, background=None) for feed in studio.feeds))
+    return replace(studio, notes=(*studio.notes, "the pictures are not masks, so their background is subtracted"))

@@ -4,6 +4,8 @@ import errno
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
+import numpy as np
+
 from ..config.errors import InputError
 from ..config.text import without_secrets
 from .masks import Image
@@ -87,7 +89,9 @@ class Video:
 
     @staticmethod
     def picture(frame: Any, colour: bool) -> Image:
-        return frame.to_ndarray(format="bgr24" if colour else "gray")
+        """As a player shows it: phones store their pictures unturned, with a tag."""
+        picture = frame.to_ndarray(format="bgr24" if colour else "gray")
+        return np.ascontiguousarray(np.rot90(picture, round(frame.rotation / 90)))
 
     def _packets(self) -> Iterator[Any]:
         try:

@@ -37,3 +37,10 @@ def rotation_vectors(matrices: Floats) -> Floats:
     q = quaternions(matrices)
     half_angles = np.arctan2(np.linalg.norm(q[..., :3], axis=-1, keepdims=True), q[..., 3:])
     return 2 * q[..., :3] / np.sinc(half_angles / np.pi)
+
+
+def rotation_from_quaternion(q: Floats) -> Floats:
+    """(..., 3, 3) from (..., 4) as x, y, z, w, of any length."""
+    q = q / np.maximum(np.linalg.norm(q, axis=-1, keepdims=True), 1e-30)
+    cross = np.cross(np.eye(3), q[..., None, :3])
+    return np.eye(3) + 2 * q[..., 3, None, None] * cross + 2 * cross @ cross

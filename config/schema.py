@@ -72,8 +72,9 @@ class StudioFile(_Section):
     )
     calibration: str | None = None
     fps: float = Field(30.0, ge=0.1, le=1000)
-    units: Annotated[Literal["m", "cm", "mm"], _FOLDED] = "m"
-    up: Annotated[Literal["+z", "-z", "+y", "-y"], _SIGNED, _FOLDED] = "+z"
+    units: Annotated[Literal["m", "cm", "mm"], _FOLDED] | None = None
+    up: Annotated[Literal["+z", "-z", "+y", "-y"], _SIGNED, _FOLDED] | None = None
+    mirrored: bool = False
     min_views: int | None = Field(None, ge=2)
     gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
     segmenting: _Segmenting | None = None

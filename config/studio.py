@@ -40,6 +40,10 @@ class Feed:
     """For FFmpeg, or for a plug-in."""
     remote: bool = False
     """Its worker is started by hand, usually on another host."""
+    calibrated_as: str = ""
+    """Its name in its calibration, and that file's."""
+    maybe_colour: bool = False
+    """It was found in a bare folder, so only its pictures can tell whether `segmenting` applies."""
 
     @property
     def live(self) -> bool:
@@ -61,6 +65,11 @@ class Studio:
     """The card that carves and the card that thins, or one for both."""
     deadline_s: float = 0.05
     """How long a live frame waits for late cameras."""
+    units: str = "m"
+    up: str = "+z"
+    """Those of the calibration. The cameras here have been scaled and turned already."""
+    notes: tuple[str, ...] = ()
+    """What was guessed, for the user."""
 
     @property
     def cameras(self) -> list[Camera]:

@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from pathlib import Path
 
 from .errors import InputError
@@ -36,7 +37,9 @@ def read_text(path: Path, what: str, limit: int = MAX_TEXT_BYTES) -> str:
             logging.getLogger(__name__).warning("warning: %s is not UTF-8; read it as Windows-1252", path)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: this is a binary file, not a {what}")
+        raise InputError(
+            f"{path}: this is a binary file, not a {what}; export it as text from the program that made it"
+        )
     if not text.strip():
         raise InputError(f"{path}: this {what} is empty")
     return re.sub(r"\r+\n?", lambda end: "\n", text).replace("\xa0", " ")
@@ -49,7 +52,9 @@ def natural_key(name: str) -> list[tuple[str, int]]:
 
 def loose_name(name: str) -> str:
     """What `cam_01`, `Cam1` and `cam01` have in common."""
-    return "/".join(part.lstrip("0") or "0" for part in re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+    return "/".join(
+        part.lstrip("0") or "0" for part in re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", name).casefold())
+    )
 
 
 def without_secrets(text: str) -> str:

@@ -77,6 +77,9 @@ class Crowd:
             people[-1].id = track.id
         return people
 
+    def bodies(self) -> list[Floats]:
+        return [track.follower.capsules for track in self._present if track.follower.capsules is not None]
+
     def _share_out(self, solids: Sequence[Solid]) -> tuple[dict[int, Solid], list[Solid]]:
         """Each followed person's hull, by id, and the hulls of nobody known."""
         claims: list[list[_Track]] = [[] for _ in solids]

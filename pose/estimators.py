@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from ..config.camera import Camera
+from ..config.camera import Camera, Floats
 from ..config.errors import InputError
 from ..protocol.messages import Person
 from .gestures import Gestures
@@ -17,6 +17,10 @@ LEAST_CAMERAS = 3
 class Estimator(Protocol):
     def estimate(self, frame: Frame) -> list[Person]:
         """The people in one frame. Frames come in order."""
+        ...
+
+    def bodies(self) -> list[Floats]:
+        """The capsules (n, 2, 4) of each body that was fitted in the last frame."""
         ...
 
 
@@ -69,7 +73,7 @@ def _follower_maker(name: str, model: Path | None) -> Callable[[], Follower]:
 
 class _WithGestures:
     def __init__(self, estimator: Estimator) -> None:
-        self._estimator = estimator
+        self._estimator, self.bodies = estimator, estimator.bodies
         self._watching: dict[int, Gestures] = {}
 
     def estimate(self, frame: Frame) -> list[Person]:

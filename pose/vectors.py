@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..config.camera import Floats
+from ..config.rotations import rotation_from_quaternion as rotation_from_quaternion  # For the exporters.
 from ..config.rotations import rotation_matrices
 
 

@@ -80,6 +80,8 @@ class Pose:
     cameras: list[str]
     """Those whose views were used."""
     people: list[Person]
+    scenes: str | None = None
+    """Where viewers get their scenes, while one is asking."""
 
 
 @dataclass
@@ -144,6 +146,34 @@ class Skeletons:
     """Largest first."""
     views: list[Silhouette] = field(default_factory=list)
     """Those of `cameras`."""
+    left_out: dict[str, str] = field(default_factory=dict)
+    """The cameras that disagree with the rest, and how."""
+
+
+@dataclass
+class Viewpoint:
+    """A camera, as much of it as a drawing needs."""
+
+    name: str
+    centre: Point
+    rotation: Quaternion
+    """From the camera's axes (x right, y down, z ahead) to the world's."""
+    size: tuple[int, int]
+    focal_px: float
+
+
+@dataclass
+class Scene:
+    """From the pose worker to viewers: all that is known of a frame."""
+
+    TYPE: ClassVar[str] = "scene"
+
+    pose: Pose
+    skeletons: Skeletons
+    rig: list[Viewpoint]
+    capsules: bytes
+    """Little-endian float32 (n, 2, 4): the ends of the fitted bodies' capsules, as centre and radius."""
+    live: bool
 
 
 @dataclass

@@ -20,6 +20,8 @@ DEFAULT_SILHOUETTE_ENDPOINT = "tcp://127.0.0.1:5600"
 
 TREE_TOPIC = b"tree"
 """A subscriber asks for labelled trees by subscribing to this as well as to everything."""
+SCENE_TOPIC = b"scene"
+"""Likewise, a viewer asks where the scenes are."""
 
 Socket = zmq.Socket[bytes]
 
@@ -35,6 +37,7 @@ class Channel:
 SILHOUETTES = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 8)
 SKELETONS = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 8)
 POSES = Channel(zmq.SocketType.XPUB, zmq.SocketType.SUB, 256)
+SCENES = Channel(zmq.SocketType.XPUB, zmq.SocketType.SUB, 64)
 CONTROL = Channel(zmq.SocketType.ROUTER, zmq.SocketType.DEALER, 256)
 
 

@@ -86,7 +86,7 @@ def pose(
 
     studio = open_studio(take)
     wiring = Wiring(skeletons=skeletons, poses=publish, keys=keys, insecure=insecure, live=_is_live(studio, live))
-    with pose_file(out) as file:
+    with pose_file(out, take, estimator.value, wiring.live) as file:
         _run(PoseJob(wiring, studio, estimator.value, file, subscribers, realtime, model))
 
 

@@ -13,7 +13,7 @@ import typer
 from ..config.errors import BackendError, InputError
 from ..protocol import DEFAULT_POSE_ENDPOINT, EndpointError, Subscriber
 from ..protocol.codec import to_json
-from . import alone, live_commands, options, train_commands
+from . import alone, live_commands, options, tool_commands, train_commands
 from .console import say
 from .endings import Interrupted, NoAnswer, WorkerCrashed
 
@@ -25,6 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(live_commands.app)
+app.add_typer(tool_commands.app)
 app.add_typer(alone.app, name="worker")
 app.add_typer(train_commands.app, name="train")
 
@@ -55,11 +56,12 @@ def replay(
     publish: options.Publish = DEFAULT_POSE_ENDPOINT,
     subscribers: options.Subscribers = 0,
     record: options.Record = None,
+    view: options.View = False,
     keys: options.Keys = None,
     insecure: options.Insecure = False,
 ) -> None:
     """Process a recorded take, losing no frame."""
-    from .replay import replay
+    from .replay import replay, stay_for_viewer
     from .settings import Settings
 
     settings = Settings(
@@ -76,8 +78,9 @@ def replay(
         realtime=realtime,
         loops=loop,
         model=model,
+        view=view,
     )
-    replay(take, settings)
+    replay(take, settings, finished=stay_for_viewer if view else lambda: None)
 
 
 @app.command()

@@ -1,5 +1,6 @@
 """`hullcap demo`: a simulated take goes through the real workers to a real subscriber."""
 
+import sys
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +8,7 @@ from statistics import mean
 
 import numpy as np
 
+from ..config.camera import Camera
 from ..config.errors import InputError
 from ..lab import motions, simulator
 from ..lab.animation import overlay_gif
@@ -15,7 +17,7 @@ from ..pose.body import Posed
 from ..protocol import Pose, Subscriber
 from .console import say
 from .processes import scratch_folder
-from .replay import replay
+from .replay import replay, stay_for_viewer
 from .settings import Settings
 
 CORRECT_MM = 150
@@ -33,8 +35,18 @@ def run_demo(animation: Path, frames: int, estimator: str) -> None:
         endpoint = f"ipc://{scratch}/poses"
         listener = threading.Thread(target=_listen, args=[endpoint, bodies, poses], daemon=True)
         listener.start()
-        replay(scratch / "demo", Settings(estimator=estimator, publish=endpoint, subscribers=1, realtime=True))
-        listener.join()
+
+        def finished() -> None:
+            listener.join()
+            _conclude(cameras, bodies, poses, animation)
+            if sys.stdin.isatty() and sys.stdout.isatty():
+                stay_for_viewer()
+
+        settings = Settings(estimator=estimator, publish=endpoint, subscribers=1, realtime=True, view=True)
+        replay(scratch / "demo", settings, finished=finished)
+
+
+def _conclude(cameras: Sequence[Camera], bodies: Sequence[Posed], poses: Sequence[Pose], animation: Path) -> None:
     errors = [error for pose in poses if (error := _errors_mm(pose, bodies[pose.frame]))]
     correct = sum(max(error) <= CORRECT_MM for error in errors)
     mean_error = f"; mean error {mean(map(mean, errors)):.0f} mm" if errors else ""

@@ -34,6 +34,7 @@ def serve(
         str | None, typer.Option(metavar="ENDPOINT", help="Where the first camera sends; the rest follow.")
     ] = None,
     metrics: Annotated[str | None, typer.Option(metavar="[HOST:]PORT", help="Serve Prometheus metrics.")] = None,
+    view: options.View = False,
     keys: options.Keys = None,
     insecure: options.Insecure = False,
 ) -> None:
@@ -43,7 +44,18 @@ def serve(
 
     cards = options.gpu_numbers(gpus)
     settings = Settings(
-        out, record, estimator.value, voxel, backend.value, cards, publish, subscribers, keys, insecure, model=model
+        out,
+        record,
+        estimator.value,
+        voxel,
+        backend.value,
+        cards,
+        publish,
+        subscribers,
+        keys,
+        insecure,
+        model=model,
+        view=view,
     )
     serve(studio, settings, Listening(control, silhouettes, metrics))
 

@@ -54,7 +54,9 @@ def gpu_numbers(text: str | None) -> tuple[int, ...]:
 Take = Annotated[
     Path, typer.Argument(help="A studio file, a folder with one, or a folder with a calibration and cameras.")
 ]
-Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the poses here, as JSON lines.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the poses: .jsonl, .bvh, .trc, .c3d, .csv or .mp4.")
+]
 Estimator = Annotated[EstimatorName, typer.Option(help="The method that finds the pose.")]
 Model = Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `hullcap train`.")]
 Build = Annotated[BuildName, typer.Option(help="The person's girth.")]
@@ -68,6 +70,7 @@ Subscribers = Annotated[
         "--wait-for-subscribers", metavar="N", min=0, help="Start when N have joined, and let none miss a pose."
     ),
 ]
+View = Annotated[bool, typer.Option("--view", help="Show it in a browser.")]
 Realtime = Annotated[bool, typer.Option("--realtime", help="Publish at the take's own pace.")]
 Loop = Annotated[int, typer.Option(metavar="N", min=1, help="Play the take N times; frames count on.")]
 Insecure = Annotated[bool, typer.Option("--insecure", help="Allow listening beyond loopback without keys.")]

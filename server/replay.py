@@ -1,48 +1,59 @@
 """Replays a take through the workers."""
 
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from ..capture.takes import open_take
 from ..protocol.messages import Report
 from ..workers.jobs import CameraJob, PoseJob
 from .console import progress_bar, say
+from .endings import Interrupted
 from .output import pose_file
 from .processes import scratch_folder
 from .settings import Settings, recording
 from .supervisor import Supervisor
 
 
-def replay(path: Path, settings: Settings, tell: Callable[[str], None] = say) -> dict[str, Report]:
-    """Returns each worker's last report."""
+def replay(
+    path: Path, settings: Settings, tell: Callable[[str], None] = say, finished: Callable[[], None] = lambda: None
+) -> dict[str, Report]:
+    """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
     began, take = time.monotonic(), open_take(path)
-    studio = take.studio
     for note in take.notes:
         tell(note)
-    with (
-        pose_file(settings.out) as out,
-        recording(settings.record, studio),
-        scratch_folder() as scratch,
-        progress_bar(path.name, take.frames and take.frames * settings.loops) as show,
-    ):
-
-        def on_report(report: Report) -> None:
-            for note in report.notes:
-                tell(note)
-            if report.worker == PoseJob.name:
-                show(report.counts.get("frames", 0))
-
+    with scratch_folder() as scratch:
         wiring = settings.wiring(scratch)
-        cameras = [
-            CameraJob(wiring, feed, index, clip, studio.fps, settings.loops)
-            for index, (feed, clip) in enumerate(zip(studio.feeds, take.clips, strict=True))
-        ]
-        supervisor = Supervisor(scratch, wiring, on_report)
-        supervisor.run([*settings.jobs(wiring, studio, out), *cameras])
-    tell(summary(supervisor.reports, time.monotonic() - began))
+        with settings.viewer(wiring, tell):
+            with pose_file(settings.out, path, settings.estimator) as out, recording(settings.record, take.studio):
+                cameras = [
+                    CameraJob(wiring, feed, index, clip, take.studio.fps, settings.loops)
+                    for index, (feed, clip) in enumerate(zip(take.studio.feeds, take.clips, strict=True))
+                ]
+                jobs = [*settings.jobs(wiring, take.studio, out), *cameras]
+                with progress_bar(path.name, take.frames and take.frames * settings.loops) as show:
+                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, tell, show))
+                    supervisor.run(jobs)
+                tell(summary(supervisor.reports, time.monotonic() - began))
+            finished()
     return supervisor.reports
+
+
+def _pass_on(tell: Callable[[str], None], show: Callable[[int], None], report: Report) -> None:
+    for note in report.notes:
+        tell(note)
+    if report.worker == PoseJob.name:
+        show(report.counts.get("frames", 0))
+
+
+def stay_for_viewer() -> None:
+    say("the viewer stays open until Ctrl-C")
+    with suppress(Interrupted):
+        threading.Event().wait()
 
 
 def summary(reports: Mapping[str, Report], seconds: float) -> str:

@@ -9,8 +9,8 @@ from ..capture.clips import clip_seconds
 from ..capture.listing import list_alone
 from ..capture.live import Playback
 from ..capture.recording import is_recording
+from ..capture.takes import open_studio
 from ..config.errors import InputError
-from ..config.loading import load_studio
 from ..config.studio import Studio
 from ..protocol.messages import Status
 from ..protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT
@@ -41,16 +41,19 @@ def serve(
     """Returns the last status."""
     if is_recording(path):
         raise InputError(f"{path} is a recording; play it with `hullcap replay --realtime`")
-    studio = load_studio(path)
+    studio = open_studio(path)
+    for note in studio.notes:
+        tell(note)
     playback = _playback(studio)
     with ExitStack() as stack:
-        out = stack.enter_context(pose_file(settings.out))
+        out = stack.enter_context(pose_file(settings.out, path, settings.estimator, live=True))
         stack.enter_context(recording(settings.record, studio))
         scratch = stack.enter_context(scratch_folder())
         wiring = replace(settings.wiring(scratch), control=listening.control, live=True)
         if listening.silhouettes or any(feed.remote for feed in studio.feeds):
             wiring = replace(wiring, silhouettes=listening.silhouettes or DEFAULT_SILHOUETTE_ENDPOINT)
         keeper = Keeper(scratch, wiring, studio, tell)
+        stack.enter_context(settings.viewer(wiring, tell))
         if listening.metrics:
             from .metrics import serving_metrics
 

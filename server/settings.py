@@ -1,7 +1,7 @@
 """The options that a replay and a live studio share, and the jobs that follow from them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,11 +28,20 @@ class Settings:
     realtime: bool = False
     loops: int = 1
     model: Path | None = None
+    view: bool = False
 
     def wiring(self, scratch: Path) -> Wiring:
         """With private Unix sockets between the workers."""
         silhouettes, skeletons, control = (f"ipc://{scratch}/{name}" for name in ("camera", "pose", "control"))
-        return Wiring(silhouettes, skeletons, self.publish, control, self.keys, self.insecure)
+        scenes = f"ipc://{scratch}/scenes" if self.view else None
+        return Wiring(silhouettes, skeletons, self.publish, control, self.keys, self.insecure, scenes=scenes)
+
+    def viewer(self, wiring: Wiring, tell: Callable[[str], None]) -> AbstractContextManager[None]:
+        if not self.view:
+            return nullcontext()
+        from .viewing import PORT, viewer
+
+        return viewer(None, wiring.scenes, self.keys, PORT, tell)
 
     def jobs(self, wiring: Wiring, studio: Studio, out: Path | None) -> list[PoseJob | VolumeJob]:
         check_choice(self.estimator, len(studio.feeds), self.model)

@@ -16,6 +16,7 @@ MAY_IMPORT = {
     "kernels": {"config"},
     "capture": {"protocol", "config", "kernels"},
     "pose": {"protocol", "config", "kernels"},
+    "export": {"protocol", "pose"},
     "lab": ALGORITHMS,
 }
 

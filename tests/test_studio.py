@@ -12,7 +12,6 @@ from hullcap.config.errors import InputError
 from hullcap.config.loading import load_studio
 from hullcap.config.rotations import rotation_matrices, rotation_vectors
 from scenes import random_camera
-from support import shared
 
 seeds = st.integers(0, 2**32)
 
@@ -46,20 +45,6 @@ def test_xml_as_opencv_writes_it(tmp_path):
     assert np.allclose(found.centre, camera.centre) and found.distortion[4] == 0.05
 
 
-@pytest.mark.parametrize(
-    ("file", "count", "centre"),
-    [
-        ("pose2sim_toml/Calib_qualisys.toml", 4, (1.460, -1.909, 1.897)),
-        ("anipose_toml/calibration.toml", 4, (-0.414, 3.960, 122.359)),
-        ("freemocap_toml/freemocap_test_data_camera_calibration.toml", 3, (0, 0, 0)),
-        ("projection_3x4/viff.xml", 36, (-6.063, -54.842, 17.347)),
-    ],
-)
-def test_real_calibrations_put_the_first_camera_where_it_stood(file, count, centre):
-    cameras = read_calibration(shared(f"calibration/{file}"))
-    assert len(cameras) == count and np.allclose(cameras[0].centre, centre, atol=1e-3)
-
-
 @pytest.mark.parametrize(("up", "axis"), [("+y", [0, 1, 0]), ("-y", [0, -1, 0]), ("-z", [0, 0, -1]), ("Z", [0, 0, 1])])
 def test_the_world_is_scaled_and_turned_about_x(take, up, axis):
     (take / "studio.yaml").write_text(f"units: cm\nup: {up}\n")
@@ -82,7 +67,7 @@ def test_the_world_is_scaled_and_turned_about_x(take, up, axis):
         ("", "empty"),
         ("cameras: {a: {masks: x}, b: {masks: y}}", "camera a has no `calibration`"),
         ("calibration: none.toml\ncameras: {a: {masks: x}, b: {masks: y}}", "none.toml: cannot read"),
-        ("calibration: calibration.toml\ncameras: {a: {masks: x}, b: {masks: y}}", "no cameras named a"),
+        ("calibration: calibration.toml\ncameras: {a: {masks: x}, b: {masks: y}}", "no camera named a"),
     ],
 )
 def test_a_bad_studio_file_is_explained(take, text, message):

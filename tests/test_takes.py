@@ -2,6 +2,7 @@
 
 import shutil
 import socket
+from dataclasses import replace
 from pathlib import Path
 
 import av
@@ -16,7 +17,8 @@ from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.loading import load_studio
 from hullcap.kernels.masks import unpack
-from hullcap.lab import simulator
+from hullcap.lab import motions, simulator
+from hullcap.lab.colour import write_colour_take
 from support import ANY_PORT, assert_refused, hullcap, replay
 
 
@@ -29,14 +31,68 @@ def pictures(take, camera):
     return sorted((take / camera).iterdir())
 
 
-def to_video(folder, rate=30, step=1):
-    with av.open(str(folder.with_suffix(".mkv")), "w") as container:
-        stream = container.add_stream("ffv1", rate=rate)
-        stream.width, stream.height, stream.pix_fmt = 480, 360, "gray"
-        for file in sorted(folder.iterdir())[::step]:
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(cv2.imread(str(file), 0), "gray")))
+def to_video(folder, rate=30, repeat=1, turned=False):
+    with av.open(str(folder.with_suffix(".mov" if turned else ".mkv")), "w") as container:
+        stream = container.add_stream("png" if turned else "ffv1", rate=rate)
+        stream.width, stream.height, stream.pix_fmt = *((360, 480) if turned else (480, 360)), "gray"
+        if turned:
+            stream.set_display_rotation(-90)
+        for file in sorted(folder.iterdir()):
+            picture = np.ascontiguousarray(np.rot90(cv2.imread(str(file), 0), turned))
+            for _ in range(repeat):
+                container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "gray")))
         container.mux(stream.encode())
     shutil.rmtree(folder)
+
+
+def rewrite(take, camera, change):
+    for file in pictures(take, camera):
+        cv2.imwrite(str(file), change(cv2.imread(str(file), 0)))
+
+
+def rename_cameras(take, folders, calibrated):
+    cameras = read_calibration(take / "calibration.toml")
+    for camera, name in zip(cameras, folders, strict=True):
+        (take / camera.name).rename(take / name)
+    renamed = [replace(camera, name=name) for camera, name in zip([*cameras, cameras[0]], calibrated, strict=False)]
+    write_calibration(take / "calibration.toml", sorted(renamed, key=lambda camera: camera.name))
+
+
+def with_strays(take):
+    (take / "__MACOSX").mkdir()
+    (take / "notes.txt").write_text("take 3, the good one")
+    (take / "cam01" / "._000001.png").write_bytes(b"\0\5")
+    cv2.imwrite(str(take / "cam02" / "preview.png"), np.zeros((20, 20), np.uint8))
+
+
+NUMBERS = (1, 2, 3, 10, 11)
+QUIRKS = {
+    "cam10": lambda take: rename_cameras(take, [f"cam{n}" for n in NUMBERS], [f"cam_{n:02}" for n in (*NUMBERS, 12)]),
+    "01": lambda take: rename_cameras(take, [f"{n:02}" for n in NUMBERS], [f"int_cam{n}_img" for n in NUMBERS]),
+    "polarity, alpha and strays": lambda take: (
+        rewrite(take, "cam01", lambda mask: 255 - mask),
+        rewrite(take, "cam03", lambda mask: np.dstack([np.full((*mask.shape, 3), 90, np.uint8), mask])),
+        with_strays(take),
+    ),
+    "sizes": lambda take: (
+        rewrite(take, "cam02", lambda mask: np.kron(mask, np.ones((2, 2), np.uint8))),
+        rewrite(take, "cam04", lambda mask: mask[:, :-6]),
+    ),
+    "videos": lambda take: (to_video(take / "cam01", turned=True), to_video(take / "cam02", rate=60, repeat=2)),
+}
+
+
+@pytest.mark.parametrize("quirk", QUIRKS)
+def test_takes_as_they_come_give_the_same_poses(take, expected, quirk):
+    QUIRKS[quirk](take)
+    assert [pose["people"] for pose in replay(take)[0]] == [pose["people"] for pose in expected]
+
+
+def test_a_bare_folder_of_colour_videos_is_segmented(tmp_path):
+    write_colour_take(tmp_path, simulator.ring(4, (240, 180)), [[motions.dance(0.3)]] * 2)
+    (tmp_path / "studio.yaml").unlink()
+    poses, told = replay(tmp_path)
+    assert [len(pose["people"]) for pose in poses] == [1, 1] and "not masks" in told and "guessed `units: m`" in told
 
 
 WHITES = [255, (255, 255, 255), 1, (1, 1, 1), (0, 0, 255), 65535]

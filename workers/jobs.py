@@ -25,6 +25,8 @@ class Wiring:
     insecure: bool = False
     live: bool = False
     """Live, old frames are dropped. In a replay, none is."""
+    scenes: str | None = None
+    """For a viewer that the supervisor runs. A replay waits for it."""
 
 
 @dataclass(frozen=True)

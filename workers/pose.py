@@ -5,14 +5,17 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import BinaryIO
 
+import numpy as np
+
 from ..capture.clocks import ClockOffset
 from ..config.errors import InputError
+from ..config.rotations import quaternions
 from ..kernels.solid import Solid
-from ..pose.estimators import create_estimator
+from ..pose.estimators import Estimator, create_estimator
 from ..pose.sight import Frame, Rig
 from ..protocol import sockets
 from ..protocol.codec import to_json
-from ..protocol.messages import End, Pose, Skeletons
+from ..protocol.messages import End, Pose, Scene, Skeletons, Viewpoint
 from .jobs import PoseJob
 from .life import Life
 from .links import Inbox
@@ -39,7 +42,7 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
     elif job.wiring.poses.endswith(("*", ":0")):
         life.note(f"publishing on {publisher.endpoint}")
     life.state = "waiting"
-    publisher.wait_for(job.subscribers)
+    publisher.wait_for(job.subscribers, viewer=bool(job.wiring.scenes) and not job.wiring.live)
     life.state = "running"
     began = None
     for message, arrived in _newest(inbox, life) if job.wiring.live else _every(inbox):
@@ -57,6 +60,8 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
             began = time.monotonic() - pose.time if began is None else began
             life.sleep(began + pose.time - time.monotonic())
         publisher.send(pose)
+        if publisher.watched:
+            publisher.show(_scene_of(pose, message, rig, estimator, job.wiring.live))
         out.write(pose)
         life.counts["frames"] += 1
         life.counts["valid"] += any(person.valid for person in people)
@@ -73,6 +78,20 @@ def _frame_of(message: Skeletons, rig: Rig, with_tree: bool) -> Frame:
     if solids and not masks:
         raise ValueError("it has bodies, but no silhouettes")
     return Frame(message.time, solids, masks, with_tree)
+
+
+def _scene_of(pose: Pose, skeletons: Skeletons, rig: Rig, estimator: Estimator, live: bool) -> Scene:
+    cameras = list(rig.cameras.values())
+    turns = quaternions(np.array([camera.rotation.T for camera in cameras])).tolist()
+    viewpoints = [
+        Viewpoint(
+            camera.name, tuple(camera.centre.tolist()), tuple(turn), camera.picture_size, float(camera.matrix[1, 1])
+        )
+        for camera, turn in zip(cameras, turns, strict=True)
+    ]
+    return Scene(
+        pose, skeletons, viewpoints, b"".join(body.astype("<f4").tobytes() for body in estimator.bodies()), live
+    )
 
 
 def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:

@@ -32,7 +32,9 @@ def run(job: VolumeJob, life: Life) -> None:
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
         consensus = Consensus(reconstructor)
 
-        def thin_and_send(frame: int, moment: Moment, arrived: float, volume: Volume, used: list[str]) -> None:
+        def thin_and_send(
+            frame: int, moment: Moment, arrived: float, volume: Volume, used: list[str], left_out: dict[str, str]
+        ) -> None:
             reconstructor.thin(volume)
             for stage, spent_ms in volume.stage_ms.items():
                 life.stage_ms[stage] += spent_ms
@@ -40,7 +42,9 @@ def run(job: VolumeJob, life: Life) -> None:
                 life.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
             bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
             views = [moment.views[name] for name in used]
-            skeletons = Skeletons(frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views)
+            skeletons = Skeletons(
+                frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views, left_out
+            )
             outbox.send(encode(skeletons))
             life.counts["frames"] += 1
 
@@ -52,7 +56,9 @@ def run(job: VolumeJob, life: Life) -> None:
         with second_stage(backend.overlapped) as hand_over:
             for frame, moment, arrived in frames:
                 before = consensus.left_out
-                hand_over(partial(thin_and_send, frame, moment, arrived, *consensus.carve(moment.views)))
+                hand_over(
+                    partial(thin_and_send, frame, moment, arrived, *consensus.carve(moment.views), consensus.left_out)
+                )
                 tape.use(partial(Recorder.add, moment=moment))
                 for name in consensus.left_out.keys() - before.keys():
                     life.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")

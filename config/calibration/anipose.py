@@ -1,4 +1,4 @@
-"""The TOML of Anipose and Pose2Sim: a table for each camera, in OpenCV's conventions."""
+"""The TOML of Anipose, Pose2Sim, FreeMoCap and Caliscope: a table for each camera, in OpenCV's conventions."""
 
 import json
 import tomllib
@@ -13,15 +13,20 @@ _CAMERA_KEYS = {"matrix", "rotation", "translation", "distortions"}
 
 
 def read(text: str) -> list[Camera]:
-    cameras = []
-    for key, table in tomllib.loads(text).items():
-        if not isinstance(table, dict) or not _CAMERA_KEYS & set(table):
+    cameras, tables, unplaced = [], tomllib.loads(text), []
+    for key, table in (tables["cameras"] if isinstance(tables.get("cameras"), dict) else tables).items():
+        if not isinstance(table, dict) or not _CAMERA_KEYS & set(table) or table.get("ignore") is True:
             continue
-        name, fisheye = str(table.get("name", key)), table.get("fisheye", False)
+        name, fisheye = str(table.get("name", table.get("cam_id", table.get("port", key)))), table.get("fisheye", False)
+        if "null" in (table.get("rotation"), table.get("translation")):  # Caliscope, before the extrinsic step.
+            unplaced.append(name)
+            continue
         if not isinstance(fisheye, bool):
             raise ValueError(f"{name}'s fisheye must be true or false")
         parts = map(table.get, ("matrix", "rotation", "translation", "distortions", "size"))
         cameras.append(camera_from_parts(name, *parts, fisheye=fisheye))
+    if unplaced and not cameras:
+        raise ValueError(f"cameras {', '.join(unplaced)} have lenses but no poses; finish the extrinsic calibration")
     if not cameras:
         raise ValueError("no table has a camera's matrix, rotation and translation")
     return cameras

@@ -1,4 +1,4 @@
-"""Files of bare numbers: a 3x4 projection matrix by rows, or HumanEva's list."""
+"""Files of bare numbers: a 3x4 projection matrix by rows, HumanEva's list, or Surrey's."""
 
 import re
 
@@ -6,7 +6,7 @@ from ..camera import Camera
 from .values import camera_from_parts, camera_from_projection
 
 
-def read(text: str, name: str) -> Camera:
+def read(text: str, name: str) -> list[Camera]:
     text = re.sub(r"#.*|^\s*CONTOUR\b", "", text).replace("\N{MINUS SIGN}", "-")
     values = []
     for word in re.findall(r"[^\s,;\[\]\"]+", text):
@@ -14,15 +14,31 @@ def read(text: str, name: str) -> Camera:
             values.append(float(word))
         except ValueError:
             raise ValueError(
-                f"{word[:30]!r} is not a number. hullcap reads Anipose or Pose2Sim TOML, OpenCV XML, "
-                "3x4 matrices and HumanEva files"
+                f"{word[:30]!r} is not a number, and the file is in no other format that hullcap reads"
             ) from None
     if re.search(r"\d,\d", text) and "." not in text and re.search(r"\d[ \t;]+-?\d", text):
         raise ValueError("its numbers seem to have decimal commas; write them with points")
+    if cameras := _read_surrey(values):
+        return cameras
     if len(values) == 12:
-        return camera_from_projection(name, values)
+        return [camera_from_projection(name, values)]
     if len(values) in (22, 25):  # Some files add the rotation again, as a vector.
         fx, fy, cx, cy, alpha = values[:5]
         matrix = [[fx, alpha * fx, cx], [0, fy, cy], [0, 0, 1]]
-        return camera_from_parts(name, matrix, values[10:19], values[19:22], values[5:10])
-    raise ValueError(f"it holds {len(values)} numbers; a 3x4 matrix has 12, and a HumanEva file 22")
+        return [camera_from_parts(name, matrix, values[10:19], values[19:22], values[5:10])]
+    raise ValueError(f"it holds {len(values)} numbers; a 3x4 matrix has 12, a HumanEva file 22, and Surrey's more")
+
+
+def _read_surrey(values: list[float]) -> list[Camera]:
+    """The number of cameras and of distortion terms, then a block for each camera. Cameras are numbered from 1."""
+    if len(values) < 22 or values[1] not in (0, 1, 2) or not 1 <= values[0] <= 999:
+        return []
+    terms, extra = divmod(len(values) - 2 - 20 * int(values[0]), int(values[0]))
+    if extra or terms not in (values[1], 1) or not values[0].is_integer():
+        return []
+    cameras = []
+    for number, at in enumerate(range(2, len(values), 20 + terms), start=1):
+        top, bottom, left, right, fx, fy, cx, cy, *rest = values[at : at + 20 + terms]
+        matrix, size = [[fx, 0, cx], [0, fy, cy], [0, 0, 1]], (right - left + 1, bottom - top + 1)
+        cameras.append(camera_from_parts(str(number), matrix, rest[-12:-3], rest[-3:], rest[:terms], size))
+    return cameras

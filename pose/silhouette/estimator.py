@@ -88,6 +88,9 @@ class SilhouetteEstimator:
             )
         ]
 
+    def bodies(self) -> list[Floats]:
+        return [capsules_at(story.state) for story in self._stories[:1]]
+
     def _nearest_story(self, state: Floats) -> _Story | None:
         return min(self._stories, key=lambda story: story.cost + _jump_cost(story.state, state), default=None)
 

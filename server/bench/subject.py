@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ...config.loading import load_studio
+from ...capture.takes import open_studio
 from ...lab import bench, motions, simulator
 
 
@@ -26,12 +26,12 @@ class Subject:
 
     @cached_property
     def sample(self) -> bench.Sample:
-        return bench.sample_of(load_studio(self.take), self.frames)
+        return bench.sample_of(open_studio(self.take), self.frames)
 
     @cached_property
     def run(self) -> bench.Sample:
         """Consecutive frames, for what depends on the frame before."""
-        return bench.sample_of(load_studio(self.take), 7 * self.frames, spread=False)
+        return bench.sample_of(open_studio(self.take), 7 * self.frames, spread=False)
 
     @cached_property
     def baselines(self) -> tuple[float, float]:

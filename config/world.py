@@ -1,0 +1,60 @@
+"""What a calibration does not say: its unit, which way is up, and whether its scene is in front of it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .camera import Camera, Floats
+from .errors import InputError
+
+METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+WORLD_FROM_FILE = {  # Turns about X that bring each `up` to +Z.
+    "+z": np.eye(3),
+    "-z": np.diag([1.0, -1, -1]),
+    "+y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]),
+    "-y": np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]),
+}
+_FROM_STAGE_M = (1.5, 25.0)  # How far cameras stand from people whom they see whole.
+
+
+def focus_of(cameras: Sequence[Camera]) -> Floats | None:
+    """The point nearest to all the optical axes, unless they are nearly parallel."""
+    across = np.array([np.eye(3) - np.outer(camera.rotation[2], camera.rotation[2]) for camera in cameras])
+    if np.linalg.eigvalsh(across.mean(0))[0] < 0.02:
+        return None
+    return np.linalg.solve(across.sum(0), np.einsum("nij,nj->i", across, [camera.centre for camera in cameras]))
+
+
+def check_in_front(cameras: Sequence[Camera]) -> None:
+    focus = focus_of(cameras)
+    if focus is not None and all(camera.rotation[2] @ focus + camera.translation[2] < 0 for camera in cameras):
+        raise InputError(
+            f"the cameras {', '.join(camera.name for camera in cameras)} share no space, because the scene lies "
+            "behind them all. A calibration from a left-handed world, such as Unity's, does that: "
+            "set `mirrored: true` in the studio file"
+        )
+
+
+def guess_units(cameras: Sequence[Camera]) -> str:
+    focus = focus_of(cameras)
+    distance = np.median([np.linalg.norm(camera.centre - (0 if focus is None else focus)) for camera in cameras])
+    fitting = [
+        unit for unit, metres in METRES_PER_UNIT.items() if _FROM_STAGE_M[0] <= distance * metres <= _FROM_STAGE_M[1]
+    ]
+    if len(fitting) != 1:
+        raise InputError(
+            f"the calibration's unit is unclear: its cameras stand {distance:.4g} from the stage. "
+            "Set `units` (m, cm or mm) in a studio file"
+        )
+    return fitting[0]
+
+
+def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> str:
+    """The way that the pictures' tops point, as long as that does not put the cameras under the floor."""
+    tops = -np.mean([camera.rotation[1] for camera in cameras], axis=0)
+    up = max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ tops))
+    axis, focus = WORLD_FROM_FILE[up][2], focus_of(cameras)
+    over_stage = np.mean([(camera.centre - (0 if focus is None else focus)) @ axis for camera in cameras])
+    if axis @ tops < max(0.45, 0.8 * float(np.linalg.norm(tops))) or over_stage * metres_per_unit < -0.7:
+        raise InputError("the calibration does not show which way is up. Set `up` (+z, -z, +y or -y) in a studio file")
+    return up

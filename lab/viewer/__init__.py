@@ -1,0 +1,1 @@
+"""The viewer: scenes drawn in a browser, on viser. It knows nothing of sockets."""

@@ -23,7 +23,7 @@ def entries(folder: Path) -> list[Path]:
 
 
 def discover_cameras(folder: Path, rig: Path | None) -> tuple[dict[str, CameraSection], Path | None]:
-    """The subfolders and videos that a calibration names, or that have a calibration of their own; and the rig's file."""
+    """The subfolders and videos that a calibration names, or that have their own; and the rig's file."""
     sources = {
         entry.name if entry.is_dir() else entry.stem: entry
         for entry in entries(folder)

@@ -49,8 +49,21 @@ def guess_units(cameras: Sequence[Camera]) -> str:
     return fitting[0]
 
 
+def _hangs_in_a_ring(cameras: Sequence[Camera], up: Floats) -> bool:
+    """Whether the cameras surround the stage and look down on it, from over the origin."""
+    focus, centres = focus_of(cameras), np.array([camera.centre for camera in cameras])
+    if focus is None or (centres @ up <= 0).any():
+        return False
+    outwards = (centres - focus) / np.linalg.norm(centres - focus, axis=1, keepdims=True)
+    heights, middle = outwards @ up, outwards.mean(0)
+    return bool(heights.min() > 0.1 and heights.max() < 0.7 and np.linalg.norm(middle - middle @ up * up) < 0.25)
+
+
 def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> str:
-    """The way that the pictures' tops point, as long as that does not put the cameras under the floor."""
+    """Cameras on a ceiling are mounted any way round, so their ring decides; otherwise the pictures' tops do."""
+    for name, turn in WORLD_FROM_FILE.items():
+        if _hangs_in_a_ring(cameras, turn[2]):
+            return name
     tops = -np.mean([camera.rotation[1] for camera in cameras], axis=0)
     up = max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ tops))
     axis, focus = WORLD_FROM_FILE[up][2], focus_of(cameras)

@@ -36,9 +36,8 @@ def write_trc(track: Track, path: Path) -> None:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerows(head)
         for slot, points in enumerate(track.points @ Y_UP.T):
-            writer.writerow(
-                [slot + 1, f"{slot * track.period:.6f}", *("" if np.isnan(v) else f"{v:.4f}" for v in points.flat)]
-            )
+            cells = ["" if np.isnan(value) else f"{value:.4f}" for value in points.flat]
+            writer.writerow([slot + 1, f"{slot * track.period:.6f}", *cells, ""])  # A tab ends the last cell too.
 
 
 def write_c3d(track: Track, path: Path) -> None:

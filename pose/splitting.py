@@ -44,14 +44,16 @@ def upright_people(solid: Solid) -> list[Solid]:
             return [solid]
         centres = np.array([np.average(cells[half, :2], 0, masses[half]) for half in (side, ~side)])
         side = (cells[:, :2] - centres.mean(0)) @ (centres[0] - centres[1]) > 0
-    heads = []
+    heads, trunks = [], []
     for half in (side, ~side):
         layers = np.bincount(((cells[half, 2] - floor) / (height + 1e-6) * 6).astype(int), masses[half], 6)
         if layers[:5].min() < 0.002 or layers.sum() < 0.035:
             return [solid]
         top = half & (cells[:, 2] > cells[half, 2].max() - 0.2)
         heads.append(np.average(cells[top, :2], 0, masses[top]))
-    if length(centres[0] - centres[1]) < 0.3 or length(heads[0] - heads[1]) < 0.25:
+        trunk = half & (np.abs((cells[:, 2] - floor) / (height + 1e-6) - 7 / 12) <= 1 / 12 + 1e-6)
+        trunks.append(np.average(cells[trunk, :2], 0, masses[trunk]))
+    if any(length(pair[0] - pair[1]) < least_m for pair, least_m in ((centres, 0.3), (trunks, 0.28), (heads, 0.25))):
         return [solid]
     posts = [
         np.array([[[*centre, floor, 0], [*head, floor + height, 0]]])

@@ -85,6 +85,7 @@ print(json.dumps([table.getColumnLabels(), table.getIndependentColumn(), rows, t
     result = subprocess.run(
         [sys.executable, "-c", code, exported(file, ".trc")], capture_output=True, text=True, cwd=file.parent
     )
+    assert result.returncode == 0, result.stderr
     names, times, rows, unit = json.loads(result.stdout.splitlines()[-1])
     assert unit == "m" and np.allclose(times, np.arange(2 * FRAMES) / 25)
     assert worst_mm(poses, lambda frame, name: z_up(*rows[frame][names.index(name)])) < 1

@@ -32,7 +32,7 @@ from support import ANY_PORT, ROOT, assert_refused, free_endpoint, hullcap, shar
 def test_calibrating_from_the_simulators_board_videos(tmp_path):
     cameras = simulator.ring(4, (1280, 720), radius_m=3)
     cameras = [
-        replace(c, matrix=c.matrix + [[9 * n, 0, 12 - 7 * n], [0, 9 * n, 5 * n], [0, 0, 0]])
+        replace(c, matrix=c.matrix + np.array([[9 * n, 0, 12 - 7 * n], [0, 9 * n, 5 * n], [0, 0, 0]]))
         for n, c in enumerate(cameras)
     ]
     write_board_videos(tmp_path, cameras, Board(), 120)

@@ -49,8 +49,9 @@ class Board:
             *(side * 1e3 * self.square_m / CELLS for side in (width, height))
         )
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}" shape-rendering="crispEdges">'
-            f'<rect width="{width}" height="{height}" fill="white"/><path d="{path}"/></svg>\n'
+            f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}">'
+            f'<rect width="{width}" height="{height}" fill="white"/>'
+            f'<path shape-rendering="crispEdges" d="{path}"/></svg>\n'
         )
 
     @cached_property

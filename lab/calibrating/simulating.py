@@ -36,6 +36,7 @@ def _poses(cameras: Sequence[Camera], board: Board, frames: int) -> Iterator[tup
 def _film(camera: Camera, board: Board, poses: list[tuple[Floats, Floats]]) -> Iterator[Picture]:
     width, height = camera.picture_size
     ideal = camera.undistort(np.dstack(np.meshgrid(np.arange(width), np.arange(height)))).astype(np.float32)
+    x, y = ideal[..., 0].copy(), ideal[..., 1].copy()
     texture, scale = cv2.GaussianBlur(board.picture(_CELL_PX), (0, 0), 1.0), CELLS * _CELL_PX / board.square_m
     texture_from_board = np.array([[scale, 0, 2 * _CELL_PX - 0.5], [0, scale, 2 * _CELL_PX - 0.5], [0, 0, 1]])
     noise = np.random.default_rng(1).integers(0, 7, (height, width + 64), np.uint8)
@@ -43,8 +44,9 @@ def _film(camera: Camera, board: Board, poses: list[tuple[Floats, Floats]]) -> I
         plane = np.c_[camera.rotation @ turn[:, :2], camera.rotation @ origin + camera.translation]
         picture = np.full((height, width), 110, np.uint8)
         if turn[:, 2] @ (origin - camera.centre) > 0 and plane[2, 2] > 0.8:
-            places = cv2.perspectiveTransform(ideal, texture_from_board @ np.linalg.inv(plane))
-            picture = cv2.remap(texture, places, np.empty(0), cv2.INTER_LINEAR, borderValue=(110,))
+            warp = (texture_from_board @ np.linalg.inv(plane)).astype(np.float32)
+            across, down, depth = (a * x + b * y + c for a, b, c in warp)
+            picture = cv2.remap(texture, across / depth, down / depth, cv2.INTER_LINEAR, borderValue=(110,))
         picture = cv2.addWeighted(cv2.GaussianBlur(picture, (0, 0), 0.6), 0.8, noise[:, index % 64 :][:, :width], 1, 15)
         yield np.asarray(cv2.cvtColor(picture, cv2.COLOR_GRAY2BGR), np.uint8)
 

@@ -34,9 +34,8 @@ class Window:
         self._hull = stage.add_point_cloud("/hull", nothing, (130, 160, 200), point_size=0.005, point_shape="circle")
         self._dots = stage.add_point_cloud("/dots", nothing, (255, 255, 255), point_size=0.04, point_shape="circle")
         self._sticks = stage.add_line_segments("/sticks", nothing.reshape(0, 2, 3), (255, 255, 255), thickness=0.018)
-        self._body = stage.add_mesh_simple(
-            "/body", np.eye(3, dtype=np.float32), np.array([[0, 1, 2]]), (205, 212, 228), opacity=0.28, visible=False
-        )
+        triangle = np.eye(3, dtype=np.float32), np.array([[0, 1, 2]])
+        self._body = stage.add_mesh_simple("/body", *triangle, color=(205, 212, 228), opacity=0.28, visible=False)
         self._cameras: dict[str, Any] = {}
         self._summary = gui.add_html(_paragraph("Waiting for the server"))
         self.paused = gui.add_checkbox("Pause", False)
@@ -92,9 +91,9 @@ class Window:
             )
             if camera.name not in self._cameras:
                 (x, y, z, w), (width, height), stage = camera.rotation, camera.size, self._server.scene
-                optics = (2 * math.atan(height / 2 / camera.focal_px), width / height, 0.4)
+                optics = (2 * math.atan(height / 2 / camera.focal_px), width / height)
                 self._cameras[camera.name] = stage.add_camera_frustum(
-                    f"/cameras/{index}", *optics, wxyz=(w, x, y, z), position=camera.centre
+                    f"/cameras/{index}", *optics, scale=0.4, wxyz=(w, x, y, z), position=camera.centre
                 )
                 stage.add_label(f"/cameras/{index}/name", camera.name)
             self._cameras[camera.name].color = colour

@@ -133,9 +133,9 @@ def stage_rows(sample: Sample, voxel_size_m: float, baselines: tuple[float, floa
     best, *others = builds()
     ms = _stage_times(sample, voxel_size_m, best)
     rows = [
-        Row("hull", ms["hull"], "NumPy, 128^3", hull_ms, 40),
+        Row("hull", ms["hull"], "NumPy, 128^3", hull_ms, 100),
         Row("clean-up", ms["clean"]),
-        Row("thinning", ms["thin"], "scikit-image", thin_ms, 40),
+        Row("thinning", ms["thin"], "scikit-image", thin_ms, 100),
         Row("tree", ms["tree"]),
         Row("all four", sum(ms.values()), "both", hull_ms + thin_ms, 20),
     ]

@@ -12,7 +12,7 @@ def standing(turns: dict[str, Vector], x: float = 0, y: float = 0, scale: float 
     return posed(state_of((x, y, -(balls[..., 2] - balls[..., 3]).min()), turns, scale))
 
 
-def dance(time: float, scale: float = 1.0) -> Posed:
+def dance(time: float, scale: float = 1.0, place: tuple[float, float] = (0, 0)) -> Posed:
     """Marches round a circle, turning all the while, with knees high and arms waving."""
     beat = 2 * math.pi * time / 1.5
     turns: dict[str, Vector] = {
@@ -27,4 +27,4 @@ def dance(time: float, scale: float = 1.0) -> Posed:
         turns[f"{side}_foot"] = (0, -0.1 + 0.2 * lift, 0)
         turns[f"{side}_upper_arm"] = (-0.15 + 0.65 * math.sin(phase / 2 + 1), 0, -0.25 + 0.25 * math.sin(phase))
         turns[f"{side}_forearm"] = (0, 0, -0.5 - 0.35 * math.cos(phase))
-    return standing(turns, 0.5 * math.cos(0.7 * time), 0.5 * math.sin(0.7 * time), scale)
+    return standing(turns, place[0] + 0.5 * math.cos(0.7 * time), place[1] + 0.5 * math.sin(0.7 * time), scale)

@@ -14,6 +14,7 @@ from .errors import EndpointError
 from .keys import Options, client_options, open_gate, server_options
 
 DEFAULT_POSE_ENDPOINT = "tcp://127.0.0.1:5570"
+ANY_PORT = "tcp://127.0.0.1:*"
 DEFAULT_CONTROL_ENDPOINT = "tcp://127.0.0.1:5571"
 DEFAULT_SKELETON_ENDPOINT = "tcp://127.0.0.1:5572"
 DEFAULT_SILHOUETTE_ENDPOINT = "tcp://127.0.0.1:5600"

@@ -84,6 +84,32 @@ def replay(
 
 
 @app.command()
+def batch(
+    takes: Annotated[list[Path], typer.Argument(help="Takes, as for replay.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where each take's .jsonl goes.")],
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="An existing Dask cluster's.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=256, help="Takes at once on this machine; one to 3 cores.")
+    ] = None,
+    estimator: options.Estimator = options.EstimatorName.fused,
+    model: options.Model = None,
+    voxel: options.Voxel = 15.6,
+    backend: options.Backend = options.BackendName.auto,
+) -> None:
+    """Process many takes, on this machine or a Dask cluster."""
+    from .batch import run_batch
+    from .settings import Settings
+
+    if scheduler and workers:
+        raise InputError("--workers is for this machine's own cluster; --scheduler uses the workers that it has")
+    settings = Settings(
+        estimator=estimator.value, model=model and model.resolve(), voxel_mm=voxel, backend=backend.value
+    )
+    if not run_batch(takes, out, settings, scheduler, workers):
+        raise typer.Exit(1)
+
+
+@app.command()
 def subscribe(
     endpoint: Annotated[str, typer.Argument(help="The server's pose endpoint.")] = DEFAULT_POSE_ENDPOINT,
     count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after N poses.")] = None,

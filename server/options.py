@@ -34,6 +34,9 @@ class BuildName(StrEnum):
 class BenchPart(StrEnum):
     stages = "stages"
     estimators = "estimators"
+    server = "server"
+    pictures = "pictures"
+    scaling = "scaling"
     memory = "memory"
     background = "background"
     live = "live"

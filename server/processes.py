@@ -16,7 +16,12 @@ from ..workers.jobs import Job
 
 STOP_GRACE_S = 3.0
 # There is a process for each camera already; thread pools in each would only fight for the cores.
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
@@ -41,7 +46,7 @@ class WorkerProcess:
             [sys.executable, "-P", "-m", "hullcap.workers", job.name],
             stdin=subprocess.PIPE,
             stderr=self._log,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
             start_new_session=True,
         )
         self.started = time.monotonic()

@@ -46,6 +46,7 @@ def _film(camera: Camera, board: Board, poses: list[tuple[Floats, Floats]]) -> I
         if turn[:, 2] @ (origin - camera.centre) > 0 and plane[2, 2] > 0.8:
             warp = (texture_from_board @ np.linalg.inv(plane)).astype(np.float32)
             across, down, depth = (a * x + b * y + c for a, b, c in warp)
+            depth = np.maximum(depth, 1e-6)  # Beyond the horizon.
             picture = cv2.remap(texture, across / depth, down / depth, cv2.INTER_LINEAR, borderValue=(110,))
         picture = cv2.addWeighted(cv2.GaussianBlur(picture, (0, 0), 0.6), 0.8, noise[:, index % 64 :][:, :width], 1, 15)
         yield np.asarray(cv2.cvtColor(picture, cv2.COLOR_GRAY2BGR), np.uint8)

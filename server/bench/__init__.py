@@ -13,12 +13,15 @@ from ...lab import bench, bench_background, bench_estimators
 from ...lab.baselines import skimage_thinning
 from ..console import say
 from ..processes import scratch_folder
-from . import live, server
+from . import live, scaling, server
 from .subject import Subject
 
 PARTS: dict[str, Callable[[Subject], Iterable[bench.Row]]] = {
     "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m, subject.baselines),
     "estimators": lambda subject: bench_estimators.rows(subject.run, subject.voxel_size_m, subject.baseline_ms),
+    "server": server.throughput_rows,
+    "pictures": server.picture_rows,
+    "scaling": scaling.rows,
     "memory": server.memory_rows,
     "background": lambda subject: bench_background.rows(),
     "live": live.rows,

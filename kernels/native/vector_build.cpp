@@ -46,15 +46,18 @@ void carve_block(Carving& job, const Cube& cube) {
         z[c] = to_float(cube.z + (child & 3));
         hits[c] = Ints{} + cube.hits, misses[c] = Ints{} + cube.misses;
     }
-    u32 alive = (1u << CHUNKS) - 1;
-    for (u64 views = cube.undecided; views && alive; views &= views - 1) {
-        const View& view = job.views[__builtin_ctzll(views)];
-        for (u32 rest = alive; rest; rest &= rest - 1) {
-            int c = __builtin_ctz(rest);
-            see_voxel(view, job.bits, x[c], y[c], z[c], hits[c], misses[c]);
-            alive &= ~(u32(!any_lane(misses[c] <= job.rule.max_misses)) << c);
+    constexpr int GROUP = CHUNKS == 4 ? 4 : 2;  // Vectors that go through a view together, to hide each other's latency.
+    for (int first = 0; first < CHUNKS; first += GROUP)
+        for (u64 views = cube.undecided; views; views &= views - 1) {
+            const View& view = job.views[__builtin_ctzll(views)];
+            Ints alive{};
+#pragma GCC unroll 4
+            for (int c = first; c < first + GROUP; ++c) {
+                see_voxel(view, job.bits, x[c], y[c], z[c], hits[c], misses[c]);
+                alive |= misses[c] <= job.rule.max_misses;
+            }
+            if (!any_lane(alive)) break;
         }
-    }
     u64 bits = 0;
     for (int c = 0; c < CHUNKS; ++c)
         bits |= lane_bits((misses[c] <= job.rule.max_misses) & (hits[c] >= job.rule.min_hits)) << c * LANES;

@@ -68,7 +68,16 @@ def threshold(image: Image) -> Mask:
 
     Where most of the picture's edge is bright, the person is what is dark.
     """
-    peak = image.max()
+    row_peaks = image.max(axis=1)
+    peak = row_peaks.max()
     cut = max(peak, 1) / 2 if image.dtype.kind == "f" else peak // 2 if peak == 1 or peak >= _DARKEST_PERSON else peak
     edge = np.concatenate([image[0, ::8], image[-1, ::8], image[::8, 0], image[::8, -1]])
-    return pack(image <= cut if 3 * np.count_nonzero(edge > cut) > 2 * len(edge) else image > cut)
+    if 3 * np.count_nonzero(edge > cut) > 2 * len(edge):
+        return pack(image <= cut)
+    if not len(rows := np.flatnonzero(row_peaks > cut)):
+        return Mask(image.shape[::-1], (0, 0, 0, 0), b"")
+    band = image[rows[0] : rows[-1] + 1]  # Only the person's box is read again.
+    columns = np.flatnonzero(band.max(axis=0) > cut)
+    left = int(columns[0]) // 8 * 8
+    box = band[:, left : int(columns[-1]) // 8 * 8 + 8] > cut
+    return Mask(image.shape[::-1], (left, int(rows[0]), *box.shape[::-1]), np.packbits(box, 1, "little").tobytes())

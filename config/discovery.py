@@ -1,6 +1,8 @@
 """Works out the cameras of a bare folder."""
 
+import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from .calibration import is_first_of_its_kind, read_calibration
@@ -11,15 +13,18 @@ from .schema import CameraSection
 from .studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 from .text import loose_name, natural_key
 
+_PICTURES = tuple(PICTURE_SUFFIXES)
+_MEDIA = (*_PICTURES, *VIDEO_SUFFIXES)
 _EMPTY_ROOM = re.compile(r"(?i)(^|[-_ .])(background|empty|bg)$")
 
 
-def entries(folder: Path) -> list[Path]:
+def entries(folder: Path, wanted: Callable[[str], object] = bool) -> list[Path]:
+    """Those whose names are wanted. A camera's folder can hold very many, and a Path is slow to make."""
     try:
-        found = [entry for entry in folder.iterdir() if not entry.name.startswith((".", "__MACOSX"))]
+        found = [name for name in os.listdir(folder) if not name.startswith((".", "__MACOSX")) and wanted(name)]  # noqa: PTH208
     except OSError as error:
         raise InputError(f"{folder}: cannot list this folder: {error.strerror}") from None
-    return sorted(found, key=lambda entry: natural_key(entry.name))
+    return [folder / name for name in sorted(found, key=natural_key)]
 
 
 def discover_cameras(folder: Path, rig: Path | None) -> tuple[dict[str, CameraSection], Path | None]:
@@ -54,7 +59,7 @@ def _letters(name: str) -> str:
 
 
 def _media_in(folder: Path) -> list[Path]:
-    return [file for file in entries(folder) if file.suffix.lower() in PICTURE_SUFFIXES | VIDEO_SUFFIXES]
+    return entries(folder, lambda name: name.lower().endswith(_MEDIA))
 
 
 def _has_frames(source: Path) -> bool:
@@ -63,7 +68,15 @@ def _has_frames(source: Path) -> bool:
 
 def _own_calibration(name: str, source: Path, files: list[Path]) -> Path | None:
     beside = [file for file in files if loose_name(file.name.split(".")[0]) == loose_name(name)]
-    within = [file for file in entries(source) if is_first_of_its_kind(file)] if source.is_dir() else []
+    within = (
+        [
+            file
+            for file in entries(source, lambda name: not name.lower().endswith(_PICTURES))
+            if is_first_of_its_kind(file)
+        ]
+        if source.is_dir()
+        else []
+    )
     found = beside or [file for file in within if file.suffix.lower() != ".txt"]
     return found[0] if len(found) == 1 and _has_frames(source) else None
 

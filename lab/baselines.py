@@ -1,5 +1,6 @@
 """What a user would write instead of hullcap's kernels, written well."""
 
+import importlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -54,6 +55,28 @@ def _on_mask(camera: Camera, mask: NDArray[np.bool_], points: NDArray[np.float32
     inside = (z > 0) & (x >= 0) & (x < width) & (y >= 0) & (y < height)
     with np.errstate(invalid="ignore"):
         return inside & mask.ravel().take(y.astype(np.int32) * width + x.astype(np.int32), mode="clip")
+
+
+def open3d_carving(
+    cameras: Sequence[Camera], centre: Floats, voxel_size_m: float
+) -> Callable[[Sequence[NDArray[np.bool_]]], Any] | None:
+    """Open3D's carving of the same cube, if it is installed. It knows no lens distortion, so only its time compares."""
+    try:
+        open3d = importlib.import_module("open3d")
+    except ImportError:
+        return None
+    side_m, views = GRID * voxel_size_m, [open3d.camera.PinholeCameraParameters() for _ in cameras]
+    for view, camera in zip(views, cameras, strict=True):
+        view.intrinsic = open3d.camera.PinholeCameraIntrinsic(*camera.picture_size, camera.matrix)
+        view.extrinsic = np.r_[np.c_[camera.rotation, camera.translation], [[0, 0, 0, 1]]]
+
+    def carve(masks: Sequence[NDArray[np.bool_]]) -> Any:
+        grid = open3d.geometry.VoxelGrid.create_dense(centre - side_m / 2, np.ones(3), voxel_size_m, *[side_m] * 3)
+        for view, mask in zip(views, masks, strict=True):
+            grid.carve_silhouette(open3d.geometry.Image(mask.astype(np.float32)), view)
+        return grid
+
+    return carve
 
 
 def skimage_thinning() -> Callable[[NDArray[np.bool_]], Any]:

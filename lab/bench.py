@@ -24,7 +24,7 @@ from ..kernels.masks import Mask, unpack
 from ..kernels.reconstruction import Reconstructor
 from ..kernels.solid import Solid
 from ..pose.tree import TreeEstimator
-from .baselines import NumpyHull, skimage_thinning
+from .baselines import NumpyHull, open3d_carving, skimage_thinning
 
 Masks = dict[str, Mask]
 
@@ -139,6 +139,10 @@ def stage_rows(sample: Sample, voxel_size_m: float, baselines: tuple[float, floa
         Row("tree", ms["tree"]),
         Row("all four", sum(ms.values()), "both", hull_ms + thin_ms, 20),
     ]
+    body = Reconstructor(sample.cameras, voxel_size_m, CpuBackend()).carve(sample.frames[0]).bodies[0]
+    if carve := open3d_carving(sample.cameras, runs.voxels_of(body).mean(0) * voxel_size_m, voxel_size_m):
+        open3d_ms = timed(carve, [unpack(sample.frames[0][camera.name]) for camera in sample.cameras])[1]
+        rows.insert(1, Row("hull", ms["hull"], "Open3D, 128^3", open3d_ms))
     for build in others:
         ms = _stage_times(sample, voxel_size_m, build)
         rows.append(Row(f"hull, {build}", ms["hull"], "NumPy, 128^3", hull_ms))

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,7 +53,8 @@ class _Track:
 class Crowd:
     """Runs a follower for each person."""
 
-    def __init__(self, cameras: Sequence[Camera], new_follower: Callable[[], Follower]) -> None:
+    def __init__(self, cameras: Sequence[Camera], new_follower: Callable[[], Follower], threads: int = 1) -> None:
+        self._pool = ThreadPoolExecutor(threads, "person") if threads > 1 else None
         self._rig, self._new_follower = Rig(cameras), new_follower
         self._present: list[_Track] = []
         self._gone: list[_Track] = []
@@ -68,14 +70,14 @@ class Crowd:
         self._present = sorted(self._present + self._welcome(strangers, frame.time), key=lambda track: track.id)
 
         bodies = [track.capsules for track in self._present] if len(self._present) > 1 else []
-        people = []
-        for index, track in enumerate(self._present):
+
+        def follow(index: int) -> Person:
+            track = self._present[index]
             rivals = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
-            people.append(
-                track.follower.follow(Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree))
-            )
-            people[-1].id = track.id
-        return people
+            sight = Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree)
+            return replace(track.follower.follow(sight), id=track.id)
+
+        return list((self._pool.map if self._pool and bodies else map)(follow, range(len(self._present))))
 
     def bodies(self) -> list[Floats]:
         return [track.follower.capsules for track in self._present if track.follower.capsules is not None]

@@ -35,8 +35,13 @@ def check_choice(name: str, cameras: int, model: Path | None) -> None:
 
 
 def create_estimator(
-    name: str, cameras: Sequence[Camera], model: Path | None = None, tell: Callable[[str], None] = print
+    name: str,
+    cameras: Sequence[Camera],
+    model: Path | None = None,
+    tell: Callable[[str], None] = print,
+    threads: int = 1,
 ) -> Estimator:
+    """With more `threads`, several people are fitted at once, to the same result."""
     check_choice(name, len(cameras), model)
     if name == "silhouette":
         from .silhouette.cache import cached_tree
@@ -47,7 +52,7 @@ def create_estimator(
         return _WithGestures(SilhouetteEstimator(cameras[0], tree))
     from .crowd import Crowd
 
-    return _WithGestures(Crowd(cameras, _follower_maker(name, model)))
+    return _WithGestures(Crowd(cameras, _follower_maker(name, model), threads))
 
 
 def _follower_maker(name: str, model: Path | None) -> Callable[[], Follower]:

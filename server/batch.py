@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ..config.errors import BackendError, InputError
+from ..config.machine import cores
 from ..protocol.sockets import ANY_PORT
 from .console import progress_bar, say
 from .endings import NoAnswer
-from .processes import cores
 from .replay import replay
 from .settings import Settings
 

@@ -12,16 +12,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ..workers.jobs import Job
+from ..workers.jobs import CameraJob, Job
 
 STOP_GRACE_S = 3.0
 # There is a process for each camera already; thread pools in each would only fight for the cores.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# Otherwise glibc hands each picture's memory back to the system, and takes a page fault for every 4 kB of the next.
+_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 
 
 @contextmanager
@@ -36,7 +33,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 class WorkerProcess:
-    """A fresh interpreter, in a session of its own so that Ctrl-C reaches only the supervisor."""
+    """A fresh interpreter, in a process group of its own so that Ctrl-C reaches only the supervisor."""
 
     def __init__(self, job: Job, scratch: Path) -> None:
         self.job, self._scratch = job, scratch
@@ -46,9 +43,12 @@ class WorkerProcess:
             [sys.executable, "-P", "-m", "hullcap.workers", job.name],
             stdin=subprocess.PIPE,
             stderr=self._log,
-            env=os.environ | ONE_THREAD,
-            start_new_session=True,
+            env=os.environ | ONE_THREAD | _KEEP_PAGES,
+            process_group=0,
         )
+        if isinstance(job, CameraJob) and not job.wiring.live:  # Reading ahead must not starve the later stages.
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + 10)
         self.started = time.monotonic()
 
     def brief(self) -> None:

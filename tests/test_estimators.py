@@ -127,6 +127,11 @@ def test_ids_last_as_people_cross_touch_leave_and_return(meeting, name):
     assert len(gaps) > 80 and np.percentile(gaps, 95) < 0.2
 
 
+def test_people_fitted_on_several_threads_get_the_same_poses(meeting):
+    threaded = create_estimator("fused", CAMERAS, threads=3)
+    assert [threaded.estimate(frame) for frame in meeting[1]] == follow("fused", meeting[1])
+
+
 def test_ghosts_between_people_are_nobody():
     cameras = simulator.ring(3, (480, 360), radius_m=6)
     people = [motions.standing(DOWN, np.cos(a), np.sin(a)) for a in np.linspace(0, 2 * np.pi, 4)[1:] + 1.3]

@@ -9,14 +9,17 @@ import av
 import cv2
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from conftest import FRAMES
 from hullcap.capture.listing import list_take
 from hullcap.capture.masks import read_mask_picture, threshold
+from hullcap.capture.png import PngReader
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.loading import load_studio
-from hullcap.kernels.masks import unpack
+from hullcap.kernels.masks import pack, unpack
 from hullcap.lab import motions, simulator
 from hullcap.lab.colour import write_colour_take
 from support import ANY_PORT, assert_refused, hullcap, replay
@@ -105,6 +108,21 @@ def test_masks_in_every_form_are_the_same(simulated, tmp_path, suffix, white):
     image = mask[..., None] * np.array(white, np.uint16 if white == 65535 else np.uint8)
     cv2.imwrite(str(tmp_path / f"mask{suffix}"), image)
     assert np.array_equal(unpack(threshold(read_mask_picture(tmp_path / f"mask{suffix}"))), mask)
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["bilevel", "grey", "rgb", "alpha", "deep"]))
+def test_the_quick_png_reader_and_the_cropping_threshold_change_no_mask(tmp_path_factory, seed, form):
+    random, file, reader = np.random.default_rng(seed), tmp_path_factory.getbasetemp() / "mask.png", PngReader()
+    mask = np.pad(random.random(random.integers(1, 30, 2)) < random.random(), random.integers(1, 20, (2, 2)))
+    image = mask * (np.uint16(65535) if form == "deep" else np.uint8(255))
+    channels = {"rgb": 3, "alpha": 4}.get(form, 1)
+    cv2.imwrite(str(file), np.dstack([image] * channels), [cv2.IMWRITE_PNG_BILEVEL, form == "bilevel"])
+    assert threshold(reader.read(file)) == threshold(read_mask_picture(file)) == pack(mask)
+    data = bytearray(file.read_bytes())
+    data[data.find(b"IDAT") + 7] ^= 0x55
+    file.write_bytes(data)
+    with pytest.raises(OSError, match="damaged"):
+        reader.read(file)
 
 
 def test_numeric_order_patterns_videos_and_awkward_paths(take, expected):

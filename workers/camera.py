@@ -7,7 +7,6 @@ from typing import NoReturn
 
 from ..capture.clips import Clip, read_clip
 from ..capture.live import LiveSource, Playback
-from ..capture.recording import Track
 from ..capture.segmenter import Segmenter
 from ..config.errors import InputError
 from ..protocol import sockets
@@ -27,10 +26,10 @@ def run(job: CameraJob, life: Life) -> None:
     for lap in range(job.loops):
         if lap:
             outbox.send(encode(End(again=True)))
-        if isinstance(job.clip, Track):
-            messages = job.clip.messages(lambda damage: life.warn("lost", damage))
-        else:
+        if isinstance(job.clip, Clip):
             messages = _read(job, job.clip, life)
+        else:
+            messages = job.clip.messages(lambda damage: life.warn("lost", damage))
         for data in messages:
             outbox.send(data)
             life.counts["frames"] += 1

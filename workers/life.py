@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -75,11 +75,11 @@ class Life:
             self.note(f"warning: {self.name}: {text}{last}")
 
     @contextmanager
-    def timing(self, stage: str) -> Iterator[None]:
-        """Adds this thread's processor time, which leaves out the time given to other workers."""
-        start = time.thread_time()
+    def timing(self, stage: str, clock: Callable[[], float] = time.thread_time) -> Iterator[None]:
+        """Adds processor time, which leaves out the time given to other workers."""
+        start = clock()
         yield
-        self.stage_ms[stage] += 1e3 * (time.thread_time() - start)
+        self.stage_ms[stage] += 1e3 * (clock() - start)
 
     def end(self, state: str, error: str | None = None) -> None:
         """Sends the last report, and closes every socket."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..capture.clocks import ClockOffset
 from ..config.errors import InputError
+from ..config.machine import cores
 from ..config.rotations import quaternions
 from ..kernels.solid import Solid
 from ..pose.estimators import Estimator, create_estimator
@@ -35,7 +36,8 @@ def run(job: PoseJob, life: Life) -> None:
 
 def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> None:
     inbox = Inbox(life, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
-    estimator = create_estimator(job.estimator, job.studio.cameras, job.model, life.note)
+    threads = min(max(cores() - 2, 1), 3)  # Half of a fit holds the interpreter's lock, so more gain nothing.
+    estimator = create_estimator(job.estimator, job.studio.cameras, job.model, life.note, threads)
     rig = Rig(job.studio.cameras)
     if job.subscribers:
         life.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
@@ -47,7 +49,7 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
     began = None
     for message, arrived in _newest(inbox, life) if job.wiring.live else _every(inbox):
         publisher.greet()
-        with life.timing("pose"):
+        with life.timing("pose", time.process_time if threads > 1 else time.thread_time):
             try:
                 frame = _frame_of(message, rig, publisher.trees_wanted)
             except (ValueError, InputError) as error:

@@ -60,7 +60,7 @@ class Publisher:
             self._life.check()
             self.greet(WAIT_MS)
         if count:
-            self.greet(WAIT_MS // 2)  # A wish for trees may come just after its subscription.
+            self.greet(WAIT_MS // 4)  # A wish for trees may come just after its subscription.
 
     def send(self, pose: Pose) -> None:
         asking = self._scenes if self._topics[sockets.SCENE_TOPIC] else None

@@ -45,14 +45,16 @@ def rows(subject: Subject) -> Iterator[Row]:
     voxel_size_m = subject.voxel_size_m
     by_cameras = {count: _frame_ms(simulator.ring(count, _SIZE), 1, voxel_size_m) for count in (4, 8, 16, 40, 64)}
     for count, (volume_ms, pose_ms, _) in by_cameras.items():
-        yield Row(f"{count} cameras", volume_ms + pose_ms, "4 cameras", sum(by_cameras[4][:2]), count / 4, at_most=True)
+        against = ("4 cameras", sum(by_cameras[4][:2]), count / 4) if count > 4 else (None, None, None)
+        yield Row(f"{count} cameras", volume_ms + pose_ms, *against, at_most=True)
     yield Row("64 cameras: volume worker", by_cameras[64][0])
 
     hall = simulator.ring(16, _SIZE, radius_m=10)
     by_people = {count: _frame_ms(hall, count, voxel_size_m) for count in (1, 2, 5, 10)}
     for count, (volume_ms, pose_ms, found) in by_people.items():
         name = f"{count} on stage ({found} found), 16 cameras"
-        yield Row(name, volume_ms + pose_ms, "1 on stage", sum(by_people[1][:2]), count, at_most=True)
+        against = ("1 on stage", sum(by_people[1][:2]), count) if count > 1 else (None, None, None)
+        yield Row(name, volume_ms + pose_ms, *against, at_most=True)
 
     wide = _frame_ms(simulator.ring(8, _SIZE, radius_m=4.2 * 10 ** (1 / 3)), 1, voxel_size_m)
     yield Row("a room of 10 times the volume", sum(wide[:2]), "8 cameras", sum(by_cameras[8][:2]), 1.5, at_most=True)

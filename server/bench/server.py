@@ -14,11 +14,12 @@ import cv2
 
 from ...capture.listing import Pictures
 from ...capture.takes import open_take
+from ...config.machine import cores
 from ...lab.bench import Row
 from ...protocol import Subscriber
 from ...protocol.sockets import ANY_PORT
 from ..endings import NoAnswer
-from ..processes import ONE_THREAD, cores
+from ..processes import ONE_THREAD
 from ..replay import replay
 from ..settings import Settings
 from .subject import Subject

@@ -6,6 +6,7 @@ from pathlib import Path
 import av
 import cv2
 import numpy as np
+from av.error import FFmpegError
 
 from ..config.camera import MAX_PICTURE_SIDE
 from .masks import Image, read_mask_picture
@@ -26,9 +27,11 @@ class PngReader:
             with Path(path).open("rb") as file:
                 data = file.read(_MAX_BYTES)
             if _is_plain(data):
-                (frame,) = self._codec.decode(av.Packet(data))
+                packet = av.Packet(data)
+                packet.is_keyframe = True  # Or FFmpeg adds the picture before to it.
+                (frame,) = self._codec.decode(packet)
                 return _grey(frame)
-        except (OSError, ValueError, av.FFmpegError):
+        except (OSError, ValueError, FFmpegError):
             pass
         return read_mask_picture(path)
 
@@ -42,7 +45,7 @@ def _is_plain(data: bytes) -> bool:
 
 
 def _grey(frame: av.VideoFrame) -> Image:
-    rows = np.frombuffer(frame.planes[0], np.uint8).reshape(frame.height, -1)
+    rows = np.asarray(frame.planes[0], np.uint8).reshape(frame.height, -1)
     if frame.format.name == "monob":
         return np.unpackbits(rows, 1, frame.width)
     if frame.format.name == "gray":

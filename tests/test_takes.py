@@ -116,8 +116,10 @@ def test_the_quick_png_reader_and_the_cropping_threshold_change_no_mask(tmp_path
     mask = np.pad(random.random(random.integers(1, 30, 2)) < random.random(), random.integers(1, 20, (2, 2)))
     image = mask * (np.uint16(65535) if form == "deep" else np.uint8(255))
     channels = {"rgb": 3, "alpha": 4}.get(form, 1)
-    cv2.imwrite(str(file), np.dstack([image] * channels), [cv2.IMWRITE_PNG_BILEVEL, form == "bilevel"])
-    assert threshold(reader.read(file)) == threshold(read_mask_picture(file)) == pack(mask)
+    cv2.imwrite(str(file), np.dstack([image] * channels), [cv2.IMWRITE_PNG_BILEVEL, int(form == "bilevel")])
+    assert (
+        threshold(reader.read(file)) == threshold(reader.read(file)) == threshold(read_mask_picture(file)) == pack(mask)
+    )
     data = bytearray(file.read_bytes())
     data[data.find(b"IDAT") + 7] ^= 0x55
     file.write_bytes(data)

@@ -1,6 +1,5 @@
 """A supervised worker's process. Its job comes on standard input, and the end of that input is its stop."""
 
-import gc
 import os
 import pickle
 import shutil
@@ -25,7 +24,6 @@ def main() -> int:
         return 1
     life = Life(job.name, job.wiring, supervised=True)
     threading.Thread(target=_watch_supervisor, args=[pipe, life, scratch], daemon=True).start()
-    gc.set_threshold(20_000)  # Frames make few cycles, and imports make many objects.
     try:
         run_job(job, life)
     except Stopped:

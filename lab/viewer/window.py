@@ -26,16 +26,17 @@ class Window:
         gui, stage = self._server.gui, self._server.scene
         gui.configure_theme(dark_mode=True, show_logo=False, show_share_button=False, brand_color=(255, 150, 60))
         stage.set_up_direction("+z")
-        self._server.initial_camera.position, self._server.initial_camera.look_at = (2.9, -2.3, 1.9), (0, 0.25, 0.95)
+        self._server.initial_camera.position, self._server.initial_camera.look_at = (3.1, -1.6, 1.7), (0.1, 0.5, 1.15)
+        self._server.initial_camera.fov = math.radians(42)
         stage.add_grid(
             "/floor", 16, 16, cell_color=(58, 62, 76), section_color=(84, 92, 116), fade_distance=14, shadow_opacity=0.3
         )
         nothing = np.zeros((0, 3), np.float32)
-        self._hull = stage.add_point_cloud("/hull", nothing, (130, 160, 200), point_size=0.005, point_shape="circle")
-        self._dots = stage.add_point_cloud("/dots", nothing, (255, 255, 255), point_size=0.04, point_shape="circle")
-        self._sticks = stage.add_line_segments("/sticks", nothing.reshape(0, 2, 3), (255, 255, 255), thickness=0.018)
+        self._hull = stage.add_point_cloud("/hull", nothing, (130, 160, 200), point_size=0.004, point_shape="circle")
+        self._dots = stage.add_point_cloud("/dots", nothing, (255, 255, 255), point_size=0.03, point_shape="circle")
+        self._sticks = stage.add_line_segments("/sticks", nothing.reshape(0, 2, 3), (255, 255, 255), thickness=0.024)
         triangle = np.eye(3, dtype=np.float32), np.array([[0, 1, 2]])
-        self._body = stage.add_mesh_simple("/body", *triangle, color=(205, 212, 228), opacity=0.28, visible=False)
+        self._body = stage.add_mesh_simple("/body", *triangle, color=(205, 212, 228), opacity=0.16, visible=False)
         self._cameras: dict[str, Any] = {}
         self._summary = gui.add_html(_paragraph("Waiting for the server"))
         self.paused = gui.add_checkbox("Pause", False)
@@ -93,9 +94,15 @@ class Window:
                 (x, y, z, w), (width, height), stage = camera.rotation, camera.size, self._server.scene
                 optics = (2 * math.atan(height / 2 / camera.focal_px), width / height)
                 self._cameras[camera.name] = stage.add_camera_frustum(
-                    f"/cameras/{index}", *optics, scale=0.4, wxyz=(w, x, y, z), position=camera.centre
+                    f"/cameras/{index}",
+                    *optics,
+                    scale=0.3,
+                    thickness=0.008,
+                    cast_shadow=False,
+                    wxyz=(w, x, y, z),
+                    position=camera.centre,
                 )
-                stage.add_label(f"/cameras/{index}/name", camera.name)
+                stage.add_label(f"/cameras/{index}/name", camera.name, position=(0, -0.3, 0.3), anchor="bottom-center")
             self._cameras[camera.name].color = colour
             self._cameras[camera.name].image = (
                 shapes.thumbnail(views[camera.name]) if with_pictures and camera.name in views else None

@@ -98,3 +98,14 @@ def postures(motions: Annotated[Path, typer.Option(metavar="DIR")], out: Out, bo
 
     with _training("postures", out) as show:
         save_model(out, "postures", learn_postures(read_motions(motions), _meshes(bodies), show))
+
+
+@app.command(hidden=True)
+def skeletons(motions: Annotated[Path, typer.Option(metavar="DIR")], out: Out, bodies: Bodies = None) -> None:
+    """Learn the shipped principal components of people's proportions."""
+    from ..lab.bvh import read_motions
+    from ..lab.training.postures import learn_skeletons
+    from ..pose.models import save_model
+
+    with _training("skeletons", out):
+        save_model(out, "skeletons", learn_skeletons(read_motions(motions), _meshes(bodies)))

@@ -1,4 +1,4 @@
-"""Learns the mixture of likely postures from recorded motions."""
+"""Learns likely postures and proportions from recorded motions."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -9,6 +9,7 @@ from ...config.camera import Floats
 from ...pose import body
 from ...pose.clusters import k_means
 from ...pose.models import Arrays
+from ...pose.parts.skeletons import PROPORTIONS
 from ..bvh import Motion, read_motions
 from ..meshes import Mesh
 from ..retargeting import joints_of, states_of
@@ -37,6 +38,20 @@ def learn_postures(
         "means": np.array([group.mean(0) for group in groups], np.float32),
         "covariances": np.array([np.cov(group.T, bias=True) + floor for group in groups], np.float32),
     }
+
+
+def learn_skeletons(motions: Sequence[tuple[Path, Motion]], meshes: Sequence[Mesh]) -> Arrays:
+    """The components that hold 98% of the variance among the files' own skeletons and the meshes'."""
+    skeletons = [joints_of(motion, path) for path, motion in motions]
+    skeletons += [
+        meshes[n % len(meshes)].points(meshes[n % len(meshes)].transforms(motion))
+        for n, (_, motion) in enumerate(motions)
+        if meshes
+    ]
+    shapes = np.array([states_of(points[len(points) // 2][None])[0, body.SHAPE][PROPORTIONS] for points in skeletons])
+    _, spreads, axes = np.linalg.svd(shapes - shapes.mean(0), full_matrices=False)
+    count = 1 + np.searchsorted(np.cumsum(spreads**2), 0.98 * np.sum(spreads**2))
+    return {"mean": shapes.mean(0).astype(np.float32), "axes": axes[:count].astype(np.float32)}
 
 
 def recorded_angles(folder: Path, count: int) -> Floats:

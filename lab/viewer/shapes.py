@@ -45,7 +45,8 @@ def sticks_of(people: list[Person]) -> tuple[Floats, NDArray[np.uint8]]:
             edges = zip(tree.nodes, tree.parents, tree.parts, strict=True)
             found += [(tree.nodes[parent], node, PART_COLOURS[part]) for node, parent, part in edges if parent >= 0]
     table = np.array(found, np.float32).reshape(-1, 3, 3)
-    return table[:, :2], np.repeat(table[:, 2:], 2, axis=1).astype(np.uint8)
+    linear = 255 * (table[:, 2:] / 255) ** 2.2  # viser takes the colours of lines, unlike those of points, as linear.
+    return table[:, :2], np.repeat(linear, 2, axis=1).astype(np.uint8)
 
 
 def dots_of(people: list[Person]) -> tuple[Floats, NDArray[np.uint8]]:

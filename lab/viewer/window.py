@@ -34,7 +34,8 @@ class Window:
         nothing = np.zeros((0, 3), np.float32)
         self._hull = stage.add_point_cloud("/hull", nothing, (130, 160, 200), point_size=0.004, point_shape="circle")
         self._dots = stage.add_point_cloud("/dots", nothing, (255, 255, 255), point_size=0.03, point_shape="circle")
-        self._sticks = stage.add_line_segments("/sticks", nothing.reshape(0, 2, 3), (255, 255, 255), thickness=0.024)
+        no_sticks = np.zeros((1, 2, 3), np.float32)  # Made with one colour for all, they would keep it.
+        self._sticks = stage.add_line_segments("/sticks", no_sticks, no_sticks.astype(np.uint8), thickness=0.024)
         triangle = np.eye(3, dtype=np.float32), np.array([[0, 1, 2]])
         self._body = stage.add_mesh_simple("/body", *triangle, color=(205, 212, 228), opacity=0.16, visible=False)
         self._cameras: dict[str, Any] = {}

@@ -1,4 +1,4 @@
-"""Detection and tracking together: a full body in every frame. See docs/method.md."""
+"""Detection and tracking together: a full body in every frame. See docs/estimators.md."""
 
 from .estimator import FusedEstimator
 

@@ -13,6 +13,7 @@ from ..sight import Sight
 from . import anatomy
 from .classifier import Centres, Classifier
 from .descriptors import Cloud
+from .skeletons import plausible
 
 SIZING_FRAMES = 30
 """The paper's K: the person's skeleton is the mean of the first so many."""
@@ -58,5 +59,5 @@ class PartsEstimator:
         trusted = confidence > _TRUSTED
         self.capsules = capsules if trusted else None
         if trusted and shape is None:
-            self._shapes.append(fit.parameters[body.SHAPE])
+            self._shapes.append(plausible(fit.parameters[body.SHAPE]))
         return person_of(fit.parameters, confidence, None if trusted else LOST)

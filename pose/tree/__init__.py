@@ -1,4 +1,4 @@
-"""Bakken and Hilton's pose tree: head, hands and feet from a curve skeleton. See docs/method.md."""
+"""Bakken and Hilton's pose tree: head, hands and feet from a curve skeleton. See docs/estimators.md."""
 
 from .estimator import TreeEstimator
 

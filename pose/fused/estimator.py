@@ -25,6 +25,7 @@ _ASK_EVERY = 6  # Frames between questions to the classifier while all is well.
 _STARTING_S = 0.15  # For so long after a start, every rival is heard.
 _CLASSIFIER_SAY = 0.2  # The weight of its disagreement, against the misfit.
 _SAY_OF_PART = np.array([4 if name.endswith(("hand", "foot")) else 1 for name in anatomy.PARTS]) / 31
+_LEAP_TOLL = 0.25  # Of the usual misfit: what a rival that moves a limb far must gain, until the worry persists.
 _SEARCH_EVERY = 90  # Frames, so that a body that faces the wrong way does not last.
 _MOSTLY_BARE = 0.5  # Of the hull. A swirling skirt leaves up to 0.4.
 _LOST = 0.45  # The misfit at which a pose is not valid.
@@ -100,7 +101,11 @@ class FusedEstimator:
             self._persisting = 0
             return tracked
         field = [tracked, *(self._towards(targets, tracked.state, judge) for targets in wishes)]
-        best, self._persisting = min(field, key=lambda rival: self._score(rival, centres)), self._persisting + 1
+        toll = _LEAP_TOLL * self._usual / (1 + self._persisting)
+        best = min(
+            field, key=lambda rival: self._score(rival, centres) + toll * rivals.leap(tracked.state, rival.state)
+        )
+        self._persisting += 1
         self._doubts = rivals.disagreement(best.state, centres)
         return best
 

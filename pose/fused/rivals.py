@@ -19,6 +19,7 @@ _UP = np.array([0.0, 0, 1])
 _PARTS = list(anatomy.PARTS)
 LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
 _BARE_M, _THIN_M = 0.035, 0.035
+_LEAP_M = 0.4
 
 
 def frame_of(state: Floats) -> Floats:
@@ -86,6 +87,12 @@ def swapped(state: Floats, *parts: str) -> Floats:
     centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
     order = [anatomy.OPPOSITE[n] if name.partition("_")[2] in parts else n for n, name in enumerate(_PARTS)]
     return np.c_[centres[order], np.full(len(order), 2000.0)]
+
+
+def leap(state: Floats, rival: Floats) -> float:
+    """0 to 1: how far the rival has moved the point that it moves most, where 1 is farther than a frame allows."""
+    before, after = body.LINKAGE.pose(np.array([state, rival]))[0][:, body.FIRST_POINT :, :3]
+    return min(float(((after - before) ** 2).sum(1).max()) / _LEAP_M**2, 1.0)
 
 
 def disagreement(state: Floats, centres: Centres) -> Floats:

@@ -15,6 +15,7 @@ from .vectors import length
 
 LEAST_PERSON_M3, LEAST_PERSON_M = 0.012, 0.6
 _LIMB_M = 0.45
+_HEAD_SHARE = 0.55  # Of the trunk's cross-section: the most that a head has.
 _OWN_SHARE = 0.12  # Of its own silhouette, that a person alone explains in at least two views.
 
 
@@ -50,6 +51,8 @@ def upright_people(solid: Solid) -> list[Solid]:
         if layers[:5].min() < 0.002 or layers.sum() < 0.035:
             return [solid]
         top = half & (cells[:, 2] > cells[half, 2].max() - 0.2)
+        if masses[top].sum() / 0.2 > _HEAD_SHARE * layers.max() / (height / 6):
+            return [solid]
         heads.append(np.average(cells[top, :2], 0, masses[top]))
         trunk = half & (np.abs((cells[:, 2] - floor) / (height + 1e-6) - 7 / 12) <= 1 / 12 + 1e-6)
         trunks.append(np.average(cells[trunk, :2], 0, masses[trunk]))

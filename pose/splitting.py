@@ -15,7 +15,7 @@ from .vectors import length
 
 LEAST_PERSON_M3, LEAST_PERSON_M = 0.012, 0.6
 _LIMB_M = 0.45
-_HEAD_SHARE = 0.55  # Of the trunk's cross-section: the most that a head has.
+_HEAD_M3, _HEADS_SHARE = 0.008, 0.05  # The most volume in the top 20 cm: one head, and a share for more people.
 _OWN_SHARE = 0.12  # Of its own silhouette, that a person alone explains in at least two views.
 
 
@@ -51,7 +51,7 @@ def upright_people(solid: Solid) -> list[Solid]:
         if layers[:5].min() < 0.002 or layers.sum() < 0.035:
             return [solid]
         top = half & (cells[:, 2] > cells[half, 2].max() - 0.2)
-        if masses[top].sum() / 0.2 > _HEAD_SHARE * layers.max() / (height / 6):
+        if masses[top].sum() > _HEAD_M3 + _HEADS_SHARE * layers.sum():
             return [solid]
         heads.append(np.average(cells[top, :2], 0, masses[top]))
         trunk = half & (np.abs((cells[:, 2] - floor) / (height + 1e-6) - 7 / 12) <= 1 / 12 + 1e-6)

@@ -53,7 +53,7 @@ class Row:
     def met(self) -> bool | None:
         if self.ratio is None or self.target is None:
             return None
-        return self.ratio <= self.target if self.at_most else self.ratio >= self.target
+        return bool(self.ratio <= self.target if self.at_most else self.ratio >= self.target)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def test_an_install_runs_demo_and_replay(simulated, tmp_path, way):
 
 
 def test_bench_sets_each_stage_beside_its_baseline(simulated):
-    result = hullcap("bench", simulated, "--frames", 2, "--only", "stages", "--json")
+    result = hullcap("bench", simulated, "--frames", 2, "--only", "stages", "--only", "background", "--json")
     rows = {row["name"]: row for row in json.loads(result.stdout)["rows"]}
     for name in ("hull", "thinning", "all four"):
         assert rows[name]["ratio"] == pytest.approx(rows[name]["baseline_value"] / rows[name]["value"])

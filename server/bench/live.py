@@ -26,7 +26,7 @@ RATE = 60
 
 class _Studio:
     def __init__(self, subject: Subject) -> None:
-        self._sample, folder = subject.sample, subject.scratch / "live"
+        self._sample, folder = subject.run, subject.scratch / "live"
         folder.mkdir()
         write_calibration(folder / "calibration.toml", self._sample.cameras)
         cameras = {camera.name: {"masks": "elsewhere", "remote": True} for camera in self._sample.cameras}
@@ -48,17 +48,18 @@ class _Studio:
         return ask(self._control, None, Request())
 
     def start(self) -> None:
-        """Waits for the workers, then sends one frame, whose time is the origin of the poses' times."""
+        """Waits for the workers, then sends a frame until its pose shows the origin of the poses' times."""
         for _ in range(300):
             with suppress(NoAnswer):
                 if all(self.status().workers[name].state == "running" for name in ("volume", "pose")):
                     break
             time.sleep(0.1)
-        time.sleep(0.5)
-        self._origin = time.monotonic()
-        self._send(0, self._origin, 1 / RATE)
-        if not self._subscriber.receive(10):
-            raise NoAnswer("the studio under test gave no pose")
+        for _ in range(10):
+            self._send(due := time.monotonic(), 1 / RATE)
+            if pose := self._subscriber.receive(2):
+                self._origin = due - pose.time
+                return
+        raise NoAnswer("the studio under test gave no pose")
 
     def feed(self, rate: float, seconds: float) -> tuple[int, Floats]:
         """The number of frames sent, and each pose's milliseconds from its last silhouette to the subscriber."""
@@ -71,7 +72,7 @@ class _Studio:
             while pose := self._subscriber.receive(max(0.0, due - time.monotonic())):
                 if left := sent.get(round((self._origin + pose.time - began) * rate)):
                     latencies.append(1e3 * (time.monotonic() - left))
-            self._send(frame, due, 1 / rate)
+            self._send(due, 1 / rate)
             sent[frame] = time.monotonic()
         return len(sent), np.array(latencies)
 
@@ -81,8 +82,8 @@ class _Studio:
         self._subscriber.close()
         self._network.close()
 
-    def _send(self, frame: int, due: float, period: float) -> None:
-        frames = self._sample.frames
+    def _send(self, due: float, period: float) -> None:
+        frames, frame = self._sample.frames, int(due * RATE)  # The person moves at one pace, whatever the rate.
         masks = frames[abs(frame % (2 * len(frames) - 1) - len(frames) + 1)]  # To and fro, without a cut.
         for socket, (name, mask) in zip(self._sockets, masks.items(), strict=True):
             with suppress(zmq.Again):

@@ -1,7 +1,5 @@
 """Each frame: follow the body, ask the detectors for rivals when there is cause, and keep the best."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ...config.camera import Floats
@@ -28,8 +26,8 @@ _STARTING_S = 0.15  # For so long after a start, every rival is heard.
 _CLASSIFIER_SAY = 0.2  # The weight of its disagreement, against the misfit.
 _SAY_OF_PART = np.array([4 if name.endswith(("hand", "foot")) else 1 for name in anatomy.PARTS]) / 31
 _LEAP_TOLL = 0.25  # Of the usual misfit: what a rival that moves a limb far must gain, until the worry persists.
-_SEARCH_EVERY = 24  # Frames between single rivals, so that a wrong body does not last and no frame is slow.
-_ALL_RIVALS = range(4)  # Facing one way or the other, and with legs or arms swapped.
+# Frames, so that a wrong body does not last. A search takes five frames' time, and company confuses limbs more often.
+_SEARCH_ALONE, _SEARCH_IN_COMPANY = 240, 90
 _MOSTLY_BARE = 0.5  # Of the hull. A swirling skirt leaves up to 0.4.
 _LOST = 0.45  # The misfit at which a pose is not valid.
 
@@ -41,7 +39,7 @@ class FusedEstimator:
         self._state: Floats | None = None
         self._velocity = np.zeros(body.SIZE)
         self._time = self._started = 0.0
-        self._frame = self._searches = self._unasked = self._persisting = 0
+        self._frame = self._unasked = self._persisting = 0
         self._usual = 0.0  # The misfit of this person in this studio, when the body is right.
         self._doubts = np.zeros(len(anatomy.PARTS))
 
@@ -57,11 +55,9 @@ class FusedEstimator:
             best = self._challenge(tracked, judge, sight)
         if best is None or best.misfit > min(2 * self._usual + 0.05, _LOST):
             self._started = sight.time
-        if best is None or sight.time - self._started < _STARTING_S:
+        due = self._frame % (_SEARCH_ALONE if sight.rivals is None else _SEARCH_IN_COMPANY) == 0
+        if best is None or sight.time - self._started < _STARTING_S or due:
             best = self._search(best, judge, sight, thorough=best is None or self._started == sight.time)
-        elif self._frame >= (self._searches + 1) * _SEARCH_EVERY and (self._unasked or self._frame % _SEARCH_EVERY > 5):
-            self._searches = self._frame // _SEARCH_EVERY  # It waits a little for a frame that had no challenge.
-            best = self._search(best, judge, sight, False, [self._searches % len(_ALL_RIVALS)])
 
         self._velocity[:] = 0
         if before is not None and tracked is not None:
@@ -122,30 +118,18 @@ class FusedEstimator:
         moved = body.LINKAGE.fit(state, prior, evidence, 4, (0.2, 0.1), body.SHAPE.start).parameters
         return judge.fit(moved, 4, 2, 0.04, targets * [1, 1, 1, 0.6])
 
-    def _search(
-        self,
-        incumbent: Candidate | None,
-        judge: Judge,
-        sight: Sight,
-        thorough: bool,
-        heard: Sequence[int] = _ALL_RIVALS,
-    ) -> Candidate:
+    def _search(self, incumbent: Candidate | None, judge: Judge, sight: Sight, thorough: bool) -> Candidate:
         """Fresh bodies, facing each way, and the incumbent with its limbs swapped, all compete."""
         cloud, shape = Cloud.of(sight.solid), self._size.shape if self._state is not None else None
         field = []
-        frames = rivals.all_frames(self._classifier, cloud, thorough) if min(heard) < 2 else []
-        for frame in (frame for index, frame in enumerate(frames) if index % 2 in heard):
+        for frame in rivals.all_frames(self._classifier, cloud, thorough):
             centres = self._classifier.centres(cloud, frame)
             targets = rivals.with_extremities(targets_of(centres), sight.solid) if thorough else targets_of(centres)
             start = fit_targets(anatomy.MIXES, targets, shipped_postures(), shape).parameters
             field.append((judge.fit(start, 12 if shape is None else 7, 2, 0.06, targets * [1, 1, 1, 0.05]), centres))
         if incumbent:
             centres = self._classifier.centres(cloud, rivals.frame_of(incumbent.state))
-            swaps = [
-                rivals.swapped(incumbent.state, *parts)
-                for index, parts in ((2, rivals.LEG[1:]), (3, rivals.ARM[2:]))
-                if index in heard
-            ]
+            swaps = [rivals.swapped(incumbent.state, *parts) for parts in (rivals.LEG[1:], rivals.ARM[2:])]
             field += [(self._towards(targets, incumbent.state, judge), centres) for targets in swaps]
             field.append((incumbent._replace(cost=0.95 * incumbent.cost), centres))
         best, centres = min(field, key=lambda entry: self._score(*entry) + 0.05 * (1 - entry[1].certainty))

@@ -29,12 +29,13 @@ def entries(folder: Path, wanted: Callable[[str], object] = bool) -> list[Path]:
 
 def discover_cameras(folder: Path, rig: Path | None) -> tuple[dict[str, CameraSection], Path | None]:
     """The subfolders and videos that a calibration names, or that have their own; and the rig's file."""
+    listed = entries(folder)
     sources = {
         entry.name if entry.is_dir() else entry.stem: entry
-        for entry in entries(folder)
+        for entry in listed
         if (entry.is_dir() or entry.suffix.lower() in VIDEO_SUFFIXES) and not _EMPTY_ROOM.search(entry.stem)
     }
-    files = list(filter(is_first_of_its_kind, entries(folder)))
+    files = list(filter(is_first_of_its_kind, listed))
     own = {
         name: file for name, source in sources.items() if not rig and (file := _own_calibration(name, source, files))
     }

@@ -8,7 +8,6 @@ from pythonosc.osc_message_builder import build_msg
 from ..protocol.messages import Person, Point, Quaternion
 from .humanoid import NAMES, PARENTS
 
-PORT = 39539
 _UNTURNED = (0.0, 0.0, 0.0, 1.0)
 _MAX_DATAGRAM = 1400  # Bytes, to stay within one Ethernet frame.
 

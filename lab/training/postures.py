@@ -18,14 +18,19 @@ COMPONENTS = 32
 _UNSEEN = 0.06  # Radians of spread added to every angle: the motions do not show all that people do.
 
 
+def _on_mesh(motion: Motion, meshes: Sequence[Mesh], index: int) -> Floats:
+    """A motion's points on one of the meshes, which take turns."""
+    mesh = meshes[index % len(meshes)]
+    return mesh.points(mesh.transforms(motion))
+
+
 def learn_postures(
     motions: Sequence[tuple[Path, Motion]], meshes: Sequence[Mesh], show: Callable[[float], None]
 ) -> Arrays:
     """With meshes, their joints are fitted in place of the files' own."""
     tracks = []
     for index, (path, motion) in enumerate(motions):
-        mesh = meshes[index % len(meshes)] if meshes else None
-        points = mesh.points(mesh.transforms(motion)) if mesh else joints_of(motion, path)
+        points = _on_mesh(motion, meshes, index) if meshes else joints_of(motion, path)
         tracks.append(states_of(points[:: max(1, round(0.1 / motion.period))])[:, body.ANGLES])
         show((index + 1) / len(motions))
     angles = np.concatenate(tracks)
@@ -43,11 +48,7 @@ def learn_postures(
 def learn_skeletons(motions: Sequence[tuple[Path, Motion]], meshes: Sequence[Mesh]) -> Arrays:
     """The components that hold 98% of the variance among the files' own skeletons and the meshes'."""
     skeletons = [joints_of(motion, path) for path, motion in motions]
-    skeletons += [
-        meshes[n % len(meshes)].points(meshes[n % len(meshes)].transforms(motion))
-        for n, (_, motion) in enumerate(motions)
-        if meshes
-    ]
+    skeletons += [_on_mesh(motion, meshes, index) for index, (_, motion) in enumerate(motions) if meshes]
     shapes = np.array([states_of(points[len(points) // 2][None])[0, body.SHAPE][PROPORTIONS] for points in skeletons])
     _, spreads, axes = np.linalg.svd(shapes - shapes.mean(0), full_matrices=False)
     count = 1 + np.searchsorted(np.cumsum(spreads**2), 0.98 * np.sum(spreads**2))

@@ -66,7 +66,8 @@ extern "C" __global__ void __launch_bounds__(64)
         int hopes = 0;
         for (u64 views = cube.undecided; views && child.misses <= rule.max_misses; views &= views - 1) {
             int v = __ffsll(views) - 1;
-            auto verdict = see_cube<float, int>(frame->views[v], cells, child.x + half, child.y + half, child.z + half, half);
+            const View& view = frame->views[v];
+            auto verdict = judge<int>(view, cells, footprint_of<false>(view, child.x + half, child.y + half, child.z + half, half));
             child.hits += verdict.full, child.misses += verdict.empty, hopes += verdict.hopeful;
             child.undecided |= u64(verdict.unsure) << v;
         }

@@ -6,12 +6,6 @@
 #pragma once
 #include "scalar.hpp"
 
-#ifdef __CUDACC__
-#define UNROLLED _Pragma("unroll")
-#else
-#define UNROLLED _Pragma("GCC unroll 8")
-#endif
-
 // The planes of a volume under thinning, each of one bit a voxel. X is the object and K the voxels that
 // stay for good. A pass starts from the voxels that are not candidates for deletion (X less P in the
 // literature) and adds to them clique by clique; AFTER_CORNERS is then the next X.

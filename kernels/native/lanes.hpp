@@ -20,9 +20,17 @@ SHARED Words load(const u64* words, Words) {
 SHARED Ints to_int(Floats x) { return __builtin_convertvector(x, Ints); }
 SHARED Floats to_float(Ints x) { return __builtin_convertvector(x, Floats); }
 
+SHARED Floats magnitude(Floats x) { return (Floats)((Ints)x & 0x7fffffff); }
 SHARED Floats square_root(Floats x) {
     for (int lane = 0; lane < LANES; ++lane) x[lane] = root_of(x[lane]);
     return x;
+}
+
+SHARED Ints lane_numbers() {
+    static constexpr int numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    Ints loaded;
+    __builtin_memcpy(&loaded, numbers, sizeof loaded);
+    return loaded;
 }
 
 #if VECTOR_BYTES == 64
@@ -60,6 +68,20 @@ SHARED bool any_lane(Ints mask) { return lane_bits(mask); }
 SHARED Counts word_at(const u32* words, Ints index) { return gather<4>(words, index); }
 // Reads whole words, so `bytes` must be padded to a multiple of four.
 SHARED Ints bit_at(const u8* bytes, Ints bit) { return (Ints)(gather<4>(bytes, bit >> 5) >> (bit & 31) & 1); }
+
+// A bit for each lane: whether that pixel lies in a box of bits, and is set.
+SHARED u64 bits_in_box(const u8* bytes, Ints column, Ints row, u32 columns, u32 rows, int stride) {
+    Ints bit = row * stride + column;
+#if VECTOR_BYTES == 64
+    __mmask16 boxed = _mm512_cmplt_epu32_mask((__m512i)column, _mm512_set1_epi32(columns));
+    boxed = _mm512_mask_cmplt_epu32_mask(boxed, (__m512i)row, _mm512_set1_epi32(rows));
+    __m512i words = _mm512_mask_i32gather_epi32(_mm512_setzero_si512(), boxed, (__m512i)(bit >> 5), bytes, 4);
+    return _mm512_test_epi32_mask(words, _mm512_maskz_rolv_epi32(0xffff, _mm512_set1_epi32(1), (__m512i)bit));
+#else
+    Ints boxed = ((Counts)column < columns) & ((Counts)row < rows);
+    return lane_bits(-bit_at(bytes, bit & boxed) & boxed);
+#endif
+}
 
 // A lane for each of the next pixels of three bytes; its fourth byte means nothing.
 SHARED Counts load_colours(const u8* pixels) {

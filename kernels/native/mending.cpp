@@ -7,8 +7,7 @@
 namespace {
 
 bool to_picture(const View& view, float i, float j, float k, float& u, float& v) {
-    float depth = along(view.camera_from_voxel[2], i, j, k), scale = 1 / depth;
-    float x = along(view.camera_from_voxel[0], i, j, k) * scale, y = along(view.camera_from_voxel[1], i, j, k) * scale;
+    float x, y, depth = to_ideal(view, i, j, k, x, y);
     to_pixel(view, x, y, x * x + y * y, u, v);
     return depth > NEAR_M && x * x + y * y <= view.max_r2;
 }

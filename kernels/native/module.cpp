@@ -12,7 +12,7 @@ std::vector<const Build*> usable_builds() {
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
         __builtin_cpu_supports("avx512vl"))
         builds.push_back(&avx512);
-    if (__builtin_cpu_supports("avx2")) builds.push_back(&avx2);
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) builds.push_back(&avx2);
 #endif
     builds.push_back(&portable);
     return builds;

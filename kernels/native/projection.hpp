@@ -54,7 +54,6 @@ SHARED int root_side(const Rule& rule) {
 
 template <class T> SHARED T least(T a, T b) { return a < b ? a : b; }
 template <class T> SHARED T most(T a, T b) { return a > b ? a : b; }
-template <class T> SHARED T magnitude(T a) { return most(a, -a); }
 template <class F> SHARED F along(const float (&row)[4], F x, F y, F z) {
     return row[0] * x + row[1] * y + row[2] * z + row[3];
 }
@@ -77,18 +76,30 @@ template <class F> SHARED void to_pixel(const View& view, F x, F y, F r2, F& u, 
     } else if (view.lens != PINHOLE) {
         F gain = 1.0f + r2 * (k[0] + r2 * (k[1] + r2 * k[4]));
         if (view.lens == RATIONAL) gain = gain / (1.0f + r2 * (k[5] + r2 * (k[6] + r2 * k[7])));
-        gain = gain + 2.0f * (k[2] * y + k[3] * x);
-        x = x * gain + k[3] * r2, y = y * gain + k[2] * r2;
+        if (k[2] == 0 && k[3] == 0) {
+            x = x * gain, y = y * gain;
+        } else {
+            gain = gain + 2.0f * (k[2] * y + k[3] * x);
+            x = x * gain + k[3] * r2, y = y * gain + k[2] * r2;
+        }
     }
-    u = view.fx * x + view.skew * y + view.cx;
+    u = view.fx * x;
+    if (view.skew != 0) u = u + view.skew * y;
+    u = u + view.cx;
     v = view.fy * y + view.cy;
+}
+
+// The voxel's place in a picture with a focal length of 1 and no distortion. Returns its depth.
+template <class F> SHARED F to_ideal(const View& view, F i, F j, F k, F& x, F& y) {
+    F depth = along(view.camera_from_voxel[2], i, j, k), scale = 1.0f / depth;
+    x = along(view.camera_from_voxel[0], i, j, k) * scale, y = along(view.camera_from_voxel[1], i, j, k) * scale;
+    return depth;
 }
 
 // Adds one to `hits` or `misses` if the voxel's centre is in the picture.
 template <class F, class I>
 SHARED void see_voxel(const View& view, const u8* bits, F i, F j, F k, I& hits, I& misses) {
-    F depth = along(view.camera_from_voxel[2], i, j, k), scale = 1.0f / depth;
-    F x = along(view.camera_from_voxel[0], i, j, k) * scale, y = along(view.camera_from_voxel[1], i, j, k) * scale;
+    F x, y, depth = to_ideal(view, i, j, k, x, y);
     F r2 = x * x + y * y, u, v;
     to_pixel(view, x, y, r2, u, v);
     auto seen = (depth > NEAR_M) & (r2 <= view.max_r2) & (u >= 0.0f) & (u < (float)view.width) & (v >= 0.0f) &
@@ -107,20 +118,19 @@ SHARED int cell_rows(const View& view) { return (view.rows + 7) >> CELL_SHIFT; }
 // A cell counts 1 if it holds any of the silhouette, and 0x10000 more if it holds nothing else.
 SHARED u32 cell_value(u8 some, u8 every) { return (some != 0) + (u32(every == 0xff) << 16); }
 
-// What a view can say of every voxel of a cube at once. `unsure` asks for a closer look;
-// `hopeful` says that some voxel may lie on the silhouette.
-template <class M> struct Verdict {
-    M full, empty, unsure, hopeful;
+// Where a cube's voxel centres can fall in a picture. The box is conservative, and means nothing unless `ahead`.
+template <class F> struct Footprint {
+    F u0, u1, v0, v1;
+    decltype(F{} < F{}) ahead, within, outside;  // All of them are ahead of the camera; in the picture; not in it.
 };
 
-// The cube's voxel centres lie within `half` of (i, j, k) on each axis. The pixel box is conservative.
-template <class F, class I>
-SHARED auto see_cube(const View& view, const u32* cells, F i, F j, F k, float half) -> Verdict<decltype(i < j)> {
+// They lie within `half` of (i, j, k) on each axis. With INSIDE, they are known to be in the picture.
+template <bool INSIDE, class F> SHARED Footprint<F> footprint_of(const View& view, F i, F j, F k, float half) {
     const float(&m)[3][4] = view.camera_from_voxel;
     float depth_spread = half * (magnitude(m[2][0]) + magnitude(m[2][1]) + magnitude(m[2][2])) + 1e-3f;
     F depth = along(m[2], i, j, k);
-    auto behind = depth + depth_spread <= NEAR_M;
-    auto ahead = depth - depth_spread > NEAR_M;
+    auto always = F{} == 0.0f, behind = depth + depth_spread <= NEAR_M;
+    auto ahead = INSIDE ? always : depth - depth_spread > NEAR_M;
     depth = ahead ? depth : F{} + (1.0f + depth_spread);
     F scale = 1.0f / depth, reach = half / (depth - depth_spread);
     F x = along(m[0], i, j, k) * scale, y = along(m[1], i, j, k) * scale;
@@ -137,7 +147,7 @@ SHARED auto see_cube(const View& view, const u32* cells, F i, F j, F k, float ha
     auto beyond = near_x * near_x + near_y * near_y > view.max_r2;
     F r2 = x * x + y * y;
     auto off_centre = r2 > view.max_r2;
-    if (any_lane(off_centre)) {  // Moving the centre onto the trusted disc brings it no farther from any point in it.
+    if (!INSIDE && any_lane(off_centre)) {  // Moving the centre onto the trusted disc brings it no farther from any point in it.
         F shrink = off_centre ? square_root(view.max_r2 / most(r2, F{} + view.max_r2)) : F{} + 1.0f;
         F radius = square_root(dx * dx + dy * dy);
         x *= shrink, y *= shrink, r2 = least(r2, F{} + view.max_r2);
@@ -149,14 +159,25 @@ SHARED auto see_cube(const View& view, const u32* cells, F i, F j, F k, float ha
     F dv = view.slope[1][0] * dx + view.slope[1][1] * dy + 0.25f;
     F u0 = u - du, u1 = u + du, v0 = v - dv, v1 = v + dv;
     float width = (float)view.width, height = (float)view.height;
+    if (INSIDE) return {u0, u1, v0, v1, always, always, always == 0};
     auto within = ahead & trusted & (u0 >= 0.0f) & (u1 < width) & (v0 >= 0.0f) & (v1 < height);
     auto outside = behind | (ahead & (beyond | (u1 < 0.0f) | (u0 >= width) | (v1 < 0.0f) | (v0 >= height)));
+    return {u0, u1, v0, v1, ahead, within != 0, outside != 0};
+}
 
+// What a view can say of every voxel of a cube at once. `unsure` asks for a closer look;
+// `hopeful` says that some voxel may lie on the silhouette.
+template <class M> struct Verdict {
+    M full, empty, unsure, hopeful;
+};
+
+template <class I, class F>
+SHARED auto judge(const View& view, const u32* cells, const Footprint<F>& print) -> Verdict<decltype(print.ahead)> {
     auto cell = [](F pixel, float size, int origin) {
         return (to_int(least(most(pixel, F{}), F{} + size)) - origin) >> CELL_SHIFT;
     };
-    I c0 = cell(u0, width, view.left), c1 = cell(u1, width, view.left) + 1;
-    I r0 = cell(v0, height, view.top), r1 = cell(v1, height, view.top) + 1;
+    I c0 = cell(print.u0, view.width, view.left), c1 = cell(print.u1, view.width, view.left) + 1;
+    I r0 = cell(print.v0, view.height, view.top), r1 = cell(print.v1, view.height, view.top) + 1;
     I area = (c1 - c0) * (r1 - r0);
     auto clamp = [](I value, int top) { return least(most(value, I{}), I{} + top); };
     int stride = cell_columns(view) + 1;
@@ -164,13 +185,13 @@ SHARED auto see_cube(const View& view, const u32* cells, F i, F j, F k, float ha
     r0 = clamp(r0, cell_rows(view)) * stride, r1 = clamp(r1, cell_rows(view)) * stride;
     const u32* table = cells + view.first_cell;
     auto sum = word_at(table, r1 + c1) - word_at(table, r1 + c0) - word_at(table, r0 + c1) + word_at(table, r0 + c0);
-    auto counted = ahead & (area < 0x10000);  // The two 16-bit counts have not wrapped.
+    auto counted = print.ahead & (area < 0x10000);  // The two 16-bit counts have not wrapped.
     auto blank = counted & (sum == 0u);
 
-    Verdict<decltype(i < j)> verdict;
-    verdict.full = within & counted & ((I)(sum >> 16) == area);
-    verdict.empty = within & blank;
-    verdict.unsure = (outside | verdict.full | verdict.empty) == 0;
+    Verdict<decltype(print.ahead)> verdict;
+    verdict.full = print.within & counted & ((I)(sum >> 16) == area);
+    verdict.empty = print.within & blank;
+    verdict.unsure = (print.outside | verdict.full | verdict.empty) == 0;
     verdict.hopeful = verdict.unsure & (blank == 0);
     return verdict;
 }

@@ -4,9 +4,11 @@
 
 #ifdef __CUDACC__
 #define SHARED static __device__ __forceinline__
+#define UNROLLED _Pragma("unroll")
 #define root_of sqrtf
 #else
 #define SHARED static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
 #define root_of __builtin_sqrtf
 #endif
 
@@ -15,6 +17,7 @@ typedef unsigned int u32;
 typedef unsigned long long u64;
 
 SHARED float square_root(float x) { return root_of(x); }
+SHARED float magnitude(float x) { return x < 0 ? -x : x; }
 SHARED u64 load(const u64* word, u64) { return *word; }
 SHARED int to_int(float x) { return (int)x; }
 SHARED int bit_at(const u8* bytes, int bit) { return bytes[bit >> 3] >> (bit & 7) & 1; }

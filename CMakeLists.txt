@@ -29,7 +29,7 @@ endfunction()
 add_vector_build(portable 16)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_vector_build(avx2 32 -mavx2 -mpopcnt -mbmi -mbmi2)
-  add_vector_build(avx512 64 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mpopcnt -mbmi -mbmi2)
+  add_vector_build(avx512 64 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mavx512vbmi2 -mgfni -mpopcnt -mbmi -mbmi2)
   target_compile_definitions(_native PRIVATE HAS_X86_BUILDS)
 endif()
 

@@ -21,8 +21,8 @@ struct Thinning {
     bool symmetric;
     int persistence;
     int *bricks, brick_count;  // The bricks that hold voxels. The list is used up.
-    int* active;               // Room for as many.
-    u8* woken;                 // A zeroed flag for each brick of a plane.
+    int *active, *listed;      // Room for as many, twice.
+    u8 *changed, *near_change, *state;  // A zeroed byte for each brick of a plane, and for 64 more.
 };
 
 struct Segmenting {
@@ -55,7 +55,7 @@ struct Contexts {
 struct Build {
     const char* name;
     void (*carve)(Carving&);
-    void (*thin)(Thinning&);
+    void (*thin)(Thinning);
     void (*segment)(const Segmenting&);
     void (*nearest)(const Proximity&);
     void (*shape_contexts)(const Contexts&);

@@ -49,22 +49,28 @@ SHARED bool earlier(int axis, int a, int b, int c) {
     return (axis == 0 ? 9 * a + 3 * b + c : axis == 1 ? 9 * c + 3 * a + b : 9 * b + 3 * c + a) < 0;
 }
 
+// The bits from BIT on of two words end to end, which is a step in x; and of each two bytes, which is a step in y.
+template <int BIT, class W> SHARED W straddle(W low, W high) { return low >> BIT | high << (64 - BIT); }
+template <int BIT, class W> SHARED W straddle_bytes(W low, W high) {
+    constexpr u64 LOW = 0x0101010101010101ull * (0xff >> BIT);
+    return (low >> BIT & LOW) | (high << (8 - BIT) & ~LOW);
+}
+
 template <class W> SHARED Around<W> look_around(const u64* word, const Layout& layout) {
-    constexpr u64 FIRST_Y = 0x0101010101010101ull, LAST_Y = FIRST_Y << 7;
     Around<W> n;
     UNROLLED for (int z = 0; z < 3; ++z) {
         W row[3][3];
         UNROLLED for (int y = 0; y < 3; ++y) {
             const u64* tile = word + (y - 1) * layout.y_step + z - 1;
             W here = load(tile, W{});
-            row[0][y] = here << 8 | load(tile - layout.x_step, W{}) >> 56;
+            row[0][y] = straddle<56>(load(tile - layout.x_step, W{}), here);
             row[1][y] = here;
-            row[2][y] = here >> 8 | load(tile + layout.x_step, W{}) << 56;
+            row[2][y] = straddle<8>(here, load(tile + layout.x_step, W{}));
         }
         UNROLLED for (int x = 0; x < 3; ++x) {
-            n.at[x][0][z] = (row[x][1] << 1 & ~FIRST_Y) | (row[x][0] >> 7 & FIRST_Y);
+            n.at[x][0][z] = straddle_bytes<7>(row[x][0], row[x][1]);
             n.at[x][1][z] = row[x][1];
-            n.at[x][2][z] = (row[x][1] >> 1 & ~LAST_Y) | (row[x][2] << 7 & LAST_Y);
+            n.at[x][2][z] = straddle_bytes<1>(row[x][1], row[x][2]);
         }
     }
     return n;
@@ -132,19 +138,24 @@ template <class W> SHARED void classify(const Around<W>& n, W& simple, W& isthmu
     isthmus = candidate & twos & ~ones;
 }
 
+// How often the ring around the face between a voxel and its neighbour at `a` on an axis is entered.
+template <class W> SHARED Tally<W> crossings_around(const Around<W>& x, int axis, int a) {
+    const int ring_b[8] = {1, 1, 0, -1, -1, -1, 0, 1}, ring_c[8] = {0, 1, 1, 1, 0, -1, -1, -1};
+    W ring[8];
+    UNROLLED for (int r = 0; r < 8; ++r) ring[r] = turned(x, axis, 0, ring_b[r], ring_c[r]) | turned(x, axis, a, ring_b[r], ring_c[r]);
+    Tally<W> crossings{};
+    UNROLLED for (int r = 0; r < 8; r += 2) count(crossings, ~ring[r] & (ring[r + 1] | ring[(r + 2) & 7]));
+    return crossings;
+}
+
 // The three functions below return the candidates that a crucial clique saves from deletion: all its
 // voxels in the symmetric scheme, else its first. `x` is the object, and `kept` its non-candidates.
 
 template <bool SYMMETRIC, class W> SHARED W saved_by_faces(const Around<W>& x, const Around<W>& kept, W& isthmus) {
-    const int ring_b[8] = {1, 1, 0, -1, -1, -1, 0, 1}, ring_c[8] = {0, 1, 1, 1, 0, -1, -1, -1};
     W saved{};
     UNROLLED for (int axis = 0; axis < 3; ++axis) {
         UNROLLED for (int a = SYMMETRIC ? -1 : 1; a <= 1; a += 2) {
-            W ring[8];
-            UNROLLED for (int r = 0; r < 8; ++r)
-                ring[r] = turned(x, axis, 0, ring_b[r], ring_c[r]) | turned(x, axis, a, ring_b[r], ring_c[r]);
-            Tally<W> crossings{};
-            UNROLLED for (int r = 0; r < 8; r += 2) count(crossings, ~ring[r] & (ring[r + 1] | ring[(r + 2) & 7]));
+            Tally<W> crossings = crossings_around(x, axis, a);
             W pair = turned(x, axis, a, 0, 0) & ~turned(kept, axis, a, 0, 0);
             saved |= pair & (~crossings.one | crossings.two);
             if (SYMMETRIC) isthmus |= pair & crossings.two & ~crossings.three;

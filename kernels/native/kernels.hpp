@@ -2,6 +2,7 @@
 #pragma once
 #include <array>
 #include <cstddef>
+#include <numeric>
 #include <vector>
 
 #include "build.hpp"
@@ -10,6 +11,16 @@ using Runs = std::vector<Run>;
 
 // A number that sorts as (x, y, z) does, and adds as offsets do.
 inline long key_of(int x, int y, int z) { return x * (1l << 36) + y * (1l << 18) + z; }
+
+// A stable counting sort, by a key from 0 to less than `limit`.
+template <class Item, class Key> std::vector<Item> sorted_by(const std::vector<Item>& items, Key key, int limit) {
+    std::vector<int> places(limit + 1);
+    for (const Item& item : items) ++places[key(item) + 1];
+    std::partial_sum(places.begin(), places.end(), places.begin());
+    std::vector<Item> sorted(items.size());
+    for (const Item& item : items) sorted[places[key(item)]++] = item;
+    return sorted;
+}
 
 struct Box {
     int low[3], high[3];

@@ -33,6 +33,27 @@ SHARED Ints lane_numbers() {
     return loaded;
 }
 
+// The words from the second on, and then the first of `next`.
+SHARED Words next_words(Words words, Words next) {
+#if VECTOR_BYTES == 64
+    return __builtin_shufflevector(words, next, 1, 2, 3, 4, 5, 6, 7, 8);
+#elif VECTOR_BYTES == 32
+    return __builtin_shufflevector(words, next, 1, 2, 3, 4);
+#else
+    return Words{words[1], next[0]};
+#endif
+}
+
+#if VECTOR_BYTES == 64
+// What circuit.hpp does in three steps, in one or two. The affine map turns each byte by a bit.
+template <int BIT> SHARED Words straddle(Words low, Words high) { return (Words)_mm512_shrdi_epi64((__m512i)low, (__m512i)high, BIT); }
+template <int BIT> SHARED Words straddle_bytes(Words low, Words high) {
+    static_assert(BIT == 1 || BIT == 7);
+    __m512i both = _mm512_ternarylogic_epi64((__m512i)low, (__m512i)high, _mm512_set1_epi8(char(0xff << BIT)), 0xe4);
+    return (Words)_mm512_gf2p8affine_epi64_epi8(both, _mm512_set1_epi64(BIT == 1 ? 0x0204081020408001 : 0x8001020408102040), 0);
+}
+#endif
+
 #if VECTOR_BYTES == 64
 template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {

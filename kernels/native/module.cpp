@@ -1,6 +1,5 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
 #include <cmath>
-#include <tuple>
 
 #include "arrays.hpp"
 
@@ -9,8 +8,8 @@ extern const Build portable, avx2, avx512;
 std::vector<const Build*> usable_builds() {
     std::vector<const Build*> builds;
 #ifdef HAS_X86_BUILDS
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-        __builtin_cpu_supports("avx512vl"))
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("gfni"))  // From Ice Lake and Zen 4 on.
         builds.push_back(&avx512);
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) builds.push_back(&avx2);
 #endif
@@ -37,10 +36,10 @@ const Build& build_named(const std::string& name) {
 
 Runs checked(const RunsIn& array) {
     Runs runs = items_of<Run>(array);
-    for (std::size_t r = 0; r < runs.size(); ++r)
-        if (runs[r].z0 >= runs[r].z1 ||
-            (r && std::tie(runs[r - 1].x, runs[r - 1].y, runs[r - 1].z1) >= std::tie(runs[r].x, runs[r].y, runs[r].z0)))
-            throw std::invalid_argument("runs must be in order, not empty, and apart");
+    long end = -(1l << 62);
+    bool sound = true;
+    for (auto [x, y, z0, z1] : runs) sound &= (z0 < z1) & (end < key_of(x, y, z0)), end = key_of(x, y, z1);
+    require(sound, "runs must be in order, not empty, and apart");
     return runs;
 }
 

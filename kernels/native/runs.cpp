@@ -1,6 +1,5 @@
 // Volumes as vertical runs. A body is about a thousand runs, so its components and cavities cost microseconds.
 #include <algorithm>
-#include <numeric>
 
 #include "kernels.hpp"
 
@@ -14,9 +13,12 @@ struct DisjointSets {
         return item;
     }
     void join(int a, int b) {
-        a = find(a), b = find(b);
-        leader[most(a, b)] = least(a, b);
+        if (leader[a] == leader[b]) return;
+        int first = find(a), second = find(b);
+        leader[a] = leader[b] = leader[first] = leader[second] = least(first, second);
     }
+    // The part of joining an item to an earlier one that needs no branch. It leaves little for `join` to do.
+    void adopt(int item, int earlier) { leader[item] += (leader[earlier] - item) & -(leader[item] == item); }
 };
 
 }  // namespace
@@ -51,8 +53,12 @@ bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels) {
 }
 
 Runs runs_of(std::vector<Block>& blocks) {
-    std::sort(blocks.begin(), blocks.end(),
-              [](const Block& a, const Block& b) { return key_of(a.x, a.y, a.z) < key_of(b.x, b.y, b.z); });
+    if (blocks.empty()) return {};
+    for (int Block::*axis : {&Block::z, &Block::y, &Block::x}) {
+        int low = blocks[0].*axis, high = low;
+        for (const Block& block : blocks) low = least(low, block.*axis), high = most(high, block.*axis);
+        blocks = sorted_by(blocks, [&](const Block& block) { return (block.*axis - low) >> 2; }, (high - low) / 4 + 1);
+    }
     Runs runs, slices[4];  // A slab of blocks gives four slices of constant x, which are sent on in turn.
     for (std::size_t first = 0, last; first < blocks.size(); first = last) {
         const Block& base = blocks[first];
@@ -84,16 +90,29 @@ Runs runs_of(std::vector<Block>& blocks) {
 std::vector<Runs> split(const Runs& runs, long min_voxels) {
     int count = runs.size();
     DisjointSets sets(count);
-    const int earlier_columns[4][2] = {{-1, -1}, {-1, 0}, {-1, 1}, {0, -1}};
-    for (auto [dx, dy] : earlier_columns)
-        for (int r = 0, cursor = 0; r < count; ++r) {
-            const Run& run = runs[r];
-            long low = key_of(run.x + dx, run.y + dy, run.z0), high = key_of(run.x + dx, run.y + dy, run.z1);
-            while (key_of(runs[cursor].x, runs[cursor].y, runs[cursor].z1) < low) ++cursor;
-            for (int other = cursor; key_of(runs[other].x, runs[other].y, runs[other].z0) <= high; ++other) sets.join(r, other);
-        }
+    std::vector<std::array<long, 2>> spans(count + 1, {1l << 61, 1l << 61});  // Each run with the voxel above it, so that runs which touch overlap.
+    for (int r = 0; r < count; ++r) spans[r][0] = key_of(runs[r].x, runs[r].y, runs[r].z0), spans[r][1] = key_of(runs[r].x, runs[r].y, runs[r].z1);
+
+    // The runs are merged with themselves, moved by a column. Which list goes on cannot be predicted, so there is
+    // no branch on it, and the four merges take turns.
+    const long moves[4] = {key_of(0, -1, 0), key_of(-1, 1, 0), key_of(-1, 0, 0), key_of(-1, -1, 0)};
+    int moved[4] = {}, fixed[4] = {};
+    for (int left = 2 * count; left > 0; left -= 64) {
+        int pairs[4 * 64][2], found = 0;
+        for (int step = 0; step < least(left, 64); ++step)
+            UNROLLED for (int m = 0; m < 4; ++m) {
+                auto [low, high] = spans[moved[m]];
+                auto [other_low, other_high] = spans[fixed[m]];
+                pairs[found][0] = moved[m], pairs[found][1] = fixed[m];
+                bool ends_first = high + moves[m] <= other_high;
+                found += (low + moves[m] <= other_high) & (other_low <= high + moves[m]);
+                moved[m] += ends_first, fixed[m] += !ends_first;
+            }
+        for (int n = 0; n < found; ++n) sets.adopt(pairs[n][0], pairs[n][1]);
+        for (int n = 0; n < found; ++n) sets.join(pairs[n][0], pairs[n][1]);
+    }
     std::vector<long> voxels(count);
-    for (int r = 0; r < count; ++r) voxels[sets.find(r)] += runs[r].z1 - runs[r].z0;
+    for (int r = 0; r < count; ++r) voxels[sets.leader[r] = sets.leader[sets.leader[r]]] += runs[r].z1 - runs[r].z0;
     std::vector<int> leaders, place(count, -1);
     for (int r = 0; r < count; ++r)
         if (voxels[r] >= most(min_voxels, 1l)) leaders.push_back(r);
@@ -101,7 +120,7 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
     for (std::size_t n = 0; n < leaders.size(); ++n) place[leaders[n]] = n;
     std::vector<Runs> components(leaders.size());
     for (int r = 0; r < count; ++r)
-        if (int n = place[sets.find(r)]; n >= 0) components[n].push_back(runs[r]);
+        if (int n = place[sets.leader[r]]; n >= 0) components[n].push_back(runs[r]);
     return components;
 }
 
@@ -109,29 +128,36 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
 // at most `largest` voxels. With `flat`, the runs are a picture at one x, and no path leaves its plane.
 Runs fill_cavities(const Runs& runs, bool flat, long largest) {
     if (runs.empty()) return {};
+    int count = runs.size(), gap_count = 0;
+    std::vector<int> over_gaps(count);  // Gap r lies under run r. Run 0 has none, so gap 0 stands for the outside.
+    for (int r = 1; r < count; ++r) over_gaps[gap_count] = r, gap_count += (runs[r].x == runs[r - 1].x) & (runs[r].y == runs[r - 1].y);
+    over_gaps.resize(gap_count);
     Columns columns(runs);
-    int count = runs.size();
-    DisjointSets gaps(count);  // Gap r lies under run r. Run 0 has none, so gap 0 stands for the outside.
-    auto has_gap = [&](int r) { return r > 0 && runs[r].x == runs[r - 1].x && runs[r].y == runs[r - 1].y; };
+    DisjointSets gaps(count);
     const int sides[4][2] = {{-1, 0}, {1, 0}, {0, -1}, {0, 1}};
-    for (int r = 0; r < count; ++r) {
-        if (!has_gap(r)) continue;
+    for (int r : over_gaps) {
         int z0 = runs[r - 1].z1, z1 = runs[r].z0;
         for (auto [dx, dy] : sides) {
             if (flat && dx) continue;
             int begin = columns.begin(runs[r].x + dx, runs[r].y + dy), end = columns.end(runs[r].x + dx, runs[r].y + dy);
-            if (begin == end || z0 < runs[begin].z0 || z1 > runs[end - 1].z1) gaps.join(r, 0);
+            if (begin == end || z0 < runs[begin].z0 || z1 > runs[end - 1].z1) {
+                gaps.join(r, 0);
+                break;  // Any neighbour that is not open by itself will join this one.
+            }
             for (int other = begin + 1; other < end; ++other)
                 if (runs[other - 1].z1 < z1 && z0 < runs[other].z0) gaps.join(r, other);
         }
     }
     std::vector<long> sizes(count);
-    for (int r = 0; r < count; ++r)
-        if (has_gap(r)) sizes[gaps.find(r)] += runs[r].z0 - runs[r - 1].z1;
+    for (int r : over_gaps) sizes[gaps.find(r)] += runs[r].z0 - runs[r - 1].z1;
     Runs filled;
     filled.reserve(count);
-    for (int r = 0; r < count; ++r)
-        if (has_gap(r) && gaps.find(r) != 0 && sizes[gaps.find(r)] <= largest) filled.back().z1 = runs[r].z1;
-        else filled.push_back(runs[r]);
+    int copied = 0;
+    for (int r : over_gaps) {
+        if (gaps.find(r) == 0 || sizes[gaps.find(r)] > largest) continue;
+        filled.insert(filled.end(), runs.begin() + copied, runs.begin() + r);
+        filled.back().z1 = runs[r].z1, copied = r + 1;
+    }
+    filled.insert(filled.end(), runs.begin() + copied, runs.end());
     return filled;
 }

@@ -28,34 +28,43 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
     if (room.size() < needed) room.resize(needed);
     u64* words = room.data() + 8 + (-reinterpret_cast<std::uintptr_t>(room.data()) & 63) / 8;
 
-    std::vector<u8> flags(layout.plane_step / 8 + 1);
-    u8* used = flags.data() + 1;
+    int brick_count = layout.plane_step / 8, padded = brick_count + 64;
+    std::vector<u8> flags(3 * padded);
+    u8* used = flags.data();
     for (const Run& run : runs) {  // Mark where runs start and stop; a running XOR fills between.
         int column = word_of(layout, run.x, run.y, 0);
         u64 bit = bit_of(layout, run.x, run.y);
         words[column + run.z0] ^= bit, words[column + run.z1] ^= bit;
-        for (int brick = (column + run.z0) / 8; brick <= (column + run.z1) / 8; ++brick) used[brick] = 1;
+        used[(column + run.z0) >> 3] = used[(column + run.z1) >> 3] = 1;
     }
     std::vector<int> bricks;
     u64 filling = 0;
-    for (int brick = 0; brick < layout.plane_step / 8; ++brick) {
-        if (!used[brick]) continue;
+    for (int brick = 0; brick < brick_count; ++brick) {
+        if (!(used[brick] | filling)) continue;
         used[brick] = 0;
         bricks.push_back(brick);
         for (int z = 0; z < 8; ++z) words[8 * brick + z] = filling ^= words[8 * brick + z];
     }
 
-    std::vector<int> unfinished = bricks, active(bricks.size());
-    Thinning job{words, layout, symmetric, persistence, unfinished.data(), int(bricks.size()), active.data(), used};
-    build.thin(job);
+    int count = bricks.size();
+    std::vector<int> lists = bricks;
+    lists.resize(3 * count);
+    build.thin({words, layout, symmetric, persistence, lists.data(), count, &lists[count], &lists[2 * count], used, used + padded, used + 2 * padded});
 
-    std::vector<Voxel> skeleton;
+    // Bricks are in order of z within a column, so sorting by columns alone, stably, puts the voxels in order.
+    std::vector<Voxel> found;
+    found.reserve(4 * count);
     for (int brick : bricks) {
-        for (int word = 8 * brick; word < 8 * brick + 8; ++word)
-            for (u64 bits = words[word]; bits; bits &= bits - 1) skeleton.push_back(voxel_of(layout, word, __builtin_ctzll(bits)));
+        Voxel corner = voxel_of(layout, 8 * brick, 0);
+        int levels = 0;
+        for (int z = 0; z < 8; ++z) levels |= (words[8 * brick + z] != 0) << z;
+        for (; levels; levels &= levels - 1) {
+            int z = __builtin_ctz(levels);
+            for (u64 bits = words[8 * brick + z]; bits; bits &= bits - 1)
+                found.push_back({short(corner.x + __builtin_ctzll(bits) / 8), short(corner.y + __builtin_ctzll(bits) % 8), short(corner.z + z)});
+        }
         for (int plane = 0; plane < planes; ++plane) std::fill_n(words + plane * layout.plane_step + 8 * brick, 8, 0);
     }
-    std::sort(skeleton.begin(), skeleton.end(),
-              [](const Voxel& a, const Voxel& b) { return key_of(a.x, a.y, a.z) < key_of(b.x, b.y, b.z); });
-    return skeleton;
+    found = sorted_by(found, [&](Voxel v) { return v.y - layout.y; }, layout.x_step / layout.y_step * 8);
+    return sorted_by(found, [&](Voxel v) { return v.x - layout.x; }, layout.plane_step / layout.x_step * 8);
 }

@@ -3,25 +3,72 @@
 
 namespace {
 
-template <int STAGE, bool SYMMETRIC> void sweep(const Thinning& job, int count) {
-    const Layout layout = job.layout;
+template <int STAGE, bool SYMMETRIC> void sweep(u64* words, const Layout layout, const int* bricks, int count) {
     for (int n = 0; n < count; ++n)
-        for (int z = 0; z < 8; z += WORD_LANES)
-            thin_stage<STAGE, SYMMETRIC, Words>(job.words + 8 * job.active[n] + z, layout);
+        for (int z = 0; z < 8; z += WORD_LANES) thin_stage<STAGE, SYMMETRIC, Words>(words + 8 * bricks[n] + z, layout);
+}
+
+// The asymmetric scheme's first two stages, on one look at the neighbourhood. The second reads the first's result
+// only at x + 1, y + 1 and z + 1, so going backwards it is always there.
+void sweep_voxels_and_faces(u64* words, const Layout layout, const int* bricks, int count) {
+    for (int n = count - 1; n >= 0; --n)
+        for (int z = 8 - WORD_LANES; z >= 0; z -= WORD_LANES) {
+            u64* word = words + 8 * bricks[n] + z;
+            Words kept = in_plane<Words>(word, layout, K), candidates = in_plane<Words>(word, layout, X) & ~kept, saved{}, isthmus{};
+            if (any_lane(candidates)) {
+                Around<Words> x = look_around<Words>(word, layout), before;
+                Words simple;
+                classify(x, simple, isthmus);
+                kept |= candidates & ~simple;
+                before.at[2][1][1] = straddle<8>(kept, in_plane<Words>(word + layout.x_step, layout, AFTER_VOXELS));
+                before.at[1][2][1] = straddle_bytes<1>(kept, in_plane<Words>(word + layout.y_step, layout, AFTER_VOXELS));
+                before.at[1][1][2] = next_words(kept, in_plane<Words>(word + WORD_LANES, layout, AFTER_VOXELS));
+                saved = saved_by_faces<false>(x, before, isthmus);
+            }
+            in_plane<Words>(word, layout, Z) = isthmus & candidates;
+            in_plane<Words>(word, layout, AFTER_VOXELS) = kept;
+            in_plane<Words>(word, layout, AFTER_FACES) = kept | (candidates & saved);
+        }
+}
+
+// Its last two. Corners save a voxel in about one brick in a thousand, and none that they would not save before the
+// edges have had their turn. So that is asked here, and only the bricks that answer yes are listed for the last stage.
+int sweep_edges(u64* words, const Layout layout, const int* bricks, int count, int* listed) {
+    int doubtful = 0;
+    for (int n = 0; n < count; ++n) {
+        Words in_doubt{};
+        for (int z = 0; z < 8; z += WORD_LANES) {
+            u64* word = words + 8 * bricks[n] + z;
+            Words kept = in_plane<Words>(word, layout, AFTER_FACES), candidates = in_plane<Words>(word, layout, X) & ~kept, isthmus{};
+            if (any_lane(candidates)) {
+                Around<Words> x = look_around<Words>(word, layout), before = look_around<Words>(word + AFTER_FACES * layout.plane_step, layout);
+                kept |= candidates & saved_by_edges<false>(x, before, isthmus);
+                in_doubt |= candidates & ~kept & saved_by_corners<false>(x, before);
+            }
+            in_plane<Words>(word, layout, AFTER_EDGES) = in_plane<Words>(word, layout, AFTER_CORNERS) = kept;
+        }
+        listed[doubtful] = bricks[n], doubtful += any_lane(in_doubt);
+    }
+    return doubtful;
 }
 
 // A pass reads no farther than four voxels, so a brick sleeps until it or a neighbour changes; its planes
 // stay true meanwhile. One whose survivors were all in K already is finished, and leaves the list.
-template <bool SYMMETRIC> void thin_with(Thinning& job) {
+void thin(const Thinning job) {
     const Layout layout = job.layout;
-    int count = job.brick_count;
+    enum { SETTLED, AGEING, FINISHED };
+    int unfinished = job.brick_count, count = unfinished;
     for (int n = 0; n < count; ++n) job.active[n] = job.bricks[n];
-    constexpr u8 WOKEN = 1, FINISHED = 2;
     while (count) {
-        sweep<AFTER_VOXELS, SYMMETRIC>(job, count);
-        sweep<AFTER_FACES, SYMMETRIC>(job, count);
-        sweep<AFTER_EDGES, SYMMETRIC>(job, count);
-        sweep<AFTER_CORNERS, SYMMETRIC>(job, count);
+        if (job.symmetric) {
+            sweep<AFTER_VOXELS, true>(job.words, layout, job.active, count);
+            sweep<AFTER_FACES, true>(job.words, layout, job.active, count);
+            sweep<AFTER_EDGES, true>(job.words, layout, job.active, count);
+            sweep<AFTER_CORNERS, true>(job.words, layout, job.active, count);
+        } else {
+            sweep_voxels_and_faces(job.words, layout, job.active, count);
+            sweep<AFTER_CORNERS, false>(job.words, layout, job.listed, sweep_edges(job.words, layout, job.active, count, job.listed));
+        }
         for (int n = 0; n < count; ++n) {
             int brick = job.active[n];
             Words changed{}, ageing{}, open{};
@@ -30,24 +77,24 @@ template <bool SYMMETRIC> void thin_with(Thinning& job) {
                 open |= in_plane<Words>(word, layout, AFTER_CORNERS) & ~in_plane<Words>(word, layout, K);
                 end_pass(word, layout, job.persistence, changed, ageing);
             }
-            job.woken[brick] |= (any_lane(ageing) ? WOKEN : 0) | (any_lane(open) ? 0 : FINISHED);
-            if (!any_lane(changed)) continue;
-            for (int x = -1; x <= 1; ++x)
-                for (int y = -1; y <= 1; ++y)
-                    for (int z = -1; z <= 1; ++z) job.woken[brick + (x * layout.x_step + y * layout.y_step) / 8 + z] |= WOKEN;
+            job.changed[brick] = any_lane(changed);
+            job.state[brick] = !any_lane(open) ? FINISHED : any_lane(ageing) ? AGEING : SETTLED;
         }
-        int unfinished = count = 0;
-        for (int n = 0; n < job.brick_count; ++n) {
-            int brick = job.bricks[n];
-            if (job.woken[brick] & FINISHED) continue;
-            job.bricks[unfinished++] = brick;
-            if (job.woken[brick]) job.active[count++] = brick;
-            job.woken[brick] = 0;
+        const int across = layout.x_step / 8, along = layout.y_step / 8;
+        for (int brick = across + along; brick < layout.plane_step / 8 - across - along; brick += VECTOR_BYTES) {
+            Words near{};
+            UNROLLED for (int n = 0; n < 9; ++n) near |= load((const u64*)(job.changed + brick + (n / 3 - 1) * across + (n % 3 - 1) * along), near);
+            __builtin_memcpy(job.near_change + brick, &near, sizeof near);
         }
-        job.brick_count = unfinished;
+        int left = count = 0;
+        for (int n = 0; n < unfinished; ++n) {
+            int brick = job.bricks[n], state = job.state[brick];
+            const u8* near = job.near_change + brick;
+            job.bricks[left] = job.active[count] = brick, job.changed[brick] = 0;
+            left += state != FINISHED, count += (state != FINISHED) & ((state == AGEING) | near[-1] | near[0] | near[1]);
+        }
+        unfinished = left;
     }
 }
-
-void thin(Thinning& job) { job.symmetric ? thin_with<true>(job) : thin_with<false>(job); }
 
 }  // namespace

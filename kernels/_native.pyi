@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,31 +54,69 @@ def bodies(runs: NDArray[np.int16], min_voxels: int, max_voxels: int) -> tuple[l
 def thin(build: str, runs: NDArray[np.int16], symmetric: bool, persistence: int) -> NDArray[np.int16]:
     """The skeleton's voxels (n, 3), in (x, y, z) order."""
 
-def depths(runs: NDArray[np.int16], voxels: NDArray[np.int16]) -> NDArray[np.float32]:
-    """The distance, in voxels, from each voxel to the nearest one outside the volume."""
+class Vector:
+    """Three numbers. An operation takes a tenth of NumPy's time."""
 
-def moments(runs: NDArray[np.int16], balls: NDArray[np.float64]) -> NDArray[np.float64]:
-    """For each ball (x, y, z, radius), the volume's mass, centroid and covariance within it: (n, 13)."""
+    x: Final[float]
+    y: Final[float]
+    z: Final[float]
+    xyz: Final[tuple[float, float, float]]
+    def __init__(self, x: float, y: float, z: float) -> None: ...
+    def __add__(self, other: Vector) -> Vector: ...
+    def __sub__(self, other: Vector) -> Vector: ...
+    def __mul__(self, factor: float) -> Vector: ...
+    def __rmul__(self, factor: float) -> Vector: ...
+    def __truediv__(self, divisor: float) -> Vector: ...
+    def __matmul__(self, other: Vector) -> float: ...
+    def length(self) -> float: ...
+    def distance(self, other: Vector) -> float: ...
+    def cross(self, other: Vector) -> Vector: ...
+    def unit(self) -> Vector:
+        """Its direction; zero stays zero."""
+    def across(self, axis: Vector) -> Vector:
+        """Its part that is perpendicular to a unit axis."""
 
-def climb(runs: NDArray[np.int16], source: list[int], starts: NDArray[np.int16]) -> NDArray[np.float32]:
-    """Where each start ends when it walks away from the source through the volume, and how far: (n, 4)."""
+class Paths:
+    """The shortest paths through a skeleton from one node, in metres."""
 
-def grow_tree(
-    voxels: NDArray[np.int16], root: int
-) -> tuple[NDArray[np.int32], NDArray[np.float32], NDArray[np.float32]]:
-    """Shortest paths from the root: each voxel's parent and distance, and the length of each leaf's branch."""
+    distances: Final[list[float]]
+    """Each node's, as a new list."""
+    def branches(self) -> list[tuple[float, int]]:
+        """Each leaf's length back to where a longer branch goes on, and the leaf; the longest first."""
+    def to(self, leaves: list[int]) -> tuple[list[list[int]], list[list[int]]]:
+        """The nodes from the root to each leaf, and for each two paths the number that they share."""
 
-def paths_to(parent: NDArray[np.int32], leaves: list[int]) -> tuple[list[NDArray[np.int32]], NDArray[np.int32]]:
-    """The nodes from the root to each leaf, and for each two paths the last node that they share."""
+class Probe:
+    """Measures one body, in metres. A node is the index of a voxel of its skeleton."""
 
-def check_skeleton(runs: NDArray[np.int16], voxels: NDArray[np.int16]) -> None:
-    """Raises ValueError unless the runs are a body, and the voxels are some of its own, in order."""
+    def __init__(self, runs: NDArray[np.int16], skeleton: NDArray[np.int16], voxel_size_m: float) -> None:
+        """Raises ValueError unless the runs are a body, and the voxels are some of its own, in order."""
+    def voxel_count(self) -> int: ...
+    def centroid(self) -> Vector: ...
+    def height(self) -> float: ...
+    def node(self, node: int) -> Vector: ...
+    def centre(self, nodes: list[int]) -> Vector: ...
+    def direction(self, nodes: list[int]) -> Vector:
+        """Orthogonal distance regression: the nodes' main direction, from the first towards the last."""
+    def gap(self, point: Vector, nodes: list[int]) -> float:
+        """From a point to the nearest of the nodes."""
+    def nearest_nodes(self, point: Vector, count: int) -> list[tuple[float, int]]:
+        """Each with its distance, the nearest first."""
+    def depth(self, node: int) -> float:
+        """The body's radius there."""
+    def volume_within(self, centre: Vector, radius: float) -> float: ...
+    def within(self, centre: Vector, radius: float) -> tuple[Vector, tuple[Vector, Vector, Vector]]:
+        """The centroid and covariance of the part of the body in a ball."""
+    def climb(self, source: int, starts: list[int]) -> list[tuple[Vector, float]]:
+        """Walks from each start node away from the source node, through the body, as far as that goes.
 
-def cells(runs: NDArray[np.int16], side: float) -> NDArray[np.float32]:
-    """(n, 4): the centroid and the number of the voxels in each occupied cell of a coarser grid."""
-
-def surface(runs: NDArray[np.int16], step: int) -> NDArray[np.float32]:
-    """(n, 3): where every `step`th line of voxels along each axis enters or leaves the volume."""
+        Returns each end and its distance from the source, measured through the body.
+        """
+    def paths_from(self, root: int) -> Paths: ...
+    # Solid gives these three their units.
+    def moments(self, balls: NDArray[np.float64]) -> NDArray[np.float64]: ...
+    def cells(self, side: float) -> NDArray[np.float32]: ...
+    def surface(self, step: int) -> NDArray[np.float32]: ...
 
 # kernels/articulated.py documents the rest.
 

@@ -21,7 +21,7 @@ from ..config.studio import Studio
 from ..kernels import runs
 from ..kernels.cpu import CpuBackend, builds
 from ..kernels.masks import Mask, unpack
-from ..kernels.reconstruction import Reconstructor
+from ..kernels.reconstruction import Reconstructor, Volume
 from ..kernels.solid import Solid
 from ..pose.tree import TreeEstimator
 from .baselines import NumpyHull, open3d_carving, skimage_thinning
@@ -103,14 +103,16 @@ def _stage_times(sample: Sample, voxel_size_m: float, build: str) -> dict[str, f
     reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend(build))
     reconstructor.reconstruct(sample.frames[0])
     passes = defaultdict(list)
+
+    def label(estimator: TreeEstimator, volume: Volume, time: float) -> None:
+        estimator.estimate(Solid(volume.bodies[0], volume.skeletons[0], voxel_size_m), time)
+
     for _ in range(3):
         estimator, spent = TreeEstimator(), defaultdict(list)
         for index, masks in enumerate(sample.frames):
             volume = reconstructor.reconstruct(masks)
-            solid = Solid(volume.bodies[0], volume.skeletons[0], voxel_size_m)
-            for stage, ms in (
-                volume.stage_ms | {"tree": timed(estimator.estimate, solid, index * sample.period)[1]}
-            ).items():
+            volume.stage_ms["tree"] = timed(label, estimator, volume, index * sample.period)[1]
+            for stage, ms in volume.stage_ms.items():
                 spent[stage].append(ms)
         for stage, times in spent.items():
             passes[stage].append(mean(times))

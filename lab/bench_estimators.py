@@ -18,16 +18,19 @@ from .bench import Row, Sample, timed
 def frames_of(sample: Sample, voxel_size_m: float) -> list[Frame]:
     reconstructor, frames = Reconstructor(sample.cameras, voxel_size_m, CpuBackend()), []
     for index, masks in enumerate(sample.frames):
-        volume = reconstructor.reconstruct(masks)
-        solids = [Solid(*parts, voxel_size_m) for parts in zip(volume.bodies, volume.skeletons, strict=True)]
+        solids = Solid.all_of(reconstructor.reconstruct(masks), voxel_size_m)
         frames.append(Frame(index * sample.period, solids, masks))
     return frames
 
 
 def estimator_ms(name: str, sample: Sample, frames: list[Frame]) -> float:
-    """The mean for a frame. Each gets fresh solids, so that nothing measured is kept from the last estimator."""
+    """The mean for a frame. Each makes its own solids, since the pose worker has to."""
     estimator = create_estimator(name, sample.cameras, tell=lambda text: None)
-    return mean(timed(estimator.estimate, replace(f, solids=list(map(replace, f.solids))))[1] for f in frames)
+
+    def estimate(frame: Frame) -> None:
+        estimator.estimate(replace(frame, solids=[Solid(s.runs, s.skeleton, s.voxel_size_m) for s in frame.solids]))
+
+    return mean(timed(estimate, frame)[1] for frame in frames)
 
 
 def rows(sample: Sample, voxel_size_m: float, baseline_ms: float) -> Iterator[Row]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ..kernels.solid import Solid
 from ..protocol.messages import Person
 from .sight import Follower, Frame, Rig, Sight
 from .splitting import could_be_person, divide, is_ghost, upright_people
-from .vectors import length
 
 _REACH_M = 0.45  # A person's hull is looked for this far from where their centroid was.
 _BARE_M = 0.06
@@ -36,10 +35,9 @@ class _Track:
     def see(self, solid: Solid, time: float) -> None:
         self.solid, self.seen = solid, time
         self.volume_m3 += (solid.volume_m3 - self.volume_m3) * (0.1 if self.volume_m3 else 1)
-        height_m = _height(solid)  # It follows the standing height: quickly up, and slowly down.
-        self.height_m += (height_m - self.height_m) * (
-            1 if not self.height_m else 0.05 if height_m > self.height_m else 0.005
-        )
+        height_m = solid.probe.height()  # It follows the standing height: quickly up, and slowly down.
+        rate = 1 if not self.height_m else 0.05 if height_m > self.height_m else 0.005
+        self.height_m += (height_m - self.height_m) * rate
 
     @property
     def capsules(self) -> Floats:
@@ -75,7 +73,9 @@ class Crowd:
             track = self._present[index]
             rivals = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
             sight = Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree)
-            return replace(track.follower.follow(sight), id=track.id)
+            person = track.follower.follow(sight)
+            person.id = track.id
+            return person
 
         return list((self._pool.map if self._pool and bodies else map)(follow, range(len(self._present))))
 
@@ -86,9 +86,9 @@ class Crowd:
         """Each followed person's hull, by id, and the hulls of nobody known."""
         claims: list[list[_Track]] = [[] for _ in solids]
         for track in self._present if solids else []:
-            shares = [solid.within(track.solid.whole.centroid, _REACH_M).volume_m3[0] for solid in solids]
+            shares = [solid.probe.volume_within(track.solid.centroid, _REACH_M) for solid in solids]
             if max(shares) > 0.1 * track.volume_m3:
-                claims[int(np.argmax(shares))].append(track)
+                claims[shares.index(max(shares))].append(track)
         found, strangers = {}, []
         for solid, tracks in zip(solids, claims, strict=True):
             while len(tracks) > 1 and solid.volume_m3 < 0.65 * sum(track.volume_m3 for track in tracks):
@@ -115,9 +115,8 @@ class Crowd:
                 kept.remove(solid)
         for track in due:
             track.checked = frame.time
-        return {id_: solid for id_, solid in found.items() if solid in kept}, [
-            solid for solid in strangers if solid in kept
-        ]
+        real = {id_: solid for id_, solid in found.items() if solid in kept}
+        return real, [solid for solid in strangers if solid in kept]
 
     def _welcome(self, strangers: list[Solid], time: float) -> list[_Track]:
         """Somebody of the same size as one who has left gets that id back."""
@@ -134,25 +133,19 @@ class Crowd:
                 self._gone = [other for other in self._gone if other is not track]
         for index, solid in enumerate(strangers):
             if index not in known:
-                known[index], self._next_id = (
-                    _Track(self._next_id, self._new_follower(), solid, time),
-                    self._next_id + 1,
-                )
+                known[index] = _Track(self._next_id, self._new_follower(), solid, time)
+                self._next_id += 1
             known[index].checked = time
             known[index].see(solid, time)
         return list(known.values())
 
 
-def _height(solid: Solid) -> float:
-    return float(solid.runs[:, 3].max() - solid.runs[:, 2].min()) * solid.voxel_size_m
-
-
 def _gap(a: Solid, b: Solid) -> float:
-    return length(a.whole.centroid[0] - b.whole.centroid[0])
+    return a.centroid.distance(b.centroid)
 
 
 def _unlikeness(track: _Track, solid: Solid, time: float) -> float:
     """Somebody who is coming in is not all in view yet, so less volume counts for little."""
     growth = math.log(solid.volume_m3 / track.volume_m3)
     travel = _gap(track.solid, solid) / (0.5 + 3 * (time - track.seen))
-    return abs(_height(solid) - track.height_m) / 0.15 + max(growth / 0.3, -growth / 1.5) + travel
+    return abs(solid.probe.height() - track.height_m) / 0.15 + max(growth / 0.3, -growth / 1.5) + travel

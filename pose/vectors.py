@@ -38,10 +38,6 @@ def distances(a: Floats, b: Floats) -> Floats:
     return np.sqrt(np.einsum("ijk,ijk->ij", steps, steps))
 
 
-def clip(value: float, limit: float) -> float:
-    return max(-limit, min(limit, value))
-
-
 def turn_between(a: Floats, b: Floats) -> Floats:
     """The least rotation that takes the direction of `a` to that of `b`."""
     axis = cross(a, b)

@@ -89,9 +89,12 @@ def test_depths_and_moments_equal_dense_ones(seed):
     body = runs.runs_of(volume)
     solid = Solid(body, runs.voxels_of(body), 0.02)
     expected = ndimage.distance_transform_edt(volume)[volume]
-    assert np.allclose(solid.depths(np.arange(volume.sum())), (expected - 0.5) * 0.02)
-    assert np.allclose(solid.whole.volume_m3, volume.sum() * 0.02**3)
-    assert np.allclose(solid.whole.centroid, solid.nodes.mean(0))
+    assert np.allclose([solid.probe.depth(node) for node in range(volume.sum())], (expected - 0.5) * 0.02)
+    assert np.allclose([solid.volume_m3, solid.probe.volume_within(solid.centroid, 9)], volume.sum() * 0.02**3)
+    centroid, covariance = solid.probe.within(solid.centroid, 9)
+    assert np.allclose([solid.centroid.xyz, centroid.xyz], solid.nodes.mean(0))
+    lines = np.diag([0, 0, 0.02**2 / 12])  # A voxel is a line along z.
+    assert np.allclose([row.xyz for row in covariance], np.cov(solid.nodes.T, bias=True) + lines)
 
 
 def test_the_person_is_found_anywhere_in_the_shared_space_on_one_lattice():

@@ -14,7 +14,8 @@ from hullcap.kernels.solid import Solid
 from hullcap.lab import motions, simulator
 from hullcap.pose.tree import TreeEstimator
 from hullcap.pose.tree.branches import build_tree, prune
-from hullcap.pose.tree.extremities import find_extremities, origin_rank
+from hullcap.pose.tree.costs import origin_rank
+from hullcap.pose.tree.extremities import find_extremities
 from scenes import random_volume
 
 CAMERAS = simulator.ring(8, (640, 480))
@@ -74,9 +75,9 @@ def test_the_origin_rank_does_not_depend_on_the_voxel_size():
     ranks = []
     for voxel_size_m in (0.01, 0.025):
         tree = build_tree(solid_of(motions.dance(0.3), voxel_size_m))
-        tips = prune(tree)
-        choice = find_extremities(tree, tips, np.zeros((5, len(tips.points))))
-        ranks.append(origin_rank(tips, choice.head, choice.feet)[tuple(choice.hands)])
+        tips, scale = prune(tree)
+        choice = find_extremities(tree, tips, scale, [[0.0] * len(tips)] * 5)
+        ranks.append(origin_rank(tips, choice.head, choice.feet)(*choice.hands))
     assert 0.6 < ranks[0] / ranks[1] < 1.6
 
 

@@ -15,11 +15,17 @@ namespace nb = nanobind;
 
 template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
 using Bytes = Input<u8, -1>;
+using RunsIn = Input<short, -1, 4>;
+using VoxelsIn = Input<short, -1, 3>;
 using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
 std::vector<const Build*> usable_builds();  // The fastest first.
 std::vector<View> checked(const Bytes& views, const Bytes& bits);
+Runs checked(const RunsIn& runs);
+Runs checked_body(const RunsIn& runs);
+std::vector<Voxel> checked(const VoxelsIn& voxels);
 void define_body_kernels(nb::module_& m);
+void define_solid_kernels(nb::module_& m);
 
 inline void require(bool holds, const char* rule) {
     if (!holds) throw std::invalid_argument(rule);

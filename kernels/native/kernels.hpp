@@ -62,11 +62,14 @@ struct Moments {
 struct Peak {
     float x, y, z, distance;
 };
-std::vector<std::array<float, 4>> cells(const Runs& runs, float side);
-std::vector<std::array<float, 3>> surface(const Runs& runs, int step);
-std::vector<float> depths(const Runs& runs, const std::vector<Voxel>& voxels);
-std::vector<Moments> moments(const Runs& runs, const std::vector<Ball>& balls);
-std::vector<Peak> climb(const Runs& runs, Voxel source, const std::vector<Voxel>& starts);
+std::vector<std::array<float, 4>> cells(const Runs& runs, const Box& box, float side);
+std::vector<std::array<float, 3>> surface(const Runs& runs, const Columns& columns, int step);
+float depth(const Runs& runs, const Columns& columns, Voxel voxel);
+double mass_within(const Runs& runs, const Columns& columns, Ball ball);
+Moments moments(const Runs& runs, const Columns& columns, Ball ball);
+
+// climbing.cpp
+std::vector<Peak> climb(const Runs& runs, const Box& box, Voxel source, const std::vector<Voxel>& starts);
 
 // hull.cpp: `carve` is false if the hull has more than `capacity` blocks.
 void check(const Rule& rule);
@@ -93,8 +96,8 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
 
 // graph.cpp
 struct Tree {
-    std::vector<int> order, parent;
-    std::vector<float> distance, branch;
+    std::vector<int> parent;
+    std::vector<double> distance, branch;
 };
-Tree grow_tree(const std::vector<Voxel>& voxels, int root);
-std::vector<std::vector<int>> paths_to(const std::vector<int>& parent, const std::vector<int>& leaves, std::vector<int>& forks);
+Tree grow_tree(const std::vector<Voxel>& voxels, int root, double voxel_size);
+std::vector<int> path_to(const Tree& tree, std::size_t leaf);

@@ -1,6 +1,4 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
-#include <cmath>
-
 #include "arrays.hpp"
 
 extern const Build portable, avx2, avx512;
@@ -21,17 +19,6 @@ std::vector<View> checked(const Bytes& array, const Bytes& bits) {
     std::vector<View> views = items_of<View>(array);
     check(views, bits.size());
     return views;
-}
-
-namespace {
-
-using RunsIn = Input<short, -1, 4>;
-using VoxelsIn = Input<short, -1, 3>;
-
-const Build& build_named(const std::string& name) {
-    for (const Build* build : usable_builds())
-        if (name == build->name) return *build;
-    throw std::invalid_argument("this processor cannot run the build '" + name + "'");
 }
 
 Runs checked(const RunsIn& array) {
@@ -57,6 +44,14 @@ Runs checked_body(const RunsIn& array) {
     return runs;
 }
 
+namespace {
+
+const Build& build_named(const std::string& name) {
+    for (const Build* build : usable_builds())
+        if (name == build->name) return *build;
+    throw std::invalid_argument("this processor cannot run the build '" + name + "'");
+}
+
 u64* words_of(const MaskOut& mask, int width) {
     if (width < 1 || mask.shape(1) != std::size_t(width + 63) / 64 * 8) throw std::invalid_argument("a mask's rows must be whole words");
     return (u64*)mask.data();
@@ -72,7 +67,7 @@ Rule rule_of(const std::array<int, 8>& numbers) {
 }  // namespace
 
 NB_MODULE(_native, m) {
-    define_body_kernels(m);
+    define_body_kernels(m), define_solid_kernels(m);
     m.def("builds", [] {
         nb::list names;
         for (const Build* build : usable_builds()) names.append(build->name);
@@ -134,42 +129,5 @@ NB_MODULE(_native, m) {
     });
     m.def("thin", [](const std::string& build, RunsIn runs, bool symmetric, int persistence) {
         return array_of<short>(unlocked([&] { return thin(build_named(build), checked_body(runs), symmetric, persistence); }));
-    });
-    m.def("depths", [](RunsIn runs, VoxelsIn voxels) {
-        return array_of<float>(unlocked([&] { return depths(checked_body(runs), items_of<Voxel>(voxels)); }));
-    });
-    m.def("cells", [](RunsIn runs, float side) {
-        require(side >= 1 && side < 1e4, "a cell is at least a voxel");
-        return array_of<float>(unlocked([&] { return cells(checked_body(runs), side); }));
-    });
-    m.def("surface", [](RunsIn runs, int step) {
-        require(step >= 1, "a step is at least a voxel");
-        return array_of<float>(unlocked([&] { return surface(checked_body(runs), step); }));
-    });
-    m.def("moments", [](RunsIn runs, Input<double, -1, 4> array) {
-        std::vector<Ball> balls = items_of<Ball>(array);
-        for (const Ball& ball : balls)
-            if (!std::isfinite(ball.x + ball.y + ball.z + ball.radius)) throw std::invalid_argument("a ball is not finite");
-        return array_of<double>(unlocked([&] { return moments(checked_body(runs), balls); }));
-    });
-    m.def("climb", [](RunsIn runs, std::array<short, 3> source, VoxelsIn starts) {
-        Voxel from{source[0], source[1], source[2]};
-        return array_of<float>(unlocked([&] { return climb(checked_body(runs), from, items_of<Voxel>(starts)); }));
-    });
-    m.def("grow_tree", [](VoxelsIn array, int root) {
-        std::vector<Voxel> voxels = checked(array);
-        if (root < 0 || std::size_t(root) >= voxels.size()) throw std::invalid_argument("the root is not a voxel");
-        Tree tree = unlocked([&] { return grow_tree(voxels, root); });
-        return nb::make_tuple(array_of<int>(tree.parent), array_of<float>(tree.distance), array_of<float>(tree.branch));
-    });
-    m.def("paths_to", [](Input<int, -1> parent, const std::vector<int>& leaves) {
-        std::vector<int> forks;
-        nb::list paths;
-        for (std::vector<int>& path : paths_to(items_of<int>(parent), leaves, forks)) paths.append(array_of<int>(std::move(path)));
-        return nb::make_tuple(paths, array_of<int>(std::move(forks)));
-    });
-    m.def("check_skeleton", [](RunsIn runs, VoxelsIn voxels) {
-        if (!voxels.size() || !holds_all(checked_body(runs), checked(voxels)))
-            throw std::invalid_argument("the skeleton does not lie in the body");
     });
 }

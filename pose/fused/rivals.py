@@ -60,10 +60,10 @@ def with_extremities(targets: Floats, solid: Solid) -> Floats:
 
 def loose_end(state: Floats, solid: Solid) -> Floats | None:
     """The thin piece of skeleton that the body leaves most bare: a hand or a foot that it has lost."""
-    gaps = nearest_capsules(solid.nodes, capsules_at(state))[2]
-    bare = np.flatnonzero(gaps > _BARE_M)
-    bare = bare[solid.depths(bare) < _THIN_M]
-    return solid.nodes[bare[np.argmax(gaps[bare])]] if len(bare) else None
+    nodes = solid.nodes
+    gaps = nearest_capsules(nodes, capsules_at(state))[2]
+    bare = [node for node in np.flatnonzero(gaps > _BARE_M).tolist() if solid.probe.depth(node) < _THIN_M]
+    return nodes[bare[np.argmax(gaps[bare])]] if bare else None
 
 
 def reaching_for(end: Floats, state: Floats) -> Iterator[Floats]:

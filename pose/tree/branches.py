@@ -1,56 +1,54 @@
 """The pose tree (algorithm 2), and its pruning to the branches that may be limbs (algorithm 3, steps 1 to 3)."""
 
+import math
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ...config.camera import Floats
-from ...kernels.solid import Solid, paths_to
-from ..vectors import distances
+from ...kernels.solid import Paths, Probe, Solid, Vector
 from .proportions import ADULT_HULL_M3, ADULT_PATH_M
 
-Path = NDArray[np.int32]
+Path = list[int]
 
 MAX_LEAVES = 24
 MAX_TIPS = 12
 MIN_BRANCH_M = 0.03
 SAME_TIP_M = 0.08
-_BALLS_M = np.array([0.06, 0.12, 0.20])
+_BALLS_M = (0.06, 0.12, 0.20)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Tree:
     """The shortest paths through a skeleton from its root."""
 
     solid: Solid
-    root: int
-    parent: NDArray[np.int32]
-    distance: Floats
-    branch: Floats
-    """For a leaf, the length back to where a longer branch goes on; else 0."""
+    probe: Probe
+    root: Vector
+    root_node: int
+    paths: Paths
+    distance: list[float]
+    """Each node's, from the root."""
 
 
-@dataclass(frozen=True)
-class Tips:
-    """The n places where the body ends, farthest from the root first."""
+@dataclass(slots=True, eq=False)
+class Tip:
+    """A place where the body ends. Its lengths are an adult's: they are divided by the person's scale."""
 
-    paths: list[Path]
-    """The nodes from the root to each tip's leaf."""
-    points: Floats
-    """(n, 3): on the hull's surface."""
-    reach: Floats
-    """(n,): the distance from the root, through the hull."""
-    shared: Floats
-    """(n, n): the length of path that two tips have in common. The diagonal is each one's own length."""
-    apart: Floats
-    """(n, n): the straight distance between two tips."""
-    fill: Floats
-    """(3, n): the share of a ball of 6, 12 and 20 cm around each tip that the body fills."""
-    standing_out: Floats
-    """(n,): 1 for a tip with little of the body within 20 cm of it, falling to 0 for a bump."""
-    scale: float
-    """The person's size, where an adult's is 1."""
+    index: int
+    point: Vector
+    """On the hull's surface, in the world."""
+    path: Path
+    """The nodes from the root to its leaf."""
+    reach: float
+    """Its distance from the root, through the hull."""
+    common: list[int]
+    """For each tip, the number of nodes that their paths have in common..."""
+    shared: list[float]
+    """...and the length of those. Its own entry is its path's."""
+    apart: list[float]
+    """The straight distance to each tip."""
+    fill: list[float]
+    """The share of a ball of 6, 12 and 20 cm around it that the body fills."""
+    standing_out: float
+    """1 if little of the body is within 20 cm of it, falling to 0 for a bump."""
 
 
 def build_tree(solid: Solid) -> Tree:
@@ -59,38 +57,43 @@ def build_tree(solid: Solid) -> Tree:
     The paper starts at the topmost voxel. When that is a hand, which touches the head or the other hand,
     the loop is cut in the wrong place. From the trunk, loops are cut about where the limbs touch.
     """
-    gaps = distances(solid.whole.centroid, solid.nodes)[0]
-    near = np.argsort(gaps, kind="stable")[:24]
-    root = int(near[np.argmin(gaps[near] - solid.depths(near))])
-    return Tree(solid, root, *solid.paths_from(root))
+    probe = solid.probe
+    _, root = min(probe.nearest_nodes(solid.centroid, 24), key=lambda near: near[0] - probe.depth(near[1]))
+    paths = probe.paths_from(root)
+    return Tree(solid, probe, probe.node(root), root, paths, paths.distances)
 
 
-def prune(tree: Tree) -> Tips:
+def prune(tree: Tree) -> tuple[list[Tip], float]:
     """Keeps the longest branches, carries each out to the hull's surface, and merges those that meet there.
+
+    Returns the tips, farthest from the root first, and the person's scale, where an adult's is 1.
 
     The paper drops every branch shorter than an arm. But an arm that lies against the body shows only its
     hand, so short branches stay, and their shape decides later.
     """
-    leaves = np.argsort(-tree.branch, kind="stable")[:MAX_LEAVES]
-    leaves = leaves[tree.branch[leaves] > MIN_BRANCH_M]
-    points, reach = tree.solid.climb(tree.root, leaves)
-    gaps = distances(points, np.concatenate([points, tree.solid.nodes[leaves]])).tolist()
-    kept, ends = [], []
-    free = np.argsort(-reach, kind="stable").tolist()
+    probe, distance = tree.probe, tree.distance
+    leaves = [leaf for length, leaf in tree.paths.branches()[:MAX_LEAVES] if length > MIN_BRANCH_M]
+    free = sorted(zip(probe.climb(tree.root_node, leaves), leaves, strict=True), key=lambda end: -end[0][1])
+    points, reaches, kept = [], [], []
     while free and len(kept) < MAX_TIPS:
-        gap = gaps[free[0]]
-        kept.append(free[0])
+        point, reach = free[0][0]
+        here, elsewhere = [], []
+        for end in free:
+            (here if point.distance(end[0][0]) < SAME_TIP_M else elsewhere).append(end)
+        points.append(point)
+        reaches.append(reach)
         # Of the leaves that lead here, the one that lies closest shows the limb best.
-        ends.append(min((gap[len(leaves) + tip], tip) for tip in free if gap[tip] < SAME_TIP_M)[1])
-        free = [tip for tip in free if gap[tip] >= SAME_TIP_M]
-    points, reach = points[kept], reach[kept]
-    paths, forks = paths_to(tree.parent, leaves[ends])
+        kept.append(min([(point.distance(probe.node(leaf)), leaves.index(leaf), leaf) for _, leaf in here])[2])
+        free = elsewhere
 
     # Volume alone takes a heavy person for a tall one, and length alone a crouching one for a child.
-    scale = (tree.solid.whole.volume_m3[0] / ADULT_HULL_M3) ** (1 / 6) * (reach[:2].sum() / ADULT_PATH_M) ** 0.5
-    scale = max(float(scale), 0.3)
-    radii = np.repeat(_BALLS_M * scale, len(points))
-    fill = tree.solid.within(np.tile(points, (3, 1)), radii).volume_m3 / (4 / 3 * np.pi * radii**3)
-    fill = fill.reshape(3, -1)
-    standing_out = np.minimum(np.maximum((0.13 - fill[2]) / 0.06, 0), 1)
-    return Tips(paths, points, reach, tree.distance[forks], distances(points, points), fill, standing_out, scale)
+    scale = max((tree.solid.volume_m3 / ADULT_HULL_M3) ** (1 / 6) * (sum(reaches[:2]) / ADULT_PATH_M) ** 0.5, 0.3)
+    balls = [(radius * scale, 4 / 3 * math.pi * (radius * scale) ** 3) for radius in _BALLS_M]
+    tips = []
+    for point, reach, path, common in zip(points, reaches, *tree.paths.to(kept), strict=True):
+        shared = [distance[path[count - 1]] / scale for count in common]
+        apart = [point.distance(other) / scale for other in points]
+        fill = [probe.volume_within(point, radius) / whole for radius, whole in balls]
+        standing_out = 1.0 if fill[2] < 0.07 else 0.0 if fill[2] > 0.13 else (0.13 - fill[2]) / 0.06
+        tips.append(Tip(len(tips), point, path, reach / scale, common, shared, apart, fill, standing_out))
+    return tips, scale

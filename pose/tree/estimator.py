@@ -2,10 +2,8 @@
 
 import math
 
-import numpy as np
-
 from ...config.camera import Floats
-from ...kernels.solid import Solid
+from ...kernels.solid import Solid, Vector
 from ...protocol.messages import EXTREMITIES, LabelledTree, Person, Point
 from ..sight import Sight
 from .branches import Tree, build_tree, prune
@@ -31,50 +29,51 @@ class TreeEstimator:
     def estimate(self, solid: Solid, time: float, with_tree: bool = False) -> Person:
         memory = self._memory
         tree = build_tree(solid)
-        tips = prune(tree)
-        if len(tips.points) < 2:
+        tips, scale = prune(tree)
+        if len(tips) < 2:
             return Person.untrusted("the skeleton has no limbs")
-        nearness = memory.nearness(tips.points, time)
-        choice = find_extremities(tree, tips, nearness, memory.hand_hidden)
+        nearness = memory.nearness([tip.point for tip in tips], time)
+        choice = find_extremities(tree, tips, scale, nearness, memory.hand_hidden)
         if choice is None:
             return Person.untrusted("no branch of the skeleton ends in a head")
         if not choice.feet:
             return Person.untrusted("the feet are not apart from the body")
-        limbs = segment_limbs(tree, tips, choice)
-        sides = assign_sides(tree, tips, choice, limbs, memory, nearness, time)
+        limbs = segment_limbs(tree, scale, choice)
+        sides = assign_sides(tree, scale, choice, limbs, memory, nearness, time)
 
         memory.left, memory.left_seen = sides.left, time
         memory.hand_hidden = len(choice.hands) < 2
-        memory.note(HEAD, tips.points[choice.head], time)
-        for index, (left, pair, odds) in enumerate(
-            [(LEFT_HAND, choice.hands, sides.hand_odds), (LEFT_FOOT, choice.feet, sides.foot_odds)]
-        ):
+        memory.note(HEAD, choice.head.point, time)
+        hands = choice.hands if sides.hand_odds > 0 else choice.hands[::-1]
+        feet = choice.feet if sides.foot_odds > 0 else choice.feet[::-1]
+        for index, left, pair, odds in ((0, LEFT_HAND, hands, sides.hand_odds), (1, LEFT_FOOT, feet, sides.foot_odds)):
             if len(pair) == 2:
                 memory.pair_odds[index] = abs(odds)
-                for side, tip in enumerate(pair if odds > 0 else pair[::-1]):
-                    memory.note(left + side, tips.points[tip], time)
-            elif pair and nearness[left : left + 2, pair[0]].max() > 0.2:
-                memory.note(left + int(np.argmax(nearness[left : left + 2, pair[0]])), tips.points[pair[0]], time)
+                memory.note(left, pair[0].point, time)
+                memory.note(left + 1, pair[1].point, time)
+            elif pair:
+                as_left, as_right = nearness[left][pair[0].index], nearness[left + 1][pair[0].index]
+                if max(as_left, as_right) > 0.2:
+                    memory.note(left + (as_right > as_left), pair[0].point, time)
 
         if len(choice.feet) < 2:
             return Person.untrusted("the feet are not apart")
         if len(choice.hands) < 2:
             return Person.untrusted("a hand is not apart from the body")
-        if not len(limbs.torso):
+        if not limbs.torso:
             return Person.untrusted("the skeleton has no torso")
         sides_sure = math.prod(1 / (1 + math.exp(-abs(odds))) for odds in (sides.hand_odds, sides.foot_odds))
         confidence = choice.confidence * sides_sure
         if confidence < MIN_CONFIDENCE:
             unclear = "left and right" if sides_sure < choice.confidence else "the limbs' ends"
             return Person.untrusted(f"{unclear} cannot be told apart", confidence)
-        order = [0, *((1, 2) if sides.hand_odds > 0 else (2, 1)), *((3, 4) if sides.foot_odds > 0 else (4, 3))]
-        points = dict(zip(EXTREMITIES, _rounded(carry_out(tree, tips, choice)[order]), strict=True))
+        points = dict(zip(EXTREMITIES, map(_rounded, carry_out(tree, scale, choice.head, hands, feet)), strict=True))
         labelled = _labelled(tree, limbs, sides) if with_tree else None
         return Person(0, True, round(confidence, 3), points, tree=labelled)
 
 
-def _rounded(points: np.ndarray) -> list[Point]:
-    return [(x, y, z) for x, y, z in points.round(4).tolist()]
+def _rounded(point: Vector) -> Point:
+    return (round(point.x * 1e4) / 1e4, round(point.y * 1e4) / 1e4, round(point.z * 1e4) / 1e4)
 
 
 def _labelled(tree: Tree, limbs: Limbs, sides: Sides) -> LabelledTree:
@@ -82,15 +81,15 @@ def _labelled(tree: Tree, limbs: Limbs, sides: Sides) -> LabelledTree:
     parts = {"neck": limbs.neck, "torso": limbs.torso}
     for kind, pair, odds in (("arm", limbs.arms, sides.hand_odds), ("leg", limbs.legs, sides.foot_odds)):
         parts[f"left_{kind}"], parts[f"right_{kind}"] = pair if odds > 0 else pair[::-1]
-    part_of = {node: name for name, path in parts.items() for node in path.tolist()}
+    part_of = {node: name for name, path in parts.items() for node in path}
     index_of: dict[int, int] = {}
     parents = []
     for path in limbs.from_head:
         previous = -1
-        for node in path.tolist():
+        for node in path:
             if node not in index_of:
                 index_of[node] = len(parents)
                 parents.append(previous)
             previous = index_of[node]
-    nodes = _rounded(tree.solid.nodes[list(index_of)])
-    return LabelledTree(nodes, parents, [part_of[node] for node in index_of], _rounded(sides.forward[None])[0])
+    nodes = [_rounded(tree.probe.node(node)) for node in index_of]
+    return LabelledTree(nodes, parents, [part_of[node] for node in index_of], _rounded(sides.forward))

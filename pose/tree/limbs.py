@@ -1,12 +1,11 @@
 """Algorithm 4: the tree's body parts. And the carrying of its tips to the points that a pose reports."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
-import numpy as np
-
-from ...config.camera import Floats
+from ...kernels.solid import Vector
 from . import proportions as ideal
-from .branches import Path, Tips, Tree
+from .branches import Path, Tip, Tree
 from .extremities import Choice
 
 # A ball on the surface's tip holds the end of the limb, and its centroid is the point wanted: the head's
@@ -14,7 +13,7 @@ from .extremities import Choice
 _HEAD_BALL_M, _HAND_BALL_M, _FOOT_BALL_M = 0.19, 0.08, 0.10
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Limbs:
     """Each part's nodes, from the head's side outwards. Pairs are in the order of the Choice."""
 
@@ -28,31 +27,30 @@ class Limbs:
     """The whole way from the head's leaf to each hand's, then to each foot's."""
 
 
-def segment_limbs(tree: Tree, tips: Tips, choice: Choice) -> Limbs:
+def segment_limbs(tree: Tree, scale: float, choice: Choice) -> Limbs:
     """Moves the root to the head, then walks from each extremity until it meets a part that has its label."""
-    to_head = tips.paths[choice.head]
-    from_head = []
-    for tip in choice.hands + choice.feet:
-        common = _common_length(to_head, tips.paths[tip])
-        from_head.append(np.concatenate([to_head[: common - 1 : -1], tips.paths[tip][common - 1 :]]))
-    to_hands, to_feet = from_head[: len(choice.hands)], from_head[len(choice.hands) :]
-    pelvis = _common_length(to_feet[0], to_feet[-1]) if len(to_feet) == 2 else len(to_head)
-    forks = [max(_common_length(arm, leg) for leg in to_feet) for arm in to_hands]
+    head, feet = choice.head, choice.feet
+
+    def from_head(tip: Tip) -> Path:
+        common = head.common[tip.index]
+        return head.path[: common - 1 : -1] + tip.path[common - 1 :]
+
+    def fork(a: Tip, b: Tip) -> int:
+        """The number of nodes that the ways from the head to two tips have in common."""
+        return len(head.path) + 1 + a.common[b.index] - head.common[a.index] - head.common[b.index]
+
+    to_hands, to_feet = list(map(from_head, choice.hands)), list(map(from_head, feet))
+    pelvis = fork(*feet) if len(feet) == 2 else len(head.path)
+    forks = [max(fork(hand, feet[0]), fork(hand, feet[-1])) for hand in choice.hands]
     # Arms that lie against the body fork off at the waist or lower, but the neck ends where it always does.
-    below_top = tips.reach[choice.head] - tree.distance[to_head]
-    neck = np.count_nonzero(below_top < (ideal.HEAD + ideal.TORSO / 3) * ideal.ADULT_PATH_M * tips.scale)
-    origin = min([*forks, pelvis, max(int(neck), 1)])
-    arms = [arm[fork:] for arm, fork in zip(to_hands, forks, strict=True)]
-    return Limbs(to_feet[0][:origin], to_feet[0][origin:pelvis], arms, [leg[pelvis:] for leg in to_feet], from_head)
+    neck_end = (head.reach - (ideal.HEAD + ideal.TORSO / 3) * ideal.ADULT_PATH_M) * scale
+    neck = len(head.path) - bisect_right(head.path, neck_end, key=tree.distance.__getitem__)
+    origin = min(*forks, pelvis, max(neck, 1))
+    arms, legs = [arm[start:] for arm, start in zip(to_hands, forks, strict=True)], [leg[pelvis:] for leg in to_feet]
+    return Limbs(to_feet[0][:origin], to_feet[0][origin:pelvis], arms, legs, to_hands + to_feet)
 
 
-def _common_length(a: Path, b: Path) -> int:
-    shorter = min(len(a), len(b))
-    return int(np.count_nonzero(a[:shorter] == b[:shorter]))  # Paths in a tree never meet again.
-
-
-def carry_out(tree: Tree, tips: Tips, choice: Choice) -> Floats:
-    """(m, 3): the head's centre, then each hand's and each foot's point."""
-    radii = [_HEAD_BALL_M] + [_HAND_BALL_M] * len(choice.hands) + [_FOOT_BALL_M] * len(choice.feet)
-    ends = tips.points[[choice.head, *choice.hands, *choice.feet]]
-    return tree.solid.within(ends, np.array(radii) * tips.scale).centroid
+def carry_out(tree: Tree, scale: float, head: Tip, hands: list[Tip], feet: list[Tip]) -> list[Vector]:
+    """The head's centre, then each hand's and each foot's point."""
+    kinds = (([head], _HEAD_BALL_M), (hands, _HAND_BALL_M), (feet, _FOOT_BALL_M))
+    return [tree.probe.within(tip.point, radius * scale)[0] for tips, radius in kinds for tip in tips]

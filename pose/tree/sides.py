@@ -1,18 +1,16 @@
 """Algorithms 5 and 6: which way the person faces, and which limbs are the left ones."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
-
-from ...config.camera import Floats
-from ..vectors import across, clip, cross, dot, length, unit
+from ...kernels.solid import Vector
 from . import proportions as ideal
-from .branches import Path, Tips, Tree
+from .branches import Path, Tip, Tree
 from .extremities import Choice
 from .limbs import Limbs
-from .memory import FEET, HANDS, Memory
+from .memory import LEFT_FOOT, LEFT_HAND, ZERO, Memory, Nearness
 
 _STRAIGHT = math.sin(math.radians(10))  # A joint bent less than this shows no direction.
 _MAX_ODDS = 7.0  # No history is so sure that a few frames of clear evidence cannot turn it.
@@ -20,89 +18,93 @@ _MAX_STEP = 1.5
 _MEMORY_S = 0.7
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sides:
-    left: Floats
+    left: Vector
     """Across the chest; its length is the log of the odds that it does not point right."""
-    forward: Floats
+    forward: Vector
     hand_odds: float
     """The log of the odds that the Choice's first hand is the left one."""
     foot_odds: float
 
 
-def fit_line(points: Floats) -> Floats:
-    """Orthogonal distance regression: the points' main direction, from the first towards the last."""
-    centred = points - points.sum(0) / len(points)
-    scatter = centred.T @ centred
-    return unit(scatter @ (scatter @ (points[-1] - points[0])))  # Two steps of power iteration suffice for a limb.
+@dataclass(slots=True)
+class Leg:
+    """A leg's points by the table's ratios, and its long bones' directions from below upwards."""
+
+    toe: Vector
+    ankle: Vector
+    knee: Vector
+    hip: Vector
+    shin: Vector
+    thigh: Vector
 
 
-def _stretch(tree: Tree, tips: Tips, tip: int, start: float, end: float) -> Floats:
+def _stretches(tree: Tree, scale: float, tip: Tip, *spans: tuple[float, float]) -> list[Path]:
     """The nodes between two distances back from a tip, as shares of the longest path; outermost first."""
-    path, size = tips.paths[tip], ideal.ADULT_PATH_M * tips.scale
-    along = tree.distance[path]
-    back = length(tips.points[tip] - tree.solid.nodes[path[-1]]) + along[-1]
-    first, last = along.searchsorted((back - end * size, back - start * size)).tolist()
-    first = max(min(first, len(path) - 2), 0)
-    return tree.solid.nodes[path[first : max(last, first + 2)][::-1]]
+    path, size, along = tip.path, ideal.ADULT_PATH_M * scale, tree.distance.__getitem__
+    back, found = tip.point.distance(tree.probe.node(path[-1])) + along(path[-1]), []
+    for start, end in spans:
+        first = max(min(bisect_left(path, back - end * size, key=along), len(path) - 2), 0)
+        found.append(path[first : max(bisect_left(path, back - start * size, key=along), first + 2)][::-1])
+    return found
 
 
-class Leg(NamedTuple):
-    """A leg's nodes by the table's ratios, each set from below upwards."""
-
-    toe: Floats
-    shin: Floats
-    thigh: Floats
-    hip: Floats
+def _leg(tree: Tree, scale: float, foot: Tip) -> Leg:
+    knee, node, direction = ideal.FOOT + ideal.SHIN, tree.probe.node, tree.probe.direction
+    spans = (ideal.FOOT + 0.02, knee - 0.02), (knee, knee + 0.8 * ideal.THIGH), (ideal.LEG - 0.03, ideal.LEG)
+    shin, thigh, hip = _stretches(tree, scale, foot, *spans)
+    return Leg(foot.point, node(shin[0]), node(thigh[0]), node(hip[0]), direction(shin), direction(thigh))
 
 
-def _leg(tree: Tree, tips: Tips, foot: int) -> Leg:
-    knee = ideal.FOOT + ideal.SHIN
-    shin = _stretch(tree, tips, foot, ideal.FOOT + 0.02, knee - 0.02)
-    thigh = _stretch(tree, tips, foot, knee, knee + 0.8 * ideal.THIGH)
-    return Leg(tips.points[foot], shin, thigh, _stretch(tree, tips, foot, ideal.LEG - 0.03, ideal.LEG)[0])
-
-
-def find_forward(legs: list[Leg], up: Floats) -> Floats:
+def find_forward(legs: list[Leg], up: Vector) -> Vector:
     """Algorithm 5. Knees and ankles bend one way only, so their normals point to the person's left.
 
     The normals are weighted by the bend, not normalised, so the result's length is its strength.
     """
-    left = np.zeros(3)
+    left = ZERO
     for leg in legs:
-        shin, thigh = fit_line(leg.shin), fit_line(leg.thigh)
-        instep = unit(leg.shin[0] - leg.toe)  # Thinning eats most of a foot, so it starts from the hull's tip.
-        for normal in (cross(instep, shin), cross(thigh, shin)):
-            if length(normal) > _STRAIGHT:
+        instep = (leg.ankle - leg.toe).unit()  # Thinning eats most of a foot, so it starts from the hull's tip.
+        for normal in (instep.cross(leg.shin), leg.thigh.cross(leg.shin)):
+            if normal.length() > _STRAIGHT:
                 left += normal
-    return cross(left, up)
+    return left.cross(up)
 
 
-def _widest(covariance: Floats, up: Floats) -> Floats:
-    """The direction across the spine in which a part is widest; its length is 0 if round and 1 if flat."""
-    x, y, z = up.tolist()
-    a = unit(np.array([0, z, -y] if abs(x) < 0.7 else [-z, 0, x]))
-    b = cross(up, a)
-    plane = np.array([a, b])
-    (aa, ab), (_, bb) = (plane @ covariance @ plane.T).tolist()
+def _widest(a: Vector, b: Vector, aa: float, ab: float, bb: float) -> Vector:
+    """The direction in a plane in which a covariance is widest; its length is 0 if round and 1 if flat."""
     angle = math.atan2(2 * ab, aa - bb) / 2
-    return (math.cos(angle) * a + math.sin(angle) * b) * math.hypot(2 * ab, aa - bb) / (aa + bb + 1e-12)
+    return (a * math.cos(angle) + b * math.sin(angle)) * (math.hypot(2 * ab, aa - bb) / (aa + bb + 1e-12))
 
 
-def _roots_apart(tree: Tree, tips: Tips, limbs: list[Path], ends: list[int]) -> Floats:
+def _widest_part(a: Vector, b: Vector, covariance: Sequence[Vector]) -> Vector:
+    x, y, z = covariance
+    along_a, along_b = Vector(x @ a, y @ a, z @ a), Vector(x @ b, y @ b, z @ b)
+    return _widest(a, b, along_a @ a, along_a @ b, along_b @ b)
+
+
+def _common_line(a: Vector, b: Vector, *lines: Vector) -> Vector:
+    """The direction in a plane that lines share, whichever way each points."""
+    aa = ab = bb = 0.0
+    for line in lines:
+        along_a, along_b = line @ a, line @ b
+        aa, ab, bb = aa + along_a * along_a, ab + along_a * along_b, bb + along_b * along_b
+    return _widest(a, b, aa, ab, bb).unit()
+
+
+def _roots_apart(tree: Tree, scale: float, limbs: list[Path], ends: list[Tip]) -> Vector:
     """From the second limb's shoulder or hip to the first's, scaled to an adult; zero if one is hidden."""
     if len(limbs) < 2:
-        return np.zeros(3)
-    count = max(1, round(0.3 * tips.scale / tree.solid.voxel_size_m))
+        return ZERO
+    count = max(1, round(0.3 * scale / tree.solid.voxel_size_m))
     first, second = (
-        tree.solid.nodes[limb[:count]].sum(0) / len(limb[:count]) if len(limb) else tips.points[end]
-        for limb, end in zip(limbs, ends, strict=True)
+        tree.probe.centre(limb[:count]) if limb else end.point for limb, end in zip(limbs, ends, strict=True)
     )
-    return (first - second) / tips.scale
+    return (first - second) / scale
 
 
 def assign_sides(
-    tree: Tree, tips: Tips, choice: Choice, limbs: Limbs, memory: Memory, nearness: Floats, time: float
+    tree: Tree, scale: float, choice: Choice, limbs: Limbs, memory: Memory, nearness: Nearness, time: float
 ) -> Sides:
     """Algorithm 6, with the evidence of this frame and of earlier ones added up as odds.
 
@@ -110,51 +112,57 @@ def assign_sides(
     Here the trunk's own breadth gives the line from side to side, and the forward vector only its sign.
     Each weight below is in log odds for a metre of an adult.
     """
-    scale = tips.scale
-    legs = [_leg(tree, tips, foot) for foot in choice.feet]
-    chest, hips = _stretch(tree, tips, choice.head, 0.17, 0.21)[0], (legs[0].hip + legs[-1].hip) / 2
-    up = unit(chest - hips)
-    chest_wide, hips_wide = (_widest(c, up) for c in tree.solid.within([chest, hips], 0.27 * scale).covariance)
-    shoulders_apart = across(_roots_apart(tree, tips, limbs.arms, choice.hands), up)
-    before = across(memory.left, up) * math.exp(-abs(time - memory.left_seen) / _MEMORY_S)
-    lines = np.array([1.5 * chest_wide, hips_wide, shoulders_apart, 0.04 * before])
-    line = unit(_widest(lines.T @ lines, up))
+    probe, legs = tree.probe, [_leg(tree, scale, foot) for foot in choice.feet]
+    chest = probe.node(_stretches(tree, scale, choice.head, (0.17, 0.21))[0][0])
+    hips = (legs[0].hip + legs[-1].hip) / 2
+    up = (chest - hips).unit()
+    a = (Vector(0, up.z, -up.y) if abs(up.x) < 0.7 else Vector(-up.z, 0, up.x)).unit()
+    b = up.cross(a)
+    chest_wide, hips_wide = (_widest_part(a, b, probe.within(at, 0.27 * scale)[1]) for at in (chest, hips))
+    shoulders_apart = _roots_apart(tree, scale, limbs.arms, choice.hands).across(up)
+    before = memory.left.across(up) * math.exp(-abs(time - memory.left_seen) / _MEMORY_S)
+    line = _common_line(a, b, chest_wide * 1.5, hips_wide, shoulders_apart, before * 0.04)
 
-    ahead = cross(line, up)
-    leading = 3 * (tips.points[choice.head] - chest)  # Head, knees, toes and hands all tend to lead.
+    ahead = line.cross(up)
+    leading = (choice.head.point - chest) * 3  # Head, knees, toes and hands all tend to lead.
     for leg in legs:
-        leading += 4 * (leg.thigh[0] - (hips + leg.shin[0]) / 2) + 4 * (leg.toe - leg.shin[0])
-    odds = dot(2 * find_forward(legs, up) + leading / scale, ahead)
-    odds += sum(3 * clip(dot(tips.points[hand] - chest, ahead) / scale, 0.3) for hand in choice.hands)
+        leading += (leg.knee - (hips + leg.ankle) / 2 + leg.toe - leg.ankle) * 4
+    odds = 2 * (find_forward(legs, up) @ ahead) + leading @ ahead / scale
+    odds += sum(3 * _clip((hand.point - chest) @ ahead / scale, 0.3) for hand in choice.hands)
     # A body cannot turn round between two frames, and frames repeat one another's mistakes.
-    remembered = dot(before, line) * abs(dot(unit(before), line))
-    odds = remembered + clip(odds, max(_MAX_STEP, _MAX_ODDS - abs(remembered)))
+    remembered = before @ line * abs(before.unit() @ line)
+    odds = remembered + _clip(odds, max(_MAX_STEP, _MAX_ODDS - abs(remembered)))
     left = line * math.copysign(1, odds)
 
     # The hips turn against the chest, and turn the side of the leg that leads forwards. Toes point outwards.
-    hips_wide *= math.copysign(1, dot(hips_wide, left))
+    hips_wide *= math.copysign(1, hips_wide @ left)
     first, second = legs[0], legs[-1]
-    knees_apart, toes_apart = (first.thigh[0] - second.thigh[0]) / scale, (first.toe - second.toe) / scale
-    turned_out = toes_apart - (first.shin[0] - second.shin[0]) / scale
-    legs_apart = 20 * _roots_apart(tree, tips, limbs.legs, choice.feet) + 4 * knees_apart + 6 * turned_out
-    foot_odds = dot(legs_apart, unit(left + 2 * hips_wide)) + 8 * dot(across(hips_wide, left), toes_apart)
-    hand_odds = 16 * dot(shoulders_apart, left)
+    knees_apart, toes_apart = (first.knee - second.knee) / scale, (first.toe - second.toe) / scale
+    turned_out = toes_apart - (first.ankle - second.ankle) / scale
+    legs_apart = _roots_apart(tree, scale, limbs.legs, choice.feet) * 20 + knees_apart * 4 + turned_out * 6
+    foot_odds = legs_apart @ (left + hips_wide * 2).unit() + 8 * (hips_wide.across(left) @ toes_apart)
+    hand_odds = 16 * (shoulders_apart @ left)
     # Legs can cross unseen in a skirt. The lower they part, the less one frame can say against their past.
-    parted = (tips.reach[choice.feet].min() - tips.shared[choice.feet[0], choice.feet[-1]]) / scale
+    one, other = choice.feet[0], choice.feet[-1]
+    parted = min(one.reach, other.reach) - one.shared[other.index]
     foot_limit = min(abs(odds), 0.7 + _MAX_ODDS * max(0, parted - 0.5) / 0.35)
     return Sides(
         left * min(abs(odds), 2 * _MAX_ODDS),
-        cross(left, up),
-        _with_history(clip(hand_odds, abs(odds)), nearness[HANDS][:, choice.hands], memory.pair_odds[0]),
-        _with_history(clip(foot_odds, foot_limit), nearness[FEET][:, choice.feet], memory.pair_odds[1]),
+        left.cross(up),
+        _with_history(_clip(hand_odds, abs(odds)), choice.hands, nearness[LEFT_HAND:], memory.pair_odds[0]),
+        _with_history(_clip(foot_odds, foot_limit), choice.feet, nearness[LEFT_FOOT:], memory.pair_odds[1]),
     )
 
 
-def _with_history(odds: float, nearness: Floats, odds_before: float) -> float:
+def _with_history(odds: float, pair: list[Tip], nearness: Nearness, odds_before: float) -> float:
     """Adds what following the pair from the frame before says, which cannot be surer than that frame was."""
-    if nearness.shape[1] < 2:
+    if len(pair) < 2:
         return 0.0
-    (left_first, left_second), (right_first, right_second) = (nearness + 0.01).tolist()
-    followed = math.log((left_first * right_second + 1e-3) / (left_second * right_first + 1e-3))
-    followed = clip(followed, 0.97 * odds_before)
-    return clip(odds * max(0.25, 1 - 0.15 * abs(followed)) + followed, _MAX_ODDS)
+    (left, right, *_), first, second = nearness, pair[0].index, pair[1].index
+    kept, swapped = (left[first] + 0.01) * (right[second] + 0.01), (left[second] + 0.01) * (right[first] + 0.01)
+    followed = _clip(math.log((kept + 1e-3) / (swapped + 1e-3)), 0.97 * odds_before)
+    return _clip(odds * max(0.25, 1 - 0.15 * abs(followed)) + followed, _MAX_ODDS)
+
+
+def _clip(value: float, limit: float) -> float:
+    return limit if value > limit else -limit if value < -limit else value

@@ -27,8 +27,7 @@ def _frame_ms(cameras: Sequence[Camera], people: int, voxel_size_m: float) -> tu
     places = [(math.sqrt(n) * math.cos(2.4 * n), math.sqrt(n) * math.sin(2.4 * n)) for n in range(people)]
 
     def reconstruct(masks: dict[str, Mask]) -> list[Solid]:
-        volume = reconstructor.thin(consensus.carve(masks)[0])
-        return [Solid(*parts, voxel_size_m) for parts in zip(volume.bodies, volume.skeletons, strict=True)]
+        return Solid.all_of(reconstructor.thin(consensus.carve(masks)[0]), voxel_size_m)
 
     spent = []
     for time in (frame / 60 for frame in range(_FRAMES)):

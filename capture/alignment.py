@@ -34,12 +34,11 @@ class _Cursor:
             self.passed += 1
 
     def nearest(self, time: float, period: float) -> Silhouette | None:
-        found = [
-            view
-            for view in (self.ahead, self.behind)
-            if view and abs(view.time - time) <= TOLERANCE * max(period, view.period)
-        ]
-        return min(found, key=lambda view: abs(view.time - time), default=None)
+        found, least = None, math.inf
+        for view in (self.ahead, self.behind):
+            if view and (gap := abs(view.time - time)) < least and gap <= TOLERANCE * max(period, view.period):
+                found, least = view, gap
+        return found
 
 
 def align(streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int]) -> Iterator[Moment]:
@@ -65,8 +64,9 @@ def align(streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int]
         if any(view is None and cursors[name].ahead is None for name, view in views.items()):
             break
         yield Moment(time, period, {name: view for name, view in views.items() if view and not view.lost})
+        after = max(time + TOLERANCE * period, math.nextafter(time, math.inf))
         for cursor in cursors.values():
-            cursor.advance_to(max(time + TOLERANCE * period, math.nextafter(time, math.inf)))
+            cursor.advance_to(after)
 
     for name, cursor in cursors.items():
         if count := outside[name] + (cursor.ahead is not None) + sum(1 for _ in streams[name]):

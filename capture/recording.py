@@ -45,10 +45,11 @@ class Track:
 
     def messages(self, on_damage: Callable[[str], None]) -> Iterator[bytes]:
         """Its encoded silhouettes. A damaged chunk costs only its own."""
+        decompressor = zstandard.ZstdDecompressor()
         with self.path.open("rb") as file:
             for place in self.chunks:
                 file.seek(place)
-                if not (data := _unpack_chunk(file)):
+                if not (data := _unpack_chunk(file, decompressor)):
                     on_damage(f"{self.path} is damaged near byte {place}")
                 at = 0
                 while at < len(data):
@@ -181,13 +182,13 @@ def _scan(file: BinaryIO) -> Iterator[tuple[int, int, int]]:
         place += _HEAD.size + length
 
 
-def _unpack_chunk(file: BinaryIO) -> bytes:
+def _unpack_chunk(file: BinaryIO, decompressor: zstandard.ZstdDecompressor) -> bytes:
     """Empty if it is damaged."""
     _, length = _HEAD.unpack(file.read(_HEAD.size))
     record = file.read(min(length, MAX_CHUNK_BYTES))
     try:
         size, checksum, name_length = struct.unpack_from("<QII", record, 16)
-        data = zstandard.ZstdDecompressor().stream_reader(record[40 + name_length :]).read(min(size, MAX_CHUNK_BYTES))
+        data = decompressor.stream_reader(record[40 + name_length :]).read(min(size, MAX_CHUNK_BYTES))
     except (zstandard.ZstdError, struct.error):
         return b""
     return data if zlib.crc32(data) == checksum else b""

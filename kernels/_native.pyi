@@ -6,25 +6,21 @@ from numpy.typing import NDArray
 def builds() -> list[str]:
     """The vector builds that this processor runs, fastest first."""
 
-def carve(
-    build: str, views: NDArray[np.uint8], bits: NDArray[np.uint8], rule: tuple[int, ...], capacity: int
-) -> NDArray[np.int16] | None:
+def carve(build: str, views: bytes, bits: bytes, rule: tuple[int, ...], capacity: int) -> NDArray[np.int16] | None:
     """The hull's runs, or None if it touches more than `capacity` blocks of 4 x 4 x 4 voxels."""
 
-def coverage(views: NDArray[np.uint8], bits: NDArray[np.uint8], hull: NDArray[np.int16]) -> NDArray[np.float32]:
+def coverage(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
     """The share of each view's silhouette that the hull covers."""
 
-def support(views: NDArray[np.uint8], bits: NDArray[np.uint8], hull: NDArray[np.int16]) -> NDArray[np.float32]:
+def support(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
     """The share of the hull in each view's picture that lies on its silhouette, or NaN."""
 
 def mend(
-    views: NDArray[np.uint8], bits: NDArray[np.uint8], strict: NDArray[np.int16], loose: NDArray[np.int16], deep: bool
+    views: bytes, bits: bytes, strict: NDArray[np.int16], loose: NDArray[np.int16], deep: bool
 ) -> NDArray[np.int16]:
     """The part of a loose hull's body that is in the strict hull, or that a fault has cut from it."""
 
-def plug_holes(
-    views: NDArray[np.uint8], bits: NDArray[np.uint8], person: list[int], radius: float
-) -> NDArray[np.uint8]:
+def plug_holes(views: bytes, bits: bytes, person: list[int], radius: float) -> bytes:
     """The bits with each enclosed hole filled that is no larger than a disc of `radius` voxels at the person."""
 
 def segment(
@@ -39,6 +35,7 @@ def segment(
 def tidy_mask(mask: NDArray[np.uint8], width: int, radius: int) -> None:
     """Removes specks and closes cracks, in place."""
 
+def voxel_count(runs: NDArray[np.int16]) -> int: ...
 def root_side(rule: tuple[int, ...]) -> int:
     """The side of the cube that the search for the hull starts from."""
 
@@ -122,7 +119,7 @@ class Probe:
 
 class Outlines:
     def __init__(
-        self, views: NDArray[Any], bits: NDArray[Any], person: NDArray[Any], rivals: NDArray[Any], spacing: float
+        self, views: bytes, bits: bytes, person: NDArray[Any], rivals: NDArray[Any], spacing: float
     ) -> None: ...
     def __len__(self) -> int: ...
 

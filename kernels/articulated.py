@@ -121,7 +121,7 @@ def trace_outlines(scene: Scene, person: Floats, rivals: Floats | None, spacing_
 
     The scene's voxels must be metres. `rivals` (capsules, 2, 4) are other people, who claim the points nearest them.
     """
-    return Outlines(scene.views.view(np.uint8), scene.bits, singles(person, 4), singles(rivals, 4), spacing_m)
+    return Outlines(scene.views, scene.bits, singles(person, 4), singles(rivals, 4), spacing_m)
 
 
 def nearest_capsules(points: Floats, capsules: Floats) -> tuple[NDArray[np.int32], Floats, Floats]:

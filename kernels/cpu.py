@@ -2,8 +2,6 @@
 
 import time
 
-import numpy as np
-
 from . import _native
 from .backend import MAX_BLOCKS, Scheme
 from .runs import Runs, Voxels
@@ -24,8 +22,7 @@ class CpuBackend:
         self.name = f"CPU ({self.build})"
 
     def carve(self, scene: Scene) -> Runs | None:
-        views = scene.views.view(np.uint8)
-        return _native.carve(self.build, views, scene.bits, scene.rule.numbers(), MAX_BLOCKS)
+        return _native.carve(self.build, scene.views, scene.bits, scene.rule.numbers(), MAX_BLOCKS)
 
     def thin(self, body: Runs, scheme: Scheme) -> Voxels:
         return _native.thin(self.build, body, scheme.symmetric, scheme.persistence)

@@ -59,7 +59,7 @@ def joined(bodies: Sequence[Runs]) -> Runs:
 
 def coverage(scene: Scene, bodies: Sequence[Runs]) -> NDArray[np.float32]:
     """The share of each view's silhouette that the bodies explain."""
-    return _native.coverage(scene.views.view(np.uint8), scene.bits, joined(bodies))
+    return _native.coverage(scene.views, scene.bits, joined(bodies))
 
 
 class Reconstructor:
@@ -73,7 +73,7 @@ class Reconstructor:
         self._calibrated = {camera.name: camera for camera in cameras}
         self.cameras = dict(self._calibrated)
         self._min_views = min_views
-        self._lenses: dict[str, NDArray[np.int32]] = {}
+        self._lenses: dict[str, bytes] = {}
         self._bounds: list[tuple[int, int, int]] = []
 
     def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
@@ -114,7 +114,7 @@ class Reconstructor:
         loose, scene = self.carve(masks, max_misses=1), self.scene(masks)
         if not loose.bodies:
             return self.carve(masks)
-        views, deep = scene.views.view(np.uint8), len(masks) >= _VIEWS_TO_TRUST_DEPTH
+        views, deep = scene.views, len(masks) >= _VIEWS_TO_TRUST_DEPTH
         person = loose.bodies[0][len(loose.bodies[0]) // 2, :3].tolist()
         scene = replace(scene, bits=_native.plug_holes(views, scene.bits, person, _HOLE_M / self.voxel_size_m))
         if (strict := self.backend.carve(scene)) is None:
@@ -129,7 +129,7 @@ class Reconstructor:
     def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""
         scene = self.scene(masks)
-        shares = _native.support(scene.views.view(np.uint8), scene.bits, joined(volume.bodies))
+        shares = _native.support(scene.views, scene.bits, joined(volume.bodies))
         return dict(zip(masks, shares.tolist(), strict=True))
 
     def clean(self, hull: Runs | None) -> Volume:

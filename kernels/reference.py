@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..config.camera import NEAR_M
 from .backend import Scheme
 from .runs import Runs, Voxels, runs_of, voxels_of
-from .views import FISHEYE, PINHOLE, RATIONAL, Scene
+from .views import FISHEYE, PINHOLE, RATIONAL, VIEW, Scene
 
 Singles = NDArray[Any]
 """float32 throughout: Python's floats do not widen it."""
@@ -27,10 +27,10 @@ class ReferenceBackend:
         axes = (np.arange(low, high, dtype=np.float32) for low, high in zip(rule.low, rule.high, strict=True))
         i, j, k = np.meshgrid(*axes, indexing="ij", sparse=True)
         hits, misses = np.zeros((2, i.size, j.size, k.size), np.uint8)
-        for view in scene.views:
+        for view in np.frombuffer(scene.views, VIEW):
             with np.errstate(all="ignore"):
                 seen, column, row = _project(view, i, j, k)
-            hit = seen & _picture(view, scene.bits)[row, column]
+            hit = seen & _picture(view, np.frombuffer(scene.bits, np.uint8))[row, column]
             hits += hit
             misses += seen & ~hit
         return runs_of((hits >= rule.min_hits) & (misses <= rule.max_misses), rule.low)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
+
 Runs = NDArray[np.int16]
 """(n, 4): x, y, z0, z1 stand for the voxels with z0 <= z < z1. In order; no two in a column touch."""
 Voxels = NDArray[np.int16]
@@ -24,7 +26,7 @@ def runs_of_voxels(voxels: Voxels) -> Runs:
 
 
 def voxel_count(runs: Runs) -> int:
-    return int(runs[:, 3].sum(dtype=np.int64) - runs[:, 2].sum(dtype=np.int64))
+    return _native.voxel_count(runs)
 
 
 def voxels_of(runs: Runs) -> Voxels:

@@ -1,5 +1,6 @@
 """Lays one frame's cameras and silhouettes out as the kernels read them (native/projection.hpp)."""
 
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -22,6 +23,7 @@ _LENS = [
 ]
 _PICTURE = ("width", "height", "left", "top", "columns", "rows", "row_bytes", "first_byte", "first_cell")
 VIEW = np.dtype(_LENS + [(name, "i4") for name in _PICTURE])
+_PICTURE_WORDS = struct.Struct(f"{len(_PICTURE)}i")
 _PADDING = bytes(20)  # The vector loops read up to 16 bytes past the last silhouette.
 
 
@@ -45,22 +47,22 @@ class Rule(NamedTuple):
 class Scene:
     """All that carving one frame takes."""
 
-    views: NDArray[np.void]
-    """(n,) of VIEW."""
-    bits: NDArray[np.uint8]
+    views: bytes
+    """A VIEW for each camera."""
+    bits: bytes
     cell_count: int
     """The length of the views' summed-area tables together."""
     rule: Rule
 
 
-def lens_of(camera: Camera, voxel_size_m: float) -> NDArray[np.int32]:
-    """The part of a view that is the same in every frame, as raw words."""
+def lens_of(camera: Camera, voxel_size_m: float) -> bytes:
+    """The part of a view that is the same in every frame."""
     (fx, skew, cx), (_, fy, cy) = camera.matrix[:2]
     k = camera.distortion
     model = FISHEYE if camera.fisheye else RATIONAL if k[5:].any() else POLYNOMIAL if k.any() else PINHOLE
     camera_from_voxel = np.c_[camera.rotation * voxel_size_m, camera.translation]
     record = (camera_from_voxel, fx, skew, cx + 0.5, fy, cy + 0.5, k, camera.trusted_radius**2)
-    return np.array([(*record, _steepest_slopes(camera), model)], _LENS).view(np.int32)
+    return np.array([(*record, _steepest_slopes(camera), model)], _LENS).tobytes()
 
 
 def _steepest_slopes(camera: Camera) -> NDArray[np.float64]:
@@ -73,16 +75,17 @@ def _steepest_slopes(camera: Camera) -> NDArray[np.float64]:
     return 1.03 * slopes.max(0).T
 
 
-def scene_of(lenses: Sequence[NDArray[np.int32]], masks: Sequence[Packed], rule: Rule) -> Scene:
-    pictures, chunks, first_byte, first_cell = [], [], 0, 0
-    for mask in masks:
-        rows, row_bytes = mask.box[3], (mask.box[2] + 7) // 8
-        if len(mask.bits) != rows * row_bytes:
+def scene_of(lenses: Sequence[bytes], masks: Sequence[Packed], rule: Rule) -> Scene:
+    views, chunks, first_byte, first_cell = [], [], 0, 0
+    for lens, mask in zip(lenses, masks, strict=True):
+        box, bits = mask.box, mask.bits
+        rows, row_bytes = box[3], (box[2] + 7) // 8
+        if len(bits) != rows * row_bytes:
             raise ValueError("a silhouette's bits do not fill its box")
-        pictures.append((*mask.size, *mask.box, row_bytes, first_byte, first_cell))
-        gap = -len(mask.bits) % 4
-        chunks += mask.bits, _PADDING[:gap]
-        first_byte += len(mask.bits) + gap
+        views += lens, _PICTURE_WORDS.pack(*mask.size, *box, row_bytes, first_byte, first_cell)
+        gap = -len(bits) % 4
+        chunks += bits, _PADDING[:gap]
+        first_byte += len(bits) + gap
         first_cell += (row_bytes + 1) * ((rows + 7) // 8 + 1)
-    views = np.concatenate([np.array(lenses), np.array(pictures, np.int32)], axis=1).view(VIEW)[:, 0]
-    return Scene(views, np.frombuffer(b"".join([*chunks, _PADDING]), np.uint8), first_cell, rule)
+    chunks.append(_PADDING)
+    return Scene(b"".join(views), b"".join(chunks), first_cell, rule)

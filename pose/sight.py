@@ -17,7 +17,7 @@ class Rig:
     def __init__(self, cameras: Sequence[Camera]) -> None:
         self._calibrated = {camera.name: camera for camera in cameras}
         self.cameras = dict(self._calibrated)
-        self._lenses: dict[tuple[str, tuple[int, int], float], Floats] = {}
+        self._lenses: dict[tuple[str, tuple[int, int], float], bytes] = {}
 
     def meet(self, name: str, size: tuple[int, int]) -> None:
         """Fits a camera to its pictures. Raises InputError if they cannot be its."""

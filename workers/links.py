@@ -50,7 +50,7 @@ class Inbox(Generic[Message]):
         try:
             if frame.more:
                 raise MalformedMessage(f"it has {1 + len(self.socket.recv_multipart())} parts")
-            return decode(frame.bytes, self._kind, End)
+            return decode(frame.buffer, self._kind, End)
         except MalformedMessage as error:
             return self.reject(error)
 

@@ -27,10 +27,10 @@ class Carver:
         self._head = np.zeros(1, FRAME)
 
     def carve(self, scene: Scene) -> Runs | None:
-        queue, views = self._queue, len(scene.views)
+        queue, views = self._queue, len(scene.views) // VIEW.itemsize
         self._head["rule"], self._head["view_count"] = scene.rule.numbers(), views
-        self._head["views"][0, :views] = scene.views
-        frame = queue.upload("frame", self._head, scene.bits)
+        self._head["views"][0, :views] = np.frombuffer(scene.views, VIEW)
+        frame = queue.upload("frame", self._head, np.frombuffer(scene.bits, np.uint8))
         cells, counts = queue.device("cells", 4 * scene.cell_count), queue.zeroed("counts", 4 * _LEVELS)
         queue.launch("sum_columns", (2, views), 64, frame, cells)
         queue.launch("sum_rows", (32, views), 32, frame, cells)

@@ -14,13 +14,12 @@
 namespace nb = nanobind;
 
 template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
-using Bytes = Input<u8, -1>;
 using RunsIn = Input<short, -1, 4>;
 using VoxelsIn = Input<short, -1, 3>;
 using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
 std::vector<const Build*> usable_builds();  // The fastest first.
-std::vector<View> checked(const Bytes& views, const Bytes& bits);
+std::vector<View> checked(const nb::bytes& views, const nb::bytes& bits);
 Runs checked(const RunsIn& runs);
 Runs checked_body(const RunsIn& runs);
 std::vector<Voxel> checked(const VoxelsIn& voxels);
@@ -36,8 +35,12 @@ template <class Work> auto unlocked(Work work) {
     return work();
 }
 
+inline const u8* bits_of(const nb::bytes& bytes) { return static_cast<const u8*>(bytes.data()); }
+inline std::size_t size_of(const nb::bytes& bytes) { return bytes.size(); }
+template <class Array> std::size_t size_of(const Array& array) { return array.nbytes(); }
+
 template <class Item, class Array> std::vector<Item> items_of(const Array& array) {
-    std::vector<Item> items(array.nbytes() / sizeof(Item));
+    std::vector<Item> items(size_of(array) / sizeof(Item));
     if (!items.empty()) std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
     return items;
 }

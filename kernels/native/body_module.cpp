@@ -38,7 +38,7 @@ Skeleton checked(Skeleton s) {
 
 void define_body_kernels(nb::module_& m) {
     nb::class_<Outlines>(m, "Outlines")
-        .def("__init__", [](Outlines* self, Bytes views, Bytes bits, Spheres person, Spheres rivals, float spacing) {
+        .def("__init__", [](Outlines* self, nb::bytes views, nb::bytes bits, Spheres person, Spheres rivals, float spacing) {
             new (self) Outlines(unlocked([&] {
                 return trace(fastest(), checked(views, bits), items_of<u8>(bits), items_of<Sphere>(person), items_of<Sphere>(rivals), spacing);
             }));

@@ -15,7 +15,7 @@ std::vector<const Build*> usable_builds() {
     return builds;
 }
 
-std::vector<View> checked(const Bytes& array, const Bytes& bits) {
+std::vector<View> checked(const nb::bytes& array, const nb::bytes& bits) {
     std::vector<View> views = items_of<View>(array);
     check(views, bits.size());
     return views;
@@ -73,21 +73,21 @@ NB_MODULE(_native, m) {
         for (const Build* build : usable_builds()) names.append(build->name);
         return names;
     });
-    m.def("carve", [](const std::string& build, Bytes views, Bytes bits, std::array<int, 8> rule, int capacity) -> nb::object {
+    m.def("carve", [](const std::string& build, nb::bytes views, nb::bytes bits, std::array<int, 8> rule, int capacity) -> nb::object {
         Runs hull;
-        bool whole = unlocked([&] { return carve(build_named(build), checked(views, bits), bits.data(), rule_of(rule), capacity, hull); });
+        bool whole = unlocked([&] { return carve(build_named(build), checked(views, bits), bits_of(bits), rule_of(rule), capacity, hull); });
         return whole ? array_of<short>(std::move(hull)) : nb::none();
     });
-    m.def("coverage", [](Bytes views, Bytes bits, RunsIn hull) {
-        return array_of<float>(unlocked([&] { return coverage(checked(views, bits), bits.data(), checked(hull)); }));
+    m.def("coverage", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
+        return array_of<float>(unlocked([&] { return coverage(checked(views, bits), bits_of(bits), checked(hull)); }));
     });
-    m.def("support", [](Bytes views, Bytes bits, RunsIn hull) {
-        return array_of<float>(unlocked([&] { return support(checked(views, bits), bits.data(), checked(hull)); }));
+    m.def("support", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
+        return array_of<float>(unlocked([&] { return support(checked(views, bits), bits_of(bits), checked(hull)); }));
     });
-    m.def("plug_holes", [](Bytes views, Bytes bits, std::array<short, 3> person, float radius) {
+    m.def("plug_holes", [](nb::bytes views, nb::bytes bits, std::array<short, 3> person, float radius) {
         std::vector<u8> plugged = items_of<u8>(bits);
         for (const View& view : checked(views, bits)) plug_holes(view, plugged.data(), {person[0], person[1], person[2]}, radius);
-        return array_of<u8>(std::move(plugged));
+        return nb::bytes(plugged.data(), plugged.size());
     });
     m.def("segment", [](const std::string& build, Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model, std::array<float, 7> n, MaskOut mask) {
         int height = picture.shape(0), width = picture.shape(1);
@@ -100,12 +100,13 @@ NB_MODULE(_native, m) {
     m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
         unlocked([&] { tidy_mask(words_of(mask, width), width, mask.shape(0), radius); });
     });
-    m.def("mend", [](Bytes views, Bytes bits, RunsIn strict, RunsIn loose, bool deep) {
+    m.def("mend", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep) {
         if (!loose.size()) throw std::invalid_argument("the body is empty");
-        return array_of<short>(unlocked([&] { return mend(checked(views, bits), bits.data(), checked(strict), checked_body(loose), deep); }));
+        return array_of<short>(unlocked([&] { return mend(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose), deep); }));
     });
+    m.def("voxel_count", [](RunsIn runs) { return voxel_count(items_of<Run>(runs)); });
     m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });
-    m.def("runs_of_blocks", [](Bytes bytes) {
+    m.def("runs_of_blocks", [](Input<u8, -1> bytes) {
         std::vector<Block> blocks = items_of<Block>(bytes);
         return array_of<short>(unlocked([&] { return runs_of(blocks); }));
     });

@@ -35,13 +35,12 @@ class Subscriber:
     ) -> None:
         self.malformed = 0
         """The number of messages that were not poses of a known version, and were skipped."""
-        self._tree, self._timeout, self._newest_only = tree, timeout, newest_only
-        # CONFLATE would also keep only the last of two subscriptions, so a tree reader skips by hand.
-        options = {int(zmq.CONFLATE): 1} if newest_only and not tree else {}
+        self._tree, self._timeout = tree, timeout
         self._network = Network(Path(keys) if keys else None)
-        self._socket = self._network.call(POSES, endpoint, options)
-        if tree:
-            self._socket.subscribe(TREE_TOPIC)
+        self._socket = self._network.call(POSES, endpoint, {zmq.CONFLATE: 1} if newest_only else {})
+        if tree:  # CONFLATE also keeps only the last of two subscriptions, so then the wish takes its own socket.
+            self._wish = self._network.call(POSES, endpoint) if newest_only else self._socket
+            self._wish.subscribe(TREE_TOPIC)
         self._socket.subscribe(b"")
 
     def receive(self, timeout: float | None = None) -> Pose | None:
@@ -86,11 +85,8 @@ class Subscriber:
         self.close()
 
     def _take(self) -> Pose | None:
-        data = self._socket.recv()
-        while self._newest_only and self._socket.poll(0):
-            data = self._socket.recv()
         try:
-            pose = decode(data, Pose)
+            pose = decode(self._socket.recv(), Pose)
         except MalformedMessage:
             self.malformed += 1
             return None

@@ -38,6 +38,7 @@ struct Skeleton {
     std::vector<Sphere> markers;  // Likewise.
     std::vector<std::array<int, 2>> angles, colliding;  // A bone and an axis; two capsules.
     std::vector<std::array<float, 2>> limits;
+    std::vector<u64> sized_by;  // For each marker, a bit for each shape parameter that changes it.
     int parameters() const { return 3 + angles.size() + shapes; }
 };
 
@@ -48,7 +49,8 @@ struct Posture {
 };
 
 // kinematics.cpp
-void pose(const Skeleton& skeleton, const double* parameters, bool with_slopes, Posture& posture);
+// Slopes are found for the first `free` parameters at least. A Posture that is used again must have the same `free`.
+void pose(const Skeleton& skeleton, const double* parameters, int free, Posture& posture);
 
 // Points, as the vector loops want them.
 struct Cloud {

@@ -23,7 +23,7 @@ Cloud cloud_of(const Points& points) {
 
 Skeleton checked(Skeleton s) {
     int bones = s.parents.size(), markers = s.marker_bones.size();
-    bool sound = bones <= 64 && s.shapes >= 0 && s.parameters() <= MAX_PARAMETERS && 2 * s.capsules <= markers &&
+    bool sound = bones <= 64 && s.shapes >= 0 && s.shapes <= 64 && s.parameters() <= MAX_PARAMETERS && 2 * s.capsules <= markers &&
                  int(s.offsets.size()) == bones * (1 + s.shapes) && int(s.markers.size()) == markers * (1 + s.shapes) &&
                  s.limits.size() == s.angles.size();
     for (int b = 0; b < bones; ++b) sound &= s.parents[b] < b;
@@ -31,6 +31,12 @@ Skeleton checked(Skeleton s) {
     for (auto [b, axis] : s.angles) sound &= b >= 0 && b < bones && axis >= 0 && axis < 3;
     for (auto [a, b] : s.colliding) sound &= a >= 0 && a < s.capsules && b >= 0 && b < s.capsules;
     require(sound, "the skeleton's tables do not fit together");
+    s.sized_by.resize(markers);
+    for (int m = 0; m < markers; ++m)
+        for (int shape = 0; shape < s.shapes; ++shape) {
+            auto [step, growth] = s.markers[m * (1 + s.shapes) + 1 + shape];
+            s.sized_by[m] |= u64(step.length() != 0 || growth != 0) << shape;
+        }
     return s;
 }
 
@@ -54,13 +60,13 @@ void define_body_kernels(nb::module_& m) {
                             Input<float, -1, -1, 4> markers, int capsules, std::vector<std::array<int, 2>> angles,
                             std::vector<std::array<float, 2>> limits, std::vector<std::array<int, 2>> colliding) {
             new (self) Skeleton(checked({int(offsets.shape(1)) - 1, capsules, parents, marker_bones, items_of<Vec>(offsets),
-                                         items_of<Sphere>(markers), angles, colliding, limits}));
+                                         items_of<Sphere>(markers), angles, colliding, limits, {}}));
         })
         .def("pose", [](const Skeleton& self, Input<double, -1, -1> parameters, bool with_slopes) {
             require(int(parameters.shape(1)) == self.parameters(), "the number of parameters is wrong");
             Posture one, all;
             for (std::size_t n = 0; n < parameters.shape(0); ++n) {
-                pose(self, parameters.data() + n * self.parameters(), with_slopes, one);
+                pose(self, parameters.data() + n * self.parameters(), with_slopes * self.parameters(), one);
                 all.markers.insert(all.markers.end(), one.markers.begin(), one.markers.end());
                 all.turns.insert(all.turns.end(), one.turns.begin(), one.turns.end());
                 all.slopes.insert(all.slopes.end(), one.slopes.begin(), one.slopes.end());

@@ -57,6 +57,6 @@ struct Build {
     void (*carve)(Carving&);
     void (*thin)(Thinning);
     void (*segment)(const Segmenting&);
-    void (*nearest)(const Proximity&);
+    void (*nearest)(Proximity);
     void (*shape_contexts)(const Contexts&);
 };

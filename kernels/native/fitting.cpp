@@ -12,7 +12,7 @@ constexpr float LIMIT_WEIGHT = 2000, COLLISION_WEIGHT = 3000, DAMPING = 4;
 constexpr float FIRMNESS = 0.75f;  // Flesh gives: capsules collide at this share of their radii.
 constexpr float COST_SCALE = 0.04f;  // Costs are reported on one scale, so that fits can be compared.
 
-typedef float Quad __attribute__((vector_size(16), aligned(4)));
+typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
 struct CapsuleSums {
     Quad same[4], mixed[4], far[4], slope[2];  // The 4 x 4 blocks of the near end, of both, and of the far end.
@@ -43,13 +43,17 @@ struct Normal {
     }
 
     void add_capsule(const CapsuleSums& sums, const std::array<Row, 4>* ends) {
-        int used[MAX_PARAMETERS], count = 0;
+        int used[MAX_PARAMETERS + 1], count = 0;
         Quad near[MAX_PARAMETERS], far[MAX_PARAMETERS];
-        for (int i = 0; i < size; ++i) {
-            near[count] = Quad{ends[0][0][i], ends[0][1][i], ends[0][2][i], ends[0][3][i]};
-            far[count] = Quad{ends[1][0][i], ends[1][1][i], ends[1][2][i], ends[1][3][i]};
-            used[count] = i;
-            count += total(near[count] * near[count] + far[count] * far[count]) != 0;
+        for (int i = 0; i < size; i += 4) {  // Rows are padded to whole Quads.
+            Quad squares{};
+            for (int k = 0; k < 8; ++k) squares += *(const Quad*)&ends[k / 4][k % 4][i] * *(const Quad*)&ends[k / 4][k % 4][i];
+            for (int lane = 0; lane < 4; ++lane) used[count] = i + lane, count += (squares[lane] != 0) & (i + lane < size);
+        }
+        for (int a = 0; a < count; ++a) {
+            int i = used[a];
+            near[a] = Quad{ends[0][0][i], ends[0][1][i], ends[0][2][i], ends[0][3][i]};
+            far[a] = Quad{ends[1][0][i], ends[1][1][i], ends[1][2][i], ends[1][3][i]};
         }
         for (int a = 0; a < count; ++a) {
             Quad first{}, second{};
@@ -73,14 +77,18 @@ Sphere between(const Sphere* ends, float t) {
 }
 
 // Solves in place by Cholesky's method, from the lower triangle.
-void solve(std::vector<double>& a, double* x, int n) {
+void solve(std::vector<double>& a, double* __restrict x, int n) {
     for (int j = 0; j < n; ++j) {  // Column by column, held in the upper triangle so that the inner loop is contiguous.
         for (int i = j; i < n; ++i) a[j * n + i] = a[i * n + j];
-        for (int k = 0; k < j; ++k) {
-            double factor = a[k * n + j];
-            for (int i = j; i < n; ++i) a[j * n + i] -= factor * a[k * n + i];
-            x[j] -= factor * x[k];
+        double* column = &a[j * n];
+        int k = 0;
+        for (; k + 4 <= j; k += 4) {  // Four at a time spares loads and stores.
+            const double *p = &a[k * n], *q = p + n, *r = q + n, *s = r + n, by[4] = {p[j], q[j], r[j], s[j]};
+            for (int i = j; i < n; ++i) column[i] = column[i] - by[0] * p[i] - by[1] * q[i] - by[2] * r[i] - by[3] * s[i];
         }
+        for (; k < j; ++k)
+            for (int i = j; i < n; ++i) column[i] -= a[k * n + j] * a[k * n + i];
+        for (k = 0; k < j; ++k) x[j] -= a[k * n + j] * x[k];
         double scale = 1 / std::sqrt(most(a[j * n + j], 1e-9));
         for (int i = j; i < n; ++i) a[j * n + i] *= scale;
         x[j] *= scale;
@@ -213,7 +221,7 @@ public:
         int size = evidence.free, all = skeleton.parameters();
         scale = robust_scale, result = {{}, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules)};
         sums.assign(skeleton.capsules, {}), counted.assign(skeleton.capsules, 1);
-        pose(skeleton, x, true, posture);
+        pose(skeleton, x, size, posture);
         Normal normal{size, std::vector<Row>(size)};
         if (evidence.outlines) add_outlines();
         if (evidence.points.count) add_points();
@@ -224,9 +232,10 @@ public:
 
         std::vector<double> matrix(size * size), change(size);
         if (last) result.information.resize(size * size);
+        for (int i = 0; i < size; ++i) change[i] = evidence.pull[i] - normal.slope[i];
+        for (int j = 0; j < all; ++j)
+            for (int i = 0; i < size; ++i) change[i] -= evidence.precision[i * all + j] * x[j];
         for (int i = 0; i < size; ++i) {
-            change[i] = evidence.pull[i] - normal.slope[i];
-            for (int j = 0; j < all; ++j) change[i] -= evidence.precision[i * all + j] * x[j];
             for (int j = 0; j <= i; ++j) matrix[i * size + j] = normal.matrix[i][j] + evidence.precision[i * all + j];
             for (int j = 0; last && j <= i; ++j) result.information[i * size + j] = result.information[j * size + i] = normal.matrix[i][j];
             matrix[i * size + i] += DAMPING;

@@ -3,14 +3,15 @@
 
 // A joint's rotation is the exponential of its vector, so the axis about which an angle turns the bone is that
 // angle's column of the exponential's left Jacobian.
-void pose(const Skeleton& skeleton, const double* parameters, bool with_slopes, Posture& posture) {
+void pose(const Skeleton& skeleton, const double* parameters, int free, Posture& posture) {
     int bones = skeleton.parents.size(), angles = skeleton.angles.size(), shapes = skeleton.shapes;
     const double* shape = parameters + 3 + angles;
     std::vector<std::array<float, 3>> vectors(bones);
     for (int a = 0; a < angles; ++a) vectors[skeleton.angles[a][0]][skeleton.angles[a][1]] = parameters[3 + a];
 
     const Turn identity{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    std::vector<Vec> origins(bones), stretch(bones * shapes);
+    const bool sizing = free > 3 + angles;
+    std::vector<Vec> origins(bones), stretch(sizing * bones * shapes);
     std::vector<Turn> axes(bones);
     std::vector<u64> above(bones);
     posture.turns.resize(bones);
@@ -29,31 +30,34 @@ void pose(const Skeleton& skeleton, const double* parameters, bool with_slopes, 
         origins[b] = parent < 0 ? Vec{float(parameters[0]), float(parameters[1]), float(parameters[2])} : origins[parent];
         origins[b] = origins[b] + outer(offset[0]);
         for (int s = 0; s < shapes; ++s) {
+            if (!sizing && offset[1 + s].dot(offset[1 + s]) == 0) continue;
             Vec step = outer(offset[1 + s]);
             origins[b] = origins[b] + step * shape[s];
-            stretch[b * shapes + s] = parent < 0 ? step : stretch[parent * shapes + s] + step;
+            if (sizing) stretch[b * shapes + s] = parent < 0 ? step : stretch[parent * shapes + s] + step;
         }
         above[b] = (parent < 0 ? 0 : above[parent]) | 1ull << b;
     }
 
     int count = skeleton.marker_bones.size();
     posture.markers.resize(count);
-    if (with_slopes) posture.slopes.assign(count, {});
+    if (free) posture.slopes.resize(count);  // Those that are zero are so in every posture.
     for (int m = 0; m < count; ++m) {
         int b = skeleton.marker_bones[m];
         const Sphere* local = &skeleton.markers[m * (1 + shapes)];
         Sphere sized = local[0];
-        for (int s = 0; s < shapes; ++s)
+        for (u64 bits = skeleton.sized_by[m]; bits; bits &= bits - 1) {
+            int s = __builtin_ctzll(bits);
             sized.centre = sized.centre + local[1 + s].centre * shape[s], sized.radius += local[1 + s].radius * shape[s];
+        }
         Vec at = origins[b] + posture.turns[b](sized.centre);
         posture.markers[m] = {at, sized.radius};
-        if (!with_slopes) continue;
+        if (!free) continue;
         auto& rows = posture.slopes[m];
         auto set = [&](int parameter, Vec v) { rows[0][parameter] = v.x, rows[1][parameter] = v.y, rows[2][parameter] = v.z; };
         for (int k = 0; k < 3; ++k) rows[k][k] = 1;
         for (int a = 0; a < angles; ++a)
             if (auto [bone, axis] = skeleton.angles[a]; above[b] >> bone & 1) set(3 + a, axes[bone].column[axis].cross(at - origins[bone]));
-        for (int s = 0; s < shapes; ++s) {
+        for (int s = 0; sizing && s < shapes; ++s) {
             set(3 + angles + s, stretch[b * shapes + s] + posture.turns[b](local[1 + s].centre));
             rows[3][3 + angles + s] = local[1 + s].radius;
         }

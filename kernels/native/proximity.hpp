@@ -3,32 +3,31 @@
 
 namespace {
 
-SHARED Floats floats_at(const float* values) {
+SHARED Floats floats_at(const void* values) {
     Floats loaded;
     __builtin_memcpy(&loaded, values, sizeof loaded);
     return loaded;
 }
+template <class Vector> SHARED void put(void* place, Vector values) { __builtin_memcpy(place, &values, sizeof values); }
 
-void nearest(const Proximity& job) {
-    for (int first = 0; first < job.count; first += LANES) {
-        Floats x = floats_at(job.x + first), y = floats_at(job.y + first), z = floats_at(job.z + first);
-        Floats best = Floats{} + 1e30f, best_along{};
-        Ints best_capsule{};
+void nearest(const Proximity job) {
+    constexpr int STRIP = 256;  // Points, which stay in the nearest cache while the capsules pass.
+    for (int n = 0; n < job.count; n += LANES) put(job.distance + n, Floats{} + 1e30f), put(job.along + n, Floats{}), put(job.capsule + n, Ints{});
+    for (int strip = 0; strip < job.count; strip += STRIP)
         for (int c = 0; c < job.capsules; ++c) {
             const float* ends = job.ends + 8 * c;
-            float ax = ends[4] - ends[0], ay = ends[5] - ends[1], az = ends[6] - ends[2];
-            Floats dx = x - ends[0], dy = y - ends[1], dz = z - ends[2];
-            Floats t = (dx * ax + dy * ay + dz * az) * (1 / (ax * ax + ay * ay + az * az + 1e-12f));
-            t = least(most(t, Floats{}), Floats{} + 1.0f);
-            dx -= t * ax, dy -= t * ay, dz -= t * az;
-            Floats distance = square_root(dx * dx + dy * dy + dz * dz) - (ends[3] + t * (ends[7] - ends[3]));
-            Ints nearer = distance < best;
-            best = nearer ? distance : best, best_along = nearer ? t : best_along, best_capsule = nearer ? Ints{} + c : best_capsule;
+            const float x = ends[0], y = ends[1], z = ends[2], radius = ends[3], taper = ends[7] - radius;
+            const float ax = ends[4] - x, ay = ends[5] - y, az = ends[6] - z, scale = 1 / (ax * ax + ay * ay + az * az + 1e-12f);
+            for (int n = strip; n < least(strip + STRIP, job.count); n += LANES) {
+                Floats dx = floats_at(job.x + n) - x, dy = floats_at(job.y + n) - y, dz = floats_at(job.z + n) - z;
+                Floats t = least(most((dx * ax + dy * ay + dz * az) * scale, Floats{}), Floats{} + 1.0f);
+                dx -= t * ax, dy -= t * ay, dz -= t * az;
+                Floats distance = square_root(dx * dx + dy * dy + dz * dz) - (radius + t * taper), best = floats_at(job.distance + n);
+                Ints nearer = distance < best;
+                put(job.distance + n, nearer ? distance : best), put(job.along + n, nearer ? t : floats_at(job.along + n));
+                put(job.capsule + n, nearer ? Ints{} + c : (Ints)floats_at(job.capsule + n));
+            }
         }
-        __builtin_memcpy(job.capsule + first, &best_capsule, sizeof best);
-        __builtin_memcpy(job.along + first, &best_along, sizeof best);
-        __builtin_memcpy(job.distance + first, &best, sizeof best);
-    }
 }
 
 // Five shells, each with eight sectors of azimuth in three bands of elevation, and a cap above and below.

@@ -48,11 +48,14 @@ std::vector<std::array<float, 4>> cells(const Runs& runs, const Box& box, float 
     auto cell = [&, scale = 1 / side](int at, int axis) { return int((at - box.low[axis]) * scale); };
     int ys = cell(box.high[1], 1) + 1, zs = cell(box.high[2], 2) + 1;
     std::vector<int> places((cell(box.high[0], 0) + 1) * ys * zs, -1);
+    std::vector<std::array<int, 2>> levels(box.side(2));  // For each z: its cell, and where that ends.
+    for (int z = box.low[2]; z < box.high[2]; ++z)
+        levels[z - box.low[2]] = {cell(z, 2), most<int>(box.low[2] + std::ceil((cell(z, 2) + 1) * side), z + 1)};
     std::vector<std::array<float, 4>> sums;
     for (const Run& run : runs)
         for (int z = run.z0, column = (cell(run.x, 0) * ys + cell(run.y, 1)) * zs, end; z < run.z1; z = end) {
-            int level = cell(z, 2), &place = places[column + level];
-            end = std::clamp<int>(box.low[2] + std::ceil((level + 1) * side), z + 1, run.z1);
+            int& place = places[column + levels[z - box.low[2]][0]];
+            end = least<int>(levels[z - box.low[2]][1], run.z1);
             if (place < 0) place = sums.size(), sums.push_back({});
             float count = end - z, more[4] = {count * run.x, count * run.y, count * (z + end - 1) / 2, count};
             for (int k = 0; k < 4; ++k) sums[place][k] += more[k];

@@ -2,6 +2,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# An editable install compiles no bytecode, and with PYTHONDONTWRITEBYTECODE every worker would do it at every start.
+COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
 NATIVE := CMakeLists.txt $(wildcard kernels/native/*)
 
 .PHONY: demo test lint
@@ -22,8 +24,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt $(NATIVE) | $(BIN)/python
 	$(INSTALL) --editable .
+	$(COMPILE)
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt $(NATIVE) | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
+	$(COMPILE)
 	touch .venv/installed $@

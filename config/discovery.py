@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 
 from .calibration import is_first_of_its_kind, read_calibration
@@ -16,15 +16,19 @@ from .text import loose_name, natural_key
 _PICTURES = tuple(PICTURE_SUFFIXES)
 _MEDIA = (*_PICTURES, *VIDEO_SUFFIXES)
 _EMPTY_ROOM = re.compile(r"(?i)(^|[-_ .])(background|empty|bg)$")
+_BOARD = re.compile("(?i)board|calib")
 
 
-def entries(folder: Path, wanted: Callable[[str], object] = bool) -> list[Path]:
-    """Those whose names are wanted. A camera's folder can hold very many, and a Path is slow to make."""
+def _names_in(folder: Path) -> list[str]:
+    """A camera's folder can hold very many files, and a Path is slow to make."""
     try:
-        found = [name for name in os.listdir(folder) if not name.startswith((".", "__MACOSX")) and wanted(name)]  # noqa: PTH208
+        return [name for name in os.listdir(folder) if not name.startswith((".", "__MACOSX"))]  # noqa: PTH208
     except OSError as error:
         raise InputError(f"{folder}: cannot list this folder: {error.strerror}") from None
-    return [folder / name for name in sorted(found, key=natural_key)]
+
+
+def entries(folder: Path) -> list[Path]:
+    return [folder / name for name in sorted(_names_in(folder), key=natural_key)]
 
 
 def discover_cameras(folder: Path, rig: Path | None) -> tuple[dict[str, CameraSection], Path | None]:
@@ -59,8 +63,8 @@ def _letters(name: str) -> str:
     return "".join(filter(str.isalpha, name.casefold()))
 
 
-def _media_in(folder: Path) -> list[Path]:
-    return entries(folder, lambda name: name.lower().endswith(_MEDIA))
+def _media_in(folder: Path) -> list[str]:
+    return [name for name in _names_in(folder) if name.lower().endswith(_MEDIA)]
 
 
 def _has_frames(source: Path) -> bool:
@@ -69,30 +73,25 @@ def _has_frames(source: Path) -> bool:
 
 def _own_calibration(name: str, source: Path, files: list[Path]) -> Path | None:
     beside = [file for file in files if loose_name(file.name.split(".")[0]) == loose_name(name)]
-    within = (
-        [
-            file
-            for file in entries(source, lambda name: not name.lower().endswith(_PICTURES))
-            if is_first_of_its_kind(file)
-        ]
-        if source.is_dir()
-        else []
-    )
-    found = beside or [file for file in within if file.suffix.lower() != ".txt"]
+    names = _names_in(source) if source.is_dir() else []
+    within = [source / name for name in names if not name.lower().endswith((*_PICTURES, ".txt"))]
+    found = beside or list(filter(is_first_of_its_kind, within))
     return found[0] if len(found) == 1 and _has_frames(source) else None
 
 
 def _section(source: Path, calibration: str | None) -> CameraSection:
     """Whether the pictures are masks or colour is left for their content to tell."""
-    media = _media_in(source) if source.is_dir() else _media_in(source.parent)
+    own = source.is_dir()
+    folder = source if own else source.parent
+    stems = {name: name.rpartition(".")[0] for name in _media_in(folder)}
     empty = [
-        file
-        for file in media
-        if _EMPTY_ROOM.search(file.stem) and (source.is_dir() or _EMPTY_ROOM.sub("", file.stem) == source.stem)
+        name
+        for name, stem in stems.items()
+        if _EMPTY_ROOM.search(stem) and (own or _EMPTY_ROOM.sub("", stem) == source.stem)
     ]
-    clips = [file for file in media if file not in empty and not re.search("(?i)board|calib", file.stem)]
-    chosen = clips[0] if source.is_dir() and len(clips) == 1 else source
-    background = str(empty[0].relative_to(source.parent)) if empty else None
+    clips = list(islice((name for name, stem in stems.items() if name not in empty and not _BOARD.search(stem)), 2))
+    chosen = folder / clips[0] if own and len(clips) == 1 else source
+    background = str((folder / min(empty, key=natural_key)).relative_to(source.parent)) if empty else None
     return CameraSection.model_construct(
         masks=str(chosen.relative_to(source.parent)), background=background, calibration=calibration
     )

@@ -27,7 +27,7 @@ def load_studio(take: Path) -> Studio:
     )
     path = next(iter(named), take)
     folder = path if path.is_dir() else path.parent
-    settings = StudioFile.model_validate({}) if path.is_dir() else read_studio_file(path)
+    settings = StudioFile.model_construct() if path.is_dir() else read_studio_file(path)
     rig = folder / _with_slashes(settings.calibration) if settings.calibration else None
     sections, rig = (settings.cameras, rig) if settings.cameras else discover_cameras(folder, rig)
     if len(sections) > MAX_CAMERAS:

@@ -20,7 +20,7 @@ _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
 
 
 class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

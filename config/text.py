@@ -1,8 +1,8 @@
 """Reads the text files that people type or save, in whichever encoding their editor chose."""
 
 import codecs
-import logging
 import re
+import sys
 import unicodedata
 from pathlib import Path
 
@@ -34,7 +34,7 @@ def read_text(path: Path, what: str, limit: int = MAX_TEXT_BYTES) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
         if "\0" not in text:
-            logging.getLogger(__name__).warning("warning: %s is not UTF-8; read it as Windows-1252", path)
+            print(f"warning: {path} is not UTF-8; read it as Windows-1252", file=sys.stderr)
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(

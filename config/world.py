@@ -1,6 +1,7 @@
 """What a calibration does not say: its unit, which way is up, and whether its scene is in front of it."""
 
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def check_in_front(cameras: Sequence[Camera]) -> None:
 
 def guess_units(cameras: Sequence[Camera]) -> str:
     focus = focus_of(cameras)
-    distance = np.median([np.linalg.norm(camera.centre - (0 if focus is None else focus)) for camera in cameras])
+    distance = median(float(np.linalg.norm(camera.centre - (0 if focus is None else focus))) for camera in cameras)
     fitting = [
         unit for unit, metres in METRES_PER_UNIT.items() if _FROM_STAGE_M[0] <= distance * metres <= _FROM_STAGE_M[1]
     ]

@@ -76,14 +76,25 @@ class Reconstructor:
         self._lenses: dict[str, bytes] = {}
         self._bounds: list[tuple[int, int, int]] = []
 
+    def prepare(self) -> None:
+        """Does the first frame's slow work now, for pictures of the calibrated sizes."""
+        sizes = {name: camera.size for name, camera in self.cameras.items() if camera.size}
+        if len(sizes) == len(self.cameras) > 1:
+            try:
+                self._meet(sizes)
+            except InputError:  # The first frame raises it again.
+                self._lenses.clear()
+
+    def _meet(self, sizes: Mapping[str, tuple[int, int]]) -> None:
+        for name, size in sizes.items():
+            self.cameras[name] = self._calibrated[name].for_pictures(size, "a silhouette")
+            self._lenses[name] = lens_of(self.cameras[name], self.voxel_size_m)
+        self._bounds = self._shared_voxels()
+
     def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
         """The kernels' input for these views, of which there must be at least one."""
-        unmet = [n for n, mask in masks.items() if n not in self._lenses or mask.size != self.cameras[n].size]
-        for name in unmet:
-            self.cameras[name] = self._calibrated[name].for_pictures(masks[name].size, "a silhouette")
-            self._lenses[name] = lens_of(self.cameras[name], self.voxel_size_m)
-        if unmet:
-            self._bounds = self._shared_voxels()
+        if unmet := {n: m.size for n, m in masks.items() if n not in self._lenses or m.size != self.cameras[n].size}:
+            self._meet(unmet)
         min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
         rule = Rule(self._bounds[0], self._bounds[1], max(2, min_hits), max_misses)
         return scene_of([self._lenses[name] for name in masks], list(masks.values()), rule)

@@ -27,7 +27,7 @@ class Postures:
         costs = 0.5 * np.einsum("ki,ki->k", whitened, whitened) + self._offsets
         return int(best := costs.argmin()), float(costs[best])
 
-    def sample(self, count: int, random: np.random.Generator, spread: float = 1.0) -> Floats:
+    def sample(self, count: int, random: "np.random.Generator", spread: float = 1.0) -> Floats:
         chosen = random.choice(len(self.weights), count, p=self.weights)
         steps = random.normal(0, spread, (count, self.means.shape[1]))
         for component, root in enumerate(self._roots):

@@ -46,7 +46,7 @@ def volume(
     take: options.Take,
     silhouettes: options.Silhouettes = DEFAULT_SILHOUETTE_ENDPOINT,
     skeletons: options.Skeletons = DEFAULT_SKELETON_ENDPOINT,
-    voxel: options.Voxel = 15.6,
+    voxel: options.Voxel = options.VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
     record: options.Record = None,
@@ -57,7 +57,7 @@ def volume(
     """Carve and thin the hull."""
     from ..capture.takes import open_studio
     from ..workers.jobs import VolumeJob, Wiring
-    from .settings import recording
+    from .planning import recording
 
     studio = open_studio(take)
     wiring = Wiring(silhouettes, skeletons, keys=keys, insecure=insecure, live=_is_live(studio, live))
@@ -96,12 +96,12 @@ def _is_live(studio: "Studio", chosen: bool | None) -> bool:
 
 def _run(job: "Job") -> None:
     from ..workers.life import Life
-    from ..workers.start import run_job
+    from ..workers.start import loop_of
 
     life = Life(job.name, job.wiring, supervised=False)
     try:
         with suppress(*[Interrupted] * job.wiring.live):  # That is how a live worker ends.
-            run_job(job, life)
+            loop_of(job.name)(job, life)
     finally:
         life.end("stopped")
         if life.counts:

@@ -16,6 +16,8 @@ from ..protocol.codec import to_json
 from . import alone, live_commands, options, tool_commands, train_commands
 from .console import say
 from .endings import Interrupted, NoAnswer, WorkerCrashed
+from .processes import head_start
+from .settings import Settings
 
 app = typer.Typer(
     help="Markerless motion capture from silhouettes.",
@@ -48,7 +50,7 @@ def replay(
     out: options.Out = None,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
-    voxel: options.Voxel = 15.6,
+    voxel: options.Voxel = options.VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
     realtime: options.Realtime = False,
@@ -61,9 +63,6 @@ def replay(
     insecure: options.Insecure = False,
 ) -> None:
     """Process a recorded take, losing no frame."""
-    from .replay import replay, stay_for_viewer
-    from .settings import Settings
-
     settings = Settings(
         out=out,
         record=record,
@@ -80,7 +79,10 @@ def replay(
         model=model,
         view=view,
     )
-    replay(take, settings, finished=stay_for_viewer if view else lambda: None)
+    with head_start() as early:
+        from .replay import replay, stay_for_viewer
+
+        replay(take, settings, finished=stay_for_viewer if view else lambda: None, early=early)
 
 
 @app.command()
@@ -93,12 +95,11 @@ def batch(
     ] = None,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
-    voxel: options.Voxel = 15.6,
+    voxel: options.Voxel = options.VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
 ) -> None:
     """Process many takes, on this machine or a Dask cluster."""
     from .batch import run_batch
-    from .settings import Settings
 
     if scheduler and workers:
         raise InputError("--workers is for this machine's own cluster; --scheduler uses the workers that it has")
@@ -135,7 +136,7 @@ def subscribe(
 @app.command()
 def bench(
     take: Annotated[Path | None, typer.Argument(help="A take of masks; by default, a simulated one.")] = None,
-    voxel: options.Voxel = 15.6,
+    voxel: options.Voxel = options.VOXEL_MM,
     frames: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many frames to time.")] = 40,
     soak: Annotated[float, typer.Option(metavar="S", min=2, max=86400, help="How long the live part runs.")] = 20,
     only: Annotated[list[options.BenchPart] | None, typer.Option(help="Run this part alone; may be repeated.")] = None,

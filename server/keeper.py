@@ -81,19 +81,19 @@ class Keeper(Supervisor):
         for name, (due, job) in list(self._waiting.items()):
             if now >= due:
                 del self._waiting[name]
-                self._workers[name] = WorkerProcess(self._resumed(job), self._scratch)
-                self._workers[name].brief()
+                self._workers[name] = WorkerProcess(name)
+                self._workers[name].brief(self._resumed(job), self._scratch)
         return False
 
     def _is_hung(self, worker: WorkerProcess, now: float) -> bool:
-        report, heard = self.reports.get(worker.job.name), self._heard.get(worker.job.name, 0.0)
+        report, heard = self.reports.get(worker.name), self._heard.get(worker.name, 0.0)
         if not report or heard < worker.started:
             return now - worker.started > SLOW_START_S
         limit = SLOW_START_S if report.state == "starting" else HUNG_S
         return now - heard > HUNG_S or report.gauges.get("stuck_s", 0) > limit
 
     def _retire(self, worker: WorkerProcess, why: str | None) -> None:
-        name, now = worker.job.name, time.monotonic()
+        name, now = worker.name, time.monotonic()
         worker.reap(now)
         del self._workers[name]
         healthy = now - worker.started > HEALTHY_S

@@ -11,6 +11,8 @@ from ..protocol.messages import Request
 from ..protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_POSE_ENDPOINT
 from . import options
 from .console import say
+from .processes import head_start
+from .settings import Settings
 
 app = typer.Typer()
 
@@ -24,7 +26,7 @@ def serve(
     record: options.Record = None,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
-    voxel: options.Voxel = 15.6,
+    voxel: options.Voxel = options.VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
     publish: options.Publish = DEFAULT_POSE_ENDPOINT,
@@ -39,25 +41,24 @@ def serve(
     insecure: options.Insecure = False,
 ) -> None:
     """Run a live studio until Ctrl-C."""
-    from .serve import Listening, serve
-    from .settings import Settings
-
-    cards = options.gpu_numbers(gpus)
     settings = Settings(
-        out,
-        record,
-        estimator.value,
-        voxel,
-        backend.value,
-        cards,
-        publish,
-        subscribers,
-        keys,
-        insecure,
+        out=out,
+        record=record,
+        keys=keys,
+        estimator=estimator.value,
+        voxel_mm=voxel,
+        backend=backend.value,
+        gpus=options.gpu_numbers(gpus),
+        publish=publish,
+        subscribers=subscribers,
+        insecure=insecure,
         model=model,
         view=view,
     )
-    serve(studio, settings, Listening(control, silhouettes, metrics))
+    with head_start() as early:
+        from .serve import Listening, serve
+
+        serve(studio, settings, Listening(control, silhouettes, metrics), early)
 
 
 @app.command()

@@ -9,6 +9,9 @@ import typer
 
 from ..config.errors import InputError
 
+VIEWER_PORT = 8080
+VOXEL_MM = 15.6
+
 
 class EstimatorName(StrEnum):
     fused = "fused"

@@ -11,8 +11,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..workers.jobs import CameraJob, Job
+if TYPE_CHECKING:
+    from ..workers.jobs import Job
 
 STOP_GRACE_S = 3.0
 # There is a process for each camera already; thread pools in each would only fight for the cores.
@@ -35,25 +37,26 @@ def scratch_folder() -> Iterator[Path]:
 class WorkerProcess:
     """A fresh interpreter, in a process group of its own so that Ctrl-C reaches only the supervisor."""
 
-    def __init__(self, job: Job, scratch: Path) -> None:
-        self.job, self._scratch = job, scratch
+    job: "Job"
+
+    def __init__(self, name: str) -> None:
+        """It imports what a worker of this name needs, and then waits for its job."""
+        self.name = name
         # Image libraries chatter on standard error. It is shown only if the worker crashes.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `reap`)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "hullcap.workers", job.name],
+            [sys.executable, "-P", "-m", "hullcap.workers", name],
             stdin=subprocess.PIPE,
             stderr=self._log,
             env=os.environ | ONE_THREAD | _KEEP_PAGES,
             process_group=0,
         )
-        if isinstance(job, CameraJob) and not job.wiring.live:  # Reading ahead must not starve the later stages.
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, self.process.pid, os.getpriority(os.PRIO_PROCESS, 0) + 10)
         self.started = time.monotonic()
 
-    def brief(self) -> None:
+    def brief(self, job: "Job", scratch: Path) -> None:
         """Hands over the job. A long one blocks until the worker reads it, so start all before briefing any."""
-        self._write(pickle.dumps((self.job, str(self._scratch))))
+        self.job, self.started = job, time.monotonic()
+        self._write(pickle.dumps((job, str(scratch))))
 
     def ask_to_stop(self) -> None:
         self._write(b"\n")
@@ -63,7 +66,7 @@ class WorkerProcess:
         how = f"was killed by {signal.strsignal(-code)} (signal {-code})" if code < 0 else f"exited with {code}"
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 4000))
         last_words = self._log.read().decode(errors="replace").strip()
-        return f"the {self.job.name} worker {how}" + (f": {last_words}" if last_words else "")
+        return f"the {self.name} worker {how}" + (f": {last_words}" if last_words else "")
 
     def reap(self, deadline: float) -> None:
         with suppress(subprocess.TimeoutExpired):
@@ -79,6 +82,17 @@ class WorkerProcess:
         with suppress(OSError, ValueError):
             self.process.stdin.write(data)
             self.process.stdin.flush()
+
+
+@contextmanager
+def head_start() -> Iterator[dict[str, WorkerProcess]]:
+    """Starts the workers that every run has, to load while the studio is read. A supervisor takes them out."""
+    early = {name: WorkerProcess(name) for name in ("pose", "volume")}
+    try:
+        yield early
+    finally:
+        for worker in early.values():
+            worker.reap(0)
 
 
 def stop_all(workers: Sequence[WorkerProcess]) -> None:

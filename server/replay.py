@@ -14,30 +14,35 @@ from ..workers.jobs import CameraJob, PoseJob
 from .console import progress_bar, say
 from .endings import Interrupted
 from .output import pose_file
-from .processes import scratch_folder
-from .settings import Settings, recording
+from .planning import central_jobs, own_viewer, private_wiring, recording
+from .processes import WorkerProcess, scratch_folder
+from .settings import Settings
 from .supervisor import Supervisor
 
 
 def replay(
-    path: Path, settings: Settings, tell: Callable[[str], None] = say, finished: Callable[[], None] = lambda: None
+    path: Path,
+    settings: Settings,
+    tell: Callable[[str], None] = say,
+    finished: Callable[[], None] = lambda: None,
+    early: dict[str, WorkerProcess] | None = None,
 ) -> dict[str, Report]:
     """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
     began, take = time.monotonic(), open_take(path)
     for note in take.notes:
         tell(note)
     with scratch_folder() as scratch:
-        wiring = settings.wiring(scratch)
-        with settings.viewer(wiring, tell):
+        wiring = private_wiring(settings, scratch)
+        with own_viewer(wiring, tell):
             with pose_file(settings.out, path, settings.estimator) as out, recording(settings.record, take.studio):
                 cameras = [
                     CameraJob(wiring, feed, index, clip, take.studio.fps, settings.loops)
                     for index, (feed, clip) in enumerate(zip(take.studio.feeds, take.clips, strict=True))
                 ]
-                jobs = [*settings.jobs(wiring, take.studio, out), *cameras]
+                jobs = [*central_jobs(settings, wiring, take.studio, out), *cameras]
                 with progress_bar(path.name, take.frames and take.frames * settings.loops) as show:
                     supervisor = Supervisor(scratch, wiring, partial(_pass_on, tell, show))
-                    supervisor.run(jobs)
+                    supervisor.run(jobs, early or {})
                 tell(summary(supervisor.reports, time.monotonic() - began))
             finished()
     return supervisor.reports

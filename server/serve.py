@@ -1,6 +1,5 @@
 """Runs a live studio until it is told to stop."""
 
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,15 +11,15 @@ from ..capture.recording import is_recording
 from ..capture.takes import open_studio
 from ..config.errors import InputError
 from ..config.studio import Studio
-from ..protocol.messages import Status
 from ..protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT
 from ..workers.jobs import CameraJob
 from .console import say
 from .endings import Interrupted
 from .keeper import Keeper
 from .output import pose_file
-from .processes import scratch_folder
-from .settings import Settings, recording
+from .planning import central_jobs, own_viewer, private_wiring, recording
+from .processes import WorkerProcess, scratch_folder
+from .settings import Settings
 
 
 @dataclass(frozen=True)
@@ -31,29 +30,22 @@ class Listening:
     metrics: str | None = None
 
 
-def serve(
-    path: Path,
-    settings: Settings,
-    listening: Listening,
-    tell: Callable[[str], None] = say,
-    should_stop: Callable[[], bool] = lambda: False,
-) -> Status:
-    """Returns the last status."""
+def serve(path: Path, settings: Settings, listening: Listening, early: dict[str, WorkerProcess]) -> None:
     if is_recording(path):
         raise InputError(f"{path} is a recording; play it with `hullcap replay --realtime`")
     studio = open_studio(path)
     for note in studio.notes:
-        tell(note)
+        say(note)
     playback = _playback(studio)
     with ExitStack() as stack:
         out = stack.enter_context(pose_file(settings.out, path, settings.estimator, live=True))
         stack.enter_context(recording(settings.record, studio))
         scratch = stack.enter_context(scratch_folder())
-        wiring = replace(settings.wiring(scratch), control=listening.control, live=True)
+        wiring = replace(private_wiring(settings, scratch), control=listening.control, live=True)
         if listening.silhouettes or any(feed.remote for feed in studio.feeds):
             wiring = replace(wiring, silhouettes=listening.silhouettes or DEFAULT_SILHOUETTE_ENDPOINT)
-        keeper = Keeper(scratch, wiring, studio, tell)
-        stack.enter_context(settings.viewer(wiring, tell))
+        keeper = Keeper(scratch, wiring, studio, say)
+        stack.enter_context(own_viewer(wiring, say))
         if listening.metrics:
             from .metrics import serving_metrics
 
@@ -63,12 +55,11 @@ def serve(
             for index, feed in enumerate(studio.feeds)
             if not feed.remote
         ]
-        tell(f"serving {len(studio.feeds)} cameras: poses on {wiring.poses}, status on {wiring.control}")
+        say(f"serving {len(studio.feeds)} cameras: poses on {wiring.poses}, status on {wiring.control}")
         with suppress(Interrupted):  # That is how a live studio ends.
-            keeper.run([*settings.jobs(wiring, studio, out), *cameras], should_stop)
+            keeper.run([*central_jobs(settings, wiring, studio, out), *cameras], early)
     status = keeper.board.status()
-    tell(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
-    return status
+    say(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
 
 
 def _playback(studio: Studio) -> Playback:

@@ -49,15 +49,15 @@ class Supervisor:
             raise
         self._workers: dict[str, WorkerProcess] = {}
 
-    def run(self, jobs: Sequence[Job], should_stop: Callable[[], bool] = lambda: False) -> None:
-        """Returns when every worker has finished, or `should_stop`. However it ends, no worker is left."""
+    def run(self, jobs: Sequence[Job], early: dict[str, WorkerProcess]) -> None:
+        """Returns when every worker has finished. However it ends, no worker is left. `early` is from `head_start`."""
         with catching_signals() as signals:
             try:
                 for job in jobs:
-                    self._workers[job.name] = WorkerProcess(job, self._scratch)
-                for worker in self._workers.values():
-                    worker.brief()
-                while not self._tend() and not should_stop():
+                    self._workers[job.name] = early.pop(job.name, None) or WorkerProcess(job.name)
+                for job in jobs:
+                    self._workers[job.name].brief(job, self._scratch)
+                while not self._tend():
                     self._listen(20)
                     if signals:
                         raise Interrupted(signals[0])
@@ -92,5 +92,5 @@ class Supervisor:
         return len(ended) == len(self._workers)
 
     def _has_finished(self, worker: WorkerProcess) -> bool:
-        report = self.reports.get(worker.job.name)
+        report = self.reports.get(worker.name)
         return report is not None and report.state == "finished"

@@ -136,7 +136,7 @@ def export(
 @app.command()
 def view(
     endpoint: PoseEndpoint = DEFAULT_POSE_ENDPOINT,
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The page's, on loopback.")] = 8080,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The page's, on loopback.")] = options.VIEWER_PORT,
     keys: options.Keys = None,
 ) -> None:
     """Watch a running server in a browser, until Ctrl-C."""

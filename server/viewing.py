@@ -13,8 +13,6 @@ from ..lab.viewer.window import Window
 from ..protocol import Pose, sockets
 from ..protocol.codec import MalformedMessage, decode
 
-PORT = 8080
-
 
 @contextmanager
 def viewer(

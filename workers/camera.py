@@ -32,6 +32,8 @@ def run(job: CameraJob, life: Life) -> None:
             messages = job.clip.messages(lambda damage: life.warn("lost", damage))
         for data in messages:
             outbox.send(data)
+            if not life.counts["frames"]:  # No sooner, since the first pose waits for every camera's first picture.
+                life.give_way(10)
             life.counts["frames"] += 1
     outbox.finish()
 

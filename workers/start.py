@@ -1,19 +1,12 @@
-"""Runs a job, importing only what its kind of worker needs."""
+"""Finds the loop that runs a job, importing only what its kind of worker needs."""
 
-from .jobs import CameraJob, Job, VolumeJob
+import importlib
+from collections.abc import Callable
+
+from .jobs import Job
 from .life import Life
 
 
-def run_job(job: Job, life: Life) -> None:
-    if isinstance(job, CameraJob):
-        from . import camera
-
-        camera.run(job, life)
-    elif isinstance(job, VolumeJob):
-        from . import volume
-
-        volume.run(job, life)
-    else:
-        from . import pose
-
-        pose.run(job, life)
+def loop_of(name: str) -> Callable[[Job, Life], None]:
+    """`name` is a job's: `volume`, `pose`, or `camera NAME`."""
+    return importlib.import_module(f".{name.partition(' ')[0]}", __package__).run

@@ -1,13 +1,10 @@
 """The volume worker: silhouettes in, bodies and their skeletons out."""
 
 import time
-from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 
 from ..capture.alignment import Moment
-from ..capture.recording import Recorder
-from ..config.errors import InputError
 from ..kernels.backend import open_backend
 from ..kernels.consensus import Consensus
 from ..kernels.overlap import second_stage
@@ -19,6 +16,7 @@ from . import gathering
 from .jobs import VolumeJob
 from .life import Life
 from .links import Outbox
+from .tape import Tape
 
 
 def run(job: VolumeJob, life: Life) -> None:
@@ -27,9 +25,10 @@ def run(job: VolumeJob, life: Life) -> None:
     outbox = Outbox(life, sockets.SKELETONS, job.wiring.skeletons, job.wiring.live)
     with (
         closing(open_backend(job.backend, job.gpus or studio.gpus, life.note)) as backend,
-        closing(_Tape(job, life)) as tape,
+        closing(Tape(job, life)) as tape,
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
+        reconstructor.prepare()
         consensus = Consensus(reconstructor)
 
         def thin_and_send(
@@ -50,8 +49,9 @@ def run(job: VolumeJob, life: Life) -> None:
 
         life.state = "running"
         if job.wiring.live:
-            frames = gathering.live(inboxes, life, job, lambda: consensus.left_out, partial(tape.use, Recorder.flush))
+            frames = gathering.live(inboxes, life, job, lambda: consensus.left_out, tape.flush)
         else:
+            life.give_way(0)
             frames = gathering.replayed(inboxes, life)
         with second_stage(backend.overlapped) as hand_over:
             for frame, moment, arrived in frames:
@@ -59,33 +59,7 @@ def run(job: VolumeJob, life: Life) -> None:
                 hand_over(
                     partial(thin_and_send, frame, moment, arrived, *consensus.carve(moment.views), consensus.left_out)
                 )
-                tape.use(partial(Recorder.add, moment=moment))
+                tape.add(moment)
                 for name in consensus.left_out.keys() - before.keys():
                     life.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")
     outbox.finish()
-
-
-class _Tape:
-    """The recording, if any. When it cannot be written a replay fails, but a live studio goes on without it."""
-
-    def __init__(self, job: VolumeJob, life: Life) -> None:
-        self._job, self._life = job, life
-        self._recorder: Recorder | None = None
-        self._wanted = job.record is not None
-
-    def use(self, action: Callable[[Recorder], None]) -> None:
-        if not self._wanted or not self._job.record:
-            return
-        try:
-            with self._life.timing("record"):
-                self._recorder = self._recorder or Recorder(self._job.record, self._job.studio.cameras)
-                action(self._recorder)
-        except OSError as error:
-            self._wanted = False
-            problem = f"{self._job.record}: the recording has stopped, and keeps what it had: {error.strerror}"
-            if not self._job.wiring.live:
-                raise InputError(problem) from None
-            self._life.note(f"warning: {problem}")
-
-    def close(self) -> None:
-        self.use(Recorder.close)

@@ -6,7 +6,6 @@ server.key and client.key_secret. The server's is a client's too, for the worker
 
 import os
 import re
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -76,7 +75,7 @@ def _admit(server: Path, name: str, client: Path) -> Path:
     _certificates().create_certificates(client, "client")
     (client / "client.key").rename(server / "authorized" / f"{name}.key")
     if client != server:
-        shutil.copy(server / "server.key", client)
+        (client / "server.key").write_bytes((server / "server.key").read_bytes())
     return client
 
 

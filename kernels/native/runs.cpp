@@ -29,12 +29,13 @@ Columns::Columns(const Runs& runs) : box(box_of(runs)), stride(box.side(1) + 2),
 }
 
 Box box_of(const Runs& runs) {
-    Box box{{runs[0].x, runs[0].y, runs[0].z0}, {runs.back().x + 1, runs[0].y, runs[0].z1}};
+    typedef short Four __attribute__((vector_size(8), aligned(2), may_alias));
+    Four low = (const Four&)runs[0], high = low;
     for (const Run& run : runs) {
-        box.low[1] = least<int>(box.low[1], run.y), box.high[1] = most(box.high[1], run.y + 1);
-        box.low[2] = least<int>(box.low[2], run.z0), box.high[2] = most<int>(box.high[2], run.z1);
+        Four own = (const Four&)run;
+        low = own < low ? own : low, high = own > high ? own : high;
     }
-    return box;
+    return {{low[0], low[1], low[2]}, {high[0] + 1, high[1] + 1, high[3]}};
 }
 
 long voxel_count(const Runs& runs) {

@@ -38,11 +38,13 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
         used[(column + run.z0) >> 3] = used[(column + run.z1) >> 3] = 1;
     }
     std::vector<int> bricks;
+    bricks.reserve(256);
     u64 filling = 0;
     for (int brick = 0; brick < brick_count; ++brick) {
         if (!(used[brick] | filling)) continue;
         used[brick] = 0;
         bricks.push_back(brick);
+        for (int plane = 1; plane < planes; ++plane) __builtin_prefetch(words + plane * layout.plane_step + 8 * brick, 1, 2);
         for (int z = 0; z < 8; ++z) words[8 * brick + z] = filling ^= words[8 * brick + z];
     }
 
@@ -60,8 +62,10 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
         for (int z = 0; z < 8; ++z) levels |= (words[8 * brick + z] != 0) << z;
         for (; levels; levels &= levels - 1) {
             int z = __builtin_ctz(levels);
-            for (u64 bits = words[8 * brick + z]; bits; bits &= bits - 1)
-                found.push_back({short(corner.x + __builtin_ctzll(bits) / 8), short(corner.y + __builtin_ctzll(bits) % 8), short(corner.z + z)});
+            for (u64 bits = words[8 * brick + z]; bits; bits &= bits - 1) {
+                Voxel& voxel = found.emplace_back();
+                voxel.x = corner.x + __builtin_ctzll(bits) / 8, voxel.y = corner.y + __builtin_ctzll(bits) % 8, voxel.z = corner.z + z;
+            }
         }
         for (int plane = 0; plane < planes; ++plane) std::fill_n(words + plane * layout.plane_step + 8 * brick, 8, 0);
     }

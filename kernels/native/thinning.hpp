@@ -9,9 +9,11 @@ template <int STAGE, bool SYMMETRIC> void sweep(u64* words, const Layout layout,
 }
 
 // The asymmetric scheme's first two stages, on one look at the neighbourhood. The second reads the first's result
-// only at x + 1, y + 1 and z + 1, so going backwards it is always there.
-void sweep_voxels_and_faces(u64* words, const Layout layout, const int* bricks, int count) {
-    for (int n = count - 1; n >= 0; --n)
+// only at x + 1, y + 1 and z + 1, so going backwards it is always there. Lists the bricks that still have candidates.
+int sweep_voxels_and_faces(u64* words, const Layout layout, const int* bricks, int count, int* listed) {
+    int open = 0;
+    for (int n = count - 1; n >= 0; --n) {
+        Words left{};
         for (int z = 8 - WORD_LANES; z >= 0; z -= WORD_LANES) {
             u64* word = words + 8 * bricks[n] + z;
             Words kept = in_plane<Words>(word, layout, K), candidates = in_plane<Words>(word, layout, X) & ~kept, saved{}, isthmus{};
@@ -27,27 +29,31 @@ void sweep_voxels_and_faces(u64* words, const Layout layout, const int* bricks, 
             }
             in_plane<Words>(word, layout, Z) = isthmus & candidates;
             in_plane<Words>(word, layout, AFTER_VOXELS) = kept;
-            in_plane<Words>(word, layout, AFTER_FACES) = kept | (candidates & saved);
+            kept |= candidates & saved, left |= candidates & ~kept;
+            UNROLLED for (int plane = AFTER_FACES; plane <= AFTER_CORNERS; ++plane) in_plane<Words>(word, layout, plane) = kept;
         }
+        listed[open] = bricks[n], open += any_lane(left);
+    }
+    return open;
 }
 
 // Its last two. Corners save a voxel in about one brick in a thousand, and none that they would not save before the
-// edges have had their turn. So that is asked here, and only the bricks that answer yes are listed for the last stage.
-int sweep_edges(u64* words, const Layout layout, const int* bricks, int count, int* listed) {
+// edges have had their turn. So that is asked here, and only the bricks that answer yes stay listed for the last stage.
+int sweep_edges(u64* words, const Layout layout, int* bricks, int count) {
     int doubtful = 0;
     for (int n = 0; n < count; ++n) {
         Words in_doubt{};
         for (int z = 0; z < 8; z += WORD_LANES) {
             u64* word = words + 8 * bricks[n] + z;
             Words kept = in_plane<Words>(word, layout, AFTER_FACES), candidates = in_plane<Words>(word, layout, X) & ~kept, isthmus{};
-            if (any_lane(candidates)) {
+            if (WORD_LANES == 8 || any_lane(candidates)) {
                 Around<Words> x = look_around<Words>(word, layout), before = look_around<Words>(word + AFTER_FACES * layout.plane_step, layout);
                 kept |= candidates & saved_by_edges<false>(x, before, isthmus);
                 in_doubt |= candidates & ~kept & saved_by_corners<false>(x, before);
             }
             in_plane<Words>(word, layout, AFTER_EDGES) = in_plane<Words>(word, layout, AFTER_CORNERS) = kept;
         }
-        listed[doubtful] = bricks[n], doubtful += any_lane(in_doubt);
+        bricks[doubtful] = bricks[n], doubtful += any_lane(in_doubt);
     }
     return doubtful;
 }
@@ -66,8 +72,8 @@ void thin(const Thinning job) {
             sweep<AFTER_EDGES, true>(job.words, layout, job.active, count);
             sweep<AFTER_CORNERS, true>(job.words, layout, job.active, count);
         } else {
-            sweep_voxels_and_faces(job.words, layout, job.active, count);
-            sweep<AFTER_CORNERS, false>(job.words, layout, job.listed, sweep_edges(job.words, layout, job.active, count, job.listed));
+            int open = sweep_voxels_and_faces(job.words, layout, job.active, count, job.listed);
+            sweep<AFTER_CORNERS, false>(job.words, layout, job.listed, sweep_edges(job.words, layout, job.listed, open));
         }
         for (int n = 0; n < count; ++n) {
             int brick = job.active[n];

@@ -127,13 +127,17 @@ template <class F> struct Footprint {
 // They lie within `half` of (i, j, k) on each axis. With INSIDE, they are known to be in the picture.
 template <bool INSIDE, class F> SHARED Footprint<F> footprint_of(const View& view, F i, F j, F k, float half) {
     const float(&m)[3][4] = view.camera_from_voxel;
-    float depth_spread = half * (magnitude(m[2][0]) + magnitude(m[2][1]) + magnitude(m[2][2])) + 1e-3f;
-    F depth = along(m[2], i, j, k);
+    auto spread = [&](int row) { return half * (magnitude(m[row][0]) + magnitude(m[row][1]) + magnitude(m[row][2])) + 1e-3f; };
+    float depth_spread = spread(2);
+    F across = along(m[0], i, j, k), down = along(m[1], i, j, k), depth = along(m[2], i, j, k);
+    // A cube that the camera's plane cuts has no box, but mostly lies far to the side of all that the camera sees.
+    F least_across = most(magnitude(across) - spread(0), F{}), least_down = most(magnitude(down) - spread(1), F{});
+    auto aside = least_across * least_across + least_down * least_down > 1.001f * view.max_r2 * (depth + depth_spread) * (depth + depth_spread);
     auto always = F{} == 0.0f, behind = depth + depth_spread <= NEAR_M;
     auto ahead = INSIDE ? always : depth - depth_spread > NEAR_M;
     depth = ahead ? depth : F{} + (1.0f + depth_spread);
     F scale = 1.0f / depth, reach = half / (depth - depth_spread);
-    F x = along(m[0], i, j, k) * scale, y = along(m[1], i, j, k) * scale;
+    F x = across * scale, y = down * scale;
     F dx = F{}, dy = F{};
     for (int axis = 0; axis < 3; ++axis) {
         dx += magnitude(m[0][axis] - x * m[2][axis]);
@@ -161,7 +165,7 @@ template <bool INSIDE, class F> SHARED Footprint<F> footprint_of(const View& vie
     float width = (float)view.width, height = (float)view.height;
     if (INSIDE) return {u0, u1, v0, v1, always, always, always == 0};
     auto within = ahead & trusted & (u0 >= 0.0f) & (u1 < width) & (v0 >= 0.0f) & (v1 < height);
-    auto outside = behind | (ahead & (beyond | (u1 < 0.0f) | (u0 >= width) | (v1 < 0.0f) | (v0 >= height)));
+    auto outside = behind | aside | (ahead & (beyond | (u1 < 0.0f) | (u0 >= width) | (v1 < 0.0f) | (v0 >= height)));
     return {u0, u1, v0, v1, ahead, within != 0, outside != 0};
 }
 

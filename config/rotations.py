@@ -18,10 +18,8 @@ def _outer_product(matrix: Floats) -> Floats:
     return np.block([[matrix + matrix.T - trace * np.eye(3), twist[:, None]], [twist, trace]]).ravel()
 
 
-_OUTER_FROM_MATRIX, _OUTER_AT_ZERO = (
-    np.array([_outer_product(unit) for unit in np.eye(9).reshape(9, 3, 3)]),
-    np.eye(4).ravel(),
-)
+_OUTER_FROM_MATRIX = np.array([_outer_product(unit) for unit in np.eye(9).reshape(9, 3, 3)])
+_OUTER_AT_ZERO = np.eye(4).ravel()
 
 
 def quaternions(matrices: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """From one frame's silhouettes to bodies and their skeletons, on any back end."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,8 +13,9 @@ from ..config.space import shared_space, views_needed
 from . import _native
 from .backend import Backend, Scheme
 from .masks import Packed
+from .rig import Rig
 from .runs import Runs, Voxels
-from .views import Rule, Scene, lens_of, scene_of
+from .views import Rule, Scene
 
 MIN_BODY_M3 = 0.008
 """Anything smaller is a speck. A child of one year displaces about 0.010 cubic metres."""
@@ -70,34 +72,26 @@ class Reconstructor:
     ) -> None:
         self.backend, self.voxel_size_m = backend, voxel_size_m
         self.scheme = default_scheme(voxel_size_m)
-        self._calibrated = {camera.name: camera for camera in cameras}
-        self.cameras = dict(self._calibrated)
-        self._min_views = min_views
-        self._lenses: dict[str, bytes] = {}
+        self._rig, self._min_views = Rig(cameras), min_views
+        self.cameras = self._rig.cameras
         self._bounds: list[tuple[int, int, int]] = []
 
     def prepare(self) -> None:
         """Does the first frame's slow work now, for pictures of the calibrated sizes."""
-        sizes = {name: camera.size for name, camera in self.cameras.items() if camera.size}
-        if len(sizes) == len(self.cameras) > 1:
-            try:
-                self._meet(sizes)
-            except InputError:  # The first frame raises it again.
-                self._lenses.clear()
-
-    def _meet(self, sizes: Mapping[str, tuple[int, int]]) -> None:
-        for name, size in sizes.items():
-            self.cameras[name] = self._calibrated[name].for_pictures(size, "a silhouette")
-            self._lenses[name] = lens_of(self.cameras[name], self.voxel_size_m)
-        self._bounds = self._shared_voxels()
+        if all(camera.size for camera in self.cameras.values()):
+            with suppress(InputError):  # The first frame that is carved raises it again.
+                self._bounds = self._shared_voxels()
+            for name in self.cameras:
+                self._rig.lens(name, self.voxel_size_m)
 
     def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
         """The kernels' input for these views, of which there must be at least one."""
-        if unmet := {n: m.size for n, m in masks.items() if n not in self._lenses or m.size != self.cameras[n].size}:
-            self._meet(unmet)
+        if not self._bounds or not self._rig.fits(masks):
+            self._rig.meet(masks)
+            self._bounds = self._shared_voxels()
         min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
         rule = Rule(self._bounds[0], self._bounds[1], max(2, min_hits), max_misses)
-        return scene_of([self._lenses[name] for name in masks], list(masks.values()), rule)
+        return self._rig.scene(masks, self.voxel_size_m, rule)
 
     def _shared_voxels(self) -> list[tuple[int, int, int]]:
         min_views = self._min_views or views_needed(len(self.cameras))

@@ -33,6 +33,9 @@ class Solid:
         self.volume_m3 = self.probe.voxel_count() * voxel_size_m**3
         self.centroid = self.probe.centroid()
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Runs, Voxels, float]]:
+        return type(self), (self.runs, self.skeleton, self.voxel_size_m)
+
     @classmethod
     def from_bytes(cls, runs: bytes, skeleton: bytes, voxel_size_m: float) -> Self:
         """From arrays as they cross a socket."""

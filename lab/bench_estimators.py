@@ -1,6 +1,7 @@
 """The estimators side by side, on the same consecutive frames."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from statistics import mean
 
@@ -28,7 +29,7 @@ def estimator_ms(name: str, sample: Sample, frames: list[Frame]) -> float:
     estimator = create_estimator(name, sample.cameras, tell=lambda text: None)
 
     def estimate(frame: Frame) -> None:
-        estimator.estimate(replace(frame, solids=[Solid(s.runs, s.skeleton, s.voxel_size_m) for s in frame.solids]))
+        estimator.estimate(replace(frame, solids=list(map(copy, frame.solids))))
 
     return mean(timed(estimate, frame)[1] for frame in frames)
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..config.camera import Camera, Floats
+from ..kernels.rig import Rig
 from ..kernels.solid import Solid
 from ..protocol.messages import Person
-from .sight import Follower, Frame, Rig, Sight
+from .sight import Follower, Frame, Sight
 from .splitting import could_be_person, divide, is_ghost, upright_people
 
 _REACH_M = 0.45  # A person's hull is looked for this far from where their centroid was.

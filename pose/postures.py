@@ -21,9 +21,8 @@ class Postures:
 
     def nearest(self, posture: Floats) -> tuple[int, float]:
         """The component that explains a posture best, and the posture's cost under it."""
-        whitened = (self._whiteners.reshape(-1, len(posture)) @ posture.astype(np.float32)).reshape(
-            self.means.shape
-        ) - self._whitened_means
+        whitened = self._whiteners.reshape(-1, len(posture)) @ posture.astype(np.float32)
+        whitened = whitened.reshape(self.means.shape) - self._whitened_means
         costs = 0.5 * np.einsum("ki,ki->k", whitened, whitened) + self._offsets
         return int(best := costs.argmin()), float(costs[best])
 

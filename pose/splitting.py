@@ -8,9 +8,9 @@ from ..config.camera import Floats
 from ..kernels.articulated import nearest_capsules
 from ..kernels.masks import Packed
 from ..kernels.reconstruction import coverage
+from ..kernels.rig import Rig
 from ..kernels.runs import voxels_of
 from ..kernels.solid import Solid
-from .sight import Rig
 from .vectors import length
 
 LEAST_PERSON_M3, LEAST_PERSON_M = 0.012, 0.6

@@ -1,4 +1,4 @@
-"""Operations on single 3-vectors, for which NumPy's general ones are slow."""
+"""Operations on arrays of three numbers, for code that mixes them with larger arrays. Other code uses `Vector`."""
 
 import math
 

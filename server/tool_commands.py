@@ -159,10 +159,9 @@ def vmc(
     host, _, port = to.rpartition(":")
     if not port.isdecimal() or not 0 < int(port) < 65536:
         raise InputError(f"--to {to}: write HOST:PORT")
+    host = host.strip("[]") or "127.0.0.1"
     try:
-        family, kind, _, _, address = socket.getaddrinfo(host.strip("[]") or "127.0.0.1", port, type=socket.SOCK_DGRAM)[
-            0
-        ]
+        (family, kind, _, _, address), *_ = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)
     except (OSError, UnicodeError):
         raise InputError(f"--to {to}: no such host") from None
     with (

@@ -8,6 +8,8 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from hullcap.config.calibration import read_calibration
+from hullcap.config.calibration.anipose import write_calibration
 from hullcap.lab import motions, simulator
 from support import assert_refused, free_endpoint, hullcap, read_poses, replay, wait_until
 
@@ -27,6 +29,21 @@ def test_it_goes_past_a_bad_take_skips_what_is_finished_and_keeps_other_files(si
     assert result.returncode == 0 and "0 done, 1 already finished" in result.stderr
     assert "1 done, 0 already finished" in hullcap("batch", second, "--out", out).stderr  # With another estimator.
     assert len(list(out.glob("*.jsonl"))) == 3 and (out / "walk.jsonl").read_text() == "mine"
+
+
+def test_a_take_is_made_again_when_a_picture_or_its_calibration_changes(take, tmp_path):
+    def batch():
+        return hullcap("batch", take, "--out", tmp_path / "out", "--estimator", "tree").stderr.splitlines()[-1]
+
+    assert batch().startswith("1 done") and batch().startswith("0 done, 1 already")
+    shutil.copy(take / "cam01/000005.png", take / "cam01/000004.png")
+    assert batch().startswith("1 done")
+    cameras = read_calibration(take / "calibration.toml")
+    cameras[0].translation[0] += 0.001
+    write_calibration(take / "calibration.toml", cameras)
+    assert batch().startswith("1 done")
+    shutil.rmtree(take)
+    assert batch().startswith("0 done, 1 already")
 
 
 @pytest.fixture

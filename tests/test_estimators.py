@@ -1,7 +1,5 @@
 """The full-body estimators, on the simulator."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -151,7 +149,7 @@ def test_a_crate_is_not_a_valid_person(name):
 def test_any_blob_gets_a_finite_answer(cut, seed, name, voxel_size_m):
     bodies = _native.bodies(runs.runs_of(random_volume(seed, longest=26)), 8, 10**6)[0][:2]
     solids = [Solid(part, CpuBackend().thin(part, Scheme()), voxel_size_m) for part in bodies]
-    for people in follow(name, [Frame(time, list(map(replace, solids)), cut[1][0].masks) for time in (0, 0.03)]):
+    for people in follow(name, [Frame(time, solids, cut[1][0].masks) for time in (0, 0.03)]):
         assert all(np.isfinite([person.confidence, *np.ravel(list(person.joints.values()))]).all() for person in people)
 
 

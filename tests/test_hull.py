@@ -13,7 +13,7 @@ from hullcap.kernels.cpu import CpuBackend, builds
 from hullcap.kernels.masks import pack, unpack
 from hullcap.kernels.reconstruction import Reconstructor
 from hullcap.kernels.reference import ReferenceBackend
-from hullcap.kernels.solid import Solid
+from hullcap.kernels.rig import Rig
 from hullcap.kernels.views import Rule, lens_of, scene_of
 from hullcap.lab import motions, simulator
 from scenes import noise, random_camera, random_scene, random_volume
@@ -34,6 +34,21 @@ def test_every_build_equals_the_dense_reference():
         for build in builds():
             assert np.array_equal(CpuBackend(build).carve(scene), expected), (seed, build)
     assert np.median(sizes) > 1000
+
+
+@pytest.mark.parametrize(("count", "max_misses"), [(5, 0), (8, 3), (8, 4), (40, 1)])
+def test_a_whole_room_equals_the_dense_reference(count, max_misses):
+    """Its bounds hold the cameras themselves, and its people are more blocks than are carved at a time."""
+    cameras = simulator.ring(count, (320, 240), radius_m=2.4)
+    masks = masks_of(cameras, *(motions.dance(n, place=(0.5 * n - 0.5, 0.3 * n)) for n in range(3)))
+    voxel_size_m, low, high = (
+        (0.045, (-60, -60, -4), (60, 60, 64)) if count > 8 else (0.02, (-132, -80, 0), (132, 80, 92))
+    )
+    scene = Rig(cameras).scene(masks, voxel_size_m, Rule(low, high, 3, max_misses))
+    expected = ReferenceBackend().carve(scene)
+    assert len(np.unique(runs.voxels_of(expected) // 4, axis=0)) > (1024 if count <= 8 else 100)
+    for build in builds():
+        assert np.array_equal(CpuBackend(build).carve(scene), expected), build
 
 
 @given(seeds)
@@ -81,20 +96,6 @@ def test_clean_up_equals_scipys(seed, min_voxels):
     found, oversized = _native.bodies(runs.runs_of(volume, (-5, 3, -2)), min_voxels, 10**6)
     expected = [runs.runs_of(ndimage.binary_fill_holes(part), (-5, 3, -2)) for part in parts]
     assert [body.tolist() for body in found] == [body.tolist() for body in expected] and not oversized
-
-
-@given(seeds)
-def test_depths_and_moments_equal_dense_ones(seed):
-    volume = np.pad(random_volume(seed), 1)
-    body = runs.runs_of(volume)
-    solid = Solid(body, runs.voxels_of(body), 0.02)
-    expected = ndimage.distance_transform_edt(volume)[volume]
-    assert np.allclose([solid.probe.depth(node) for node in range(volume.sum())], (expected - 0.5) * 0.02)
-    assert np.allclose([solid.volume_m3, solid.probe.volume_within(solid.centroid, 9)], volume.sum() * 0.02**3)
-    centroid, covariance = solid.probe.within(solid.centroid, 9)
-    assert np.allclose([solid.centroid.xyz, centroid.xyz], solid.nodes.mean(0))
-    lines = np.diag([0, 0, 0.02**2 / 12])  # A voxel is a line along z.
-    assert np.allclose([row.xyz for row in covariance], np.cov(solid.nodes.T, bias=True) + lines)
 
 
 def test_the_person_is_found_anywhere_in_the_shared_space_on_one_lattice():

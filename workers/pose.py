@@ -11,9 +11,10 @@ from ..capture.clocks import ClockOffset
 from ..config.errors import InputError
 from ..config.machine import cores
 from ..config.rotations import quaternions
+from ..kernels.rig import Rig
 from ..kernels.solid import Solid
 from ..pose.estimators import Estimator, create_estimator
-from ..pose.sight import Frame, Rig
+from ..pose.sight import Frame
 from ..protocol import sockets
 from ..protocol.codec import to_json
 from ..protocol.messages import End, Pose, Scene, Skeletons, Viewpoint
@@ -72,10 +73,10 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
 
 def _frame_of(message: Skeletons, rig: Rig, with_tree: bool) -> Frame:
     masks = {view.camera: view for view in message.views if not view.lost}
-    for name, mask in masks.items():
+    for name in masks:
         if name not in rig.cameras:
             raise ValueError(f"this studio has no camera {name!r:.40}")
-        rig.meet(name, mask.size)
+    rig.meet(masks)
     solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
     if solids and not masks:
         raise ValueError("it has bodies, but no silhouettes")

@@ -60,9 +60,8 @@ def _camera(values: Storage, name: str) -> Camera:
     def find(*keys: str) -> list[Any] | None:
         return next((plain[key] for key in keys if key in plain), None)
 
-    size = find("imagesize", "size") or (find("imagewidth", "width", "w") or []) + (
-        find("imageheight", "height", "h") or []
-    )
+    width, height = find("imagewidth", "width", "w") or [], find("imageheight", "height", "h") or []
+    size = find("imagesize", "size") or width + height
     known = size and not any(str(side).startswith("-") for side in size)  # EasyMocap writes -1 for unknown.
     parts = (find(*keys) for keys in (_MATRIX, _ROTATION, _TRANSLATION, _DISTORTION))
     return camera_from_parts(name, *parts, size=size if known else None, fisheye=find("fisheyemodel") == ["1"])

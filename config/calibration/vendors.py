@@ -40,18 +40,12 @@ def read_qualisys(root: Element) -> list[Camera]:
         if node.get("active", "1") == "0":
             continue
         left, top, right, bottom = _values(node, "fov_video", "left top right bottom")
-        lens = _values(node, "intrinsic", "focalLengthU focalLengthV centerPointU centerPointV") / 64 - [
-            0,
-            0,
-            left,
-            top,
-        ]
+        fx, fy, cx, cy = _values(node, "intrinsic", "focalLengthU focalLengthV centerPointU centerPointV") / 64
         names = "radialDistortion1 radialDistortion2 tangentalDistortion1 tangentalDistortion2 radialDistortion3"
-        rotation = np.diag([1, -1, -1]) @ _values(node, "transform", "r11 r12 r13 r21 r22 r23 r31 r32 r33").reshape(
-            3, 3
-        )
+        rows = _values(node, "transform", "r11 r12 r13 r21 r22 r23 r31 r32 r33")
+        rotation = np.diag([1, -1, -1]) @ rows.reshape(3, 3)
         translation, size = -rotation @ _values(node, "transform", "x y z"), (right - left + 1, bottom - top + 1)
-        parts = (_matrix(*lens), rotation, translation, _values(node, "intrinsic", names), size)
+        parts = (_matrix(fx, fy, cx - left, cy - top), rotation, translation, _values(node, "intrinsic", names), size)
         cameras.append(camera_from_parts(node.attrib["serial"], *parts))
     return cameras
 

@@ -36,9 +36,9 @@ SHARED Ints lane_numbers() {
 // The words from the second on, and then the first of `next`.
 SHARED Words next_words(Words words, Words next) {
 #if VECTOR_BYTES == 64
-    return __builtin_shufflevector(words, next, 1, 2, 3, 4, 5, 6, 7, 8);
+    return (Words)_mm512_maskz_alignr_epi64(0xff, (__m512i)next, (__m512i)words, 1);
 #elif VECTOR_BYTES == 32
-    return __builtin_shufflevector(words, next, 1, 2, 3, 4);
+    return (Words)_mm256_permute4x64_epi64(_mm256_blend_epi32((__m256i)words, (__m256i)next, 3), 0x39);
 #else
     return Words{words[1], next[0]};
 #endif

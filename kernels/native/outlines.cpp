@@ -51,8 +51,7 @@ std::vector<Sphere> circles_of(const View& view, const std::vector<Sphere>& sphe
 bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes) {
     const float(&m)[3][4] = view.camera_from_voxel;
     auto [i, j, k] = sphere.centre;
-    float depth = along(m[2], i, j, k), scale = 1 / depth, x = along(m[0], i, j, k) * scale, y = along(m[1], i, j, k) * scale;
-    float r2 = x * x + y * y, u, v;
+    float x, y, depth = to_ideal(view, i, j, k, x, y), scale = 1 / depth, r2 = x * x + y * y, u, v;
     if (!(depth > 0.2f && r2 <= view.max_r2)) return false;
     to_pixel(view, x, y, r2, u, v);
     float zoom = view.fx * scale;

@@ -111,9 +111,10 @@ void define_probe(nb::module_& m) {
             return mass_within(self.runs, self.columns, self.ball(centre, radius)) * self.size * self.size * self.size;
         })
         .def("within", [](const Probe& self, const Vector& centre, double radius) {
-            auto [mass, at, spread] = moments(self.runs, self.columns, self.ball(centre, radius));
-            auto row = [&](int n) { return Vector{spread[n][0], spread[n][1], spread[n][2]} * (self.size * self.size); };
-            return std::pair(Vector{at[0], at[1], at[2]} * self.size, std::tuple(row(0), row(1), row(2)));
+            Moments found = moments(self.runs, self.columns, self.ball(centre, radius));
+            auto vector = [](const double* v, double unit) { return Vector{v[0], v[1], v[2]} * unit; };
+            auto row = [&](int n) { return vector(found.covariance[n], self.size * self.size); };
+            return std::pair(vector(found.centroid, self.size), std::tuple(row(0), row(1), row(2)));
         })
         .def("moments", [](const Probe& self, Input<double, -1, 4> array) {
             return array_of<double>(unlocked([&] {

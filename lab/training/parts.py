@@ -72,9 +72,8 @@ def share_right(classifier: Classifier, examples: Iterator[Example], hulls: int)
         cloud, voxels = Cloud.of(example.solid), voxels_of(example.solid.runs)
         places = voxels[random.integers(len(voxels), size=200)] * example.solid.voxel_size_m
         frame = about_z(classifier.headings(cloud.points, cloud.masses)[0][0])
-        found = classifier.classify((places - cloud.centre) / cloud.scale @ frame, cloud.points @ frame, cloud.masses)[
-            0
-        ]
+        own_places = (places - cloud.centre) / cloud.scale @ frame
+        found, _ = classifier.classify(own_places, cloud.points @ frame, cloud.masses)
         right.append(found.argmax(1) == example.part_at(places))
     return float(np.mean(right))
 

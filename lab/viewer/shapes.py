@@ -76,9 +76,8 @@ def mesh_of(capsules: Floats) -> tuple[Floats, NDArray[np.uint32]]:
     here = np.arange((_RINGS - 1) * _AROUND)
     beside = here // _AROUND * _AROUND + (here + 1) % _AROUND
     faces = np.r_[np.c_[here, beside, here + _AROUND], np.c_[beside, beside + _AROUND, here + _AROUND]]
-    return vertices.reshape(-1, 3).astype(np.float32), (
-        faces + len(ball) * np.arange(len(capsules))[:, None, None]
-    ).reshape(-1, 3).astype(np.uint32)
+    faces = faces + len(ball) * np.arange(len(capsules))[:, None, None]
+    return vertices.reshape(-1, 3).astype(np.float32), faces.reshape(-1, 3).astype(np.uint32)
 
 
 def thumbnail(view: Silhouette) -> NDArray[np.uint8]:

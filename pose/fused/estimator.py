@@ -62,12 +62,10 @@ class FusedEstimator:
         self._velocity[:] = 0
         if before is not None and tracked is not None:
             step = (tracked.state - before)[: body.SHAPE.start]
-            self._velocity[: body.SHAPE.start] = np.where(
-                (abs(step) < 1) & (abs(best.state - tracked.state)[: len(step)] < 0.3), step / elapsed, 0
-            )
-        self._usual += (best.misfit - self._usual) * (
-            1 if before is None else 0.2 if best.misfit < self._usual else 0.03
-        )
+            smooth = (abs(step) < 1) & (abs(best.state - tracked.state)[: len(step)] < 0.3)
+            self._velocity[: body.SHAPE.start] = np.where(smooth, step / elapsed, 0)
+        rate = 1 if before is None else 0.2 if best.misfit < self._usual else 0.03
+        self._usual += (best.misfit - self._usual) * rate
         state = self._sized(best, elapsed if before is not None else 1 / 30)
         self._state, self.capsules = state, capsules_at(state) if best.misfit < _LOST else None
 

@@ -1,6 +1,5 @@
 """Trained models: plain arrays in .npz files that name their kind and version. The shipped ones lie here."""
 
-import os
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.errors import InputError
+from ...config.files import replacing
 
 VERSION = 1
 MAX_BYTES = 1 << 30
@@ -20,16 +20,8 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def save_model(path: Path, kind: str, arrays: Mapping[str, Any]) -> None:
-    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as file:
-            np.savez_compressed(file, kind=kind, version=VERSION, **arrays)
-        partial.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the model: {error.strerror}") from None
-    finally:
-        if partial.exists():
-            partial.unlink()
+    with replacing(path, "the model") as file:
+        np.savez_compressed(file, kind=kind, version=VERSION, **arrays)
 
 
 def load_model(path: Path, kind: str, needed: Iterable[str]) -> Arrays:

@@ -46,9 +46,8 @@ class TreeFilter:
         nodes = np.arange(len(self.tree.pictures[0]))
         for level, firsts in enumerate(self.tree.first_children):
             costs = Observed.of(window, SIDES[level]).distances(self.tree.pictures[level][nodes]) / _NOISE[level]
-            costs -= 1.5 * np.isin(
-                nodes, self._ancestors[level]
-            )  # The prior, summed over a subtree, lies where it was.
+            # The prior, summed over a subtree, lies where it was.
+            costs -= 1.5 * np.isin(nodes, self._ancestors[level])
             nodes = children_of(firsts, nodes[np.argsort(costs, kind="stable")[: _KEPT[level]]])
         distances = Observed.of(window, SIDES[2]).distances(self.tree.pictures[2][nodes])
         costs = distances / _NOISE[2] + self._prior_costs(self._points[nodes])

@@ -1,0 +1,24 @@
+"""Writing a file so that no reader ever sees half of it."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from .errors import InputError
+
+
+@contextmanager
+def replacing(path: Path, what: str) -> Iterator[BinaryIO]:
+    """Yields a new file, which takes the path's place once it is whole. `what` names it in an error."""
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    try:
+        with partial.open("wb") as file:
+            yield file
+        partial.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write {what}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()

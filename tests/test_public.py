@@ -1,0 +1,64 @@
+"""What docs/architecture.md calls public. Entries may be added here, and never taken away."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import typer
+
+import hullcap.capture
+import hullcap.protocol
+from hullcap.protocol.codec import to_json
+from hullcap.server.cli import app
+from hullcap.server.exporting import read_poses
+
+_RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-subscribers --record --view"
+_RUN += " --keys --insecure"
+COMMANDS = {
+    "demo": "--animation --frames --estimator",
+    "replay": f"{_RUN} --realtime --loop",
+    "serve": f"{_RUN} --control --silhouettes --metrics",
+    "batch": "--out --scheduler --workers --estimator --model --voxel --backend",
+    "subscribe": "--count --timeout --newest-only --tree --keys",
+    "bench": "--voxel --frames --soak --only --json",
+    "doctor": "--gpus",
+    "status": "--keys --json",
+    "learn": "--camera --keys",
+    "keys": "--client",
+    "calibrate": "--out --board --squares --square",
+    "check": "--out",
+    "export": "--take --rigid",
+    "view": "--port --keys",
+    "vmc": "--to --person --keys",
+    "worker camera": "--camera --silhouettes --control --live --replay --loop --keys",
+    "worker volume": "--silhouettes --skeletons --voxel --backend --gpus --record --live --replay --keys --insecure",
+    "worker pose": "--skeletons --publish --estimator --model --out --wait-for-subscribers --realtime --live --replay "
+    "--keys --insecure",
+    "train parts": "--out --motions --bodies --hulls --test-motions",
+    "train silhouette": "--out --motions --height --build --poses",
+    "train postures": "--motions --out --bodies",
+    "train skeletons": "--motions --out --bodies",
+}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_command_has_the_options_that_are_listed_and_no_others(name):
+    command = typer.main.get_command(app)
+    for word in name.split():
+        command = command.commands[word]
+    flags = {flag for option in command.params for flag in option.opts + option.secondary_opts if flag[0] == "-"}
+    assert flags == set(COMMANDS[name].split())
+
+
+def test_the_python_names():
+    names = "DEFAULT_POSE_ENDPOINT EndpointError LabelledTree Person Pose Subscriber"
+    assert hullcap.protocol.__all__ == names.split() and hullcap.capture.__all__ == ["CameraSource"]
+    arguments = inspect.signature(hullcap.protocol.Subscriber).parameters
+    assert list(arguments) == ["endpoint", "newest_only", "tree", "timeout", "keys"]
+
+
+def test_a_version_1_pose_file_opens_whole():
+    file = Path(__file__).parent / "data" / "version-1.jsonl"
+    stored = [json.loads(line) for line in file.read_text().splitlines()]
+    assert stored[0]["people"][0]["rotations"] and [json.loads(to_json(pose)) for pose in read_poses(file)] == stored

@@ -81,8 +81,7 @@ class Reconstructor:
         if all(camera.size for camera in self.cameras.values()):
             with suppress(InputError):  # The first frame that is carved raises it again.
                 self._bounds = self._shared_voxels()
-            for name in self.cameras:
-                self._rig.lens(name, self.voxel_size_m)
+        self._rig.prepare(self.voxel_size_m)
 
     def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
         """The kernels' input for these views, of which there must be at least one."""

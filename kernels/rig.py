@@ -24,7 +24,13 @@ class Rig:
             if self.cameras[name].size != mask.size:
                 self.cameras[name] = self._calibrated[name].for_pictures(mask.size, "a silhouette")
 
-    def lens(self, name: str, voxel_size_m: float) -> bytes:
+    def prepare(self, voxel_size_m: float = 1.0) -> None:
+        """Does the first scene's slow work now, for pictures of the calibrated sizes."""
+        for name, camera in self.cameras.items():
+            if camera.size:
+                self._lens(name, voxel_size_m)
+
+    def _lens(self, name: str, voxel_size_m: float) -> bytes:
         key = (name, self.cameras[name].size, voxel_size_m)
         if key not in self._lenses:
             self._lenses[key] = lens_of(self.cameras[name], voxel_size_m)
@@ -32,4 +38,4 @@ class Rig:
 
     def scene(self, masks: Mapping[str, Packed], voxel_size_m: float = 1.0, rule: Rule = _NO_VOXELS) -> Scene:
         self.meet(masks)
-        return scene_of([self.lens(name, voxel_size_m) for name in masks], list(masks.values()), rule)
+        return scene_of([self._lens(name, voxel_size_m) for name in masks], list(masks.values()), rule)

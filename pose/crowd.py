@@ -55,6 +55,7 @@ class Crowd:
     def __init__(self, cameras: Sequence[Camera], new_follower: Callable[[], Follower], threads: int = 1) -> None:
         self._pool = ThreadPoolExecutor(threads, "person") if threads > 1 else None
         self._rig, self._new_follower = Rig(cameras), new_follower
+        self._rig.prepare()
         self._present: list[_Track] = []
         self._gone: list[_Track] = []
         self._next_id = 0

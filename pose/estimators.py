@@ -60,6 +60,9 @@ def _follower_maker(name: str, model: Path | None) -> Callable[[], Follower]:
         from .tree import TreeEstimator
 
         return TreeEstimator
+    from .postures import shipped_postures
+
+    shipped_postures()  # Now, rather than in the first frame.
     if name == "kalman":
         from .kalman import KalmanEstimator
 

@@ -3,7 +3,6 @@
 import platform
 import re
 import time
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,6 +26,9 @@ from ..pose.tree import TreeEstimator
 from .baselines import NumpyHull, open3d_carving, skimage_thinning
 
 Masks = dict[str, Mask]
+Times = dict[str, float]
+"""Each stage's mean milliseconds for a frame."""
+_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -98,42 +100,47 @@ def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     return result, 1e3 * (time.thread_time() - start)
 
 
-def _stage_times(sample: Sample, voxel_size_m: float, build: str) -> dict[str, float]:
-    """The mean over the frames, as the median of three passes."""
+def _stages(sample: Sample, voxel_size_m: float, build: str) -> Callable[[], Times]:
     reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend(build))
-    reconstructor.reconstruct(sample.frames[0])
-    passes = defaultdict(list)
 
     def label(estimator: TreeEstimator, volume: Volume, time: float) -> None:
         estimator.estimate(Solid(volume.bodies[0], volume.skeletons[0], voxel_size_m), time)
 
-    for _ in range(3):
-        estimator, spent = TreeEstimator(), defaultdict(list)
+    def one_pass() -> Times:
+        estimator, spent = TreeEstimator(), []
         for index, masks in enumerate(sample.frames):
             volume = reconstructor.reconstruct(masks)
-            volume.stage_ms["tree"] = timed(label, estimator, volume, index * sample.period)[1]
-            for stage, ms in volume.stage_ms.items():
-                spent[stage].append(ms)
-        for stage, times in spent.items():
-            passes[stage].append(mean(times))
-    return {stage: median(times) for stage, times in passes.items()}
+            spent.append(volume.stage_ms | {"tree": timed(label, estimator, volume, index * sample.period)[1]})
+        return {stage: mean(frame[stage] for frame in spent) for stage in spent[0]}
+
+    reconstructor.reconstruct(sample.frames[0])
+    return one_pass
 
 
-def baseline_times(sample: Sample, voxel_size_m: float) -> tuple[float, float]:
-    """The mean milliseconds of the NumPy hull, and of scikit-image's thinning of the cropped hull."""
+def _baselines(sample: Sample, voxel_size_m: float) -> Callable[[], Times]:
+    """The NumPy hull, and scikit-image's thinning of the cropped hull."""
     skeletonize = skimage_thinning()
     reconstructor = Reconstructor(sample.cameras, voxel_size_m, CpuBackend())
     voxels = [runs.voxels_of(body) for masks in sample.frames for body in reconstructor.carve(masks).bodies[:1]]
     middle = np.mean([(v.min(0) + v.max(0)) / 2 for v in voxels], axis=0) * voxel_size_m
     numpy_hull = NumpyHull(sample.cameras, middle, voxel_size_m)
-    hulls = [timed(numpy_hull.carve, [unpack(m[c.name]) for c in sample.cameras])[1] for m in sample.frames]
-    return mean(hulls), mean(timed(skeletonize, runs.dense_of(v)[0])[1] for v in voxels)
+    return lambda: {
+        "hull": mean(timed(numpy_hull.carve, [unpack(m[c.name]) for c in sample.cameras])[1] for m in sample.frames),
+        "thin": mean(timed(skeletonize, runs.dense_of(v)[0])[1] for v in voxels),
+    }
 
 
-def stage_rows(sample: Sample, voxel_size_m: float, baselines: tuple[float, float]) -> list[Row]:
-    hull_ms, thin_ms = baselines
+def stage_times(sample: Sample, voxel_size_m: float) -> dict[str, Times]:
+    """Of each vector build, and of the `baseline`. They take turns, so that a busy spell falls on all alike."""
+    runners = {"baseline": _baselines(sample, voxel_size_m)} | {b: _stages(sample, voxel_size_m, b) for b in builds()}
+    rounds = [{name: run() for name, run in runners.items()} for _ in range(_ROUNDS)]
+    return {name: {stage: median(r[name][stage] for r in rounds) for stage in rounds[0][name]} for name in runners}
+
+
+def stage_rows(sample: Sample, voxel_size_m: float, times: dict[str, Times]) -> list[Row]:
+    hull_ms, thin_ms = times["baseline"]["hull"], times["baseline"]["thin"]
     best, *others = builds()
-    ms = _stage_times(sample, voxel_size_m, best)
+    ms = times[best]
     rows = [
         Row("hull", ms["hull"], "NumPy, 128^3", hull_ms, 100),
         Row("clean-up", ms["clean"]),
@@ -146,7 +153,7 @@ def stage_rows(sample: Sample, voxel_size_m: float, baselines: tuple[float, floa
         open3d_ms = timed(carve, [unpack(sample.frames[0][camera.name]) for camera in sample.cameras])[1]
         rows.insert(1, Row("hull", ms["hull"], "Open3D, 128^3", open3d_ms))
     for build in others:
-        ms = _stage_times(sample, voxel_size_m, build)
+        ms = times[build]
         rows.append(Row(f"hull, {build}", ms["hull"], "NumPy, 128^3", hull_ms))
         rows.append(Row(f"thinning, {build}", ms["thin"], "scikit-image", thin_ms))
     return rows

@@ -46,12 +46,11 @@ int sweep_edges(u64* words, const Layout layout, int* bricks, int count) {
         for (int z = 0; z < 8; z += WORD_LANES) {
             u64* word = words + 8 * bricks[n] + z;
             Words kept = in_plane<Words>(word, layout, AFTER_FACES), candidates = in_plane<Words>(word, layout, X) & ~kept, isthmus{};
-            if (WORD_LANES == 8 || any_lane(candidates)) {
-                Around<Words> x = look_around<Words>(word, layout), before = look_around<Words>(word + AFTER_FACES * layout.plane_step, layout);
-                kept |= candidates & saved_by_edges<false>(x, before, isthmus);
-                in_doubt |= candidates & ~kept & saved_by_corners<false>(x, before);
-            }
-            in_plane<Words>(word, layout, AFTER_EDGES) = in_plane<Words>(word, layout, AFTER_CORNERS) = kept;
+            if (WORD_LANES < 8 && !any_lane(candidates)) continue;
+            Around<Words> x = look_around<Words>(word, layout), before = look_around<Words>(word + AFTER_FACES * layout.plane_step, layout);
+            Words saved = candidates & saved_by_edges<false>(x, before, isthmus);
+            in_doubt |= candidates & ~saved & saved_by_corners<false>(x, before);
+            if (any_lane(saved)) in_plane<Words>(word, layout, AFTER_EDGES) = in_plane<Words>(word, layout, AFTER_CORNERS) = kept | saved;
         }
         bricks[doubtful] = bricks[n], doubtful += any_lane(in_doubt);
     }

@@ -17,7 +17,7 @@ from . import live, scaling, server
 from .subject import Subject
 
 PARTS: dict[str, Callable[[Subject], Iterable[bench.Row]]] = {
-    "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m, subject.baselines),
+    "stages": lambda subject: bench.stage_rows(subject.sample, subject.voxel_size_m, subject.stage_times),
     "estimators": lambda subject: bench_estimators.rows(subject.run, subject.voxel_size_m, subject.baseline_ms),
     "server": server.throughput_rows,
     "pictures": server.picture_rows,

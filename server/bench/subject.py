@@ -34,9 +34,9 @@ class Subject:
         return bench.sample_of(open_studio(self.take), 7 * self.frames, spread=False)
 
     @cached_property
-    def baselines(self) -> tuple[float, float]:
-        return bench.baseline_times(self.sample, self.voxel_size_m)
+    def stage_times(self) -> dict[str, bench.Times]:
+        return bench.stage_times(self.sample, self.voxel_size_m)
 
     @property
     def baseline_ms(self) -> float:
-        return sum(self.baselines)
+        return sum(self.stage_times["baseline"].values())

@@ -1,6 +1,7 @@
 // Lays a body out as bit planes (see circuit.hpp), thins it with one of the vector builds, and reads it back.
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
 #include <stdexcept>
 
 #include "kernels.hpp"
@@ -30,7 +31,7 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
 
     int brick_count = layout.plane_step / 8, padded = brick_count + 64;
     std::vector<u8> flags(3 * padded);
-    u8* used = flags.data();
+    u8* used = flags.data();  // Until the passes take it over, all zero again.
     for (const Run& run : runs) {  // Mark where runs start and stop; a running XOR fills between.
         int column = word_of(layout, run.x, run.y, 0);
         u64 bit = bit_of(layout, run.x, run.y);
@@ -40,11 +41,15 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
     std::vector<int> bricks;
     bricks.reserve(256);
     u64 filling = 0;
-    for (int brick = 0; brick < brick_count; ++brick) {
-        if (!(used[brick] | filling)) continue;
+    for (int brick = 0;; ++brick) {
+        if (!filling) {
+            auto* next = static_cast<u8*>(std::memchr(used + brick, 1, brick_count - brick));
+            if (!next) break;
+            brick = next - used;
+        }
         used[brick] = 0;
         bricks.push_back(brick);
-        for (int plane = 1; plane < planes; ++plane) __builtin_prefetch(words + plane * layout.plane_step + 8 * brick, 1, 2);
+        for (int plane = K; plane < planes; ++plane) __builtin_prefetch(words + plane * layout.plane_step + 8 * brick, 1, 2);
         for (int z = 0; z < 8; ++z) words[8 * brick + z] = filling ^= words[8 * brick + z];
     }
 

@@ -4,7 +4,8 @@ A sound hull explains nearly all of every silhouette. When it explains a little 
 specks, and the hull is mended. When it explains much less, a view is at odds with the rest, and is left out.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
+from functools import partial
 from statistics import median
 
 from .masks import Packed
@@ -37,13 +38,22 @@ class Consensus:
         self._checked_voxels = 0
         self._blank: list[str] = []
 
-    def carve(self, masks: Masks) -> tuple[Volume, list[str]]:
-        """The bodies, and the cameras that they were carved with."""
+    def plan(self, masks: Masks) -> Callable[[], Volume] | None:
+        """Work for another thread, whose result `carve` will most likely want for these masks."""
+        if self._mending or self.left_out or len(masks) < 2:
+            return None
+        return partial(self._reconstructor.carve_scene, self._reconstructor.scene(masks))
+
+    def carve(self, masks: Masks, planned: Volume | None = None) -> tuple[Volume, list[str]]:
+        """The bodies, and the cameras that they were carved with. `planned` changes nothing but the time."""
         if len(masks) <= MIN_VIEWS:
             self.left_out = {}
-            return self._reconstructor.carve(masks), list(masks)
+            return planned or self._reconstructor.carve(masks), list(masks)
         start = self._reconstructor.backend.clock()
-        volume = self._carve(masks)
+        if planned and not (self._mending or self.left_out):
+            volume, start = planned, start - sum(planned.stage_ms.values()) / 1e3
+        else:
+            volume = self._carve(masks)
         self._unchecked += 1
         blank = [name for name, mask in masks.items() if not mask.bits]
         if self._unchecked >= _CHECK_EVERY or _voxels(volume) <= 0.88 * self._checked_voxels or blank != self._blank:

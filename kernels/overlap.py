@@ -1,10 +1,39 @@
-"""Lets one card thin a frame while the other carves the next."""
+"""Works on several frames at once: on spare cores, or with one card thinning while the other carves."""
 
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import TypeVar
 
 Work = Callable[[], None]
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def ahead(
+    items: Iterable[Item], plan: Callable[[Item], Callable[[], Result] | None], threads: int
+) -> Iterator[tuple[Item, Result | None]]:
+    """Yields each item, in order, with the result of the work that `plan` gave for it, which runs on other threads.
+
+    With no threads, nothing is planned.
+    """
+    if not threads:
+        yield from ((item, None) for item in items)
+        return
+    pending: deque[tuple[Item, Future[Result] | None]] = deque()
+
+    def oldest() -> tuple[Item, Result | None]:
+        item, future = pending.popleft()
+        return item, future.result() if future else None
+
+    with ThreadPoolExecutor(threads, "ahead") as pool:
+        for item in items:
+            pending.append((item, pool.submit(work) if (work := plan(item)) else None))
+            if len(pending) > threads:
+                yield oldest()
+        while pending:
+            yield oldest()
 
 
 @contextmanager

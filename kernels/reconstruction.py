@@ -107,7 +107,12 @@ class Reconstructor:
         if len(masks) < 2:
             return Volume()
         start = self.backend.clock()
-        hull = self.backend.carve(self.scene(masks, max_misses))
+        return self.carve_scene(self.scene(masks, max_misses), start)
+
+    def carve_scene(self, scene: Scene, start: float | None = None) -> Volume:
+        """The part of `carve` that the CPU can run on several threads at once."""
+        start = start or self.backend.clock()
+        hull = self.backend.carve(scene)
         carved = self.backend.clock()
         volume = self.clean(hull)
         volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}

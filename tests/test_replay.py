@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 
+import cv2
 import msgpack
 import numpy as np
 import psutil
@@ -12,7 +13,7 @@ import pytest
 import zmq
 
 from conftest import FRAMES
-from hullcap.lab import motions
+from hullcap.lab import motions, simulator
 from hullcap.protocol import Subscriber
 from hullcap.protocol.codec import MAX_MESSAGE_BYTES, encode
 from hullcap.protocol.messages import Body, Silhouette, Skeletons
@@ -164,3 +165,16 @@ def test_a_terminal_shows_a_progress_bar(simulated):
 def test_subscribe_says_when_nothing_came():
     result = hullcap("subscribe", free_endpoint(), "--timeout", 0.2)
     assert result.returncode == 1 and "no pose came" in result.stderr
+
+
+def test_spare_cores_change_no_pose(tmp_path):
+    """Frames are carved ahead and people are fitted side by side, also while a camera goes dark and comes back."""
+    stage = [[motions.dance(frame / 30 + n, place=(0, 1.4 * n - 0.7)) for n in range(2)] for frame in range(24)]
+    simulator.write_take(tmp_path / "take", simulator.ring(17, (320, 240), radius_m=5), stage)
+    for frame in range(6, 12):
+        cv2.imwrite(str(tmp_path / f"take/cam03/{frame:06}.png"), np.zeros((240, 320), np.uint8))
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.sched_getaffinity = lambda pid: set(range(16))")
+    expected, _ = replay(tmp_path / "take", "--record", tmp_path / "take.hullcap", estimator="fused")
+    assert {(len(pose["cameras"]), len(pose["people"])) for pose in expected} == {(16, 2), (17, 2)}
+    many = os.environ | {"PYTHONPATH": str(tmp_path)}
+    assert replay(tmp_path / "take.hullcap", estimator="fused", env=many)[0] == expected

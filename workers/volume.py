@@ -5,9 +5,10 @@ from contextlib import closing
 from functools import partial
 
 from ..capture.alignment import Moment
+from ..config.machine import cores
 from ..kernels.backend import open_backend
 from ..kernels.consensus import Consensus
-from ..kernels.overlap import second_stage
+from ..kernels.overlap import ahead, second_stage
 from ..kernels.reconstruction import Reconstructor, Volume
 from ..protocol import sockets
 from ..protocol.codec import encode
@@ -53,13 +54,20 @@ def run(job: VolumeJob, life: Life) -> None:
         else:
             life.give_way(0)
             frames = gathering.replayed(inboxes, life)
+        threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(inboxes))
         with second_stage(backend.overlapped) as hand_over:
-            for frame, moment, arrived in frames:
+            for (frame, moment, arrived), planned in ahead(frames, lambda f: consensus.plan(f[1].views), threads):
+                if threads:  # A replay's latency leaves out time spent queueing.
+                    arrived = time.monotonic() - (sum(planned.stage_ms.values()) / 1e3 if planned else 0)
                 before = consensus.left_out
-                hand_over(
-                    partial(thin_and_send, frame, moment, arrived, *consensus.carve(moment.views), consensus.left_out)
-                )
+                volume, used = consensus.carve(moment.views, planned)
+                hand_over(partial(thin_and_send, frame, moment, arrived, volume, used, consensus.left_out))
                 tape.add(moment)
                 for name in consensus.left_out.keys() - before.keys():
                     life.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")
     outbox.finish()
+
+
+def _carving_threads(cameras: int) -> int:
+    """Three cores are the other stages'. With eight cameras or fewer, the pose worker is the slower one anyway."""
+    return max(0, min(cores() - 3, (cameras - 1) // 8, 4))

@@ -99,7 +99,9 @@ class Synchroniser:
         for name, camera in self._cameras.items():
             if not camera.is_active(now):
                 continue
-            index = min(range(len(camera.views)), key=lambda index: abs(camera.views[index].time - time))
+            index = len(camera.views) - 1  # The times rise, and the nearest is among the last.
+            while index and abs(camera.views[index - 1].time - time) <= abs(camera.views[index].time - time):
+                index -= 1
             view = camera.views[index]
             if abs(view.time - time) > TOLERANCE * max(period, view.period):
                 camera.health.late += 1

@@ -96,6 +96,10 @@ class Linkage:
         markers, _, slopes = self._native.pose(parameters[None], True)
         return markers, slopes.reshape(self._markers, 4, -1)[..., : self.size]
 
+    def variances(self, parameters: Floats, information: Floats, first_marker: int) -> Floats:
+        """Of the markers' places from the first given on, with this information (n, n) on the first n parameters."""
+        return self._native.variances(parameters, information, first_marker)
+
     def fit(
         self,
         start: Floats,

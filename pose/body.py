@@ -173,6 +173,8 @@ POSITION, ANGLES, SHAPE = slice(0, 3), slice(3, 3 + len(AXES)), slice(3 + len(AX
 HEADING, POSTURE = slice(3, 6), slice(6, ANGLES.stop)
 """The pelvis's rotation in the world, and the other angles."""
 SIZE = SHAPE.stop
+_STIFF = ("spine", "chest", "head", "left_collar", "right_collar")
+TRUNK_ANGLES = [ANGLES.start + index for index, (bone, _) in enumerate(AXES) if BONES[bone].name in _STIFF]
 GIRTHS = slice(SHAPE.start + list(SHAPES).index("chest girth"), SIZE)
 FIRST_POINT = 2 * len(CAPSULES)
 """The markers are the capsules' ends, and then the POINTS."""
@@ -181,11 +183,6 @@ POINT_MIXES = np.eye(FIRST_POINT + len(POINTS), dtype=np.float32)[FIRST_POINT:]
 
 def capsules_of(*bones: str) -> list[int]:
     return [index for index, capsule in enumerate(CAPSULES) if capsule.bone in bones]
-
-
-def angles_of(*bones: str) -> list[int]:
-    """Their places in the state."""
-    return [ANGLES.start + index for index, (bone, _) in enumerate(AXES) if BONES[bone].name in bones]
 
 
 def _sized(place: Vector, length: str | None, radius: float = 0.0, girth: str | None = None) -> Floats:

@@ -21,13 +21,13 @@ _EASY = body.state_of(
     },
 )
 _EASY[body.ANGLES] += body.mirrored_angles(_EASY[body.ANGLES])
-_TRUNK = body.angles_of("spine", "chest", "head", "left_collar", "right_collar")
+_FIRMNESS = np.ones(body.SIZE)
+_FIRMNESS[body.TRUNK_ANGLES] = 4
 
 
 def prior_around(state: Floats, posture: float, root: float = 0.0, shape: Floats | float = SHAPE_PRECISION) -> Prior:
     """Independent pulls towards a state, with these precisions. The trunk is held more firmly than the limbs."""
-    precisions = np.full(body.SIZE, float(posture))
-    precisions[_TRUNK] *= 4
+    precisions = posture * _FIRMNESS
     precisions[: body.POSTURE.start], precisions[body.SHAPE] = root, shape
     return Prior(np.diag(precisions), precisions * state)
 

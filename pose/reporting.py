@@ -1,12 +1,14 @@
 """From a body's state to what subscribers get, and the check that it still sits in the hull."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..config.camera import Floats
 from ..config.rotations import quaternions
 from ..kernels.articulated import nearest_capsules
 from ..kernels.solid import Solid
-from ..protocol.messages import EXTREMITIES, JOINTS, Person
+from ..protocol.messages import EXTREMITIES, JOINTS, Person, Point
 from . import body
 
 LOST = "the body does not fit the hull"
@@ -28,9 +30,14 @@ def person_of(state: Floats, confidence: float, reason: str | None = None) -> Pe
     )
     person.joints = {name: points[name] for name in JOINTS}
     person.rotations = dict(zip(_BONE_NAMES, map(tuple, quaternions(turns).round(5).tolist()), strict=True))
-    offsets = body.OFFSETS[:, 0] + state[body.SHAPE] @ body.OFFSETS[:, 1:]
-    person.rest = dict(zip(_BONE_NAMES, map(tuple, offsets.round(4).tolist()), strict=True))
+    person.rest = dict(_rest_of(state[body.SHAPE].astype(float).tobytes()))
     return person
+
+
+@lru_cache(32)  # A person's shape soon holds still.
+def _rest_of(shape: bytes) -> dict[str, Point]:
+    offsets = body.OFFSETS[:, 0] + np.frombuffer(shape) @ body.OFFSETS[:, 1:]
+    return dict(zip(_BONE_NAMES, map(tuple, offsets.round(4).tolist()), strict=True))
 
 
 def capsules_at(state: Floats) -> Floats:

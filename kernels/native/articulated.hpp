@@ -99,4 +99,5 @@ struct Fit {
     float outline_cost, stray_cost, point_cost, target_cost, collision_cost;
     std::vector<float> capsule_costs;
 };
+std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information, int free, int first_marker);
 Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters);

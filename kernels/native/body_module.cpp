@@ -73,6 +73,12 @@ void define_body_kernels(nb::module_& m) {
             }
             return nb::make_tuple(array_of<float>(std::move(all.markers)), array_of<float>(std::move(all.turns)), array_of<float>(std::move(all.slopes)));
         })
+        .def("variances", [](const Skeleton& self, Doubles parameters, Input<double, -1, -1> information, int first_marker) {
+            int free = information.shape(0);
+            require(int(parameters.size()) == self.parameters() && free <= self.parameters() && free >= 3 && int(information.shape(1)) == free && first_marker >= 0,
+                    "the information does not fit the skeleton");
+            return array_of<double>(variances(self, parameters.data(), items_of<double>(information), free, first_marker));
+        })
         .def("fit", [](const Skeleton& self, Doubles start, Input<double, -1, -1> precision, Doubles pull, Input<float, -1, -1> mixes,
                        Spheres targets, Points points, bool on_surface, const Outlines* outlines, std::array<float, 4> numbers, int steps, int free) {
             std::size_t size = self.parameters();
@@ -96,10 +102,8 @@ void define_body_kernels(nb::module_& m) {
     m.def("shape_contexts", [](Points places, Points points, Input<float, -1> masses) {
         require(masses.size() == points.shape(0), "each point needs a mass");
         Cloud cloud = cloud_of(points);
-        std::vector<float> padded = items_of<float>(masses);
-        padded.resize(cloud.x.size());
         std::vector<std::array<float, CONTEXT_BINS>> histograms(places.shape(0));
-        Contexts job{cloud.x.data(), cloud.y.data(), cloud.z.data(), padded.data(), cloud.count, places.data(), int(places.shape(0)), (float*)histograms.data()};
+        Contexts job{cloud.x.data(), cloud.y.data(), cloud.z.data(), masses.data(), cloud.count, places.data(), int(places.shape(0)), (float*)histograms.data()};
         unlocked([&] { fastest().shape_contexts(job); });
         return array_of<float>(std::move(histograms));
     });

@@ -33,7 +33,7 @@ struct Segmenting {
     float gain[3], noise_scale, tint, darkest, brightest;
 };
 
-// In these two, the arrays of points are padded to whole vectors.
+// The arrays of points are padded to whole vectors.
 struct Proximity {
     const float *x, *y, *z;
     int count;
@@ -49,7 +49,7 @@ struct Contexts {
     int count;
     const float* places;
     int queries;
-    float* histograms;  // Zeroed.
+    float* histograms;
 };
 
 struct Build {
@@ -58,5 +58,5 @@ struct Build {
     void (*thin)(Thinning);
     void (*segment)(const Segmenting&);
     void (*nearest)(Proximity);
-    void (*shape_contexts)(const Contexts&);
+    void (*shape_contexts)(Contexts);
 };

@@ -76,7 +76,7 @@ Sphere between(const Sphere* ends, float t) {
     return {ends[0].centre * (1 - t) + ends[1].centre * t, ends[0].radius * (1 - t) + ends[1].radius * t};
 }
 
-// Solves in place by Cholesky's method, from the lower triangle.
+// Solves in place by Cholesky's method, from the lower triangle. The factor is left in the upper one.
 void solve(std::vector<double>& a, double* __restrict x, int n) {
     for (int j = 0; j < n; ++j) {  // Column by column, held in the upper triangle so that the inner loop is contiguous.
         for (int i = j; i < n; ++i) a[j * n + i] = a[i * n + j];
@@ -259,4 +259,24 @@ Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, 
         fitter.step(parameters, evidence.first_scale * std::pow(evidence.last_scale / evidence.first_scale, share), n + 1 == evidence.steps);
     }
     return fitter.result;
+}
+
+// The trace of J H^-1 J^T for each marker's Jacobian J, as the squared length of J^T through H's factor.
+std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information, int free, int first_marker) {
+    Posture posture;
+    pose(skeleton, parameters, free, posture);
+    std::vector<double> found(most<int>(posture.markers.size() - first_marker, 0)), unused(free);
+    solve(information, unused.data(), free);
+    int columns = 3 * found.size();
+    std::vector<double> rows(free * columns);
+    for (int j = 0; j < free; ++j) {
+        double* row = &rows[j * columns];
+        for (int c = 0; c < columns; ++c) row[c] = posture.slopes[first_marker + c / 3][c % 3][j];
+        for (int k = 0; k < j; ++k)
+            if (double by = information[k * free + j]; by != 0)
+                for (int c = 0; c < columns; ++c) row[c] -= by * rows[k * columns + c];
+        double scale = 1 / information[j * free + j];
+        for (int c = 0; c < columns; ++c) row[c] *= scale, found[c / 3] += row[c] * row[c];
+    }
+    return found;
 }

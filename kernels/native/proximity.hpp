@@ -31,19 +31,31 @@ void nearest(const Proximity job) {
 }
 
 // Five shells, each with eight sectors of azimuth in three bands of elevation, and a cap above and below.
-void shape_contexts(const Contexts& job) {
-    for (int q = 0; q < job.queries; ++q) {
-        const float* at = job.places + 3 * q;
-        float* histogram = job.histograms + CONTEXT_BINS * q;
-        for (int first = 0; first < job.count; first += LANES) {
-            Floats x = floats_at(job.x + first) - at[0], y = floats_at(job.y + first) - at[1], z = floats_at(job.z + first) - at[2];
-            Floats squared = x * x + y * y + z * z, steep = z * z;
-            Ints shell = -((squared > 0.1f * 0.1f) + (squared > 0.19f * 0.19f) + (squared > 0.33f * 0.33f) + (squared > 0.6f * 0.6f));
-            Ints sector = ((x > 0) & 4) | ((y > 0) & 2) | ((x * x > y * y) & 1), above = (z > 0) & 1;
-            Ints bin = steep > 0.88f * squared ? 24 + above : sector + (steep > 0.13f * squared ? 8 + 8 * above : Ints{});
-            bin += 26 * shell;
-            for (int lane = 0; lane < LANES; ++lane) histogram[bin[lane]] += job.masses[first + lane];
+SHARED Ints context_bins(Floats x, Floats y, Floats z) {
+    Floats squared = x * x + y * y + z * z, steep = z * z;
+    Ints shell = -((squared > 0.1f * 0.1f) + (squared > 0.19f * 0.19f) + (squared > 0.33f * 0.33f) + (squared > 0.6f * 0.6f));
+    Ints sector = ((x > 0) & 4) | ((y > 0) & 2) | ((x * x > y * y) & 1), above = (z > 0) & 1;
+    return 26 * shell + (steep > 0.88f * squared ? 24 + above : sector + (steep > 0.13f * squared ? 8 + 8 * above : Ints{}));
+}
+
+// The lanes are places, not points: neighbouring points fall in one bin, and would wait for each other's sums.
+void shape_contexts(const Contexts job) {
+    for (int first = 0; first < job.queries; first += LANES) {
+        const int lanes = least(LANES, job.queries - first);
+        Floats at[3] = {};
+        for (int n = 0; n < 3 * lanes; ++n) at[n % 3][n / 3] = job.places[3 * first + n];
+        float histograms[LANES * CONTEXT_BINS] = {};
+        for (int begin = 0; begin < job.count; begin += 32) {
+            const int count = least(32, job.count - begin);
+            int bins[32][LANES];
+            for (int n = 0, p = begin; n < count; ++n, ++p)
+                put(bins[n], context_bins(job.x[p] - at[0], job.y[p] - at[1], job.z[p] - at[2]) + lane_numbers() * CONTEXT_BINS);
+            for (int n = 0; n < count; ++n) {
+                const float mass = job.masses[begin + n];
+                UNROLLED for (int lane = 0; lane < LANES; ++lane) histograms[bins[n][lane]] += mass;
+            }
         }
+        __builtin_memcpy(job.histograms + CONTEXT_BINS * first, histograms, lanes * CONTEXT_BINS * sizeof(float));
     }
 }
 

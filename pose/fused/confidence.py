@@ -8,6 +8,7 @@ from .. import body
 from ..parts import anatomy
 
 _POSE = body.SHAPE.start
+_LOOSELY = 20 * np.eye(_POSE)  # What is known of a pose without any outline.
 _HALF_TRUSTED_M = 0.07
 # The capsules on either side of each point, and the parts that are centred on it or beside it.
 _BONES_AT = [(bone, str(body.BONES[body.BONE_INDEX[bone]].parent)) for bone, _, _ in body.POINTS.values()]
@@ -23,8 +24,6 @@ def joint_confidences(state: Floats, fit: Fit, doubts: Floats) -> Floats:
     outlines that its capsules do not fit, and the classifier's `doubts` about its parts. Their weights were fitted to
     the errors on takes of the training motions.
     """
-    slopes = body.LINKAGE.jacobian(state)[1][body.FIRST_POINT :, :3, :_POSE].reshape(-1, _POSE)
-    covariance = np.linalg.inv(fit.information[:_POSE, :_POSE] + 20 * np.eye(_POSE))
-    free = np.einsum("ij,ij->i", slopes @ covariance, slopes).reshape(-1, 3).sum(1)
+    free = body.LINKAGE.variances(state, fit.information[:_POSE, :_POSE] + _LOOSELY, body.FIRST_POINT)
     squares = 0.28 * free + (0.27 * _CAPSULES_AT @ fit.capsule_costs) ** 2 + (0.055 * _PARTS_AT @ doubts) ** 2
     return 1 / (1 + squares / _HALF_TRUSTED_M**2)

@@ -11,7 +11,7 @@ from ..postures import shipped_postures
 _CAPSULES = len(body.CAPSULES)
 _FIRST_SPREAD = np.r_[np.full(3, 0.05), np.full(len(body.AXES), 0.3), 0.3 * np.array(list(body.SHAPES.values()))]
 _STEP_SPREAD = np.r_[np.full(3, 0.03), np.full(len(body.AXES), 0.2), np.full(len(body.SHAPES), 2e-4)]  # In 1/30 s.
-_STEP_SPREAD[body.angles_of("spine", "chest", "head", "left_collar", "right_collar")] = 0.06
+_STEP_SPREAD[body.TRUNK_ANGLES] = 0.06
 _MOMENTUM = 0.7
 _SWELLING_M = 0.025
 _NOISE_M = 0.012  # Of a full half-part's centroid, across its axis.

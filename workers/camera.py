@@ -12,6 +12,7 @@ from ..protocol.messages import End, Silhouette
 from .jobs import CameraJob
 from .life import Life
 from .links import Outbox
+from .yielding import CAMERA_NICENESS, give_way
 
 if TYPE_CHECKING:
     from ..capture.recording import Track
@@ -35,7 +36,7 @@ def run(job: CameraJob, life: Life) -> None:
         for data in messages:
             outbox.send(data)
             if not life.counts["frames"]:  # No sooner, since the first pose waits for every camera's first picture.
-                life.give_way(10)
+                give_way(CAMERA_NICENESS)
             life.counts["frames"] += 1
     outbox.finish()
 

@@ -1,6 +1,5 @@
 """A worker's life: its counters, its talk with the supervisor, and being told to stop."""
 
-import os
 import resource
 import sys
 import threading
@@ -59,12 +58,6 @@ class Life:
         if seconds > 0:
             self.stop.wait(seconds)
         self.check()
-
-    def give_way(self, niceness: int) -> None:
-        """In a replay, working ahead must not starve the later stages, nor interrupt them at every message."""
-        with suppress(OSError, AttributeError):
-            os.nice(niceness)
-            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
     def playing_s(self) -> float:
         return time.monotonic() - self._playing_since

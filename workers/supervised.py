@@ -12,6 +12,7 @@ from ..config.errors import BackendError, InputError
 from ..protocol import EndpointError
 from .jobs import Job
 from .life import Life, Stopped
+from .yielding import take_turns
 
 GRACE_S = 2.0
 
@@ -23,6 +24,8 @@ def work(run: Callable[[Job, Life], None]) -> int:
         job, scratch = pickle.load(pipe)  # From our own parent, through a private pipe.
     except (EOFError, pickle.UnpicklingError):
         return 1
+    if not job.wiring.live:
+        take_turns()
     life = Life(job.name, job.wiring, supervised=True)
     threading.Thread(target=_watch_supervisor, args=[pipe, life, scratch], daemon=True).start()
     try:

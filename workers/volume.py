@@ -18,6 +18,7 @@ from .jobs import VolumeJob
 from .life import Life
 from .links import Outbox
 from .tape import Tape
+from .yielding import VOLUME_NICENESS, give_way
 
 
 def run(job: VolumeJob, life: Life) -> None:
@@ -52,7 +53,7 @@ def run(job: VolumeJob, life: Life) -> None:
         if job.wiring.live:
             frames = gathering.live(inboxes, life, job, lambda: consensus.left_out, tape.flush)
         else:
-            life.give_way(0)
+            give_way(VOLUME_NICENESS)
             frames = gathering.replayed(inboxes, life)
         threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(inboxes))
         with second_stage(backend.overlapped) as hand_over:

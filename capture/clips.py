@@ -22,7 +22,6 @@ class Frame:
 
 
 Clip = Pictures | Path
-_WORTH_FFMPEG = 32  # Pictures. Loading FFmpeg any sooner would hold up the first pose.
 
 
 def read_clip(clip: Clip, fps: float, colour: bool = False, start: float = 0.0) -> Iterator[Frame]:
@@ -40,12 +39,8 @@ def clip_seconds(clip: Clip, fps: float) -> float:
 
 def _read_pictures(clip: Pictures, colour: bool, start: float) -> Iterator[Frame]:
     read = read_colour_picture if colour else read_mask_picture
-    for count, index in enumerate(range(bisect_left(clip.times, start), len(clip.files))):
+    for index in range(bisect_left(clip.times, start), len(clip.files)):
         file, time = clip.files[index], clip.times[index]
-        if count == _WORTH_FFMPEG and not colour:
-            from .png import PngReader
-
-            read = PngReader().read
         if file is None:
             yield Frame(time, clip.period, None, f"it has no picture for frame {index}")
             continue

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.masks import Mask, pack
+from .png import decode_plain_png
 
 Image = NDArray[Any]
 """(rows, columns), or (rows, columns, 3) in blue, green, red order."""
@@ -17,11 +18,11 @@ MAX_FILE_BYTES = 256 << 20
 _DARKEST_PERSON = 24  # Of 255. Below this, and above 1, is the noise of a compressed empty picture.
 
 
-def _read_picture(path: str | Path, flags: Callable[[bytes], int]) -> Image:
+def _read_picture(path: str | Path, decode: Callable[[bytes], Image | None]) -> Image:
     """Raises OSError, with the cause as its text, where the file is no picture."""
     try:
         data = Path(path).read_bytes() if Path(path).stat().st_size <= MAX_FILE_BYTES else b""
-        image = cv2.imdecode(np.frombuffer(data, np.uint8), flags(data))
+        image = decode(data)
     except cv2.error:
         image = None
     except OSError as error:
@@ -31,18 +32,25 @@ def _read_picture(path: str | Path, flags: Callable[[bytes], int]) -> Image:
     return image
 
 
-def _mask_flags(data: bytes) -> int:
-    """Decoding straight to grey is quickest, but drops an alpha channel."""
+def _decode_colour(data: bytes) -> Image | None:
+    return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+
+
+def _decode_mask(data: bytes) -> Image | None:
+    if (plain := decode_plain_png(data)) is not None:
+        return plain
     if data.startswith(b"\x89PNG"):
         may_have_alpha = data[25:26] in (b"\4", b"\6") or b"tRNS" in data[: data.find(b"IDAT")]
     else:
         may_have_alpha = data.startswith((b"II*", b"MM\0*")) or (data.startswith(b"BM") and data[28:29] == b" ")
-    return cv2.IMREAD_UNCHANGED if may_have_alpha else cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
+    # Decoding straight to grey is quickest, but drops an alpha channel.
+    flags = cv2.IMREAD_UNCHANGED if may_have_alpha else cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
+    return cv2.imdecode(np.frombuffer(data, np.uint8), flags)
 
 
 def read_mask_picture(path: str | Path) -> Image:
     """A mask file as one channel: its alpha, if any of it is transparent."""
-    image = _read_picture(path, _mask_flags)
+    image = _read_picture(path, _decode_mask)
     if image.ndim == 2:
         return image
     opaque = np.iinfo(image.dtype).max if image.dtype.kind in "ui" else 1
@@ -54,7 +62,7 @@ def read_mask_picture(path: str | Path) -> Image:
 
 
 def read_colour_picture(path: str | Path) -> Image:
-    return _read_picture(path, lambda data: cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+    return _read_picture(path, _decode_colour)
 
 
 def looks_like_mask(image: Image) -> bool:

@@ -1,55 +1,48 @@
-"""Plain PNG masks through FFmpeg, whose decoder is up to four times as quick as OpenCV's."""
+"""Plain PNG masks, which are most of a replay's work, through libdeflate: several times as quick as OpenCV."""
 
 import struct
-from pathlib import Path
+import zlib
 
-import av
 import cv2
+import deflate
 import numpy as np
-from av.error import FFmpegError
+from numpy.typing import NDArray
 
 from ..config.camera import MAX_PICTURE_SIDE
-from .masks import Image, read_mask_picture
+from ..kernels.masks import unfilter_png
 
-_START, _END = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"IEND\xaeB`\x82"
-_PLAIN = {(1, 0), (8, 0), (8, 2)}  # Bit depth and colour type: black and white, grey, RGB.
-_MAX_BYTES = 16 << 20
-
-
-class PngReader:
-    def __init__(self) -> None:
-        self._codec = av.CodecContext.create("png", "r")
-        self._codec.thread_count, self._codec.options = 1, {"err_detect": "crccheck+explode"}
-
-    def read(self, path: str | Path) -> Image:
-        """As `read_mask_picture`, which gets whatever is unusual or damaged."""
-        try:
-            with Path(path).open("rb") as file:
-                data = file.read(_MAX_BYTES)
-            if _is_plain(data):
-                packet = av.Packet(data)
-                packet.is_keyframe = True  # Or FFmpeg adds the picture before to it.
-                (frame,) = self._codec.decode(packet)
-                return _grey(frame)
-        except (OSError, ValueError, FFmpegError):
-            pass
-        return read_mask_picture(path)
+_START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
+_PIXEL_BITS = {b"\1\0\0\0\0": 1, b"\x08\0\0\0\0": 8, b"\x08\2\0\0\0": 24}
+"""By the end of the header: black and white, grey and RGB, none interlaced."""
 
 
-def _is_plain(data: bytes) -> bool:
-    if not (data.startswith(_START) and data.endswith(_END) and len(data) > 40):
-        return False
-    width, height, depth, colour = struct.unpack_from(">IIBB", data, len(_START))
-    opaque = b"tRNS" not in data[: data.find(b"IDAT")]
-    return (depth, colour) in _PLAIN and opaque and max(width, height) <= MAX_PICTURE_SIDE
+def decode_plain_png(data: bytes) -> NDArray[np.uint8] | None:
+    """The picture in grey, or in 0 and 1. None for anything unusual, transparent or damaged."""
+    if not data.startswith(_START) or not (bits := _PIXEL_BITS.get(data[24:29])):
+        return None
+    width, height = struct.unpack_from(">II", data, len(_START))
+    if not 0 < min(width, height) <= max(width, height) <= MAX_PICTURE_SIDE:
+        return None
+    row_bytes = 1 + (width * bits + 7) // 8
+    try:
+        inflated = deflate.zlib_decompress(_image_data(data), height * row_bytes)
+        rows = np.frombuffer(inflated, np.uint8).reshape(height, row_bytes)
+        unfilter_png(rows, max(1, bits // 8))
+    except (ValueError, struct.error, deflate.DeflateError):
+        return None
+    if bits == 24:
+        return np.asarray(cv2.cvtColor(rows[:, 1:].reshape(height, width, 3), cv2.COLOR_RGB2GRAY), np.uint8)
+    return np.unpackbits(rows[:, 1:], 1, width) if bits == 1 else rows[:, 1:]
 
 
-def _grey(frame: av.VideoFrame) -> Image:
-    rows = np.asarray(frame.planes[0], np.uint8).reshape(frame.height, -1)
-    if frame.format.name == "monob":
-        return np.unpackbits(rows, 1, frame.width)
-    if frame.format.name == "gray":
-        return rows[:, : frame.width]
-    if frame.format.name != "rgb24":
-        raise ValueError(frame.format.name)
-    return cv2.cvtColor(rows[:, : 3 * frame.width].reshape(frame.height, -1, 3), cv2.COLOR_RGB2GRAY)
+def _image_data(data: bytes) -> bytes:
+    at, parts, kind = 8, [], b""
+    while kind != b"IEND":
+        size, kind = struct.unpack_from(">I4s", data, at)
+        end = at + 8 + size
+        if kind == b"tRNS" or zlib.crc32(data[at + 4 : end]) != struct.unpack_from(">I", data, end)[0]:
+            raise ValueError(kind)
+        if kind == b"IDAT":
+            parts.append(data[at + 8 : end])
+        at = end + 4
+    return b"".join(parts)

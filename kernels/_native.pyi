@@ -35,6 +35,9 @@ def segment(
 def tidy_mask(mask: NDArray[np.uint8], width: int, radius: int) -> None:
     """Removes specks and closes cracks, in place."""
 
+def unfilter_png(rows: NDArray[np.uint8], pixel_bytes: int) -> None:
+    """Undoes the filter that each row's first byte names, in place. Raises ValueError for an unknown one."""
+
 def voxel_count(runs: NDArray[np.int16]) -> int: ...
 def root_side(rule: tuple[int, ...]) -> int:
     """The side of the cube that the search for the hull starts from."""

@@ -6,6 +6,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
+
+unfilter_png = _native.unfilter_png
+
 
 class Packed(Protocol):
     """A packed silhouette. The protocol's silhouette message is one, and is carved without a copy."""

@@ -9,13 +9,13 @@ import av
 import cv2
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from conftest import FRAMES
 from hullcap.capture.listing import list_take
 from hullcap.capture.masks import read_mask_picture, threshold
-from hullcap.capture.png import PngReader
+from hullcap.capture.png import decode_plain_png
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.loading import load_studio
@@ -112,19 +112,32 @@ def test_masks_in_every_form_are_the_same(simulated, tmp_path, suffix, white):
 
 @given(st.integers(0, 10**6), st.sampled_from(["bilevel", "grey", "rgb", "alpha", "deep"]))
 def test_the_quick_png_reader_and_the_cropping_threshold_change_no_mask(tmp_path_factory, seed, form):
-    random, file, reader = np.random.default_rng(seed), tmp_path_factory.getbasetemp() / "mask.png", PngReader()
+    random, file = np.random.default_rng(seed), tmp_path_factory.getbasetemp() / "mask.png"
     mask = np.pad(random.random(random.integers(1, 30, 2)) < random.random(), random.integers(1, 20, (2, 2)))
     image = mask * (np.uint16(65535) if form == "deep" else np.uint8(255))
     channels = {"rgb": 3, "alpha": 4}.get(form, 1)
     cv2.imwrite(str(file), np.dstack([image] * channels), [cv2.IMWRITE_PNG_BILEVEL, int(form == "bilevel")])
-    assert (
-        threshold(reader.read(file)) == threshold(reader.read(file)) == threshold(read_mask_picture(file)) == pack(mask)
-    )
+    assert threshold(read_mask_picture(file)) == pack(mask)
+    assert (decode_plain_png(file.read_bytes()) is None) == (form in ("alpha", "deep"))
     data = bytearray(file.read_bytes())
     data[data.find(b"IDAT") + 7] ^= 0x55
     file.write_bytes(data)
     with pytest.raises(OSError, match="damaged"):
-        reader.read(file)
+        read_mask_picture(file)
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["NONE", "SUB", "UP", "AVG", "PAETH"]), st.sampled_from([1, 3]))
+@settings(max_examples=200)
+def test_the_quick_png_reader_undoes_every_filter(seed, name, channels):
+    random = np.random.default_rng(seed)
+    size, patches = random.integers(1, 150, 2).tolist(), (*random.integers(1, 6, 2), channels)
+    image = cv2.resize(random.choice([0, 7, 255], patches).astype(np.uint8), size, interpolation=cv2.INTER_NEAREST)
+    image[random.random(image.shape) < 0.003] = 90
+    data = cv2.imencode(".png", image, [cv2.IMWRITE_PNG_FILTER, getattr(cv2, f"IMWRITE_PNG_FILTER_{name}")])[
+        1
+    ].tobytes()
+    assert np.array_equal(decode_plain_png(data), cv2.cvtColor(image, cv2.COLOR_BGR2GRAY) if channels == 3 else image)
+    assert decode_plain_png(data[: random.integers(len(data))]) is None
 
 
 def test_numeric_order_patterns_videos_and_awkward_paths(take, expected):

@@ -89,6 +89,9 @@ void draw_triangles(u8* picture, int width, int height, const float* corners, co
 // pictures.cpp
 void tidy_mask(u64* mask, int width, int height, int radius);
 
+// png.cpp
+bool unfilter_png(u8* rows, int height, int size, int step);
+
 // skeleton.cpp
 Layout layout_of(const Runs& runs);  // Of at least one run.
 int plane_count(int persistence);

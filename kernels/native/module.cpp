@@ -100,6 +100,10 @@ NB_MODULE(_native, m) {
     m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
         unlocked([&] { tidy_mask(words_of(mask, width), width, mask.shape(0), radius); });
     });
+    m.def("unfilter_png", [](MaskOut rows, int step) {
+        require((step == 1 || step == 3) && int(rows.shape(1)) > step, "a row holds pixels of one byte or three");
+        require(unlocked([&] { return unfilter_png(rows.data(), rows.shape(0), rows.shape(1) - 1, step); }), "a row's filter is unknown");
+    });
     m.def("mend", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep) {
         if (!loose.size()) throw std::invalid_argument("the body is empty");
         return array_of<short>(unlocked([&] { return mend(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose), deep); }));

@@ -31,7 +31,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_vector_build(avx2 32 -mavx2 -mpopcnt -mbmi -mbmi2)
   add_vector_build(avx512 64 -mavx512f -mavx512dq -mavx512bw -mavx512vl -mavx512vbmi2 -mgfni -mpopcnt -mbmi -mbmi2)
   # Ordering instructions by their need for registers spares a tenth of the thinning.
-  target_compile_options(avx512 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns -fsched-pressure>)
+  target_compile_options(avx512 PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fschedule-insns -fsched-pressure --param=tree-reassoc-width=1>)
   target_compile_definitions(_native PRIVATE HAS_X86_BUILDS)
 endif()
 

@@ -15,14 +15,15 @@ struct Carving {
 };
 
 // A brick is 8 tiles, a cube of 8 voxels; brick b starts at word 8 b of each plane.
+// Thinning leaves the skeleton in plane X, and the other planes zero. It returns the number of bricks that hold any of
+// it, and lists them in `bricks`, with a bit for each such tile in `unfinished`.
 struct Thinning {
-    u64* words;
+    u64* words;  // Zero, but for a bit in plane X wherever a run starts or stops.
     Layout layout;
     bool symmetric;
-    int persistence;
-    int *bricks, brick_count;  // The bricks that hold voxels. The list is used up.
-    int *active, *listed;      // Room for as many, twice.
-    u8 *changed, *near_change, *state;  // A zeroed byte for each brick of a plane, and for 64 more.
+    int persistence, planes;
+    int *bricks, *unfinished, *active, *listed;  // Each has room for a plane's bricks.
+    u8 *changed, *near_change, *state;           // A byte for each of them and 64 more: zero, but `changed` where plane X is not.
 };
 
 struct Segmenting {
@@ -55,7 +56,7 @@ struct Contexts {
 struct Build {
     const char* name;
     void (*carve)(Carving&);
-    void (*thin)(Thinning);
+    int (*thin)(Thinning);
     void (*segment)(const Segmenting&);
     void (*nearest)(Proximity);
     void (*shape_contexts)(Contexts);

@@ -170,14 +170,12 @@ template <bool SYMMETRIC, class W> SHARED W saved_by_edges(const Around<W>& x, c
         UNROLLED for (int square = 0; square < 4; ++square) {
             int b = (square & 2) - 1, c = (square & 1) * 2 - 1;
             if (!SYMMETRIC && earlier(axis, 0, b, c)) continue;  // The clique always holds an earlier voxel.
-            auto others = [&](const Around<W>& n, int a) {
-                return turned(n, axis, a, b, 0) | turned(n, axis, a, 0, c) | turned(n, axis, a, b, c);
-            };
-            W along_b = turned(x, axis, 0, b, 0), along_c = turned(x, axis, 0, 0, c);
-            W clique = (turned(x, axis, 0, b, c) | (along_b & along_c)) & ~others(kept, 0);
-            if (!SYMMETRIC && earlier(axis, 0, b, 0)) clique &= ~along_b;
-            if (!SYMMETRIC && earlier(axis, 0, 0, c)) clique &= ~along_c;
-            W above = others(x, 1) | turned(x, axis, 1, 0, 0), below = others(x, -1) | turned(x, axis, -1, 0, 0);
+            auto square_at = [&](int a) { return turned(x, axis, a, 0, 0) | turned(x, axis, a, b, 0) | turned(x, axis, a, 0, c) | turned(x, axis, a, b, c); };
+            W along_b = turned(x, axis, 0, b, 0), along_c = turned(x, axis, 0, 0, c), across = turned(x, axis, 0, b, c);
+            bool b_first = !SYMMETRIC && earlier(axis, 0, b, 0), c_first = !SYMMETRIC && earlier(axis, 0, 0, c);
+            W barred = (b_first ? along_b : turned(kept, axis, 0, b, 0)) | (c_first ? along_c : turned(kept, axis, 0, 0, c)) | turned(kept, axis, 0, b, c);
+            W clique = (b_first || c_first ? across : across | (along_b & along_c)) & ~barred;
+            W above = square_at(1), below = square_at(-1);
             saved |= clique & ~(above ^ below);
             if (SYMMETRIC) isthmus |= clique & above & below;
         }
@@ -193,12 +191,14 @@ template <bool SYMMETRIC, class W> SHARED W saved_by_corners(const Around<W>& x,
             int a = cell & 4 ? (corner & 4 ? 1 : -1) : 0, b = cell & 2 ? (corner & 2 ? 1 : -1) : 0;
             int c = cell & 1 ? (corner & 1 ? 1 : -1) : 0;
             W voxel = turned(x, 0, a, b, c);
-            if (a) far_layer[0] |= voxel;
-            if (b) far_layer[1] |= voxel;
-            if (c) far_layer[2] |= voxel;
-            barred |= !SYMMETRIC && earlier(0, a, b, c) ? voxel : turned(kept, 0, a, b, c);
+            bool must_be_empty = !SYMMETRIC && earlier(0, a, b, c);
+            barred |= must_be_empty ? voxel : turned(kept, 0, a, b, c);
+            if (a && !must_be_empty) far_layer[0] |= voxel;
+            if (b && !must_be_empty) far_layer[1] |= voxel;
+            if (c && !must_be_empty) far_layer[2] |= voxel;
         }
-        saved |= far_layer[0] & far_layer[1] & far_layer[2] & ~barred;
+        bool implied = !SYMMETRIC && !(corner & 2);  // Only the far layer in x is left to fill the one in y.
+        saved |= (implied ? far_layer[1] : far_layer[0] & far_layer[1]) & far_layer[2] & ~barred;
     }
     return saved;
 }

@@ -60,13 +60,15 @@ SHARED Counts gather(const void* base, Ints at) {
     return (Counts)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xffff, (__m512i)at, base, SCALE);
 }
 SHARED u64 lane_bits(Ints mask) { return _mm512_movepi32_mask((__m512i)mask); }
-SHARED bool any_lane(Words w) { return _mm512_test_epi64_mask((__m512i)w, (__m512i)w); }
+SHARED int word_bits(Words w) { return _mm512_test_epi64_mask((__m512i)w, (__m512i)w); }  // Set for those that are not zero.
+SHARED bool any_lane(Words w) { return word_bits(w); }
 #elif VECTOR_BYTES == 32
 template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
     return (Counts)_mm256_i32gather_epi32((const int*)base, (__m256i)at, SCALE);
 }
 SHARED u64 lane_bits(Ints mask) { return _mm256_movemask_ps((__m256)mask); }
+SHARED int word_bits(Words w) { return _mm256_movemask_pd((__m256d)(w != 0)); }
 SHARED bool any_lane(Words w) { return !_mm256_testz_si256((__m256i)w, (__m256i)w); }
 #else
 template <int SCALE>
@@ -82,6 +84,7 @@ SHARED u64 lane_bits(Ints mask) {
     Ints bit = mask & Ints{1, 2, 4, 8};
     return bit[0] | bit[1] | bit[2] | bit[3];
 }
+SHARED int word_bits(Words w) { return (w[0] != 0) | (w[1] != 0) << 1; }
 SHARED bool any_lane(Words w) { return w[0] | w[1]; }
 #endif
 

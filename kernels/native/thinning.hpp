@@ -57,13 +57,46 @@ int sweep_edges(u64* words, const Layout layout, int* bricks, int count) {
     return doubtful;
 }
 
+// Fills between the runs' ends with a running XOR, and lists the bricks that they touch.
+int fill_runs(const Thinning& job) {
+    const int end = job.layout.plane_step / 8;
+    int count = 0;
+    u64 filling = 0;
+    for (int brick = 0;; ++brick) {
+        if (!filling) {
+            auto* next = static_cast<u8*>(__builtin_memchr(job.changed + brick, 1, end - brick));
+            if (!next) return count;
+            brick = next - job.changed;
+        }
+        u64* word = job.words + 8 * brick;
+        job.changed[brick] = 0, job.bricks[count++] = brick;
+        for (int plane = K; plane < job.planes; ++plane) __builtin_prefetch(word + plane * job.layout.plane_step, 1, 2);
+        for (int z = 0; z < 8; ++z) word[z] = filling ^= word[z];
+    }
+}
+
+int tidy_up(const Thinning& job, int count) {
+    int kept = 0;
+    for (int n = 0; n < count; ++n) {
+        int brick = job.bricks[n], tiles = 0;
+        for (int z = 0; z < 8; z += WORD_LANES) {
+            u64* word = job.words + 8 * brick + z;
+            tiles |= word_bits(in_plane<Words>(word, job.layout, X)) << z;
+            for (int plane = K; plane < job.planes; ++plane) in_plane<Words>(word, job.layout, plane) = Words{};
+        }
+        job.bricks[kept] = brick, job.unfinished[kept] = tiles, kept += tiles != 0;
+    }
+    return kept;
+}
+
 // A pass reads no farther than four voxels, so a brick sleeps until it or a neighbour changes; its planes
 // stay true meanwhile. One whose survivors were all in K already is finished, and leaves the list.
-void thin(const Thinning job) {
+int thin(const Thinning job) {
     const Layout layout = job.layout;
     enum { SETTLED, AGEING, FINISHED };
-    int unfinished = job.brick_count, count = unfinished;
-    for (int n = 0; n < count; ++n) job.active[n] = job.bricks[n];
+    const int all = fill_runs(job);
+    int unfinished = all, count = all;
+    for (int n = 0; n < count; ++n) job.active[n] = job.unfinished[n] = job.bricks[n];
     while (count) {
         if (job.symmetric) {
             sweep<AFTER_VOXELS, true>(job.words, layout, job.active, count);
@@ -93,13 +126,14 @@ void thin(const Thinning job) {
         }
         int left = count = 0;
         for (int n = 0; n < unfinished; ++n) {
-            int brick = job.bricks[n], state = job.state[brick];
+            int brick = job.unfinished[n], state = job.state[brick];
             const u8* near = job.near_change + brick;
-            job.bricks[left] = job.active[count] = brick, job.changed[brick] = 0;
+            job.unfinished[left] = job.active[count] = brick, job.changed[brick] = 0;
             left += state != FINISHED, count += (state != FINISHED) & ((state == AGEING) | near[-1] | near[0] | near[1]);
         }
         unfinished = left;
     }
+    return tidy_up(job, all);
 }
 
 }  // namespace

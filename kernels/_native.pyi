@@ -12,6 +12,9 @@ def carve(build: str, views: bytes, bits: bytes, rule: tuple[int, ...], capacity
 def coverage(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
     """The share of each view's silhouette that the hull covers."""
 
+def claims(views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]) -> list[dict[int, int]]:
+    """For each view, how many of a sample of its silhouette's pixels each set of bodies covers. Body n is bit n."""
+
 def support(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
     """The share of the hull in each view's picture that lies on its silhouette, or NaN."""
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..config.camera import Camera
 from ..config.errors import InputError
@@ -59,9 +58,9 @@ def joined(bodies: Sequence[Runs]) -> Runs:
     return np.delete(runs, joins + 1, axis=0)
 
 
-def coverage(scene: Scene, bodies: Sequence[Runs]) -> NDArray[np.float32]:
-    """The share of each view's silhouette that the bodies explain."""
-    return _native.coverage(scene.views, scene.bits, joined(bodies))
+def claims(scene: Scene, bodies: Sequence[Runs]) -> list[dict[int, int]]:
+    """For each view, how much of its silhouette each set of up to 64 bodies explains. Body n is bit n."""
+    return _native.claims(scene.views, scene.bits, list(bodies))
 
 
 class Reconstructor:
@@ -133,7 +132,9 @@ class Reconstructor:
 
     def coverage(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of each silhouette that the bodies explain."""
-        return dict(zip(masks, coverage(self.scene(masks), volume.bodies).tolist(), strict=True))
+        scene = self.scene(masks)
+        shares = _native.coverage(scene.views, scene.bits, joined(volume.bodies))
+        return dict(zip(masks, shares.tolist(), strict=True))
 
     def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""

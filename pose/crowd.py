@@ -12,7 +12,7 @@ from ..kernels.rig import Rig
 from ..kernels.solid import Solid
 from ..protocol.messages import Person
 from .sight import Follower, Frame, Sight
-from .splitting import could_be_person, divide, is_ghost, upright_people
+from .splitting import could_be_person, divide, upright_people, without_ghosts
 
 _REACH_M = 0.45  # A person's hull is looked for this far from where their centroid was.
 _BARE_M = 0.06
@@ -111,10 +111,8 @@ class Crowd:
     ) -> tuple[dict[int, Solid], list[Solid]]:
         """Strangers are tested, the smallest first, and followed people now and then."""
         due = [track for track in self._present if track.id in found and frame.time - track.checked > _GHOST_CHECK_S]
-        kept = [*found.values(), *strangers]
-        for solid in sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]:
-            if is_ghost(solid, [other for other in kept if other is not solid], self._rig, frame.masks):
-                kept.remove(solid)
+        suspects = sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]
+        kept = without_ghosts([*found.values(), *strangers], suspects, self._rig, frame.masks)
         for track in due:
             track.checked = frame.time
         real = {id_: solid for id_, solid in found.items() if solid in kept}

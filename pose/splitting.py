@@ -7,7 +7,7 @@ import numpy as np
 from ..config.camera import Floats
 from ..kernels.articulated import nearest_capsules
 from ..kernels.masks import Packed
-from ..kernels.reconstruction import coverage
+from ..kernels.reconstruction import claims
 from ..kernels.rig import Rig
 from ..kernels.runs import voxels_of
 from ..kernels.solid import Solid
@@ -70,11 +70,26 @@ def could_be_person(solid: Solid) -> bool:
     return solid.volume_m3 >= LEAST_PERSON_M3 and float(extent) * solid.voxel_size_m >= LEAST_PERSON_M
 
 
-def is_ghost(solid: Solid, others: Sequence[Solid], rig: Rig, masks: Mapping[str, Packed]) -> bool:
-    """A ghost stands where other people's silhouettes happen to cross, so without it they are explained as well."""
-    if not others or not masks:
-        return False
-    scene = rig.scene(masks, solid.voxel_size_m)
-    rest = [other.runs for other in others]
-    gains = (coverage(scene, [*rest, solid.runs]) - coverage(scene, rest)) / (coverage(scene, [solid.runs]) + 1e-3)
-    return bool(np.sort(gains)[-min(2, len(gains))] < _OWN_SHARE)
+def without_ghosts(
+    solids: list[Solid], suspects: Sequence[Solid], rig: Rig, masks: Mapping[str, Packed]
+) -> list[Solid]:
+    """Tests the suspects among the solids, in turn.
+
+    A ghost stands where other people's silhouettes happen to cross, so without it they are explained as well.
+    """
+    if not suspects or not masks or not 1 < len(solids) <= 64:
+        return solids
+    views = claims(rig.scene(masks, solids[0].voxel_size_m), [solid.runs for solid in solids])
+    present = (1 << len(solids)) - 1
+    for bit in (1 << solids.index(suspect) for suspect in suspects):
+        shares = sorted(_own_share(counts, bit, present) for counts in views)
+        if present != bit and shares[-min(2, len(shares))] < _OWN_SHARE:
+            present ^= bit
+    return [solid for index, solid in enumerate(solids) if present >> index & 1]
+
+
+def _own_share(counts: dict[int, int], body: int, present: int) -> float:
+    """Of the silhouette that a body explains, the share that no other does."""
+    alone = sum(count for bodies, count in counts.items() if bodies & present == body)
+    explained = sum(count for bodies, count in counts.items() if bodies & body)
+    return alone / (explained + 1e-3 * sum(counts.values()) + 1e-9)

@@ -2,6 +2,7 @@
 #pragma once
 #include <array>
 #include <cstddef>
+#include <map>
 #include <numeric>
 #include <vector>
 
@@ -78,6 +79,7 @@ bool carve(const Build& build, const std::vector<View>& views, const u8* bits, c
 
 // mending.cpp
 std::vector<float> coverage(const std::vector<View>& views, const u8* bits, const Runs& hull);
+std::map<u64, int> claims(const View& view, const u8* bits, const std::vector<Runs>& bodies);
 std::vector<float> support(const std::vector<View>& views, const u8* bits, const Runs& hull);
 void plug_holes(const View& view, u8* bits, Voxel person, float radius);
 Runs mend(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose, bool deep);

@@ -22,21 +22,15 @@ bool on_silhouette(const View& view, const u8* bits, float u, float v) {
     return bit_at(bits + view.first_byte, (int(v) - view.top) * view.row_bytes * 8 + int(u) - view.left);
 }
 
-// The part of a silhouette's box that a hull covers, with a margin, in cells about one voxel wide.
-class Cover {
+// The part of a silhouette's box that each of some hulls covers, with a margin, in cells about one voxel wide.
+// A cell holds a bit for each hull.
+template <class Marks> class Cover {
     const View& view;
-    float cell = 2;
+    float cell = 0;
     int columns, rows;
-    std::vector<u8> covered;
+    std::vector<Marks> covered;
 
-public:
-    Cover(const View& view, const Runs& hull) : view(view) {
-        if (!hull.empty()) {
-            const Run& middle = hull[hull.size() / 2];
-            cell = most(cell, voxel_in_pixels(view, {middle.x, middle.y, middle.z0}));
-        }
-        columns = view.columns / cell + 3, rows = view.rows / cell + 3;
-        covered.resize(columns * rows);
+    void draw(const Runs& hull, Marks mark) {
         for (const Run& run : hull) {
             int steps = run.z1 - run.z0;
             for (int first = 0; first < steps; first += 24) {  // Short enough to be straight through any lens.
@@ -47,29 +41,37 @@ public:
                 float scale = 1 / cell, du = (u1 - u0) * scale / most(count - 1, 1), dv = (v1 - v0) * scale / most(count - 1, 1);
                 float c = (u0 - view.left) * scale + 1, r = (v0 - view.top) * scale + 1;
                 for (int n = 0; n < count; ++n, c += du, r += dv)
-                    if (c >= 0 && c < columns && r >= 0 && r < rows) covered[int(r) * columns + int(c)] = 1;
+                    if (c >= 0 && c < columns && r >= 0 && r < rows) covered[int(r) * columns + int(c)] |= mark;
             }
         }
+    }
+
+    Marks at(float u, float v) const { return covered[int((v - view.top) / cell + 1) * columns + int((u - view.left) / cell + 1)]; }
+
+public:
+    Cover(const View& view, const Runs* hulls, int count) : view(view) {
+        for (const Runs* hull = hulls; hull < hulls + count; ++hull)
+            if (!hull->empty()) {
+                const Run& middle = (*hull)[hull->size() / 2];
+                cell += voxel_in_pixels(view, {middle.x, middle.y, middle.z0}) / count;
+            }
+        cell = most(2.0f, cell), columns = view.columns / cell + 3, rows = view.rows / cell + 3;
+        covered.resize(columns * rows);
+        for (int n = 0; n < count; ++n) draw(hulls[n], Marks(1) << n);
         for (int step : {1, columns}) {
-            std::vector<u8> narrow = covered;
+            std::vector<Marks> narrow = covered;
             for (int n = step, end = narrow.size() - step; n < end; ++n) covered[n] |= narrow[n - step] | narrow[n + step];
         }
     }
 
-    bool leaves_unexplained(const u8* bits, float u, float v) const {
-        return on_silhouette(view, bits, u, v) && !covered[int((v - view.top) / cell + 1) * columns + int((u - view.left) / cell + 1)];
-    }
+    bool leaves_unexplained(const u8* bits, float u, float v) const { return on_silhouette(view, bits, u, v) && !at(u, v); }
 
-    // The share of the silhouette that is covered, from a sample of its pixels; 1 for an empty one.
-    float share(const u8* bits) const {
-        int all = 0, missed = 0, step = most(2, int(cell));
+    // Visits the marks at a sample of the silhouette's pixels.
+    template <class Visit> void sample(const u8* bits, Visit visit) const {
+        int step = most(2, int(cell));
         for (int row = 0; row < view.rows; row += step)
-            for (int byte = 0; byte < view.row_bytes; ++byte) {
-                int pixels = bits[view.first_byte + row * view.row_bytes + byte];
-                if (!(pixels >> (row / step & 7) & 1)) continue;
-                ++all, missed += leaves_unexplained(bits, view.left + 8 * byte + (row / step & 7), view.top + row);
-            }
-        return all ? 1 - float(missed) / all : 1;
+            for (int byte = 0, bit = row / step & 7; 8 * byte + bit < view.columns; ++byte)
+                if (bits[view.first_byte + row * view.row_bytes + byte] >> bit & 1) visit(at(view.left + 8 * byte + bit, view.top + row));
     }
 };
 
@@ -110,8 +112,18 @@ struct Bits {
 
 std::vector<float> coverage(const std::vector<View>& views, const u8* bits, const Runs& hull) {
     std::vector<float> shares;
-    for (const View& view : views) shares.push_back(Cover(view, hull).share(bits));
+    for (const View& view : views) {
+        int all = 0, missed = 0;
+        Cover<u8>(view, &hull, 1).sample(bits, [&](u8 marks) { ++all, missed += !marks; });
+        shares.push_back(all ? 1 - float(missed) / all : 1);
+    }
     return shares;
+}
+
+std::map<u64, int> claims(const View& view, const u8* bits, const std::vector<Runs>& bodies) {
+    std::map<u64, int> counts;
+    Cover<u64>(view, bodies.data(), bodies.size()).sample(bits, [&](u64 marks) { ++counts[marks]; });
+    return counts;
 }
 
 // A voxel counts as on the silhouette if a point within a voxel of it is, since a hull is a little too large
@@ -165,8 +177,8 @@ Runs mend(const std::vector<View>& views, const u8* bits, const Runs& strict, co
     Box box = box_of(loose);
     for (int axis = 0; axis < 3; ++axis) box.low[axis] -= 3, box.high[axis] += 3;
     Bits allowed(box, loose), kept(box, strict), wanted(box, {});
-    std::vector<Cover> covers;
-    for (const View& view : views) covers.emplace_back(view, strict);
+    std::vector<Cover<u8>> covers;
+    for (const View& view : views) covers.emplace_back(view, &strict, 1);
     Bits near = kept.morphed(true);
     for (const Run& run : loose)
         for (int z = run.z0; z < run.z1; ++z) {

@@ -1,4 +1,6 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
+#include <nanobind/stl/map.h>
+
 #include "arrays.hpp"
 
 extern const Build portable, avx2, avx512;
@@ -80,6 +82,14 @@ NB_MODULE(_native, m) {
     });
     m.def("coverage", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
         return array_of<float>(unlocked([&] { return coverage(checked(views, bits), bits_of(bits), checked(hull)); }));
+    });
+    m.def("claims", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& arrays) {
+        require(arrays.size() <= 64, "there is a bit for each of at most 64 bodies");
+        std::vector<Runs> bodies;
+        for (const RunsIn& array : arrays) bodies.push_back(checked(array));
+        std::vector<std::map<u64, int>> found;
+        for (const View& view : checked(views, bits)) found.push_back(claims(view, bits_of(bits), bodies));
+        return found;
     });
     m.def("support", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
         return array_of<float>(unlocked([&] { return support(checked(views, bits), bits_of(bits), checked(hull)); }));

@@ -16,11 +16,14 @@ from ...pose.estimators import create_estimator
 from ...pose.sight import Frame
 from .subject import Subject
 
-_FRAMES, _SETTLING = 36, 12
+_SETTLING, _FRAMES = 12, 36
+_FRAMES_OF_PEOPLE = 102  # Enough for what is done only now and then in company.
 _SIZE = (1920, 1080)
 
 
-def _frame_ms(cameras: Sequence[Camera], people: int, voxel_size_m: float) -> tuple[float, float, int]:
+def _frame_ms(
+    cameras: Sequence[Camera], people: int, voxel_size_m: float, frames: int = _FRAMES
+) -> tuple[float, float, int]:
     """The volume worker's time, the pose worker's with `fused`, and the people found."""
     reconstructor = Reconstructor(cameras, voxel_size_m, CpuBackend())
     consensus, estimator = Consensus(reconstructor), create_estimator("fused", cameras, tell=lambda text: None)
@@ -30,7 +33,7 @@ def _frame_ms(cameras: Sequence[Camera], people: int, voxel_size_m: float) -> tu
         return Solid.all_of(reconstructor.thin(consensus.carve(masks)[0]), voxel_size_m)
 
     spent = []
-    for time in (frame / 60 for frame in range(_FRAMES)):
+    for time in (frame / 60 for frame in range(frames)):
         bodies = [motions.dance(time, place=(1.35 * x, 1.35 * y)) for x, y in places]
         masks = {camera.name: pack(simulator.render_mask(camera, bodies) > 0) for camera in cameras}
         solids, volume_ms = timed(reconstruct, masks)
@@ -49,7 +52,7 @@ def rows(subject: Subject) -> Iterator[Row]:
     yield Row("64 cameras: volume worker", by_cameras[64][0])
 
     hall = simulator.ring(16, _SIZE, radius_m=10)
-    by_people = {count: _frame_ms(hall, count, voxel_size_m) for count in (1, 2, 5, 10)}
+    by_people = {count: _frame_ms(hall, count, voxel_size_m, _FRAMES_OF_PEOPLE) for count in (1, 2, 5, 10)}
     for count, (volume_ms, pose_ms, found) in by_people.items():
         name = f"{count} on stage ({found} found), 16 cameras"
         against = ("1 on stage", sum(by_people[1][:2]), count) if count > 1 else (None, None, None)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -70,11 +71,12 @@ class Crowd:
         self._present = sorted(self._present + self._welcome(strangers, frame.time), key=lambda track: track.id)
 
         bodies = [track.capsules for track in self._present] if len(self._present) > 1 else []
+        scene = cache(lambda: self._rig.scene(frame.masks))
 
         def follow(index: int) -> Person:
             track = self._present[index]
             rivals = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
-            sight = Sight(frame.time, track.solid, self._rig, frame.masks, rivals, frame.with_tree)
+            sight = Sight(frame.time, track.solid, self._rig, frame.masks, scene, rivals, frame.with_tree)
             person = track.follower.follow(sight)
             person.id = track.id
             return person

@@ -1,6 +1,6 @@
 """What an estimator is given."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,6 +8,7 @@ from ..config.camera import Floats
 from ..kernels.masks import Packed
 from ..kernels.rig import Rig
 from ..kernels.solid import Solid
+from ..kernels.views import Scene
 from ..protocol.messages import Person
 
 
@@ -29,6 +30,8 @@ class Sight:
     rig: Rig
     masks: Mapping[str, Packed]
     """Whole silhouettes, which may show other people too."""
+    scene: Callable[[], Scene]
+    """The same for the kernels, in metres. It is made once for everybody."""
     rivals: Floats | None = None
     """(capsules, 2, 4): where those others are expected."""
     with_tree: bool = False

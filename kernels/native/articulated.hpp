@@ -75,11 +75,11 @@ struct Outline {
 };
 struct Outlines {
     std::vector<Outline> views;
-    std::vector<u8> bits;
+    const u8* bits;  // The caller keeps them.
 };
 bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes = nullptr);
 bool is_off_silhouette(const View& view, const u8* bits, Vec at);
-Outlines trace(const Build& build, const std::vector<View>& views, std::vector<u8> bits, const std::vector<Sphere>& person,
+Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<Sphere>& person,
                const std::vector<Sphere>& rivals, float spacing);
 
 // fitting.cpp

@@ -46,9 +46,9 @@ void define_body_kernels(nb::module_& m) {
     nb::class_<Outlines>(m, "Outlines")
         .def("__init__", [](Outlines* self, nb::bytes views, nb::bytes bits, Spheres person, Spheres rivals, float spacing) {
             new (self) Outlines(unlocked([&] {
-                return trace(fastest(), checked(views, bits), items_of<u8>(bits), items_of<Sphere>(person), items_of<Sphere>(rivals), spacing);
+                return trace(fastest(), checked(views, bits), bits_of(bits), items_of<Sphere>(person), items_of<Sphere>(rivals), spacing);
             }));
-        })
+        }, nb::keep_alive<1, 3>())
         .def("__len__", [](const Outlines& self) {
             int count = 0;
             for (const Outline& outline : self.views) count += outline.points.count;

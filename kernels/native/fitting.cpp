@@ -138,7 +138,7 @@ class Fitter {
             for (int c = 0; c < skeleton.capsules && outline.points.count; ++c)
                 for (float t : {0.5f, 1.0f}) {
                     Sphere probe = between(&circles[2 * c], t);
-                    if (++probes, !is_off_silhouette(outline.view, evidence.outlines->bits.data(), probe.centre)) continue;
+                    if (++probes, !is_off_silhouette(outline.view, evidence.outlines->bits, probe.centre)) continue;
                     Vec towards{1e9f, 0, 0};
                     for (int n = 0; n < outline.points.count; ++n)
                         if (Vec step = outline.points[n] - probe.centre; step.dot(step) < towards.dot(towards)) towards = step;

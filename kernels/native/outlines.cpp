@@ -3,6 +3,8 @@
 
 namespace {
 
+constexpr float RIVAL_REACH_M = 0.15f;  // Beyond the person's spheres.
+
 bool is_set(const View& view, const u8* bits, int column, int row) {
     return column >= 0 && column < view.columns && row >= 0 && row < view.rows &&
            bit_at(bits + view.first_byte, row * view.row_bytes * 8 + column);
@@ -44,6 +46,30 @@ std::vector<Sphere> circles_of(const View& view, const std::vector<Sphere>& sphe
     return circles;
 }
 
+// A box around spheres as a view sees them, before the lens bends it.
+struct Window {
+    float left = 1e9f, right = -1e9f, top = 1e9f, bottom = -1e9f;
+
+    void add(const View& view, Sphere sphere, float margin) {
+        float x, y, depth = to_ideal(view, sphere.centre.x, sphere.centre.y, sphere.centre.z, x, y), reach = (sphere.radius + margin) / depth;
+        if (depth > 0) left = least(left, x - reach), right = most(right, x + reach), top = least(top, y - reach), bottom = most(bottom, y + reach);
+    }
+    bool meets(const Window& other) const { return left < other.right && other.left < right && top < other.bottom && other.top < bottom; }
+};
+
+// The rivals' capsules that are seen near enough to the person to claim a point.
+std::vector<Sphere> seen_near(const View& view, const std::vector<Sphere>& person, const std::vector<Sphere>& rivals) {
+    std::vector<Sphere> kept;
+    Window around;
+    for (std::size_t n = 0; n < person.size() && !rivals.empty(); ++n) around.add(view, person[n], RIVAL_REACH_M);
+    for (std::size_t n = 0; n + 1 < rivals.size(); n += 2) {
+        Window capsule;
+        capsule.add(view, rivals[n], 0), capsule.add(view, rivals[n + 1], 0);
+        if (capsule.meets(around)) kept.insert(kept.end(), {rivals[n], rivals[n + 1]});
+    }
+    return kept;
+}
+
 }  // namespace
 
 // `slopes`, if given, gets the change of the circle's x and y with the sphere's centre. It is the pinhole's,
@@ -72,9 +98,9 @@ bool is_off_silhouette(const View& view, const u8* bits, Vec at) {
 }
 
 // Keeps the points that fall within one of the `person`'s spheres. `rivals` are the capsules of other people.
-Outlines trace(const Build& build, const std::vector<View>& views, std::vector<u8> bits, const std::vector<Sphere>& person,
+Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<Sphere>& person,
                const std::vector<Sphere>& rivals, float spacing) {
-    Outlines outlines{{}, std::move(bits)};
+    Outlines outlines{{}, bits};
     Nearest nearest;
     for (const View& view : views) {
         std::vector<Sphere> circles = circles_of(view, person, true);
@@ -89,12 +115,12 @@ Outlines trace(const Build& build, const std::vector<View>& views, std::vector<u
             }
             zoom += radius / person[0].radius / circles.size();
         }
-        Cloud all = crossings(view, outlines.bits.data(), low, high, most(1, int(least(spacing * zoom, 1e4f) + 0.5f)));
+        Cloud all = crossings(view, bits, low, high, most(1, int(least(spacing * zoom, 1e4f) + 0.5f)));
         nearest.find(build, all, circles);
         Outline outline{view, {}, {}, zoom};
         for (int n = 0; n < all.count; ++n)
             if (nearest.distance[n] < 0) outline.points.add(all[n]);
-        nearest.find(build, outline.points, circles_of(view, rivals, false));
+        nearest.find(build, outline.points, circles_of(view, seen_near(view, person, rivals), false));
         outline.rival = nearest.distance;
         outlines.views.push_back(std::move(outline));
     }

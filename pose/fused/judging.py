@@ -35,7 +35,7 @@ class Judge:
         near = np.empty((len(self.cells[::3]), 4), np.float32)
         near[:, :3], near[:, 3] = self.cells[::3], 0.18 * scale
         spacing_m = max(0.03, 8 * len(sight.masks) / _OUTLINE_POINTS) * scale
-        self._outlines = trace_outlines(sight.rig.scene(sight.masks), near, sight.rivals, spacing_m)
+        self._outlines = trace_outlines(sight.scene(), near, sight.rivals, spacing_m)
         self._weight = _OUTLINE_WEIGHT / max(len(self._outlines), 100) / scale**2
 
     def fit(

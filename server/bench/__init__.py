@@ -55,7 +55,11 @@ def run_bench(
 def _table(rows: Sequence[bench.Row]) -> Table:
     table = Table("", "hullcap", "against", "", "ratio", "target", box=None)
     for row in rows:
-        against = (f"{row.baseline_value:.4g} {row.unit}", f"{row.ratio:.3g}x") if row.ratio else ("", "")
+        against = (f"{row.baseline_value:.4g} {row.unit}", f"{_rounded(row.ratio)}x") if row.ratio else ("", "")
         verdict = f"{'<=' if row.at_most else '>='} {row.target} {'met' if row.met else 'MISSED'}"
-        table.add_row(row.name, f"{row.value:.3g} {row.unit}", row.baseline, *against, verdict if row.target else "")
+        table.add_row(row.name, f"{_rounded(row.value)} {row.unit}", row.baseline, *against, verdict if row.target else "")
     return table
+
+
+def _rounded(number: float) -> str:
+    return f"{number:.3g}" if number < 100 else f"{number:.0f}"

@@ -57,7 +57,9 @@ def _table(rows: Sequence[bench.Row]) -> Table:
     for row in rows:
         against = (f"{row.baseline_value:.4g} {row.unit}", f"{_rounded(row.ratio)}x") if row.ratio else ("", "")
         verdict = f"{'<=' if row.at_most else '>='} {row.target} {'met' if row.met else 'MISSED'}"
-        table.add_row(row.name, f"{_rounded(row.value)} {row.unit}", row.baseline, *against, verdict if row.target else "")
+        table.add_row(
+            row.name, f"{_rounded(row.value)} {row.unit}", row.baseline, *against, verdict if row.target else ""
+        )
     return table
 
 

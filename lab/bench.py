@@ -113,11 +113,7 @@ def _stages(sample: Sample, voxel_size_m: float, build: str) -> Callable[[], Tim
             spent.append(volume.stage_ms | {"tree": timed(label, estimator, volume, index * sample.period)[1]})
         return {stage: mean(frame[stage] for frame in spent) for stage in spent[0]}
 
-    def when_warm() -> Times:
-        one_pass()  # It is so short that refilling the caches, which the baseline has emptied, would show.
-        return one_pass()
-
-    return when_warm
+    return one_pass
 
 
 def _baselines(sample: Sample, voxel_size_m: float) -> Callable[[], Times]:

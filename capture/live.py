@@ -114,27 +114,33 @@ class LiveSource:
             yield from self._play()
             return
         clock, cadence = ClockOffset(), Cadence(1 / self._fps)
-        for stamp, fetch in self._from_plugin() if self._feed.source.startswith("python:") else self._from_stream():
+        for timestamp, fetch in self._from_plugin() if self._feed.source.startswith("python:") else self._from_stream():
             now = time.monotonic()
-            period = cadence.observe(now if stamp is None else stamp)
-            yield now if stamp is None else stamp + clock.observe(stamp, now), period, fetch
+            period = cadence.observe(now if timestamp is None else timestamp)
+            yield now if timestamp is None else timestamp + clock.observe(timestamp, now), period, fetch
 
     def _from_stream(self) -> Iterator[tuple[float | None, Fetch]]:
         feed = self._feed
         with Video(feed.source, self._fps, feed.source, live=True, options=feed.options) as video:
-            for stamp, frame in video.frames():
+            for timestamp, frame in video.frames():
                 if frame is not None:
-                    yield stamp if video.stamped else None, partial(video.picture, frame, feed.segmenting is not None)
+                    yield (
+                        timestamp if video.timestamped else None,
+                        partial(video.picture, frame, feed.segmenting is not None),
+                    )
 
     def _from_plugin(self) -> Iterator[tuple[float | None, Fetch]]:
         colour = self._feed.segmenting is not None
-        for picture, stamp in load_plugin(self._feed.source)(**self._feed.options).pictures():
+        for picture, timestamp in load_plugin(self._feed.source)(**self._feed.options).pictures():
             if picture.dtype != np.uint8 or picture.ndim < 2 or picture.shape[2:] not in ((), (3,)):
                 raise InputError(f"{self._feed.source}: its pictures are {picture.dtype} of shape {picture.shape}")
             if (picture.ndim == 3) == colour:
-                yield stamp, partial(np.asarray, picture.copy())
+                yield timestamp, partial(np.asarray, picture.copy())
             else:
-                yield stamp, partial(cv2.cvtColor, picture.copy(), cv2.COLOR_GRAY2BGR if colour else cv2.COLOR_BGR2GRAY)
+                yield (
+                    timestamp,
+                    partial(cv2.cvtColor, picture.copy(), cv2.COLOR_GRAY2BGR if colour else cv2.COLOR_BGR2GRAY),
+                )
 
     def _play(self) -> Iterator[tuple[float, float, Fetch]]:
         clip = list_alone(self._feed, self._feed.source, self._fps)

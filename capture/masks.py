@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.masks import Mask, pack
+from ..kernels.pictures.masks import Mask, pack
 from .png import decode_plain_png
 
 Image = NDArray[Any]

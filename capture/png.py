@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config.camera import MAX_PICTURE_SIDE
-from ..kernels.masks import unfilter_png
+from ..kernels.pictures.masks import unfilter_png
 
 _START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
 _PIXEL_BITS = {b"\1\0\0\0\0": 1, b"\x08\0\0\0\0": 8, b"\x08\2\0\0\0": 24}

@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.studio import Feed
-from ..kernels.masks import Mask
+from ..kernels.pictures.masks import Mask
 from .background import create_background
 from .background.adaptive import LEARNING_S
 from .clips import Frame, read_clip

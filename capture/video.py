@@ -54,7 +54,7 @@ class Video:
         self._stream = self._container.streams.video[0]
         self._stream.thread_count = 1  # There is a process for each camera already, and threads add delay.
         self.period = 1 / float(self._stream.average_rate or self._stream.guessed_rate or fps)
-        self.stamped = not {"mjpeg", "mpjpeg", "h264", "hevc"} & set(self._container.format.name.split(","))
+        self.timestamped = not {"mjpeg", "mpjpeg", "h264", "hevc"} & set(self._container.format.name.split(","))
         """False for bare streams, whose times FFmpeg makes up."""
 
     def __enter__(self) -> Self:
@@ -64,8 +64,12 @@ class Video:
         self._container.close()
 
     def seconds(self) -> float:
-        stamps = [packet.pts for packet in self._packets() if packet.pts is not None]
-        return float((max(stamps) - min(stamps)) * self._stream.time_base) + self.period if stamps else self.period
+        timestamps = [packet.pts for packet in self._packets() if packet.pts is not None]
+        return (
+            float((max(timestamps) - min(timestamps)) * self._stream.time_base) + self.period
+            if timestamps
+            else self.period
+        )
 
     def frames(self, start: float = 0.0) -> Iterator[tuple[float, Any]]:
         """Each frame's time since the first, and the frame, or None where it cannot be decoded."""
@@ -79,11 +83,11 @@ class Video:
             except self._failure:
                 frames = [None]
             for frame in frames:
-                stamp = None if frame is None or frame.pts is None else frame.time
-                if first is None and stamp is not None:
-                    first = stamp - (time + self.period)
-                stamped = stamp - first if stamp is not None and first is not None else time
-                time = stamped if stamped > time else time + self.period
+                timestamp = None if frame is None or frame.pts is None else frame.time
+                if first is None and timestamp is not None:
+                    first = timestamp - (time + self.period)
+                timestamped = timestamp - first if timestamp is not None and first is not None else time
+                time = timestamped if timestamped > time else time + self.period
                 if time >= start:
                     yield time, frame
 

@@ -6,4 +6,4 @@ class InputError(Exception):
 
 
 class BackendError(Exception):
-    """A card has failed. Its back end can only be closed, and the worker started afresh."""
+    """A GPU has failed. Its back end can only be closed, and the worker started afresh."""

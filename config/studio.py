@@ -62,7 +62,7 @@ class Studio:
     """The rate of sources that carry no times."""
     min_views: int | None = None
     gpus: tuple[int, ...] = ()
-    """The card that carves and the card that thins, or one for both."""
+    """The GPU that carves and the GPU that thins, or one for both."""
     deadline_s: float = 0.05
     """How long a live frame waits for late cameras."""
     units: str = "m"

@@ -125,7 +125,7 @@ class Probe:
 
 class Outlines:
     def __init__(
-        self, views: bytes, bits: bytes, person: NDArray[Any], rivals: NDArray[Any], spacing: float
+        self, views: bytes, bits: bytes, person: NDArray[Any], others: NDArray[Any], spacing: float
     ) -> None: ...
     def __len__(self) -> int: ...
 

@@ -1,23 +1,13 @@
-"""What a back end does, and the choice of one."""
+"""What a back end does."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from ..config.errors import InputError
-from .runs import Runs, Voxels
-from .views import Scene
+from .hull.runs import Runs, Voxels
+from .hull.views import Scene
+from .thinning.scheme import Scheme
 
 MAX_BLOCKS = 1 << 17
 """A hull may touch this many blocks of 4 x 4 x 4 voxels: 32 cubic metres at 15.6 mm, 0.5 at 4 mm."""
-
-
-class Scheme(NamedTuple):
-    """A variant of critical-kernel thinning."""
-
-    symmetric: bool = False
-    """Symmetric curves are up to 2 x 2 voxels across; asymmetric ones are thin."""
-    persistence: int = 2
-    """The passes, 1 to 8, that an isthmus must survive to stay for good. With 0, none stays."""
 
 
 class Backend(Protocol):
@@ -38,23 +28,3 @@ class Backend(Protocol):
         ...
 
     def close(self) -> None: ...
-
-
-def open_backend(choice: str, gpus: Sequence[int], tell: Callable[[str], None]) -> Backend:
-    """`choice` is `cpu`, `cuda`, or `auto` for the first of those two that works here."""
-    from .cpu import CpuBackend
-
-    if choice == "cpu":
-        return CpuBackend()
-    from .cuda import CudaBackend
-    from .cuda.discovery import CudaMissing
-
-    try:
-        backend: Backend = CudaBackend(gpus)
-        tell(f"using {backend.name}")
-    except CudaMissing as missing:
-        if choice == "cuda":
-            raise InputError(f"--backend cuda: {missing}") from None
-        backend = CpuBackend()
-        tell(f"using the {backend.name}, since {str(missing).partition(';')[0]}")
-    return backend

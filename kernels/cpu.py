@@ -3,9 +3,10 @@
 import time
 
 from . import _native
-from .backend import MAX_BLOCKS, Scheme
-from .runs import Runs, Voxels
-from .views import Scene
+from .backend import MAX_BLOCKS
+from .hull.runs import Runs, Voxels
+from .hull.views import Scene
+from .thinning.scheme import Scheme
 
 
 def builds() -> list[str]:

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config.camera import NEAR_M
-from .backend import Scheme
-from .runs import Runs, Voxels, runs_of, voxels_of
-from .views import FISHEYE, PINHOLE, RATIONAL, VIEW, Scene
+from .hull.runs import Runs, Voxels, runs_of, voxels_of
+from .hull.views import FISHEYE, PINHOLE, RATIONAL, VIEW, Scene
+from .thinning.scheme import Scheme
 
 Singles = NDArray[Any]
 """float32 throughout: Python's floats do not widen it."""

@@ -1,1 +1,1 @@
-"""The simulated studio, pictures of results, and benchmarks."""
+"""For developers: the simulator, training and benchmarks."""

@@ -1,4 +1,4 @@
-"""`hullcap doctor`: what this machine offers, and whether its cards agree with its processor."""
+"""`hullcap doctor`: what this machine offers, and whether its GPUs agree with its processor."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -9,25 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.backend import Backend, Scheme
+from ..config.machine import processor
+from ..kernels.backend import Backend
 from ..kernels.cpu import CpuBackend, builds
 from ..kernels.cuda import CudaBackend
-from ..kernels.cuda.discovery import CudaMissing, find_cards
-from ..kernels.masks import pack
-from ..kernels.reconstruction import Reconstructor
-from . import motions, simulator
-from .bench import processor
+from ..kernels.cuda.discovery import CudaMissing, find_gpus
+from ..kernels.pictures.masks import pack
+from ..kernels.thinning.scheme import Scheme
+from ..volume.reconstruction import Reconstructor
+from . import simulator
+from .simulator import motions
 
 FRAMES = 6
 
 
 def examine(gpus: Sequence[int], tell: Callable[[str], None]) -> bool:
-    """False if a card disagrees with the processor."""
+    """False if a GPU disagrees with the processor."""
     tell(f"hullcap {version('hullcap')}")
     tell(f"CPU: {processor()}, using {builds()[0]} (of {', '.join(builds())})")
     try:
-        for card in find_cards():
-            tell(str(card))
+        for gpu in find_gpus():
+            tell(str(gpu))
         cuda = CudaBackend(gpus)
     except CudaMissing as missing:
         tell(f"CUDA is not in use: {missing}")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config.camera import Floats
-from ..kernels.articulated import Linkage
+from ..kernels.body.articulated import Linkage
 from ..protocol.messages import EXTREMITIES, JOINTS
 
 Vector = tuple[float, float, float]

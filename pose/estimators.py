@@ -8,7 +8,7 @@ from ..config.camera import Camera, Floats
 from ..config.errors import InputError
 from ..protocol.messages import Person
 from .gestures import Gestures
-from .sight import Follower, Frame
+from .observation import Follower, Frame
 
 LEAST_CAMERAS = 3
 """For every estimator that works on a hull. Two silhouettes enclose more phantom than person."""

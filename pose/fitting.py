@@ -4,7 +4,7 @@ import numpy as np
 
 from ..config.camera import Floats
 from ..config.rotations import rotation_matrices, rotation_vectors
-from ..kernels.articulated import Evidence, Fit, Prior
+from ..kernels.body.articulated import Evidence, Fit, Prior
 from . import body
 from .postures import Postures
 

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from ..kernels.solid import Vector
+from ..kernels.body.solid import Vector
 from ..protocol.messages import Point
 
 GESTURES = ("crouch", "side_step", "arm_swing", "arms_raised_and_lowered", "arms_out_then_folded")

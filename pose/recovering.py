@@ -6,17 +6,17 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from ..config.camera import Floats
-from ..kernels.articulated import nearest_capsules
+from ..kernels.body.articulated import nearest_capsules
 from ..protocol.messages import Person
 from . import body
+from .observation import Observation
 from .postures import shipped_postures
 from .reporting import LOST, agreement, capsules_at, person_of
-from .sight import Sight
 
 SOUND, TRUSTED = 0.93, 0.7
 """The agreement with the hull below which a fresh start is tried at once, and below which the person is lost."""
-_RIVAL_EVERY = 12  # Frames.
-_RIVAL_WINS = 0.97  # The share of the track's misfit that a fresh start must stay under.
+_RESTART_EVERY = 12  # Frames.
+_RESTART_WINS = 0.97  # The share of the track's misfit that a fresh start must stay under.
 
 
 class Track(Protocol):
@@ -38,40 +38,41 @@ class Recovering(ABC, Generic[Kind]):
     def __init__(self) -> None:
         self.capsules: Floats | None = None
         self._track: Kind | None = None
-        self._time, self._since_rival = 0.0, 0
+        self._time, self._since_restart = 0.0, 0
 
     @abstractmethod
-    def start(self, sight: Sight, shape: Floats | None) -> Kind | None:
+    def start(self, observation: Observation, shape: Floats | None) -> Kind | None:
         """The initialisation, with the person's shape if it is known."""
 
     @abstractmethod
-    def advance(self, track: Kind, sight: Sight, elapsed: float) -> None: ...
+    def advance(self, track: Kind, observation: Observation, elapsed: float) -> None: ...
 
-    def follow(self, sight: Sight) -> Person:
-        cells, fit = sight.solid.cells(0.05)[0], 0.0
+    def follow(self, observation: Observation) -> Person:
+        cells, fit = observation.solid.cells(0.05)[0], 0.0
         if self._track:
-            self.advance(self._track, sight, max(sight.time - self._time, 1e-3))
-            fit = agreement(capsules_at(self._track.state), sight.solid, cells)
-        self._time, self._since_rival = sight.time, self._since_rival + 1
-        if self._since_rival >= (_RIVAL_EVERY if fit > SOUND else 3 if fit > TRUSTED else 1):
-            self._since_rival = 0
-            rival = self.start(sight, self._track.state[body.SHAPE] if self._track and fit > TRUSTED else None)
-            if rival and (
-                not self._track or misfit(rival, sight, cells) < _RIVAL_WINS * misfit(self._track, sight, cells)
+            self.advance(self._track, observation, max(observation.time - self._time, 1e-3))
+            fit = agreement(capsules_at(self._track.state), observation.solid, cells)
+        self._time, self._since_restart = observation.time, self._since_restart + 1
+        if self._since_restart >= (_RESTART_EVERY if fit > SOUND else 3 if fit > TRUSTED else 1):
+            self._since_restart = 0
+            fresh = self.start(observation, self._track.state[body.SHAPE] if self._track and fit > TRUSTED else None)
+            if fresh and (
+                not self._track
+                or misfit(fresh, observation, cells) < _RESTART_WINS * misfit(self._track, observation, cells)
             ):
-                self._track, fit = rival, agreement(capsules_at(rival.state), sight.solid, cells)
+                self._track, fit = fresh, agreement(capsules_at(fresh.state), observation.solid, cells)
         if not self._track:
             return Person.untrusted("no body could be found in the hull")
         self.capsules = capsules_at(self._track.state) if fit > TRUSTED else None
         return person_of(self._track.state, fit, None if fit > TRUSTED else LOST)
 
 
-def misfit(track: Track, sight: Sight, cells: Floats) -> float:
+def misfit(track: Track, observation: Observation, cells: Floats) -> float:
     """Hull that the body leaves bare, body that leaves the hull, and a posture that people do not take."""
     capsules = capsules_at(track.state)
     bare = np.clip(nearest_capsules(cells, capsules)[2], 0, 0.08).mean() / 0.01
     probes = np.r_[capsules[:, 1], capsules.mean(1)]
-    filled = sight.solid.within(probes[:, :3], probes[:, 3]).volume_m3 / (4.19 * probes[:, 3] ** 3)
+    filled = observation.solid.within(probes[:, :3], probes[:, 3]).volume_m3 / (4.19 * probes[:, 3] ** 3)
     return float(
         bare + 6 * (1 - np.minimum(filled, 1).mean()) + 0.005 * shipped_postures().nearest(track.state[body.POSTURE])[1]
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..config.camera import Floats
 from ..config.rotations import quaternions
-from ..kernels.articulated import nearest_capsules
-from ..kernels.solid import Solid
+from ..kernels.body.articulated import nearest_capsules
+from ..kernels.body.solid import Solid
 from ..protocol.messages import EXTREMITIES, JOINTS, Person, Point
 from . import body
 

@@ -107,6 +107,15 @@ class Network:
         return socket
 
 
+def send_or_drop(socket: Socket, data: bytes) -> bool:
+    """Whether the message was queued. It is dropped when the receiver is behind, or not there."""
+    try:
+        socket.send(data, zmq.DONTWAIT)
+    except zmq.Again:
+        return False
+    return True
+
+
 def from_this_host(endpoint: str) -> str:
     """Where a process on the listener's own host connects."""
     return re.sub(r"^tcp://(\*|0\.0\.0\.0):", "tcp://127.0.0.1:", endpoint).replace("//[::]:", "//[::1]:")

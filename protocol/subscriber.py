@@ -38,9 +38,9 @@ class Subscriber:
         self._tree, self._timeout = tree, timeout
         self._network = Network(Path(keys) if keys else None)
         self._socket = self._network.call(POSES, endpoint, {zmq.CONFLATE: 1} if newest_only else {})
-        if tree:  # CONFLATE also keeps only the last of two subscriptions, so then the wish takes its own socket.
-            self._wish = self._network.call(POSES, endpoint) if newest_only else self._socket
-            self._wish.subscribe(TREE_TOPIC)
+        if tree:  # CONFLATE also keeps only the last of two subscriptions, so then the request takes its own socket.
+            self._tree_socket = self._network.call(POSES, endpoint) if newest_only else self._socket
+            self._tree_socket.subscribe(TREE_TOPIC)
         self._socket.subscribe(b"")
 
     def receive(self, timeout: float | None = None) -> Pose | None:

@@ -1,1 +1,1 @@
-"""The command line and the supervisor."""
+"""The command line, and the running of workers."""

@@ -3,7 +3,8 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from hullcap.lab import motions, simulator
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
 from support import Run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from hullcap.kernels.masks import pack
-from hullcap.kernels.views import Rule, lens_of, scene_of
-from hullcap.lab.simulator import camera_at
+from hullcap.kernels.hull.views import Rule, lens_of, scene_of
+from hullcap.kernels.pictures.masks import pack
+from hullcap.lab.simulator.studio import camera_at
 
 LENSES = [
     ([0] * 8, False),

@@ -9,15 +9,16 @@ from hullcap.capture.clips import read_clip
 from hullcap.capture.segmenter import Segmenter
 from hullcap.capture.takes import open_take
 from hullcap.config.studio import Segmenting
-from hullcap.kernels import runs
-from hullcap.kernels.consensus import Consensus
 from hullcap.kernels.cpu import CpuBackend, builds
-from hullcap.kernels.masks import unpack
-from hullcap.kernels.reconstruction import Reconstructor
-from hullcap.kernels.segmenting import bits_of, distortion_test, tidy
-from hullcap.lab import motions, simulator
-from hullcap.lab.bench_background import overlap
-from hullcap.lab.colour import ColourCamera, write_colour_take
+from hullcap.kernels.hull import runs
+from hullcap.kernels.pictures.masks import unpack
+from hullcap.kernels.pictures.segmenting import bits_of, distortion_test, tidy
+from hullcap.lab import simulator
+from hullcap.lab.bench.background import overlap
+from hullcap.lab.simulator import motions
+from hullcap.lab.simulator.colour import ColourCamera, write_colour_take
+from hullcap.volume.consensus import Consensus
+from hullcap.volume.reconstruction import Reconstructor
 from support import replay, shared
 
 CAMERA = simulator.ring(8, (320, 240))[2]

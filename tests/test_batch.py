@@ -10,7 +10,8 @@ import pytest
 
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
-from hullcap.lab import motions, simulator
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
 from support import assert_refused, free_endpoint, hullcap, read_poses, replay, wait_until
 
 

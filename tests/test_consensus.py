@@ -2,12 +2,13 @@ import cv2
 import numpy as np
 import pytest
 
-from hullcap.kernels import runs
-from hullcap.kernels.consensus import Consensus
 from hullcap.kernels.cpu import CpuBackend
-from hullcap.kernels.masks import pack
-from hullcap.kernels.reconstruction import Reconstructor
-from hullcap.lab import motions, simulator
+from hullcap.kernels.hull import runs
+from hullcap.kernels.pictures.masks import pack
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
+from hullcap.volume.consensus import Consensus
+from hullcap.volume.reconstruction import Reconstructor
 
 
 def pictures_of(cameras, time):

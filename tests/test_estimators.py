@@ -6,18 +6,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from hullcap.kernels import _native, runs
-from hullcap.kernels.backend import Scheme
+from hullcap.kernels import _native
+from hullcap.kernels.body.solid import Solid
 from hullcap.kernels.cpu import CpuBackend
-from hullcap.kernels.masks import pack
-from hullcap.kernels.solid import Solid
-from hullcap.lab import motions, simulator
-from hullcap.lab.bench import Sample
-from hullcap.lab.bench_estimators import frames_of
+from hullcap.kernels.hull import runs
+from hullcap.kernels.pictures.masks import pack
+from hullcap.kernels.thinning.scheme import Scheme
+from hullcap.lab import simulator
+from hullcap.lab.bench.estimators import frames_of
+from hullcap.lab.bench.stages import Sample
+from hullcap.lab.simulator import motions
 from hullcap.pose import body
 from hullcap.pose.estimators import create_estimator
 from hullcap.pose.gestures import Gestures
-from hullcap.pose.sight import Frame
+from hullcap.pose.observation import Frame
 from hullcap.protocol.messages import JOINTS
 from scenes import random_volume
 

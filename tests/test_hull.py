@@ -8,14 +8,16 @@ from hypothesis import strategies as st
 from scipy import ndimage
 
 from hullcap.config.errors import InputError
-from hullcap.kernels import _native, runs
+from hullcap.kernels import _native
 from hullcap.kernels.cpu import CpuBackend, builds
-from hullcap.kernels.masks import pack, unpack
-from hullcap.kernels.reconstruction import Reconstructor
+from hullcap.kernels.hull import runs
+from hullcap.kernels.hull.rig import Rig
+from hullcap.kernels.hull.views import Rule, lens_of, scene_of
+from hullcap.kernels.pictures.masks import pack, unpack
 from hullcap.kernels.reference import ReferenceBackend
-from hullcap.kernels.rig import Rig
-from hullcap.kernels.views import Rule, lens_of, scene_of
-from hullcap.lab import motions, simulator
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
+from hullcap.volume.reconstruction import Reconstructor
 from scenes import noise, random_camera, random_scene, random_volume
 
 seeds = st.integers(0, 2**32)

@@ -7,17 +7,20 @@ import pytest
 
 from support import ROOT
 
-ALGORITHMS = {"protocol", "config", "kernels", "capture", "pose", "export"}
+ALGORITHMS = {"protocol", "config", "kernels", "capture", "volume", "pose", "calibration", "export"}
 MAY_IMPORT = {
-    "server": ALGORITHMS | {"workers", "lab"},
-    "workers": ALGORITHMS,
+    "server": ALGORITHMS | {"workers", "viewer", "lab"},
+    "workers": {"protocol", "config", "capture", "volume", "pose", "calibration"},
     "protocol": set(),
     "config": set(),
     "kernels": {"config"},
     "capture": {"protocol", "config", "kernels"},
+    "volume": {"config", "kernels"},
     "pose": {"protocol", "config", "kernels"},
-    "export": {"protocol", "pose"},
-    "lab": ALGORITHMS,
+    "calibration": {"config", "capture", "volume", "pose"},
+    "export": {"protocol", "config", "pose"},
+    "viewer": ALGORITHMS,
+    "lab": ALGORITHMS | {"viewer"},
 }
 
 
@@ -39,7 +42,7 @@ def imports_of(folder):
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_imports_only_what_it_may(folder):
     folders, libraries = imports_of(folder)
-    assert libraries and folders <= MAY_IMPORT[folder]
+    assert (libraries or folders) and folders <= MAY_IMPORT[folder]
     assert "hullcap" not in libraries, "imports between folders are relative"
     assert "zmq" not in libraries or folder in ("protocol", "workers", "server")
     assert folder != "protocol" or libraries <= {"zmq", "msgpack", "numpy"}

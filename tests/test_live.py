@@ -15,8 +15,9 @@ import zmq
 from prometheus_client.parser import text_string_to_metric_families
 
 from hullcap.config.calibration.anipose import write_calibration
-from hullcap.lab import motions, simulator
-from hullcap.lab.colour import ColourCamera
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
+from hullcap.lab.simulator.colour import ColourCamera
 from hullcap.protocol import Subscriber
 from hullcap.protocol.codec import encode
 from hullcap.protocol.keys import client_options

@@ -2,16 +2,23 @@
 
 import inspect
 import json
+import re
+import subprocess
+import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 import typer
+from typer.testing import CliRunner
 
 import hullcap.capture
 import hullcap.protocol
 from hullcap.protocol.codec import to_json
 from hullcap.server.cli import app
-from hullcap.server.exporting import read_poses
+from hullcap.server.commands.options import EstimatorName
+from hullcap.server.runs.exporting import read_poses
+from support import HULLCAP
 
 _RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-subscribers --record --view"
 _RUN += " --keys --insecure"
@@ -49,6 +56,18 @@ def test_a_command_has_the_options_that_are_listed_and_no_others(name):
         command = command.commands[word]
     flags = {flag for option in command.params for flag in option.opts + option.secondary_opts if flag[0] == "-"}
     assert flags == set(COMMANDS[name].split())
+
+
+@pytest.mark.parametrize("name", ["", *COMMANDS])
+def test_help_is_whole_and_has_an_example(name):
+    text = CliRunner().invoke(app, [*name.split(), "--help"]).output
+    assert f"hullcap {name}" in text and "<list" not in text and not re.search(r"\w\.\.\.$", text, re.MULTILINE)
+    assert "--estimator" not in text or all(f"\n  {estimator}  " in text for estimator in EstimatorName)
+
+
+def test_both_ways_in_give_the_version():
+    for command in ([HULLCAP], [sys.executable, "-m", "hullcap.server"]):
+        assert subprocess.check_output([*command, "--version"], text=True) == f"hullcap {version('hullcap')}\n"
 
 
 def test_the_python_names():

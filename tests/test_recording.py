@@ -10,7 +10,7 @@ from mcap.reader import NonSeekingReader
 from conftest import FRAMES
 from hullcap.capture.recording import open_recording
 from hullcap.config.errors import InputError
-from hullcap.lab import motions
+from hullcap.lab.simulator import motions
 from support import ANY_PORT, assert_refused, hullcap, replay
 
 VERSION_1 = Path(__file__).parent / "data" / "version-1.hullcap"

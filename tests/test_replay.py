@@ -13,7 +13,8 @@ import pytest
 import zmq
 
 from conftest import FRAMES
-from hullcap.lab import motions, simulator
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
 from hullcap.protocol import Subscriber
 from hullcap.protocol.codec import MAX_MESSAGE_BYTES, encode
 from hullcap.protocol.messages import Body, Silhouette, Skeletons

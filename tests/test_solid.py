@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from scipy.sparse.csgraph import dijkstra
 
-from hullcap.kernels import _native, runs
-from hullcap.kernels.solid import Solid, Vector
+from hullcap.kernels import _native
+from hullcap.kernels.body.solid import Solid, Vector
+from hullcap.kernels.hull import runs
 from scenes import random_volume
 
 seeds = st.integers(0, 2**32)

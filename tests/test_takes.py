@@ -19,9 +19,10 @@ from hullcap.capture.png import decode_plain_png
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.loading import load_studio
-from hullcap.kernels.masks import pack, unpack
-from hullcap.lab import motions, simulator
-from hullcap.lab.colour import write_colour_take
+from hullcap.kernels.pictures.masks import pack, unpack
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
+from hullcap.lab.simulator.colour import write_colour_take
 from support import ANY_PORT, assert_refused, hullcap, replay
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import ndimage
 from skimage.measure import euler_number
 
-from hullcap.kernels import runs
-from hullcap.kernels.backend import Scheme
 from hullcap.kernels.cpu import CpuBackend, builds
+from hullcap.kernels.hull import runs
 from hullcap.kernels.reference import ReferenceBackend
+from hullcap.kernels.thinning.scheme import Scheme
 from scenes import noise, random_volume
 
 seeds = st.integers(0, 2**32)

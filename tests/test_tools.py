@@ -18,12 +18,13 @@ from pythonosc.osc_packet import OscPacket
 from scipy.spatial.transform import Rotation
 
 from conftest import FRAMES
+from hullcap.calibration.board import Board
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.export.humanoid import NAMES, PARENTS
-from hullcap.lab import motions, simulator
-from hullcap.lab.calibrating.board import Board
-from hullcap.lab.calibrating.simulating import write_board_videos
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
+from hullcap.lab.simulator.board_videos import write_board_videos
 from hullcap.pose.body import POINTS
 from hullcap.protocol import Subscriber
 from support import ANY_PORT, ROOT, assert_refused, free_endpoint, hullcap, shared, tool, wait_until

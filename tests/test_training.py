@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from hullcap.lab import motions, simulator
-from hullcap.lab.bvh import read_motions
-from hullcap.lab.meshes import Mesh
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
+from hullcap.lab.training.bvh import read_motions
 from hullcap.lab.training.hulls import examples
+from hullcap.lab.training.meshes import Mesh
 from hullcap.lab.training.parts import share_right
 from hullcap.pose.models import SHIPPED
 from hullcap.pose.parts.classifier import load_classifier

@@ -5,17 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hullcap.kernels import _native, runs
-from hullcap.kernels.backend import Scheme
+from hullcap.kernels import _native
+from hullcap.kernels.body.solid import Solid
 from hullcap.kernels.cpu import CpuBackend
-from hullcap.kernels.masks import pack
-from hullcap.kernels.reconstruction import Reconstructor
-from hullcap.kernels.solid import Solid
-from hullcap.lab import motions, simulator
+from hullcap.kernels.hull import runs
+from hullcap.kernels.pictures.masks import pack
+from hullcap.kernels.thinning.scheme import Scheme
+from hullcap.lab import simulator
+from hullcap.lab.simulator import motions
 from hullcap.pose.tree import TreeEstimator
 from hullcap.pose.tree.branches import build_tree, prune
 from hullcap.pose.tree.costs import origin_rank
 from hullcap.pose.tree.extremities import find_extremities
+from hullcap.volume.reconstruction import Reconstructor
 from scenes import random_volume
 
 CAMERAS = simulator.ring(8, (640, 480))

@@ -13,8 +13,8 @@ from ..config.camera import Camera
 from ..config.errors import InputError
 from ..protocol import sockets
 from ..protocol.messages import End, Silhouette
+from .context import WorkerContext
 from .jobs import VolumeJob
-from .life import Life
 from .links import WAIT_MS, Inbox
 
 Gathered = tuple[int, Moment, float]
@@ -22,8 +22,10 @@ Gathered = tuple[int, Moment, float]
 
 
 class CameraInbox(Inbox[Silhouette]):
-    def __init__(self, job: VolumeJob, life: Life, index: int, camera: Camera) -> None:
-        super().__init__(life, sockets.SILHOUETTES, sockets.camera_endpoint(job.wiring.silhouettes, index), Silhouette)
+    def __init__(self, job: VolumeJob, context: WorkerContext, index: int, camera: Camera) -> None:
+        super().__init__(
+            context, sockets.SILHOUETTES, sockets.camera_endpoint(job.wiring.silhouettes, index), Silhouette
+        )
         self.camera = camera
         self.again = False
         self._size = None
@@ -48,7 +50,7 @@ class CameraInbox(Inbox[Silhouette]):
             self.acknowledge_end()
 
 
-def replayed(inboxes: list[CameraInbox], life: Life) -> Iterator[Gathered]:
+def replayed(inboxes: list[CameraInbox], context: WorkerContext) -> Iterator[Gathered]:
     """Every frame of every lap, on one clock that starts at 0."""
     frame, lap_start = 0, 0.0
     while True:
@@ -62,14 +64,14 @@ def replayed(inboxes: list[CameraInbox], life: Life) -> Iterator[Gathered]:
             raise InputError("the cameras' frames do not overlap in time")
         if left_over and first_lap:
             leaving = ", ".join(f"{count} of {name}" for name, count in left_over.items())
-            life.note(f"the cameras have unequal frame counts: used the overlap, leaving {leaving}")
+            context.note(f"the cameras have unequal frame counts: used the overlap, leaving {leaving}")
         if not all(inbox.again for inbox in inboxes):
             return
 
 
 def live(
     inboxes: list[CameraInbox],
-    life: Life,
+    context: WorkerContext,
     job: VolumeJob,
     left_out: Callable[[], dict[str, str]],
     idle: Callable[[], None],
@@ -81,7 +83,7 @@ def live(
         poller.register(socket, zmq.POLLIN)
     origin, frame, reported, gathered = job.origin, job.first_frame, 0.0, 0.0
     while True:
-        life.check()
+        context.check()
         wait_ms = math.ceil(min(WAIT_MS, 1e3 * max(0.0, synchroniser.next_deadline() - time.monotonic())))
         for socket, _ in poller.poll(wait_ms):
             for view in by_socket[socket].waiting():
@@ -92,7 +94,7 @@ def live(
             origin = moment.time if origin is None else origin
             yield frame, replace(moment, time=moment.time - origin), synchroniser.arrived
             frame, gathered = frame + 1, now
-            life.gauges |= {"origin": origin, "next_frame": frame}
+            context.gauges |= {"origin": origin, "next_frame": frame}
         elif now - gathered > WAIT_MS / 1000:
             idle()
         if now - reported > WAIT_MS / 1000:
@@ -100,6 +102,6 @@ def live(
             for name, reason in left_out().items():
                 if health[name].state == "ok":
                     health[name] = replace(health[name], state="left out", reason=reason)
-            life.cameras, life.gauges["skew_ms"] = health, 1e3 * synchroniser.skew_s
-            life.counts["overtaken"] = synchroniser.dropped
-            life.problem = None if now - gathered < 1 else "too few cameras are sending"
+            context.cameras, context.gauges["skew_ms"] = health, 1e3 * synchroniser.skew_s
+            context.counts["overtaken"] = synchroniser.dropped
+            context.problem = None if now - gathered < 1 else "too few cameras are sending"

@@ -7,7 +7,7 @@ import zmq
 from ..protocol import sockets
 from ..protocol.codec import MalformedMessage, Message, decode, encode
 from ..protocol.messages import End
-from .life import Life
+from .context import WorkerContext
 
 WAIT_MS = 100
 """No call blocks for longer, so that a worker notices when it is to stop."""
@@ -17,14 +17,14 @@ _MAX_DRAINED = 256
 class Inbox(Generic[Message]):
     """Yields messages of one kind, and Ends. Anything else is dropped and counted."""
 
-    def __init__(self, life: Life, channel: sockets.Channel, endpoint: str, kind: type[Message]) -> None:
-        self._life, self._kind = life, kind
-        self.socket = life.network.listen(channel, endpoint)
+    def __init__(self, context: WorkerContext, channel: sockets.Channel, endpoint: str, kind: type[Message]) -> None:
+        self._context, self._kind = context, kind
+        self.socket = context.network.listen(channel, endpoint)
         self.socket.rcvtimeo = WAIT_MS
 
     def receive(self) -> Message | End:
         while True:
-            self._life.check()
+            self._context.check()
             try:
                 if message := self._take():
                     return message
@@ -39,7 +39,7 @@ class Inbox(Generic[Message]):
         return [message for message in found if isinstance(message, self._kind)]
 
     def reject(self, cause: object) -> None:
-        self._life.warn("malformed", f"dropped a malformed message: {cause}")
+        self._context.warn("malformed", f"dropped a malformed message: {cause}")
 
     def acknowledge_end(self) -> None:
         """Hanging up tells the sender that everything has arrived."""
@@ -58,32 +58,30 @@ class Inbox(Generic[Message]):
 class Outbox:
     """When the receiver is behind, or not there, a replay waits for it, and a live sender drops and counts."""
 
-    def __init__(self, life: Life, channel: sockets.Channel, endpoint: str, live: bool) -> None:
-        self._life, self._live = life, live
+    def __init__(self, context: WorkerContext, channel: sockets.Channel, endpoint: str, live: bool) -> None:
+        self._context, self._live = context, live
         options = {zmq.SNDTIMEO: 0 if live else WAIT_MS, zmq.IMMEDIATE: int(live)}
-        self.socket = life.network.call(channel, sockets.from_this_host(endpoint), options)
+        self.socket = context.network.call(channel, sockets.from_this_host(endpoint), options)
 
     def send(self, data: bytes) -> None:
         if not self._live:
-            return send_patiently(self._life, self.socket, data)
-        try:
-            self.socket.send(data)
-        except zmq.Again:
-            self._life.counts["unsent"] += 1
+            return send_patiently(self._context, self.socket, data)
+        if not sockets.send_or_drop(self.socket, data):
+            self._context.counts["unsent"] += 1
 
     def finish(self) -> None:
         """Sends the End, and waits for the receiver to hang up. Closing sooner can lose the last messages."""
         monitor = self.socket.get_monitor_socket(zmq.EVENT_DISCONNECTED)
         self.send(encode(End()))
         while not monitor.poll(WAIT_MS):
-            self._life.check()
+            self._context.check()
         self.socket.disable_monitor()
         monitor.close(linger=0)
 
 
-def send_patiently(life: Life, socket: sockets.Socket, data: bytes) -> None:
+def send_patiently(context: WorkerContext, socket: sockets.Socket, data: bytes) -> None:
     while True:
-        life.check()
+        context.check()
         try:
             socket.send(data)
             return

@@ -8,35 +8,37 @@ from ..capture.live import LiveSource, Playback
 from ..capture.segmenter import Segmenter
 from ..protocol.codec import encode
 from ..protocol.messages import Silhouette
+from .context import WorkerContext
 from .jobs import CameraJob
-from .life import Life
 from .links import WAIT_MS, Outbox
 
 
-def run_live(job: CameraJob, life: Life, outbox: Outbox) -> NoReturn:
+def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> NoReturn:
     assert isinstance(job.clip, Playback)
     feed, segmenter = job.feed, Segmenter(job.feed, job.fps)
     if job.wiring.control and not feed.live:
-        life.briefed.wait(1.0)
-    with closing(LiveSource(feed, job.fps, job.clip, life.playing_s)) as source:
+        context.briefed.wait(1.0)
+    with closing(LiveSource(feed, job.fps, job.clip, context.playing_s)) as source:
         while True:
-            life.check()
+            context.check()
             frame = source.newest(WAIT_MS / 1000)
-            if source.problem != life.problem:
-                life.problem = source.problem
-                life.note(
-                    f"warning: {life.name}: {life.problem}; trying again" if life.problem else f"{life.name} is back"
+            if source.problem != context.problem:
+                context.problem = source.problem
+                context.note(
+                    f"warning: {context.name}: {context.problem}; trying again"
+                    if context.problem
+                    else f"{context.name} is back"
                 )
-            if life.learn.is_set():
-                life.learn.clear()
+            if context.learn.is_set():
+                context.learn.clear()
                 segmenter.learn_again()
-            life.state = "connecting" if life.problem else "learning" if segmenter.learning else "running"
-            life.counts["overtaken"] = source.dropped
+            context.state = "connecting" if context.problem else "learning" if segmenter.learning else "running"
+            context.counts["overtaken"] = source.dropped
             if frame is None:
                 continue
-            with life.timing("silhouette"):
+            with context.timing("silhouette"):
                 mask = segmenter.segment(frame)
-            life.counts["frames"] += 1
+            context.counts["frames"] += 1
             if mask:
                 timing = (frame.time + feed.offset, frame.period)
                 outbox.send(

@@ -8,51 +8,50 @@ from typing import BinaryIO
 import numpy as np
 
 from ..capture.clocks import ClockOffset
+from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.machine import cores
 from ..config.rotations import quaternions
-from ..kernels.rig import Rig
-from ..kernels.solid import Solid
 from ..pose.estimators import Estimator, create_estimator
-from ..pose.sight import Frame
+from ..pose.observation import FrameReader
 from ..protocol import sockets
 from ..protocol.codec import to_json
 from ..protocol.messages import End, Pose, Scene, Skeletons, Viewpoint
+from .context import WorkerContext
 from .jobs import PoseJob
-from .life import Life
 from .links import Inbox
 from .publisher import Publisher
 
 
-def run(job: PoseJob, life: Life) -> None:
-    publisher = Publisher(life, job.wiring, lossless=job.subscribers > 0 and not job.wiring.live)
+def run(job: PoseJob, context: WorkerContext) -> None:
+    publisher = Publisher(context, job.wiring, lossless=job.subscribers > 0 and not job.wiring.live)
     finished = False
     try:
-        with closing(_PoseFile(job, life)) as out:
-            _serve(job, life, publisher, out)
+        with closing(_PoseFile(job, context)) as out:
+            _serve(job, context, publisher, out)
         finished = True
     finally:
         publisher.close(flush=finished)
 
 
-def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> None:
-    inbox = Inbox(life, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
+def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_PoseFile") -> None:
+    inbox = Inbox(context, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
     threads = min(max(cores() - 2, 1), 3)  # Half of a fit holds the interpreter's lock, so more gain nothing.
-    estimator = create_estimator(job.estimator, job.studio.cameras, job.model, life.note, threads)
-    rig = Rig(job.studio.cameras)
+    estimator = create_estimator(job.estimator, job.studio.cameras, job.model, context.note, threads)
+    reader = FrameReader(job.studio.cameras)
     if job.subscribers:
-        life.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
+        context.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
     elif job.wiring.poses.endswith(("*", ":0")):
-        life.note(f"publishing on {publisher.endpoint}")
-    life.state = "waiting"
+        context.note(f"publishing on {publisher.endpoint}")
+    context.state = "waiting"
     publisher.wait_for(job.subscribers, viewer=bool(job.wiring.scenes) and not job.wiring.live)
-    life.state = "running"
+    context.state = "running"
     began = None
-    for message, arrived in _newest(inbox, life) if job.wiring.live else _every(inbox):
+    for message, arrived in _newest(inbox, context) if job.wiring.live else _every(inbox):
         publisher.greet()
-        with life.timing("pose", time.process_time if threads > 1 else time.thread_time):
+        with context.timing("pose", time.process_time if threads > 1 else time.thread_time):
             try:
-                frame = _frame_of(message, rig, publisher.trees_wanted)
+                frame = reader.read(message, publisher.trees_wanted)
             except (ValueError, InputError) as error:
                 inbox.reject(error)
                 continue
@@ -61,30 +60,17 @@ def _serve(job: PoseJob, life: Life, publisher: Publisher, out: "_PoseFile") -> 
         pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
         if job.realtime:
             began = time.monotonic() - pose.time if began is None else began
-            life.sleep(began + pose.time - time.monotonic())
+            context.sleep(began + pose.time - time.monotonic())
         publisher.send(pose)
         if publisher.watched:
-            publisher.show(_scene_of(pose, message, rig, estimator, job.wiring.live))
+            publisher.show(_scene_of(pose, message, reader.cameras, estimator, job.wiring.live))
         out.write(pose)
-        life.counts["frames"] += 1
-        life.counts["valid"] += any(person.valid for person in people)
-        life.gauges["latency_ms"] = 0.95 * life.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
+        context.counts["frames"] += 1
+        context.counts["valid"] += any(person.valid for person in people)
+        context.gauges["latency_ms"] = 0.95 * context.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
 
 
-def _frame_of(message: Skeletons, rig: Rig, with_tree: bool) -> Frame:
-    masks = {view.camera: view for view in message.views if not view.lost}
-    for name in masks:
-        if name not in rig.cameras:
-            raise ValueError(f"this studio has no camera {name!r:.40}")
-    rig.meet(masks)
-    solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
-    if solids and not masks:
-        raise ValueError("it has bodies, but no silhouettes")
-    return Frame(message.time, solids, masks, with_tree)
-
-
-def _scene_of(pose: Pose, skeletons: Skeletons, rig: Rig, estimator: Estimator, live: bool) -> Scene:
-    cameras = list(rig.cameras.values())
+def _scene_of(pose: Pose, skeletons: Skeletons, cameras: list[Camera], estimator: Estimator, live: bool) -> Scene:
     turns = quaternions(np.array([camera.rotation.T for camera in cameras])).tolist()
     viewpoints = [
         Viewpoint(
@@ -104,21 +90,21 @@ def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:
     inbox.acknowledge_end()
 
 
-def _newest(inbox: Inbox[Skeletons], life: Life) -> Iterator[tuple[Skeletons, float]]:
+def _newest(inbox: Inbox[Skeletons], context: WorkerContext) -> Iterator[tuple[Skeletons, float]]:
     """The newest frame, and when its silhouettes arrived, on our clock."""
     clock = ClockOffset()
     while True:
         if not isinstance(first := inbox.receive(), End):
             *overtaken, message = first, *inbox.waiting()
-            life.counts["overtaken"] += len(overtaken)
+            context.counts["overtaken"] += len(overtaken)
             yield message, message.arrived + clock.observe(message.sent, time.monotonic())
 
 
 class _PoseFile:
     """--out. When it cannot be written a replay fails, but a live studio goes on without it."""
 
-    def __init__(self, job: PoseJob, life: Life) -> None:
-        self._job, self._life = job, life
+    def __init__(self, job: PoseJob, context: WorkerContext) -> None:
+        self._job, self._context = job, context
         self._file: BinaryIO | None = None
         try:
             self._file = job.out.open("ab", buffering=0) if job.out else None
@@ -147,4 +133,4 @@ class _PoseFile:
         problem = f"{self._job.out}: cannot write poses: {error.strerror}"
         if not self._job.wiring.live:
             raise InputError(problem) from None
-        self._life.note(f"warning: {problem}")
+        self._context.note(f"warning: {problem}")

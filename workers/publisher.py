@@ -7,8 +7,8 @@ import zmq
 from ..protocol import sockets
 from ..protocol.codec import encode
 from ..protocol.messages import Pose, Scene
+from .context import WorkerContext
 from .jobs import Wiring
-from .life import Life
 from .links import WAIT_MS, send_patiently
 
 _LOSSLESS_LINGER_MS = 600_000
@@ -18,8 +18,8 @@ _LINGER_MS = 500
 class Publisher:
     """With `lossless`, a slow subscriber holds the publisher back; without, it misses poses."""
 
-    def __init__(self, life: Life, wiring: Wiring, lossless: bool) -> None:
-        self._life, self._lossless = life, lossless
+    def __init__(self, context: WorkerContext, wiring: Wiring, lossless: bool) -> None:
+        self._context, self._lossless = context, lossless
         self._network = sockets.Network(wiring.keys, wiring.insecure)  # Its own, so that closing can be waited for.
         self._socket = self._network.listen(sockets.POSES, wiring.poses)
         self._socket.set(zmq.XPUB_VERBOSER, 1)
@@ -46,7 +46,7 @@ class Publisher:
     def greet(self, wait_ms: int = 0) -> None:
         """Takes note of subscribers who have come and gone."""
         while self._socket.poll(wait_ms):
-            self._life.check()
+            self._context.check()
             event, wait_ms = self._socket.recv(), 0
             if event[:1] in (b"\0", b"\1") and event[1:] in self._topics:
                 self._topics[event[1:]] = max(0, self._topics[event[1:]] + (1 if event[0] else -1))
@@ -57,15 +57,15 @@ class Publisher:
 
     def wait_for(self, count: int, viewer: bool) -> None:
         while self.subscribers < count or (viewer and not self.watched):
-            self._life.check()
+            self._context.check()
             self.greet(WAIT_MS)
         if count:
-            self.greet(WAIT_MS // 4)  # A wish for trees may come just after its subscription.
+            self.greet(WAIT_MS // 4)  # A request for trees may come just after its subscription.
 
     def send(self, pose: Pose) -> None:
         asking = self._scenes if self._topics[sockets.SCENE_TOPIC] else None
         announced = replace(pose, scenes=asking.get_string(zmq.LAST_ENDPOINT)) if asking else pose
-        send_patiently(self._life, self._socket, encode(announced))
+        send_patiently(self._context, self._socket, encode(announced))
 
     def show(self, scene: Scene) -> None:
         """A viewer that is behind misses it."""

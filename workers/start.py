@@ -3,10 +3,10 @@
 import importlib
 from collections.abc import Callable
 
+from .context import WorkerContext
 from .jobs import Job
-from .life import Life
 
 
-def loop_of(name: str) -> Callable[[Job, Life], None]:
+def loop_of(name: str) -> Callable[[Job, WorkerContext], None]:
     """`name` is a job's: `volume`, `pose`, or `camera NAME`."""
     return importlib.import_module(f".{name.partition(' ')[0]}", __package__).run

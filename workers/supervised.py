@@ -10,14 +10,14 @@ from typing import BinaryIO
 
 from ..config.errors import BackendError, InputError
 from ..protocol import EndpointError
+from .context import Stopped, WorkerContext
 from .jobs import Job
-from .life import Life, Stopped
-from .yielding import take_turns
+from .scheduling import use_batch_scheduling
 
 GRACE_S = 2.0
 
 
-def work(run: Callable[[Job, Life], None]) -> int:
+def work(run: Callable[[Job, WorkerContext], None]) -> int:
     """Returns the exit code."""
     pipe = os.fdopen(0, "rb", closefd=False)  # Not sys.stdin, which cannot be closed while a thread reads it.
     try:
@@ -25,31 +25,31 @@ def work(run: Callable[[Job, Life], None]) -> int:
     except (EOFError, pickle.UnpicklingError):
         return 1
     if not job.wiring.live:
-        take_turns()
-    life = Life(job.name, job.wiring, supervised=True)
-    threading.Thread(target=_watch_supervisor, args=[pipe, life, scratch], daemon=True).start()
+        use_batch_scheduling()
+    context = WorkerContext(job.name, job.wiring, supervised=True)
+    threading.Thread(target=_watch_supervisor, args=[pipe, context, scratch], daemon=True).start()
     try:
-        run(job, life)
+        run(job, context)
     except Stopped:
-        life.end("stopped")
+        context.end("stopped")
     except (InputError, EndpointError) as error:
-        life.end("failed", str(error))
+        context.end("failed", str(error))
         return 2
     except BackendError as error:
         print(error, file=sys.stderr)
-        life.end("stopped")
+        context.end("stopped")
         return 1
     else:
-        life.end("finished")
+        context.end("finished")
     return 0
 
 
-def _watch_supervisor(pipe: BinaryIO, life: Life, scratch: str) -> None:
+def _watch_supervisor(pipe: BinaryIO, context: WorkerContext, scratch: str) -> None:
     """The supervisor writes a byte to stop us. If the pipe closes without one, it was killed."""
     if not pipe.read(1):
         import shutil
 
         shutil.rmtree(scratch, ignore_errors=True)
-    life.stop.set()
+    context.stop.set()
     time.sleep(GRACE_S)
     os._exit(1)

@@ -6,28 +6,28 @@ from functools import partial
 
 from ..capture.alignment import Moment
 from ..config.machine import cores
-from ..kernels.backend import open_backend
-from ..kernels.consensus import Consensus
-from ..kernels.overlap import ahead, second_stage
-from ..kernels.reconstruction import Reconstructor, Volume
 from ..protocol import sockets
 from ..protocol.codec import encode
 from ..protocol.messages import Body, Skeletons
+from ..volume.backends import open_backend
+from ..volume.consensus import Consensus
+from ..volume.overlap import ahead, second_stage
+from ..volume.reconstruction import Reconstructor, Volume
 from . import gathering
+from .context import WorkerContext
 from .jobs import VolumeJob
-from .life import Life
 from .links import Outbox
-from .tape import Tape
-from .yielding import VOLUME_NICENESS, give_way
+from .recording_sink import RecordingSink
+from .scheduling import VOLUME_NICENESS, lower_priority
 
 
-def run(job: VolumeJob, life: Life) -> None:
+def run(job: VolumeJob, context: WorkerContext) -> None:
     studio = job.studio
-    inboxes = [gathering.CameraInbox(job, life, index, camera) for index, camera in enumerate(studio.cameras)]
-    outbox = Outbox(life, sockets.SKELETONS, job.wiring.skeletons, job.wiring.live)
+    inboxes = [gathering.CameraInbox(job, context, index, camera) for index, camera in enumerate(studio.cameras)]
+    outbox = Outbox(context, sockets.SKELETONS, job.wiring.skeletons, job.wiring.live)
     with (
-        closing(open_backend(job.backend, job.gpus or studio.gpus, life.note)) as backend,
-        closing(Tape(job, life)) as tape,
+        closing(open_backend(job.backend, job.gpus or studio.gpus, context.note)) as backend,
+        closing(RecordingSink(job, context)) as sink,
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
         reconstructor.prepare()
@@ -38,23 +38,23 @@ def run(job: VolumeJob, life: Life) -> None:
         ) -> None:
             reconstructor.thin(volume)
             for stage, spent_ms in volume.stage_ms.items():
-                life.stage_ms[stage] += spent_ms
+                context.stage_ms[stage] += spent_ms
             if volume.oversized:
-                life.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
+                context.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
             bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
             views = [moment.views[name] for name in used]
             skeletons = Skeletons(
                 frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views, left_out
             )
             outbox.send(encode(skeletons))
-            life.counts["frames"] += 1
+            context.counts["frames"] += 1
 
-        life.state = "running"
+        context.state = "running"
         if job.wiring.live:
-            frames = gathering.live(inboxes, life, job, lambda: consensus.left_out, tape.flush)
+            frames = gathering.live(inboxes, context, job, lambda: consensus.left_out, sink.flush)
         else:
-            give_way(VOLUME_NICENESS)
-            frames = gathering.replayed(inboxes, life)
+            lower_priority(VOLUME_NICENESS)
+            frames = gathering.replayed(inboxes, context)
         threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(inboxes))
         with second_stage(backend.overlapped) as hand_over:
             for (frame, moment, arrived), planned in ahead(frames, lambda f: consensus.plan(f[1].views), threads):
@@ -63,9 +63,9 @@ def run(job: VolumeJob, life: Life) -> None:
                 before = consensus.left_out
                 volume, used = consensus.carve(moment.views, planned)
                 hand_over(partial(thin_and_send, frame, moment, arrived, volume, used, consensus.left_out))
-                tape.add(moment)
+                sink.add(moment)
                 for name in consensus.left_out.keys() - before.keys():
-                    life.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")
+                    context.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")
     outbox.finish()
 
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...config.studio import Segmenting
-from ...kernels.masks import Mask, crop
-from ...kernels.segmenting import Bits, tidy
+from ...kernels.pictures.masks import Mask, crop
+from ...kernels.pictures.segmenting import Bits, tidy
 
 Colours = NDArray[np.uint8]
 """(rows, columns, 3): blue, green, red."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...config.studio import Segmenting
-from ...kernels.segmenting import NOISE_STEPS, Bits, bits_of, distortion_test
+from ...kernels.pictures.segmenting import NOISE_STEPS, Bits, bits_of, distortion_test
 from .adaptive import Background, Colours, Gain
 
 _CURVATURE = np.array([1.0, -2, 1])

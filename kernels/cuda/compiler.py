@@ -1,4 +1,4 @@
-"""Compiles a kernel file for one card with NVRTC, so that users need no nvcc."""
+"""Compiles a kernel file for one GPU with NVRTC, so that users need no nvcc."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Finds the cards, or says which piece is missing and how to get it."""
+"""Finds the GPUs, or says which piece is missing and how to get it."""
 
 import importlib
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ class CudaMissing(InputError):
 
 
 @dataclass(frozen=True)
-class CardInfo:
+class GpuInfo:
     index: int
     name: str
     capability: tuple[int, int]
@@ -47,33 +47,33 @@ def nvrtc() -> Any:
     return module
 
 
-def find_cards() -> list[CardInfo]:
+def find_gpus() -> list[GpuInfo]:
     cuda = driver()
     try:
         cuda.init()
         devices = [cuda.Device(index) for index in range(cuda.Device.count())]
-        cards = [CardInfo(index, d.name(), d.compute_capability()) for index, d in enumerate(devices)]
+        found = [GpuInfo(index, d.name(), d.compute_capability()) for index, d in enumerate(devices)]
     except cuda.Error as error:
         raise CudaMissing(
-            f"the NVIDIA driver finds no card ({error}); check nvidia-smi and CUDA_VISIBLE_DEVICES"
+            f"the NVIDIA driver finds no GPU ({error}); check nvidia-smi and CUDA_VISIBLE_DEVICES"
         ) from None
-    if not cards:
-        raise CudaMissing("the NVIDIA driver finds no card; check nvidia-smi and CUDA_VISIBLE_DEVICES")
-    return cards
+    if not found:
+        raise CudaMissing("the NVIDIA driver finds no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES")
+    return found
 
 
-def choose_cards(gpus: Sequence[int]) -> tuple[CardInfo, CardInfo]:
-    """The card that carves and the card that thins: those asked for, else the first two that can be used."""
-    cards = find_cards()
-    if any(index >= len(cards) for index in gpus):
-        raise InputError(f"there is no GPU {max(gpus)}; this machine has {'; '.join(map(str, cards))}")
+def choose_gpus(gpus: Sequence[int]) -> tuple[GpuInfo, GpuInfo]:
+    """The GPU that carves and the GPU that thins: those asked for, else the first two that can be used."""
+    found = find_gpus()
+    if any(index >= len(found) for index in gpus):
+        raise InputError(f"there is no GPU {max(gpus)}; this machine has {'; '.join(map(str, found))}")
     known = nvrtc().nvrtcGetSupportedArchs()[1]
-    wanted = [cards[index] for index in gpus] or cards
-    usable = [card for card in wanted if 10 * card.capability[0] + card.capability[1] in known]
+    wanted = [found[index] for index in gpus] or found
+    usable = [gpu for gpu in wanted if 10 * gpu.capability[0] + gpu.capability[1] in known]
     if not usable or (gpus and usable != wanted):
-        unknown = next(card for card in wanted if card not in usable)
+        unknown = next(gpu for gpu in wanted if gpu not in usable)
         raise CudaMissing(
-            f"this NVRTC cannot compile for {unknown}; cards before sm_75 need cuda-bindings 12 "
+            f"this NVRTC cannot compile for {unknown}; GPUs before sm_75 need cuda-bindings 12 "
             "and nvidia-cuda-nvrtc-cu12"
         )
     return usable[0], usable[:2][-1]

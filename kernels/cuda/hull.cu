@@ -1,5 +1,5 @@
 // The visual hull on a GPU: the same search from cubes to voxels as the CPU's, a level at a time.
-// The lists and their lengths stay on the card, so a frame is one upload, a row of launches and one result.
+// The lists and their lengths stay on the GPU, so a frame is one upload, a row of launches and one result.
 #include "projection.hpp"
 
 constexpr u32 WHOLE_WARP = 0xffffffff;

@@ -5,15 +5,15 @@ import numpy as np
 from ...config.space import MAX_CAMERAS
 from .. import _native
 from ..backend import MAX_BLOCKS
-from ..runs import Runs
-from ..views import VIEW, Scene
-from .card import Queue
+from ..hull.runs import Runs
+from ..hull.views import VIEW, Scene
+from .gpu import Queue
 
 FRAME = np.dtype([("rule", "i4", 8), ("view_count", "i4"), ("unused", "i4"), ("views", VIEW, MAX_CAMERAS)])
 _CUBE_BYTES = _BLOCK_BYTES = 24
 _MAX_CUBES = 4 * MAX_BLOCKS
 _LEVELS = 10  # More than 16-bit coordinates can need.
-_GRID = (256, 1)  # A few blocks for each multiprocessor of a large card; they stride over longer lists.
+_GRID = (256, 1)  # A few blocks for each multiprocessor of a large GPU; they stride over longer lists.
 
 
 class Carver:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .. import _native
-from ..backend import Scheme
-from ..runs import Runs, Voxels, voxel_count
-from .card import Queue
+from ..hull.runs import Runs, Voxels, voxel_count
+from ..thinning.scheme import Scheme
+from .gpu import Queue
 
 _LAYOUT = "iiiiii"
 _THREADS = 256  # THIN_THREADS in thin.cu.

@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
 from ...config.rotations import rotation_matrices
-from ...kernels.articulated import draw_capsules, draw_mesh, nearest_capsules
+from ...kernels.body.articulated import draw_capsules, draw_mesh, nearest_capsules
+from ...kernels.body.solid import Solid
 from ...kernels.cpu import CpuBackend
-from ...kernels.masks import pack
-from ...kernels.reconstruction import Reconstructor
-from ...kernels.solid import Solid
+from ...kernels.pictures.masks import pack
 from ...pose import body
 from ...pose.parts import anatomy
 from ...pose.parts.descriptors import about_z
 from ...pose.postures import shipped_postures
-from ..bvh import Motion
-from ..meshes import Mesh
-from ..simulator import camera_at
+from ...volume.reconstruction import Reconstructor
+from ..simulator.studio import camera_at
+from .bvh import Motion
+from .meshes import Mesh
 
 _RIGS = 60
 _VOXEL_M = 0.02

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.runs import voxels_of
+from ...kernels.hull.runs import voxels_of
 from ...pose.models import Arrays
 from ...pose.parts import anatomy
 from ...pose.parts.classifier import OFFSET_M, PART_COUNT, Classifier, Network, forward, softmax, to_arrays

@@ -10,9 +10,9 @@ from ...pose import body
 from ...pose.clusters import k_means
 from ...pose.models import Arrays
 from ...pose.parts.skeletons import PROPORTIONS
-from ..bvh import Motion, read_motions
-from ..meshes import Mesh
-from ..retargeting import joints_of, states_of
+from .bvh import Motion, read_motions
+from .meshes import Mesh
+from .retargeting import joints_of, states_of
 
 COMPONENTS = 32
 _UNSEEN = 0.06  # Radians of spread added to every angle: the motions do not show all that people do.

@@ -1,35 +1,39 @@
-"""Each frame: follow the body, ask the detectors for rivals when there is cause, and keep the best."""
+"""Each frame: follow the body, challenge its limbs, search afresh when there is cause, and choose the best."""
+
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.articulated import Evidence
 from ...protocol.messages import Person
 from .. import body
-from ..fitting import fit_targets, prior_around, with_postures
+from ..fitting import fit_targets
+from ..observation import Observation
 from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier
-from ..parts.descriptors import Cloud
+from ..parts.descriptors import Cloud, scale_of
 from ..parts.estimator import targets_of
 from ..postures import shipped_postures
 from ..reporting import capsules_at, person_of
-from ..sight import Sight
-from . import rivals
+from . import hypotheses
 from .confidence import joint_confidences
-from .judging import Candidate, Judge
+from .objective import Hypothesis, Objective
+from .options import CHALLENGE, CHOICE, SEARCH, TRACKING
 from .sizing import Size
 
-_MOMENTUM = 0.8
-_GAP_S = 0.3  # After a longer one, the last pose says nothing.
-_ASK_EVERY = 6  # Frames between questions to the classifier while all is well.
-_STARTING_S = 0.15  # For so long after a start, every rival is heard.
-_CLASSIFIER_SAY = 0.2  # The weight of its disagreement, against the misfit.
-_SAY_OF_PART = np.array([4 if name.endswith(("hand", "foot")) else 1 for name in anatomy.PARTS]) / 31
-_LEAP_TOLL = 0.25  # Of the usual misfit: what a rival that moves a limb far must gain, until the worry persists.
-# Frames, so that a wrong body does not last. A search takes five frames' time, and company confuses limbs more often.
-_SEARCH_ALONE, _SEARCH_IN_COMPANY = 240, 90
-_MOSTLY_BARE = 0.5  # Of the hull. A swirling skirt leaves up to 0.4.
-_LOST = 0.45  # The misfit at which a pose is not valid.
+_IS_TIP = [name.endswith(("hand", "foot")) for name in anatomy.PARTS]
+_PART_WEIGHTS = np.where(_IS_TIP, CHOICE.tip_emphasis, 1) / len(_IS_TIP)
+_POSE = slice(0, body.SHAPE.start)
+
+
+class _Entry(NamedTuple):
+    """A hypothesis that competes."""
+
+    hypothesis: Hypothesis
+    centres: Centres
+    """Where the classifier has the parts, if the person faces this way."""
+    penalty: float
 
 
 class FusedEstimator:
@@ -39,97 +43,117 @@ class FusedEstimator:
         self._state: Floats | None = None
         self._velocity = np.zeros(body.SIZE)
         self._time = self._started = 0.0
-        self._frame = self._unasked = self._persisting = 0
+        self._frame = self._unchallenged = self._persisting = 0
         self._usual = 0.0  # The misfit of this person in this studio, when the body is right.
         self._doubts = np.zeros(len(anatomy.PARTS))
 
-    def follow(self, sight: Sight) -> Person:
-        elapsed, self._time, self._frame = max(sight.time - self._time, 1e-3), sight.time, self._frame + 1
-        before = self._state if elapsed < _GAP_S else None
-        scale = (sight.solid.volume_m3 / 0.095) ** (1 / 3) if before is None else 1 + float(before[body.SHAPE.start])
-        judge = Judge(sight, scale, self._size.prior, not self._size.settled)
-        tracked = best = None
-        if before is not None:
-            predicted = before + _MOMENTUM * self._velocity * elapsed
-            tracked = judge.fit(predicted, steps=4, firmness=8 * min(1 / (30 * elapsed), 3), widest_m=0.04)
-            best = self._challenge(tracked, judge, sight)
-        if best is None or best.misfit > min(2 * self._usual + 0.05, _LOST):
-            self._started = sight.time
-        due = self._frame % (_SEARCH_ALONE if sight.rivals is None else _SEARCH_IN_COMPANY) == 0
-        if best is None or sight.time - self._started < _STARTING_S or due:
-            best = self._search(best, judge, sight, thorough=best is None or self._started == sight.time)
+    def follow(self, observation: Observation) -> Person:
+        elapsed, self._time, self._frame = max(observation.time - self._time, 1e-3), observation.time, self._frame + 1
+        before = self._state if elapsed < TRACKING.longest_gap_s else None
+        scale = scale_of(observation.solid) if before is None else 1 + float(before[body.SHAPE.start])
+        objective = Objective(observation, scale, self._size.prior, not self._size.settled)
 
+        tracked = None if before is None else self._track(before, elapsed, objective)
+        best = tracked and self._choose(self._challenge(tracked, objective, observation), tracked)
+        best = self._choose(self._search(best, objective, observation), best)
+
+        self._remember(best, tracked, before, elapsed)
+        return self._report(best)
+
+    def _track(self, before: Floats, elapsed: float, objective: Objective) -> Hypothesis:
+        """Fits the last pose, moved on by its velocity."""
+        stiffness = TRACKING.schedule.stiffness * min(1 / (TRACKING.usual_fps * elapsed), TRACKING.stiffest)
+        predicted = before + TRACKING.momentum * self._velocity * elapsed
+        return objective.fit(predicted, replace(TRACKING.schedule, stiffness=stiffness))
+
+    def _challenge(self, tracked: Hypothesis, objective: Objective, observation: Observation) -> list[_Entry]:
+        """The tracked body, and the same with the limbs moved that the detectors have elsewhere; or nothing."""
+        if not self._challenge_is_due(tracked):
+            return []
+        cloud, frame = Cloud.of(observation.solid), hypotheses.frame_of(tracked.state)
+        centres = self._classifier.centres(cloud, frame, most=CHALLENGE.places)
+        self._doubts = hypotheses.disagreement(tracked.state, centres)
+        proposals = [targets_of(centres)] if self._doubts.max() > CHALLENGE.proposing_doubt else []
+        if (loose := hypotheses.loose_end(tracked.state, observation.solid)) is not None:
+            proposals += hypotheses.reaching_for(loose, tracked.state)
+        penalty = CHOICE.leap_penalty * self._usual / (1 + self._persisting)
+        self._persisting = self._persisting + 1 if proposals else 0
+        if not proposals:
+            return []
+        field = [tracked, *(objective.fit_towards(targets, tracked.state) for targets in proposals)]
+        return [_Entry(each, centres, penalty * hypotheses.leap(tracked.state, each.state)) for each in field]
+
+    def _challenge_is_due(self, tracked: Hypothesis) -> bool:
+        worried = (
+            tracked.misfit > CHALLENGE.worrying_ratio * self._usual + CHALLENGE.worrying_margin
+            or self._doubts.max() > CHALLENGE.worrying_doubt
+        )
+        wait = min(1 + self._persisting // CHALLENGE.patience, CHALLENGE.longest_wait) if worried else CHALLENGE.every
+        due = self._unchallenged + 1 >= wait
+        self._unchallenged = 0 if due else self._unchallenged + 1
+        return due
+
+    def _search(self, incumbent: Hypothesis | None, objective: Objective, observation: Observation) -> list[_Entry]:
+        """Fresh bodies facing each way, the incumbent with its limbs swapped, and itself; or nothing."""
+        cut = min(SEARCH.restart_ratio * self._usual + SEARCH.restart_margin, CHOICE.lost_misfit)
+        if incumbent is None or incumbent.misfit > cut:
+            self._started = observation.time
+        every = SEARCH.every_alone if observation.others is None else SEARCH.every_in_company
+        if observation.time - self._started >= SEARCH.starting_s and self._frame % every:
+            return []
+        cloud, thorough = Cloud.of(observation.solid), self._started == observation.time
+        shape = None if self._state is None else self._size.shape
+        schedule = replace(SEARCH.schedule, steps=SEARCH.first_steps) if shape is None else SEARCH.schedule
+        field = []
+        for frame in hypotheses.all_frames(self._classifier, cloud, thorough):
+            centres = self._classifier.centres(cloud, frame)
+            targets = targets_of(centres)
+            if thorough:
+                targets = hypotheses.with_extremities(targets, observation.solid)
+            start = fit_targets(anatomy.MIXES, targets, shipped_postures(), shape).parameters
+            field.append((objective.fit(start, schedule, targets), centres))
+        if incumbent:
+            centres = self._classifier.centres(cloud, hypotheses.frame_of(incumbent.state))
+            for parts in (hypotheses.LOWER_LEG, hypotheses.LOWER_ARM):
+                swapped = hypotheses.swapped(incumbent.state, *parts)
+                field.append((objective.fit_towards(swapped, incumbent.state), centres))
+            field.append((incumbent._replace(cost=CHOICE.incumbent_discount * incumbent.cost), centres))
+        return [_Entry(each, centres, CHOICE.uncertainty_cost * (1 - centres.certainty)) for each, centres in field]
+
+    def _choose(self, field: list[_Entry], unopposed: Hypothesis | None) -> Hypothesis:
+        """The body that best explains the silhouettes. The classifier has a small say."""
+        if not field:
+            assert unopposed
+            return unopposed
+        doubts = [hypotheses.disagreement(entry.hypothesis.state, entry.centres) for entry in field]
+        costs = [
+            entry.hypothesis.cost + CHOICE.classifier_cost * float(doubt @ _PART_WEIGHTS) + entry.penalty
+            for entry, doubt in zip(field, doubts, strict=True)
+        ]
+        winner = int(np.argmin(costs))
+        self._doubts = doubts[winner]
+        return field[winner].hypothesis
+
+    def _remember(self, best: Hypothesis, tracked: Hypothesis | None, before: Floats | None, elapsed: float) -> None:
+        """Updates the velocity, the usual misfit, the size and the state."""
         self._velocity[:] = 0
         if before is not None and tracked is not None:
-            step = (tracked.state - before)[: body.SHAPE.start]
-            smooth = (abs(step) < 1) & (abs(best.state - tracked.state)[: len(step)] < 0.3)
-            self._velocity[: body.SHAPE.start] = np.where(smooth, step / elapsed, 0)
-        rate = 1 if before is None else 0.2 if best.misfit < self._usual else 0.03
+            step, correction = (tracked.state - before)[_POSE], (best.state - tracked.state)[_POSE]
+            smooth = (abs(step) < TRACKING.largest_step) & (abs(correction) < TRACKING.largest_correction)
+            self._velocity[_POSE] = np.where(smooth, step / elapsed, 0)
+        rate = 1 if before is None else TRACKING.usual_falls if best.misfit < self._usual else TRACKING.usual_rises
         self._usual += (best.misfit - self._usual) * rate
-        state = self._sized(best, elapsed if before is not None else 1 / 30)
-        self._state, self.capsules = state, capsules_at(state) if best.misfit < _LOST else None
+        state = best.state
+        if not self._size.settled and best.misfit <= CHOICE.lost_misfit:
+            self._size.learn(best.state, best.fit, 1 / TRACKING.usual_fps if before is None else elapsed)
+            state = np.r_[best.state[_POSE], self._size.shape]
+        self._state, self.capsules = state, capsules_at(state) if best.misfit < CHOICE.lost_misfit else None
 
-        confidences = joint_confidences(state, best.fit, self._doubts)
-        reason = None if best.misfit < _LOST and best.fit.point_cost < _MOSTLY_BARE else "no body fits the silhouettes"
-        person = person_of(state, float(np.sqrt(confidences.mean() * confidences.min())), reason)
+    def _report(self, best: Hypothesis) -> Person:
+        assert self._state is not None
+        confidences = joint_confidences(self._state, best.fit, self._doubts)
+        fits = best.misfit < CHOICE.lost_misfit and best.fit.point_cost < CHOICE.mostly_bare
+        overall = float(np.sqrt(confidences.mean() * confidences.min()))
+        person = person_of(self._state, overall, None if fits else "no body fits the silhouettes")
         person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))
         return person
-
-    def _sized(self, best: Candidate, elapsed: float) -> Floats:
-        if self._size.settled or best.misfit > _LOST:
-            return best.state
-        self._size.learn(best.state, best.fit, elapsed)
-        return np.r_[best.state[: body.SHAPE.start], self._size.shape]
-
-    def _score(self, candidate: Candidate, centres: Centres) -> float:
-        return candidate.cost + _CLASSIFIER_SAY * float(rivals.disagreement(candidate.state, centres) @ _SAY_OF_PART)
-
-    def _challenge(self, tracked: Candidate, judge: Judge, sight: Sight) -> Candidate:
-        """Asks the classifier, in the body's own frame, and lets it move the limbs that it has elsewhere."""
-        self._unasked += 1
-        worried = tracked.misfit > 1.2 * self._usual + 0.003 or self._doubts.max() > 0.4
-        # A worry that asking has not settled is asked about less often.
-        if self._unasked < (1 + min(self._persisting // 3, 2) if worried else _ASK_EVERY):
-            return tracked
-        self._unasked = 0
-        centres = self._classifier.centres(Cloud.of(sight.solid), rivals.frame_of(tracked.state), most=200)
-        self._doubts = rivals.disagreement(tracked.state, centres)
-        wishes = [targets_of(centres)] if self._doubts.max() > 0.2 else []
-        if (loose := rivals.loose_end(tracked.state, sight.solid)) is not None:
-            wishes += rivals.reaching_for(loose, tracked.state)
-        if not wishes:
-            self._persisting = 0
-            return tracked
-        field = [tracked, *(self._towards(targets, tracked.state, judge) for targets in wishes)]
-        toll = _LEAP_TOLL * self._usual / (1 + self._persisting)
-        best = min(
-            field, key=lambda rival: self._score(rival, centres) + toll * rivals.leap(tracked.state, rival.state)
-        )
-        self._persisting += 1
-        self._doubts = rivals.disagreement(best.state, centres)
-        return best
-
-    def _towards(self, targets: Floats, state: Floats, judge: Judge) -> Candidate:
-        """Drags the body to some targets, and then lets the outlines have their say."""
-        evidence = Evidence(anatomy.MIXES, targets * [1, 1, 1, 10])
-        prior = with_postures(prior_around(state, 2), shipped_postures(), state, 0.3)
-        moved = body.LINKAGE.fit(state, prior, evidence, 4, (0.2, 0.1), body.SHAPE.start).parameters
-        return judge.fit(moved, 4, 2, 0.04, targets * [1, 1, 1, 0.6])
-
-    def _search(self, incumbent: Candidate | None, judge: Judge, sight: Sight, thorough: bool) -> Candidate:
-        """Fresh bodies, facing each way, and the incumbent with its limbs swapped, all compete."""
-        cloud, shape = Cloud.of(sight.solid), self._size.shape if self._state is not None else None
-        field = []
-        for frame in rivals.all_frames(self._classifier, cloud, thorough):
-            centres = self._classifier.centres(cloud, frame)
-            targets = rivals.with_extremities(targets_of(centres), sight.solid) if thorough else targets_of(centres)
-            start = fit_targets(anatomy.MIXES, targets, shipped_postures(), shape).parameters
-            field.append((judge.fit(start, 12 if shape is None else 7, 2, 0.06, targets * [1, 1, 1, 0.05]), centres))
-        if incumbent:
-            centres = self._classifier.centres(cloud, rivals.frame_of(incumbent.state))
-            swaps = [rivals.swapped(incumbent.state, *parts) for parts in (rivals.LEG[1:], rivals.ARM[2:])]
-            field += [(self._towards(targets, incumbent.state, judge), centres) for targets in swaps]
-            field.append((incumbent._replace(cost=0.95 * incumbent.cost), centres))
-        best, centres = min(field, key=lambda entry: self._score(*entry) + 0.05 * (1 - entry[1].certainty))
-        self._doubts = rivals.disagreement(best.state, centres)
-        return best

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.articulated import Fit, Prior
+from ...kernels.body.articulated import Fit, Prior
 from .. import body
 from ..fitting import SHAPE_PRECISION
+from .options import SIZING, TRACKING
 
-SETTLING_S = 3.0
-_NEWS = 0.15  # The share of a frame's information that is new: frames repeat one another's errors.
+# How much each grows in somebody who is one standard deviation stouter than usual.
 _STOUTNESS = {
     "belly": 0.15,
     "trunk width": 0.12,
@@ -19,7 +19,7 @@ _STOUTNESS = {
 }
 _STOUTNESS |= dict.fromkeys(("chest girth", "waist girth", "hip girth"), 0.2)
 _TOGETHER = np.array([_STOUTNESS.get(name, 0.0) for name in body.SHAPES])  # Girths grow together.
-_APART = np.r_[1.5, np.full(len(_TOGETHER) - 1, 0.5)] / SHAPE_PRECISION
+_APART = np.r_[SIZING.size_variance, np.full(len(_TOGETHER) - 1, SIZING.own_variance)] / SHAPE_PRECISION
 _AMONG_PEOPLE = np.linalg.inv(np.diag(_APART) + np.outer(_TOGETHER, _TOGETHER))
 
 
@@ -30,20 +30,20 @@ class Size:
 
     @property
     def settled(self) -> bool:
-        return self._seconds >= SETTLING_S
+        return self._seconds >= SIZING.settling_s
 
     def learn(self, state: Floats, fit: Fit, elapsed: float) -> None:
         """Adds what the frame says of the shape whatever the pose: the Schur complement of its information."""
         pose, shape = slice(0, body.SHAPE.start), body.SHAPE
-        held = fit.information[pose, pose] + 5 * np.eye(body.SHAPE.start)
+        held = fit.information[pose, pose] + SIZING.pose_precision * np.eye(body.SHAPE.start)
         told = fit.information[shape, shape] - fit.information[shape, pose] @ np.linalg.solve(
             held, fit.information[pose, shape]
         )
         # The fit is the mode of the prior and the whole frame; take from it the frame's own pull.
         own_pull = (self.prior.precision + told) @ state[shape] - self.prior.pull
-        share = _NEWS * min(elapsed * 30, 3)
+        share = SIZING.new_information * (min(elapsed, SIZING.longest_frame_s) * TRACKING.usual_fps)
         self.prior = Prior(self.prior.precision + share * told, self.prior.pull + share * own_pull)
-        self._seconds += min(elapsed, 0.1)
+        self._seconds += min(elapsed, SIZING.longest_frame_s)
 
     @property
     def shape(self) -> Floats:

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from ...config.camera import Camera, Floats
-from ...kernels.articulated import draw_capsules, nearest_capsules
-from ...kernels.masks import Packed, unpack
+from ...kernels.body.articulated import draw_capsules, nearest_capsules
+from ...kernels.pictures.masks import Packed, unpack
 from .. import body
 from ..templates import in_cylinders, turn_towards
 from ..vectors import unit

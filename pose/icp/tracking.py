@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.articulated import Evidence, nearest_capsules
-from ...kernels.solid import Solid
+from ...kernels.body.articulated import Evidence, nearest_capsules
+from ...kernels.body.solid import Solid
 from .. import body
 from ..fitting import SHAPE_PRECISION, best_rotation, prior_around, with_postures, wrapped
 from ..postures import shipped_postures

@@ -3,9 +3,9 @@
 from ...config.camera import Floats
 from .. import body
 from ..fitting import fit_targets
+from ..observation import Observation
 from ..postures import shipped_postures
 from ..recovering import Recovering, first_shape
-from ..sight import Sight
 from .filter import BodyFilter
 from .growing import locate_parts
 
@@ -13,13 +13,13 @@ _CELL_M = 0.032
 
 
 class KalmanEstimator(Recovering[BodyFilter]):
-    def start(self, sight: Sight, shape: Floats | None) -> BodyFilter:
-        cells, masses = sight.solid.cells(0.05)
-        shape = first_shape(cells, sight.solid.volume_m3) if shape is None else shape
-        targets = locate_parts(sight.solid, cells, masses, 1 + float(shape[0]))
+    def start(self, observation: Observation, shape: Floats | None) -> BodyFilter:
+        cells, masses = observation.solid.cells(0.05)
+        shape = first_shape(cells, observation.solid.volume_m3) if shape is None else shape
+        targets = locate_parts(observation.solid, cells, masses, 1 + float(shape[0]))
         track = BodyFilter(fit_targets(body.POINT_MIXES, targets, shipped_postures(), shape).parameters)
-        track.track(*sight.solid.cells(_CELL_M), elapsed=1.0, rounds=8)
+        track.track(*observation.solid.cells(_CELL_M), elapsed=1.0, rounds=8)
         return track
 
-    def advance(self, track: BodyFilter, sight: Sight, elapsed: float) -> None:
-        track.track(*sight.solid.cells(_CELL_M), elapsed)
+    def advance(self, track: BodyFilter, observation: Observation, elapsed: float) -> None:
+        track.track(*observation.solid.cells(_CELL_M), elapsed)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.articulated import nearest_capsules
+from ...kernels.body.articulated import nearest_capsules
 from .. import body
 from ..fitting import wrapped
 from ..postures import shipped_postures

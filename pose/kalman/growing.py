@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.solid import Solid
+from ...kernels.body.solid import Solid
 from .. import body
 from ..templates import DIRECTIONS, in_cylinders, turn_towards
 from ..vectors import across, cross, distances, dot, unit

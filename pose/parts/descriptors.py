@@ -6,13 +6,18 @@ from typing import Self
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.articulated import shape_contexts
-from ...kernels.solid import Solid
+from ...kernels.body.articulated import shape_contexts
+from ...kernels.body.solid import Solid
 
 SECTORS, RINGS, LAYERS = 16, 3, 10
 CONTEXT_FEATURES = 130 + 5
 _TYPICAL_M3 = 0.095
 _CELL_M = 0.062
+
+
+def scale_of(solid: Solid) -> float:
+    """The person's size over an adult's, judged by volume."""
+    return (solid.volume_m3 / _TYPICAL_M3) ** (1 / 3)
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Cloud:
 
     @classmethod
     def of(cls, solid: Solid) -> Self:
-        scale = (solid.volume_m3 / _TYPICAL_M3) ** (1 / 3)
+        scale = scale_of(solid)
         points, volumes = solid.cells(_CELL_M * scale)
         masses = volumes / volumes.sum()
         centre = masses @ points

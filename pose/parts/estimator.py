@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.articulated import Fit
+from ...kernels.body.articulated import Fit
 from ...protocol.messages import Person
 from .. import body
 from ..fitting import fit_targets
+from ..observation import Observation
 from ..postures import shipped_postures
 from ..reporting import LOST, agreement, capsules_at, person_of
-from ..sight import Sight
 from . import anatomy
 from .classifier import Centres, Classifier
 from .descriptors import Cloud
@@ -41,8 +41,8 @@ class PartsEstimator:
         self._shapes: list[Floats] = []
         self.capsules: Floats | None = None
 
-    def follow(self, sight: Sight) -> Person:
-        cloud = Cloud.of(sight.solid)
+    def follow(self, observation: Observation) -> Person:
+        cloud = Cloud.of(observation.solid)
         shape = np.mean(self._shapes, axis=0) if len(self._shapes) >= SIZING_FRAMES else None
         headings, found = self._classifier.headings(cloud.points, cloud.masses), []
         for heading, probability in headings[: 1 if headings[0][1] > _SURE_HEADING else 2]:
@@ -53,7 +53,7 @@ class PartsEstimator:
         state = fit.parameters.copy()
         state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, 0.4)
         capsules = capsules_at(state)
-        confidence = agreement(capsules, sight.solid, cloud.centre + cloud.scale * cloud.points) * (
+        confidence = agreement(capsules, observation.solid, cloud.centre + cloud.scale * cloud.points) * (
             1 - fit.target_cost / 2
         )
         trusted = confidence > _TRUSTED

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
-from ...kernels.articulated import Evidence, Outlines, trace_outlines
-from ...kernels.masks import Packed, unpack
-from ...kernels.rig import Rig
+from ...kernels.body.articulated import Evidence, Outlines, trace_outlines
+from ...kernels.hull.rig import Rig
+from ...kernels.pictures.masks import Packed, unpack
 from ...protocol.messages import Person
 from .. import body
 from ..fitting import SHAPE_PRECISION, prior_around, turned, with_postures, wrapped
+from ..observation import Frame
 from ..postures import shipped_postures
 from ..reporting import capsules_at, person_of
-from ..sight import Frame
 from ..vectors import dot, turn_between, unit
 from .distance import FILL, SIDES
 from .filtering import TreeFilter

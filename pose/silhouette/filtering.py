@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
-from ...kernels.articulated import nearest_capsules
+from ...kernels.body.articulated import nearest_capsules
 from .. import body
 from .distance import SIDES, Observed
 from .tree import SilhouetteTree, circles_of

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...config.camera import Camera, Floats
 from ...config.errors import InputError
 from ...config.rotations import rotation_matrices, rotation_vectors
-from ...kernels.articulated import draw_capsules
+from ...kernels.body.articulated import draw_capsules
 from .. import body
 from ..clusters import k_means
 from ..models import Arrays, damaged, load_model

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...kernels.solid import Paths, Probe, Solid, Vector
+from ...kernels.body.solid import Paths, Probe, Solid, Vector
 from .proportions import ADULT_HULL_M3, ADULT_PATH_M
 
 Path = list[int]

@@ -3,9 +3,9 @@
 import math
 
 from ...config.camera import Floats
-from ...kernels.solid import Solid, Vector
+from ...kernels.body.solid import Solid, Vector
 from ...protocol.messages import EXTREMITIES, LabelledTree, Person, Point
-from ..sight import Sight
+from ..observation import Observation
 from .branches import Tree, build_tree, prune
 from .extremities import find_extremities
 from .limbs import Limbs, carry_out, segment_limbs
@@ -23,8 +23,8 @@ class TreeEstimator:
         self._memory = Memory()
         self.capsules: Floats | None = None
 
-    def follow(self, sight: Sight) -> Person:
-        return self.estimate(sight.solid, sight.time, sight.with_tree)
+    def follow(self, observation: Observation) -> Person:
+        return self.estimate(observation.solid, observation.time, observation.with_tree)
 
     def estimate(self, solid: Solid, time: float, with_tree: bool = False) -> Person:
         memory = self._memory

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 
-from ...kernels.solid import Vector
+from ...kernels.body.solid import Vector
 from . import proportions as ideal
 from .branches import Path, Tip, Tree
 from .extremities import Choice

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ...kernels.solid import Vector
+from ...kernels.body.solid import Vector
 
 HEAD, LEFT_HAND, LEFT_FOOT = 0, 1, 3
 """Each right one follows its left one."""

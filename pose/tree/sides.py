@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...kernels.solid import Vector
+from ...kernels.body.solid import Vector
 from . import proportions as ideal
 from .branches import Path, Tip, Tree
 from .extremities import Choice

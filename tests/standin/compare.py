@@ -5,10 +5,10 @@ from contextlib import closing
 
 import numpy as np
 
-from hullcap.kernels import runs
-from hullcap.kernels.backend import Scheme
 from hullcap.kernels.cpu import CpuBackend
 from hullcap.kernels.cuda import CudaBackend
+from hullcap.kernels.hull import runs
+from hullcap.kernels.thinning.scheme import Scheme
 from scenes import random_scene, random_volume
 
 cpu, voxels = CpuBackend(), 0

@@ -1,0 +1,1 @@
+"""Finding and checking where the cameras are."""

@@ -1,0 +1,104 @@
+"""`hullcap check`: how well each camera agrees with the rest, and what is wrong with one that does not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, islice
+
+import numpy as np
+
+from ..capture.listing import Pictures
+from ..capture.playback import Views, frames_of, shifted
+from ..capture.takes import Take
+from ..config.camera import Camera
+from ..volume.reconstruction import Reconstructor
+
+SAMPLES = 6
+LEAST_SHIFT_PX = 4
+_FINE_M, _COARSE_M = 0.007, 0.025
+_AGREES = 0.85
+
+
+@dataclass(frozen=True)
+class Findings:
+    coverage: dict[str, float]
+    """The share of each camera's silhouettes that the hull explains."""
+    problems: list[str]
+
+
+def sample_frames(take: Take) -> list[Views]:
+    """A few frames from all over the take in which every camera has a picture, the fullest first."""
+    step = max(1, (take.frames or 300) // SAMPLES)
+    if all(isinstance(clip, Pictures) for clip in take.clips) and not any(
+        f.segmenting or f.offset for f in take.studio.feeds
+    ):
+        clips = [Pictures(c.files[::step], c.times[::step], c.period) for c in take.clips if isinstance(c, Pictures)]
+        take, step = replace(take, clips=clips), 1
+    frames = list(islice(frames_of(take), 0, 2 * SAMPLES * step, step))
+    frames.sort(key=lambda views: -sum(bool(view.bits) for view in views.values()))
+    return [views for views in frames[:SAMPLES] if len(views) >= 2 and any(view.bits for view in views.values())]
+
+
+class _Rig:
+    """Carves the sample with some cameras left out, moved or exchanged."""
+
+    def __init__(self, cameras: Sequence[Camera], frames: list[Views], voxel_size_m: float) -> None:
+        self._frames, self._reconstructor = frames, Reconstructor(cameras, voxel_size_m)
+
+    def coverage(self, frames: list[Views] | None = None) -> dict[str, float]:
+        shares: dict[str, list[float]] = {}
+        for views in frames or self._frames:
+            found = self._reconstructor.coverage(views, self._reconstructor.carve(views)) if len(views) > 1 else {}
+            for name, share in found.items():
+                shares.setdefault(name, []).append(share if views[name].bits else 0.0)
+        return {name: float(np.mean(own)) for name, own in shares.items()}
+
+    def score(self, frames: list[Views] | None = None) -> float:
+        return float(np.mean(list(self.coverage(frames).values()) or [0]))
+
+    def without(self, name: str) -> float:
+        return self.score([{other: view for other, view in views.items() if other != name} for views in self._frames])
+
+    def exchanged(self, a: str, b: str) -> float:
+        frames = [views | {a: views[b], b: views[a]} for views in self._frames if a in views and b in views]
+        return self.score(frames) if frames and frames[0][a].size == frames[0][b].size else 0.0
+
+    def shifted(self, name: str, step: tuple[int, int]) -> float:
+        frames = []
+        for views in (views for views in self._frames if name in views):
+            frames.append(views | {name: shifted(views[name], step)})
+        return self.score(frames)
+
+
+def examine(cameras: Sequence[Camera], frames: list[Views]) -> Findings:
+    fine, coarse = _Rig(cameras, frames[:3], _FINE_M), _Rig(cameras, frames, _COARSE_M)
+    names = [camera.name for camera in cameras if any(camera.name in views for views in frames[:3])]
+    coverage, score, problems = _Rig(cameras, frames, 0.0156).coverage(), coarse.score(), []
+    if score < _AGREES:
+        best, a, b = max((coarse.exchanged(a, b), a, b) for a, b in combinations(names, 2))
+        if best > max(score + 0.1, 0.75):
+            return Findings(coverage, [f"{a} and {b} seem to be swapped: exchanged, the views agree {best:.0%}"])
+    if len(names) > 3:
+        sharp = fine.score()
+        for name in sorted(names, key=lambda name: -fine.without(name))[:2]:
+            (x, y), gained = _best_shift(fine, name, sharp)
+            if np.hypot(x, y) >= LEAST_SHIFT_PX and gained - sharp > 0.3 * (1 - sharp) + 0.002 and gained > 0.75:
+                where = f"{abs(x)} {'left' if x > 0 else 'right'}, {abs(y)} {'up' if y > 0 else 'down'}"
+                return Findings(
+                    coverage, [f"{name} is about {np.hypot(x, y):.0f} pixels off ({where}); has it been knocked?"]
+                )
+            if score < _AGREES and not problems and (rest := coarse.without(name)) > max(score + 0.15, 0.75):
+                problems.append(f"{name} disagrees with the others, which agree {rest:.0%} without it")
+    if score < 0.7 and not problems:
+        problems.append("the views do not agree: check the calibration, the cameras' names, their timing and the masks")
+    return Findings(coverage, problems)
+
+
+def _best_shift(rig: _Rig, name: str, score: float) -> tuple[tuple[int, int], float]:
+    """A compass search for the move of one camera's silhouettes that lets the hull explain most."""
+    x, y = 0, 0
+    for step in (24, 12, 12, 6, 6, 3, 2, 1):
+        moves = [(x + step, y), (x - step, y), (x, y + step), (x, y - step)]
+        best, move = max((rig.shifted(name, move), move) for move in moves)
+        if best > score:
+            score, (x, y) = best, move
+    return (x, y), score

@@ -1,0 +1,1 @@
+"""Measurements of a carved body, and the articulated body that is fitted to it."""

@@ -1,0 +1,152 @@
+"""An articulated body of tapered capsules: posing it, and fitting it to targets, points and outlines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config.camera import Floats
+from .. import _native
+from ..hull.views import Scene
+
+Outlines = _native.Outlines
+
+
+class Prior(NamedTuple):
+    """A Gaussian on the parameters, in information form, so that priors add."""
+
+    precision: Floats
+    pull: Floats
+    """The precision times the mean."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a fit is to explain. A weight is one over a variance, in square metres."""
+
+    mixes: Floats | None = None
+    """(n, markers): each target's place on the body, as a weighted sum of markers."""
+    targets: Floats | None = None
+    """(n, 4): where that place should be, and its weight."""
+    points: Floats | None = None
+    """(m, 3): to lie on the body's surface, or else within it."""
+    on_surface: bool = False
+    point_weight: float = 0.0
+    outlines: Outlines | None = None
+    outline_weight: float = 0.0
+
+
+class Fit(NamedTuple):
+    """Each cost is a mean, from 0 for no error to 1 for errors well over 4 cm."""
+
+    parameters: Floats
+    information: Floats
+    """(free, free): what the evidence alone says of the parameters."""
+    capsule_costs: Floats
+    """Of the outlines, by capsule."""
+    outline_cost: float
+    stray_cost: float
+    """Of the body where it leaves the silhouettes."""
+    point_cost: float
+    target_cost: float
+    collision_cost: float
+
+
+def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:
+    return (
+        np.zeros((0, *row), np.float32)
+        if values is None
+        else np.ascontiguousarray(values, np.float32).reshape(-1, *row)
+    )
+
+
+class Linkage:
+    """Its parameters are the root's position, then one for each of `angles`, then the shape.
+
+    `offsets` (bones, 1 + shapes, 3) holds each bone's joint in its parent's frame, then its change with each shape
+    parameter. `markers` (markers, 1 + shapes, 4) does the same for balls (x, y, z, radius) on `marker_bones`; the first
+    of them are the capsules' ends, in pairs. An angle is a component (bone, axis) of a joint's rotation vector.
+    """
+
+    def __init__(
+        self,
+        parents: Sequence[int],
+        offsets: Floats,
+        marker_bones: Sequence[int],
+        markers: Floats,
+        capsules: int,
+        angles: Sequence[tuple[int, int]],
+        limits: Floats,
+        colliding: Sequence[tuple[int, int]],
+    ) -> None:
+        tables = (parents, offsets.astype(np.float32), marker_bones, markers.astype(np.float32))
+        self._native = _native.Skeleton(*tables, capsules, angles, limits.tolist(), colliding)
+        self._markers, self.size = len(marker_bones), 2 + len(angles) + offsets.shape[1]
+
+    def pose(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The markers (..., markers, 4) and each bone's rotation in the world (..., bones, 3, 3)."""
+        markers, turns, _ = self._native.pose(parameters.reshape(-1, self.size), False)
+        batch = parameters.shape[:-1]
+        return markers.reshape(*batch, -1, 4), turns.reshape(*batch, -1, 3, 3).swapaxes(-1, -2)
+
+    def jacobian(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The markers, and their slopes (markers, 4, parameters)."""
+        markers, _, slopes = self._native.pose(parameters[None], True)
+        return markers, slopes.reshape(self._markers, 4, -1)[..., : self.size]
+
+    def variances(self, parameters: Floats, information: Floats, first_marker: int) -> Floats:
+        """Of the markers' places from the first given on, with this information (n, n) on the first n parameters."""
+        return self._native.variances(parameters, information, first_marker)
+
+    def fit(
+        self,
+        start: Floats,
+        prior: Prior,
+        evidence: Evidence,
+        steps: int,
+        scales: tuple[float, float],
+        free: int | None = None,
+    ) -> Fit:
+        """Damped Gauss-Newton steps on the first `free` parameters, within the limits and without collisions.
+
+        The loss is Cauchy's, on a scale in metres that shrinks from the first of `scales` to the second.
+        """
+        free = free or self.size
+        given = (singles(evidence.mixes, self._markers), singles(evidence.targets, 4), singles(evidence.points, 3))
+        numbers = (evidence.point_weight, evidence.outline_weight, *scales)
+        found = self._native.fit(start, *prior, *given, evidence.on_surface, evidence.outlines, numbers, steps, free)
+        return Fit(found[0], found[1].reshape(free, free), *found[2:])
+
+
+def trace_outlines(scene: Scene, person: Floats, others: Floats | None, spacing_m: float) -> Outlines:
+    """Points on the silhouettes' edges that fall within the balls (n, 4) of `person`.
+
+    The scene's voxels must be metres. `others` (capsules, 2, 4) are other people, who claim the points nearest them.
+    """
+    return Outlines(scene.views, scene.bits, singles(person, 4), singles(others, 4), spacing_m)
+
+
+def nearest_capsules(points: Floats, capsules: Floats) -> tuple[NDArray[np.int32], Floats, Floats]:
+    """For each point: the capsule whose surface is nearest, how far along it, and the distance, negative inside."""
+    return _native.nearest_capsules(singles(points, 3), singles(capsules, 4))
+
+
+def shape_contexts(places: Floats, points: Floats, masses: Floats) -> Floats:
+    """(places, 130): the mass around each place, by distance, azimuth and elevation. See native/proximity.hpp."""
+    return _native.shape_contexts(singles(places, 3), singles(points, 3), masses.astype(np.float32))
+
+
+def draw_capsules(circles: Floats, size: tuple[int, int]) -> NDArray[np.uint8]:
+    """Pictures (n, rows, columns) of ones and zeros, from capsules (n, capsules, 2, 3) as x, y and radius."""
+    pictures = np.zeros((len(circles), size[1], size[0]), np.uint8)
+    _native.draw_capsules(pictures, np.ascontiguousarray(circles, np.float32))
+    return pictures
+
+
+def draw_mesh(corners: Floats, faces: NDArray[np.int32], size: tuple[int, int]) -> NDArray[np.uint8]:
+    """A closed mesh's silhouette, from its corners (n, 2) in pixels."""
+    picture = np.zeros(size[::-1], np.uint8)
+    _native.draw_triangles(picture, singles(corners, 2), faces)
+    return picture

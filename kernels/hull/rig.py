@@ -1,0 +1,41 @@
+"""A studio's cameras, fitted to their pictures and ready for the kernels."""
+
+from collections.abc import Mapping, Sequence
+
+from ...config.camera import Camera
+from ..pictures.masks import Packed
+from .views import Rule, Scene, lens_of, scene_of
+
+_NO_VOXELS = Rule((0, 0, 0), (0, 0, 0), 0)
+
+
+class Rig:
+    def __init__(self, cameras: Sequence[Camera]) -> None:
+        self._calibrated = {camera.name: camera for camera in cameras}
+        self.cameras = dict(self._calibrated)
+        self._lenses: dict[tuple[str, tuple[int, int] | None, float], bytes] = {}
+
+    def fits(self, masks: Mapping[str, Packed]) -> bool:
+        return all(self.cameras[name].size == mask.size for name, mask in masks.items())
+
+    def meet(self, masks: Mapping[str, Packed]) -> None:
+        """Fits each camera to its picture's size. Raises InputError if that cannot be its."""
+        for name, mask in masks.items():
+            if self.cameras[name].size != mask.size:
+                self.cameras[name] = self._calibrated[name].for_pictures(mask.size, "a silhouette")
+
+    def prepare(self, voxel_size_m: float = 1.0) -> None:
+        """Does the first scene's slow work now, for pictures of the calibrated sizes."""
+        for name, camera in self.cameras.items():
+            if camera.size:
+                self._lens(name, voxel_size_m)
+
+    def _lens(self, name: str, voxel_size_m: float) -> bytes:
+        key = (name, self.cameras[name].size, voxel_size_m)
+        if key not in self._lenses:
+            self._lenses[key] = lens_of(self.cameras[name], voxel_size_m)
+        return self._lenses[key]
+
+    def scene(self, masks: Mapping[str, Packed], voxel_size_m: float = 1.0, rule: Rule = _NO_VOXELS) -> Scene:
+        self.meet(masks)
+        return scene_of([self._lens(name, voxel_size_m) for name in masks], list(masks.values()), rule)

@@ -1,0 +1,1 @@
+"""Loops over pixels: packed masks, and background subtraction."""

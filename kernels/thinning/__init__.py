@@ -1,0 +1,1 @@
+"""From a body's voxels to its skeleton."""

@@ -1,0 +1,107 @@
+"""Measurements of the whole running server."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import cv2
+
+from ...capture.listing import Pictures
+from ...capture.takes import open_take
+from ...config.machine import ONE_THREAD, cores
+from ...protocol import Subscriber
+from ...protocol.errors import NoAnswer
+from .rows import Row
+from .subject import Subject
+
+_STEADY_FRAMES = 1500
+
+
+def memory_rows(subject: Subject) -> Iterator[Row]:
+    """Each kind of worker's peak, against its limit, and again over a take ten times as long."""
+    peaks, seconds = [], []
+    for loops in (1, 10):
+        began = time.monotonic()
+        reports = subject.replay(subject.take, voxel_mm=1e3 * subject.voxel_size_m, loops=loops).values()
+        seconds.append(time.monotonic() - began)
+        peaks.append(
+            {
+                kind: max(report.gauges["peak_memory_mb"] for report in reports if report.worker.startswith(kind))
+                for kind in ("camera", "volume", "pose")
+            }
+        )
+    once, ten_times = peaks
+    for kind, peak in once.items():
+        yield Row(f"{kind} worker's memory", peak, "the limit", 150 if kind == "camera" else 400, 1, "MB", True)
+        yield Row(f"{kind} worker's memory, 10 loops", ten_times[kind], "1 loop", peak, 1.05, "MB", True)
+    yield Row("replay, 10 loops", seconds[1], "1 loop", seconds[0], 10, "s", True)
+
+
+def _arrivals(subject: Subject, take: Path, frames: int, *options: str) -> list[float]:
+    """The seconds from the command to each pose's arrival at a subscriber."""
+    endpoint = f"ipc://{subject.scratch}/poses"
+    command = [sys.executable, "-P", "-m", "hullcap.server", "replay", take, "--backend", "cpu", *options]
+    command += ["--voxel", str(1e3 * subject.voxel_size_m), "--publish", endpoint, "--wait-for-subscribers", "1"]
+    with Subscriber(endpoint) as poses:
+        began, arrivals = time.monotonic(), []
+        with subprocess.Popen([*command, "--loop", "1000000"], stderr=subprocess.DEVNULL) as server:
+            try:
+                while len(arrivals) < frames:
+                    if not poses.receive(60):
+                        raise NoAnswer("the server under test gave no pose")
+                    arrivals.append(time.monotonic() - began)
+            finally:
+                server.terminate()
+    return arrivals
+
+
+def _steady_ms(arrivals: list[float]) -> float:
+    """Leaves out the first fifth, in which queues that filled during start-up run empty."""
+    first = len(arrivals) // 5
+    return 1e3 * (arrivals[-1] - arrivals[first]) / (len(arrivals) - 1 - first)
+
+
+def _bare_start_s(count: int) -> float:
+    began = time.monotonic()
+    command = [sys.executable, "-c", "import numpy, cv2, zmq"]
+    for process in [subprocess.Popen(command, env=os.environ | ONE_THREAD) for _ in range(count)]:
+        process.wait()
+    return time.monotonic() - began
+
+
+def _decoding_s(files: list[str]) -> float:
+    cv2.setNumThreads(1)
+    began = time.monotonic()
+    with ThreadPoolExecutor(cores()) as pool:
+        for _ in pool.map(partial(cv2.imread, flags=cv2.IMREAD_GRAYSCALE), files):
+            pass
+    return time.monotonic() - began
+
+
+def throughput_rows(subject: Subject) -> Iterator[Row]:
+    recording = subject.scratch / "take.hullcap"
+    subject.replay(subject.take, record=recording, estimator="tree")
+    for estimator, target in (("tree", 40), ("fused", 20)):
+        frame_ms = _steady_ms(_arrivals(subject, recording, _STEADY_FRAMES, "--estimator", estimator))
+        yield Row(
+            f"server from a recording, {estimator}", frame_ms, "NumPy and scikit-image", subject.baseline_ms, target
+        )
+
+
+def picture_rows(subject: Subject) -> Iterator[Row]:
+    take = open_take(subject.take)
+    processes = len(take.clips) + 3
+    starts = [(_arrivals(subject, subject.take, 1)[0], _bare_start_s(processes)) for _ in range(5)]
+    ours, bare = map(median, zip(*starts, strict=True))
+    yield Row("command to first pose", ours, f"{processes} bare Pythons", bare, 1.5, "s", True)
+    clips = [clip for clip in take.clips if isinstance(clip, Pictures)]
+    if take.frames and len(clips) == len(take.clips):
+        decoding_ms = 1e3 * _decoding_s([str(file) for clip in clips for file in clip.files]) / take.frames
+        frame_ms = _steady_ms(_arrivals(subject, subject.take, max(300, 2 * take.frames)))
+        yield Row("server from pictures", frame_ms, "only decoding them", decoding_ms, 1.25, at_most=True)

@@ -1,1 +1,0 @@
-"""Calibrating a rig from videos of a ChArUco board."""

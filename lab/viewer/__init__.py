@@ -1,1 +1,0 @@
-"""The viewer: scenes drawn in a browser, on viser. It knows nothing of sockets."""

@@ -1,0 +1,5 @@
+"""Several people: which part of the hull is whose, and their ids."""
+
+from .tracking import Crowd
+
+__all__ = ["Crowd"]

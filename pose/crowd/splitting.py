@@ -1,0 +1,97 @@
+"""Divides a hull that holds several people, and finds the parts of a hull that are nobody."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.solid import Solid
+from ...kernels.hull.comparing import claims
+from ...kernels.hull.rig import Rig
+from ...kernels.hull.runs import voxels_of
+from ...kernels.pictures.masks import Packed
+from ..vectors import length
+from .options import SPLITTING, TRACKS
+
+
+def divide(solid: Solid, bodies: Sequence[Floats], bare_m: float = np.inf) -> list[Solid | None]:
+    """Gives each voxel to the nearest of some bodies, each (capsules, 2, 4).
+
+    A voxel that is farther than `bare_m` from all goes to every body within reach, since it may be a limb that one
+    of them has lost.
+    """
+    voxels = voxels_of(solid.runs)
+    points = voxels * np.float32(solid.voxel_size_m)
+    gaps = np.array([nearest_capsules(points, capsules)[2] for capsules in bodies])
+    least = gaps.min(0)
+    owned = (gaps == least) | ((least > bare_m) & (gaps < TRACKS.limb_m))
+    return [Solid.largest_of(voxels[own], solid.voxel_size_m) for own in owned]
+
+
+def upright_people(solid: Solid) -> list[Solid]:
+    """Splits a hull of people who are not yet followed, as long as each half has a trunk and a head of its own."""
+    cells, masses = solid.cells(SPLITTING.cell_m)
+    floor, height = cells[:, 2].min(), np.ptp(cells[:, 2])
+    flat = cells[:, :2] - masses @ cells[:, :2] / masses.sum()
+    side = flat @ np.linalg.eigh((flat * masses[:, None]).T @ flat)[1][:, 1] > 0
+    centres = np.zeros((2, 2))
+    for _ in range(SPLITTING.rounds):  # Two-means on the floor.
+        if side.all() or not side.any():
+            return [solid]
+        centres = np.array([np.average(cells[half, :2], 0, masses[half]) for half in (side, ~side)])
+        side = (cells[:, :2] - centres.mean(0)) @ (centres[0] - centres[1]) > 0
+    heads, trunks = [], []
+    levels = (cells[:, 2] - floor) / (height + 1e-6)
+    for half in (side, ~side):
+        layers = np.bincount((levels[half] * SPLITTING.layers).astype(int), masses[half], SPLITTING.layers)
+        if layers[: SPLITTING.layers - 1].min() < SPLITTING.least_layer_m3 or layers.sum() < SPLITTING.least_half_m3:
+            return [solid]
+        top = half & (cells[:, 2] > cells[half, 2].max() - SPLITTING.head_m)
+        if masses[top].sum() > SPLITTING.head_m3 + SPLITTING.heads_share * layers.sum():
+            return [solid]
+        heads.append(np.average(cells[top, :2], 0, masses[top]))
+        trunk = half & (
+            np.abs(levels - (SPLITTING.trunk_layer + 0.5) / SPLITTING.layers) <= 0.5 / SPLITTING.layers + 1e-6
+        )
+        trunks.append(np.average(cells[trunk, :2], 0, masses[trunk]))
+    pairs = (centres, SPLITTING.centres_apart_m), (trunks, SPLITTING.trunks_apart_m), (heads, SPLITTING.heads_apart_m)
+    if any(length(pair[0] - pair[1]) < least_m for pair, least_m in pairs):
+        return [solid]
+    posts = [
+        np.array([[[*centre, floor, 0], [*head, floor + height, 0]]])
+        for centre, head in zip(centres, heads, strict=True)
+    ]
+    return [person for half in divide(solid, posts) if half for person in upright_people(half)]
+
+
+def could_be_person(solid: Solid) -> bool:
+    extent = max(np.ptp(solid.runs[:, 0]), np.ptp(solid.runs[:, 1]), solid.runs[:, 3].max() - solid.runs[:, 2].min())
+    return (
+        solid.volume_m3 >= SPLITTING.least_person_m3 and float(extent) * solid.voxel_size_m >= SPLITTING.least_person_m
+    )
+
+
+def without_ghosts(
+    solids: list[Solid], suspects: Sequence[Solid], rig: Rig, masks: Mapping[str, Packed]
+) -> list[Solid]:
+    """Tests the suspects among the solids, in turn.
+
+    A ghost stands where other people's silhouettes happen to cross, so without it they are explained as well.
+    """
+    if not suspects or not masks or not 1 < len(solids) <= 64:
+        return solids
+    views = claims(rig.scene(masks, solids[0].voxel_size_m), [solid.runs for solid in solids])
+    present = (1 << len(solids)) - 1
+    for bit in (1 << solids.index(suspect) for suspect in suspects):
+        shares = sorted(_own_share(counts, bit, present) for counts in views)
+        if present != bit and shares[-min(2, len(shares))] < TRACKS.own_share:
+            present ^= bit
+    return [solid for index, solid in enumerate(solids) if present >> index & 1]
+
+
+def _own_share(counts: dict[int, int], body: int, present: int) -> float:
+    """Of the silhouette that a body explains, the share that no other does."""
+    own = sum(count for bodies, count in counts.items() if bodies & present == body)
+    explained = sum(count for bodies, count in counts.items() if bodies & body)
+    return own / (explained + 1e-3 * sum(counts.values()) + 1e-9)

@@ -1,0 +1,106 @@
+"""Where hypotheses come from: the part classifier, the skeleton tree, and the usual confusions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.solid import Solid
+from .. import body
+from ..parts import anatomy
+from ..parts.classifier import Centres, Classifier
+from ..parts.descriptors import Cloud, about_z
+from ..reporting import capsules_at
+from ..tree import TreeEstimator
+from ..vectors import cross, turn_between
+from .options import CHALLENGE, CHOICE, SEARCH
+
+_UP = np.array([0.0, 0, 1])
+_PARTS = list(anatomy.PARTS)
+LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
+LOWER_LEG, LOWER_ARM = LEG[1:], ARM[2:]
+
+
+def frame_of(state: Floats) -> Floats:
+    """The person's frame for the classifier, which has learned only people who are more or less upright."""
+    points = body.LINKAGE.pose(state)[0][body.FIRST_POINT :, :3]
+    at = {name: points[index] for name, index in body.POINT_INDEX.items()}
+    left = at["left_hip"] - at["right_hip"] + at["left_shoulder"] - at["right_shoulder"]
+    up = at["neck"] - (at["left_knee"] + at["right_knee"]) / 2
+    tilt = np.eye(3) if up[2] > SEARCH.least_upright * np.linalg.norm(up) else turn_between(_UP, up)
+    ahead = cross(left @ tilt, _UP)
+    return tilt @ about_z(float(np.arctan2(ahead[1], ahead[0])))
+
+
+def all_frames(classifier: Classifier, cloud: Cloud, thorough: bool) -> Iterator[Floats]:
+    """Front and back; and if `thorough`, each way along the hull's length, for people who lie or are upside down."""
+    tilts = [np.eye(3)]
+    if thorough:
+        axis = np.linalg.eigh((cloud.points * cloud.masses[:, None]).T @ cloud.points)[1][:, 2]
+        tilts += [turn_between(_UP, up) for up in (axis, -axis) if up[2] < SEARCH.near_upright]
+    for tilt in tilts:
+        for heading, _ in classifier.headings(cloud.points @ tilt, cloud.masses):
+            yield tilt @ about_z(heading)
+
+
+def with_extremities(targets: Floats, solid: Solid) -> Floats:
+    """Where the skeleton tree has labelled this frame and agrees on the head, its tips replace the classifier's."""
+    person = TreeEstimator().estimate(solid, 0.0)
+    head = targets[_PARTS.index("head"), :3]
+    if not person.valid or np.linalg.norm(head - person.extremities["head"]) > SEARCH.same_head_m:
+        return targets
+    targets = targets.copy()
+    for kind in ("hand", "foot"):  # Only the classifier knows which way this hypothesis faces.
+        rows = [_PARTS.index(f"{side}_{kind}") for side in ("left", "right")]
+        tips = np.array([person.extremities[f"{side}_{kind}"] for side in ("left", "right")])
+        tips = min((tips, tips[::-1]), key=lambda order: np.linalg.norm(order - targets[rows, :3], axis=1).sum())
+        targets[rows, :3], targets[rows, 3] = tips, targets[:, 3].max()
+    return targets
+
+
+def loose_end(state: Floats, solid: Solid) -> Floats | None:
+    """The thin piece of skeleton that the body leaves most bare: a hand or a foot that it has lost."""
+    nodes = solid.nodes
+    gaps = nearest_capsules(nodes, capsules_at(state))[2]
+    outside = np.flatnonzero(gaps > CHALLENGE.bare_m).tolist()
+    bare = [node for node in outside if solid.probe.depth(node) < CHALLENGE.thin_m]
+    return nodes[bare[np.argmax(gaps[bare])]] if bare else None
+
+
+def reaching_for(end: Floats, state: Floats) -> Iterator[Floats]:
+    """Targets that send a hand or a foot to a place, for the two nearest limbs that are long enough."""
+    centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+    gaps, scale = np.linalg.norm(centres - end, axis=1), 1 + state[body.SHAPE.start]
+    able = [
+        (gaps[_PARTS.index(f"{side}_{limb[-1]}")], side, limb)
+        for side in ("left", "right")
+        for limb, root, reach in ((ARM, "shoulder", CHALLENGE.arm_m), (LEG, "hip", CHALLENGE.leg_m))
+        if gaps[_PARTS.index(f"{side}_{root}")] < reach * scale
+    ]
+    travel_m = {ARM: CHALLENGE.hand_travel_m, LEG: CHALLENGE.foot_travel_m}
+    for _, side, limb in sorted(entry for entry in able if entry[0] < travel_m[entry[2]])[:2]:
+        targets = np.c_[
+            centres, [CHALLENGE.held_weight * (name.removeprefix(f"{side}_") not in limb) for name in _PARTS]
+        ]
+        targets[_PARTS.index(f"{side}_{limb[-1]}")] = *end, CHALLENGE.sent_weight
+        yield targets
+
+
+def swapped(state: Floats, *parts: str) -> Floats:
+    """Targets for a body whose left limb is where its right one is, and the other way round."""
+    centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+    order = [anatomy.OPPOSITE[n] if name.partition("_")[2] in parts else n for n, name in enumerate(_PARTS)]
+    return np.c_[centres[order], np.full(len(order), SEARCH.swap_weight)]
+
+
+def leap(state: Floats, hypothesis: Floats) -> float:
+    """0 to 1: how far the hypothesis has moved the point that it moves most, where 1 is farther than a frame allows."""
+    before, after = body.LINKAGE.pose(np.array([state, hypothesis]))[0][:, body.FIRST_POINT :, :3]
+    return min(float(((after - before) ** 2).sum(1).max()) / CHOICE.leap_m**2, 1.0)
+
+
+def disagreement(state: Floats, centres: Centres) -> Floats:
+    """For each part, 0 to 1: how surely the classifier has it somewhere else."""
+    misses = np.linalg.norm(anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3] - centres.points, axis=1)
+    return centres.support * misses**2 / (misses**2 + CHALLENGE.disputed_m**2)

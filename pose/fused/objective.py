@@ -1,0 +1,70 @@
+"""Fits a body to one frame's silhouettes and hull, and scores it so that hypotheses can be compared."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.body.articulated import Evidence, Fit, Prior, trace_outlines
+from .. import body
+from ..fitting import prior_around, with_postures, wrapped
+from ..observation import Observation
+from ..parts import anatomy
+from ..postures import shipped_postures
+from .options import CHALLENGE, OBJECTIVE, Schedule
+
+
+class Hypothesis(NamedTuple):
+    state: Floats
+    fit: Fit
+    misfit: float
+    """How badly it explains the silhouettes and the hull."""
+    cost: float
+    """That, and how unlikely a posture it is."""
+
+
+class Objective:
+    """One person's evidence in one frame."""
+
+    def __init__(self, observation: Observation, scale: float, shape: Prior, sizing: bool) -> None:
+        """`shape` is a prior on the SHAPE alone, which moves only while `sizing`."""
+        self.cells, self._shape, self._sizing = observation.solid.cells(OBJECTIVE.cell_m * scale)[0], shape, sizing
+        near = np.empty((len(self.cells[::3]), 4), np.float32)
+        near[:, :3], near[:, 3] = self.cells[::3], OBJECTIVE.outline_reach_m * scale
+        even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
+        spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
+        self._outlines = trace_outlines(observation.scene(), near, observation.others, spacing_m)
+        self._weight = OBJECTIVE.outline_weight / max(len(self._outlines), OBJECTIVE.least_points) / scale**2
+
+    def fit(self, start: Floats, schedule: Schedule, targets: Floats | None = None) -> Hypothesis:
+        """`targets` (parts, 4) are places for the parts' centres, with weights."""
+        postures, held = shipped_postures(), prior_around(start, posture=schedule.stiffness, root=schedule.stiffness)
+        prior = with_postures(held, postures, start, OBJECTIVE.posture_weight)
+        prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self._shape
+        evidence = Evidence(
+            mixes=None if targets is None else anatomy.MIXES,
+            targets=None if targets is None else _weighted(targets, schedule),
+            points=self.cells,
+            point_weight=OBJECTIVE.cell_weight,
+            outlines=self._outlines,
+            outline_weight=self._weight,
+        )
+        scales, free = (schedule.widest_m, OBJECTIVE.finest_m), None if self._sizing else body.SHAPE.start
+        fit = body.LINKAGE.fit(start, prior, evidence, schedule.steps, scales, free)
+        misfit = fit.outline_cost + fit.stray_cost + OBJECTIVE.bare_hull_cost * fit.point_cost
+        unlikely = OBJECTIVE.posture_cost * postures.nearest(fit.parameters[body.POSTURE])[1]
+        unlikely += OBJECTIVE.collision_cost * fit.collision_cost
+        return Hypothesis(wrapped(fit.parameters), fit, misfit, misfit + unlikely)
+
+    def fit_towards(self, targets: Floats, state: Floats) -> Hypothesis:
+        """Drags the body to some targets, and then lets the outlines have their say."""
+        drag = CHALLENGE.drag
+        held = prior_around(state, posture=drag.stiffness)
+        prior = with_postures(held, shipped_postures(), state, CHALLENGE.drag_posture_weight)
+        evidence, scales = Evidence(anatomy.MIXES, _weighted(targets, drag)), (drag.widest_m, CHALLENGE.drag_finest_m)
+        moved = body.LINKAGE.fit(state, prior, evidence, drag.steps, scales, body.SHAPE.start).parameters
+        return self.fit(moved, CHALLENGE.settle, targets)
+
+
+def _weighted(targets: Floats, schedule: Schedule) -> Floats:
+    return np.c_[targets[:, :3], targets[:, 3].astype(float) * schedule.target_weight]

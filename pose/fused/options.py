@@ -1,0 +1,198 @@
+"""The tunables of `fused`.
+
+Unless a value says otherwise, it was chosen by trial on takes of the training motions, with the benchmark's takes as a
+check. A misfit or a cost runs from 0 for no error to about 1. A weight or a precision is one over a variance, in
+metres or radians. Lengths are for an adult, and shrink with the person where it says "scaled".
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How one fit to the outlines runs."""
+
+    steps: int
+    """Gauss-Newton steps."""
+    stiffness: float
+    """The precision with which the angles are held to where they start."""
+    widest_m: float
+    """The robust loss's first scale: about how far an outline can pull."""
+    target_weight: float = 0.0
+    """The share of their weight that a hypothesis's targets keep beside the outlines."""
+
+
+@dataclass(frozen=True)
+class ObjectiveOptions:
+    """What a body is fitted to, and how fits are compared."""
+
+    outline_points: int = 800
+    """In all views together, roughly. The fit's time grows with it."""
+    outline_length_m: float = 8.0
+    """Of an adult's outline in one view."""
+    least_spacing_m: float = 0.03
+    """Between outline points; scaled."""
+    outline_reach_m: float = 0.18
+    """An outline this near to the person's hull is theirs; scaled."""
+    outline_weight: float = 3e5
+    """Of all outline points together."""
+    least_points: int = 100
+    """Fewer points than this share less than the whole weight."""
+    cell_m: float = 0.085
+    """The side of the cells that stand for the hull; scaled."""
+    cell_weight: float = 25
+    """It is low, since few cameras leave phantom volume and clothes hang loose."""
+    posture_weight: float = 0.25
+    """The share of the posture mixture's own precision."""
+    finest_m: float = 0.02
+    """The robust loss's last scale: about how far capsules are from a true body."""
+    bare_hull_cost: float = 0.15
+    """What hull that the body leaves bare adds to the misfit, at most."""
+    posture_cost: float = 3e-4
+    """For each nat by which the posture is unlikely."""
+    collision_cost: float = 0.003
+    """For each pair of capsules that overlap deeply."""
+
+
+@dataclass(frozen=True)
+class TrackingOptions:
+    """Step 1: following the last pose."""
+
+    schedule: Schedule = Schedule(steps=4, stiffness=8, widest_m=0.04)
+    """Its stiffness is for `usual_fps`, and grows with the rate."""
+    usual_fps: float = 30
+    stiffest: float = 3
+    """The most times that a high rate multiplies the stiffness."""
+    momentum: float = 0.8
+    """The share of the last velocity that the prediction keeps."""
+    longest_gap_s: float = 0.3
+    """After a longer one, the last pose says nothing."""
+    largest_step: float = 1.0
+    """Radians or metres. A parameter that moves more in a frame has jumped, and gets no velocity."""
+    largest_correction: float = 0.3
+    """The same for a parameter that a hypothesis has moved."""
+    usual_falls: float = 0.2
+    usual_rises: float = 0.03
+    """The share of the way that the person's usual misfit moves to a frame's: quickly down, and slowly up."""
+
+
+@dataclass(frozen=True)
+class ChallengeOptions:
+    """Step 2: hypotheses for single limbs."""
+
+    every: int = 6
+    """Frames between runs of the classifier while all is well."""
+    places: int = 200
+    """Of the hull, that it classifies."""
+    worrying_ratio: float = 1.2
+    worrying_margin: float = 0.003
+    """A misfit over the usual times the ratio, plus the margin, brings the classifier at once..."""
+    worrying_doubt: float = 0.4
+    """...and so does a part that it disputed by more than this."""
+    patience: int = 3
+    longest_wait: int = 3
+    """After every `patience` challenges in a row, a worry waits a frame more, up to `longest_wait` frames."""
+    proposing_doubt: float = 0.2
+    """The classifier's parts become a hypothesis when it disputes one by more than this."""
+    drag: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.2, target_weight=10)
+    """A hypothesis is first dragged to its targets alone..."""
+    drag_finest_m: float = 0.1
+    drag_posture_weight: float = 0.3
+    settle: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.04, target_weight=0.6)
+    """...and then settles on the outlines."""
+    bare_m: float = 0.035
+    thin_m: float = 0.035
+    """Skeleton that lies `bare_m` outside the body, in hull no deeper than `thin_m`, is a lost hand or foot."""
+    arm_m: float = 0.72
+    leg_m: float = 1.05
+    """How far each can reach from its root: the model's limbs, and a tenth more; scaled."""
+    hand_travel_m: float = 0.8
+    foot_travel_m: float = 0.4
+    """How far a hand or a foot may be sent to such a place."""
+    held_weight: float = 300
+    sent_weight: float = 3000
+    """Of the parts that stay, and of the one that is sent."""
+    disputed_m: float = 0.12
+    """A part this far from the classifier's is half disputed."""
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    """Step 3: hypotheses for the whole body."""
+
+    every_alone: int = 240
+    every_in_company: int = 90
+    """Frames, so that a wrong body does not last. A search takes five frames' time; company confuses limbs more."""
+    starting_s: float = 0.15
+    """For so long after a start, every frame is searched."""
+    restart_ratio: float = 2.0
+    restart_margin: float = 0.05
+    """A misfit over the usual times the ratio, plus the margin, is a cut, and a new start."""
+    schedule: Schedule = Schedule(steps=7, stiffness=2, widest_m=0.06, target_weight=0.05)
+    first_steps: int = 12
+    """In place of the schedule's, while the person's size is unknown."""
+    swap_weight: float = 2000
+    """Of each part's target in a body with swapped limbs."""
+    least_upright: float = 0.4
+    """The cosine of the lean beyond which the hull is stood up for the classifier, which knows upright people."""
+    near_upright: float = 0.75
+    """The cosine within which a tilt is no new hypothesis."""
+    same_head_m: float = 0.2
+    """The skeleton tree's tips are used if its head is this near to the classifier's."""
+
+
+@dataclass(frozen=True)
+class ChoiceOptions:
+    """Step 4: which hypothesis wins, and whether it is valid."""
+
+    classifier_cost: float = 0.2
+    """What its disagreement about every part adds to a cost."""
+    tip_emphasis: float = 4
+    """How many other parts a hand or a foot counts as in that."""
+    uncertainty_cost: float = 0.05
+    """In a search, for a classifier that is wholly unsure in that heading."""
+    incumbent_discount: float = 0.95
+    """Multiplies the cost of the followed body in a search."""
+    leap_m: float = 0.4
+    """Farther than a limb moves in a frame."""
+    leap_penalty: float = 0.25
+    """The share of the usual misfit that a hypothesis must gain to leap so far, until the worry persists."""
+    lost_misfit: float = 0.45
+    """From here on a pose is not valid."""
+    mostly_bare: float = 0.5
+    """Nor if it leaves this share of the hull bare. A swirling skirt leaves up to 0.4."""
+
+
+@dataclass(frozen=True)
+class SizingOptions:
+    settling_s: float = 3.0
+    """Of good fits, after which lengths and girths hold still."""
+    new_information: float = 0.15
+    """The share of a frame's information that is new, at the usual rate: frames repeat one another's errors."""
+    longest_frame_s: float = 0.1
+    """A frame counts for no longer."""
+    pose_precision: float = 5
+    """What is known of each angle without outlines."""
+    size_variance: float = 1.5
+    own_variance: float = 0.5
+    """Times the variance among people: for the overall size, and for what stoutness leaves of the rest."""
+
+
+@dataclass(frozen=True)
+class ConfidenceOptions:
+    """The three weights were fitted to the errors on takes of the training motions."""
+
+    half_trusted_m: float = 0.07
+    """The expected error at which a confidence is a half."""
+    pose_precision: float = 20
+    """What is known of each angle without outlines."""
+    variance_share: float = 0.28
+    """Of the variance that the outlines leave."""
+    misfit_m: float = 0.27
+    """The error of a point whose capsules fit no outline."""
+    doubt_m: float = 0.055
+    """The error of a point whose parts the classifier wholly disputes."""
+
+
+OBJECTIVE, TRACKING, CHALLENGE, SEARCH = ObjectiveOptions(), TrackingOptions(), ChallengeOptions(), SearchOptions()
+CHOICE, SIZING, CONFIDENCE = ChoiceOptions(), SizingOptions(), ConfidenceOptions()

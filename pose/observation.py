@@ -1,0 +1,70 @@
+"""What an estimator is given."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..config.camera import Camera, Floats
+from ..kernels.body.solid import Solid
+from ..kernels.hull.rig import Rig
+from ..kernels.hull.views import Scene
+from ..kernels.pictures.masks import Packed
+from ..protocol.messages import Person, Skeletons
+
+
+@dataclass(frozen=True)
+class Frame:
+    time: float
+    solids: Sequence[Solid]
+    """The hull's parts, largest first."""
+    masks: Mapping[str, Packed]
+    with_tree: bool = False
+
+
+class FrameReader:
+    """Turns the volume worker's messages into frames."""
+
+    def __init__(self, cameras: Sequence[Camera]) -> None:
+        self._rig = Rig(cameras)
+
+    @property
+    def cameras(self) -> list[Camera]:
+        """As they apply to the pictures seen so far."""
+        return list(self._rig.cameras.values())
+
+    def read(self, message: Skeletons, with_tree: bool) -> Frame:
+        """Raises ValueError or InputError for a message that cannot be this studio's."""
+        masks = {view.camera: view for view in message.views if not view.lost}
+        for name in masks:
+            if name not in self._rig.cameras:
+                raise ValueError(f"this studio has no camera {name!r:.40}")
+        self._rig.meet(masks)
+        solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
+        if solids and not masks:
+            raise ValueError("it has bodies, but no silhouettes")
+        return Frame(message.time, solids, masks, with_tree)
+
+
+@dataclass(frozen=True)
+class Observation:
+    """One person in one frame."""
+
+    time: float
+    solid: Solid
+    rig: Rig
+    masks: Mapping[str, Packed]
+    """Whole silhouettes, which may show other people too."""
+    scene: Callable[[], Scene]
+    """The same for the kernels, in metres. It is made once for everybody."""
+    others: Floats | None = None
+    """(capsules, 2, 4): where those others are expected."""
+    with_tree: bool = False
+
+
+class Follower(Protocol):
+    """Estimates one person's pose from a hull. It is given that person's frames, in order."""
+
+    capsules: Floats | None
+    """(capsules, 2, 4): the body as last fitted, if it can be trusted."""
+
+    def follow(self, observation: Observation) -> Person: ...

@@ -1,0 +1,51 @@
+"""`hullcap check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...config.errors import InputError
+from . import options
+
+EXAMPLE = "hullcap check my-take"
+
+
+def check(
+    take: options.Take,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The picture to write.")] = Path("hullcap-check.png"),
+) -> None:
+    """Show how a take is understood, and whether its cameras agree.
+
+    Exits 1 if they do not.
+    """
+    from ...calibration import checking
+    from ...capture.takes import open_take
+    from ...config.space import shared_space, views_needed
+    from ...viewer.coverage import hull_picture
+    from ...viewer.pictures import write_picture
+    from ..runs.exporting import check_not_an_input
+
+    opened = open_take(take)
+    studio, frames = opened.studio, checking.sample_frames(opened)
+    check_not_an_input(out, None, take)
+    for feed in studio.feeds:
+        print(
+            "{}: {} with {}, at {:.2f} {:.2f} {:.2f} m".format(
+                feed.camera.name, feed.source, feed.calibrated_as or "its own calibration", *feed.camera.centre
+            )
+        )
+    print(f"units: {studio.units}, up: {studio.up}", *opened.notes, sep="\n")
+    needed = studio.min_views or views_needed(len(studio.feeds))
+    space = ", ".join(
+        f"{axis} {a:.1f} to {b:.1f}" for axis, a, b in zip("xyz", *shared_space(studio.cameras, needed), strict=True)
+    )
+    print(f"the space that {needed} cameras share lies within {space} m")
+    if not frames:
+        raise InputError(f"{take}: no frame that was looked at shows anybody to two cameras")
+    findings = checking.examine(studio.cameras, frames)
+    for name, share in findings.coverage.items():
+        print(f"{name}: the hull explains {share:.1%} of its silhouettes")
+    write_picture(out, hull_picture(studio.cameras, frames[0]))
+    print(*(f"problem: {problem}" for problem in findings.problems), f"wrote {out}", sep="\n")
+    raise typer.Exit(1 if findings.problems else 0)

@@ -1,0 +1,48 @@
+"""`hullcap replay`."""
+
+from ...protocol import DEFAULT_POSE_ENDPOINT
+from ..runs.settings import VOXEL_MM, Settings
+from ..supervision.processes import head_start
+from . import options
+
+EXAMPLE = "hullcap replay my-take --out poses.jsonl"
+
+
+def replay(
+    take: options.Take,
+    out: options.Out = None,
+    estimator: options.Estimator = options.EstimatorName.fused,
+    model: options.Model = None,
+    voxel: options.Voxel = VOXEL_MM,
+    backend: options.Backend = options.BackendName.auto,
+    gpus: options.Gpus = None,
+    realtime: options.Realtime = False,
+    loop: options.Loop = 1,
+    publish: options.Publish = DEFAULT_POSE_ENDPOINT,
+    subscribers: options.Subscribers = 0,
+    record: options.Record = None,
+    view: options.View = False,
+    keys: options.Keys = None,
+    insecure: options.Insecure = False,
+) -> None:
+    """Process a recorded take, losing no frame."""
+    settings = Settings(
+        out=out,
+        record=record,
+        keys=keys,
+        estimator=estimator.value,
+        voxel_mm=voxel,
+        backend=backend.value,
+        gpus=options.gpu_numbers(gpus),
+        publish=publish,
+        subscribers=subscribers,
+        insecure=insecure,
+        realtime=realtime,
+        loops=loop,
+        model=model,
+        view=view,
+    )
+    with head_start() as early:
+        from ..runs.replay import replay, stay_for_viewer
+
+        replay(take, settings, finished=stay_for_viewer if view else lambda: None, early=early)

@@ -1,0 +1,114 @@
+"""`hullcap worker`: one worker without a supervisor, on any host, started in any order."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...protocol.sockets import DEFAULT_POSE_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT, DEFAULT_SKELETON_ENDPOINT
+from ..console import say
+from ..errors import Interrupted
+from ..runs.settings import VOXEL_MM
+from . import options
+
+if TYPE_CHECKING:
+    from ...config.studio import Studio
+    from ...workers.jobs import Job
+
+EXAMPLE = "hullcap worker volume my-take"
+SUMMARY = "Run one worker without a supervisor, on any host."
+
+
+def camera(
+    take: options.Take,
+    name: Annotated[str, typer.Option("--camera", metavar="NAME", help="Which of the studio's cameras.")],
+    silhouettes: options.Silhouettes = DEFAULT_SILHOUETTE_ENDPOINT,
+    control: Annotated[
+        str | None, typer.Option(metavar="ENDPOINT", help="Report to this live studio, and take its commands.")
+    ] = None,
+    live: options.Live = None,
+    loop: options.Loop = 1,
+    keys: options.Keys = None,
+) -> None:
+    """Turn one camera's pictures into silhouettes."""
+    from ...capture.live import Playback
+    from ...capture.takes import open_studio, open_take
+    from ...workers.jobs import CameraJob, Wiring
+
+    studio = open_studio(take)
+    index = studio.index_of(name)
+    wiring = Wiring(silhouettes, control=control, keys=keys, live=_is_live(studio, live) or bool(control))
+    clip = Playback() if wiring.live else open_take(take).clips[index]
+    _run(CameraJob(wiring, studio.feeds[index], index, clip, studio.fps, loop))
+
+
+def volume(
+    take: options.Take,
+    silhouettes: options.Silhouettes = DEFAULT_SILHOUETTE_ENDPOINT,
+    skeletons: options.Skeletons = DEFAULT_SKELETON_ENDPOINT,
+    voxel: options.Voxel = VOXEL_MM,
+    backend: options.Backend = options.BackendName.auto,
+    gpus: options.Gpus = None,
+    record: options.Record = None,
+    live: options.Live = None,
+    keys: options.Keys = None,
+    insecure: options.Insecure = False,
+) -> None:
+    """Carve and thin the hull."""
+    from ...capture.takes import open_studio
+    from ...workers.jobs import VolumeJob, Wiring
+    from ..runs.planning import recording
+
+    studio = open_studio(take)
+    wiring = Wiring(silhouettes, skeletons, keys=keys, insecure=insecure, live=_is_live(studio, live))
+    with recording(record, studio):
+        _run(VolumeJob(wiring, studio, voxel / 1000, backend.value, options.gpu_numbers(gpus), record))
+
+
+def pose(
+    take: options.Take,
+    skeletons: options.Skeletons = DEFAULT_SKELETON_ENDPOINT,
+    publish: options.Publish = DEFAULT_POSE_ENDPOINT,
+    estimator: options.Estimator = options.EstimatorName.fused,
+    model: options.Model = None,
+    out: options.Out = None,
+    subscribers: options.Subscribers = 0,
+    realtime: options.Realtime = False,
+    live: options.Live = None,
+    keys: options.Keys = None,
+    insecure: options.Insecure = False,
+) -> None:
+    """Find and publish the poses."""
+    from ...capture.takes import open_studio
+    from ...workers.jobs import PoseJob, Wiring
+    from ..runs.output import pose_file
+
+    studio = open_studio(take)
+    wiring = Wiring(skeletons=skeletons, poses=publish, keys=keys, insecure=insecure, live=_is_live(studio, live))
+    with pose_file(out, take, estimator.value, wiring.live) as file:
+        _run(PoseJob(wiring, studio, estimator.value, file, subscribers, realtime, model))
+
+
+def _is_live(studio: "Studio", chosen: bool | None) -> bool:
+    return any(feed.live or feed.remote for feed in studio.feeds) if chosen is None else chosen
+
+
+def _run(job: "Job") -> None:
+    from ...workers.context import WorkerContext
+    from ...workers.start import loop_of
+
+    context = WorkerContext(job.name, job.wiring, supervised=False)
+    try:
+        with suppress(*[Interrupted] * job.wiring.live):  # That is how a live worker ends.
+            loop_of(job.name)(job, context)
+    finally:
+        context.end("stopped")
+        if context.counts:
+            say(f"{job.name}: " + ", ".join(f"{kind} {count}" for kind, count in context.counts.items()))
+
+
+SUBCOMMANDS = {
+    camera: "hullcap worker camera my-take --camera cam1",
+    volume: EXAMPLE,
+    pose: "hullcap worker pose my-take --out poses.jsonl",
+}

@@ -1,0 +1,1 @@
+"""What the commands set going: a replay, a live studio or a batch, with their outputs."""

@@ -1,0 +1,99 @@
+"""`hullcap batch`: replays many takes on a Dask cluster. Takes and the output folder must be visible to its workers."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...config.errors import BackendError, InputError
+from ...config.machine import cores
+from ...protocol.errors import NoAnswer
+from ...protocol.sockets import ANY_PORT
+from ..console import progress_bar, say
+from . import batch_record
+from .replay import replay
+from .settings import Settings
+
+_CORES_PER_TAKE = 3
+_RETRIES = 2
+
+
+def run_batch(
+    takes: Sequence[Path], folder: Path, settings: Settings, scheduler: str | None, workers: int | None
+) -> bool:
+    """Whether every take is finished."""
+    takes, folder = list(dict.fromkeys(take.resolve() for take in takes)), folder.resolve()
+    try:
+        (folder / batch_record.FOLDER).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out {folder}: cannot make this folder: {error.strerror}") from None
+    outs = batch_record.outputs(takes, folder)
+    due = [take for take in takes if not batch_record.is_finished(take, outs[take], settings)]
+    failures: dict[Path, str] = {}
+    if due:
+        with _cluster(scheduler, min(len(due), workers or max(1, cores() // _CORES_PER_TAKE))) as client:
+            failures = _run(client, {take: replace(settings, out=outs[take], publish=ANY_PORT) for take in due})
+    say(f"{len(due) - len(failures)} done, {len(takes) - len(due)} already finished, {len(failures)} failed")
+    for take, problem in failures.items():
+        say(f"failed: {take}: {problem}")
+    return not failures
+
+
+def _run(client: Any, plans: dict[Path, Settings]) -> dict[Path, str]:
+    from distributed import KilledWorker, as_completed
+
+    futures = {client.submit(process, *plan, pure=False, retries=_RETRIES): plan[0] for plan in plans.items()}
+    failures = {}
+    with progress_bar("takes", len(plans)) as show:
+        for count, future in enumerate(as_completed(futures), 1):
+            take = futures[future]
+            try:
+                problem = future.result()
+            except KilledWorker:
+                problem = "every worker that tried it died"
+            except Exception as error:  # Whatever befell this take, the others go on.
+                problem = str(error) or type(error).__name__
+            if problem:
+                failures[take] = problem
+            say(f"{count}/{len(plans)} {take.name}: {'failed' if problem else 'done'}")
+            show(count)
+    return failures
+
+
+def process(take: Path, settings: Settings) -> str | None:
+    """Runs on a worker. Bad input is returned rather than raised, since trying again would not help."""
+    assert settings.out
+    try:
+        with batch_record.making(take, settings.out, settings):
+            replay(take, settings, tell=lambda text: None)
+    except (InputError, BackendError) as error:
+        return str(error)
+    return None
+
+
+@contextmanager
+def _cluster(scheduler: str | None, workers: int) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("batch runs on Dask: pip install 'dask[distributed]'") from None
+    local: dict[str, Any] = {
+        "n_workers": workers,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+        "silence_logs": logging.CRITICAL,
+    }
+    try:
+        client = Client(scheduler, timeout=10) if scheduler else Client(**local)
+    except (OSError, ValueError) as error:
+        raise NoAnswer(
+            f"no Dask scheduler answers at {scheduler}" if scheduler else f"Dask cannot start: {error}"
+        ) from None
+    with client:
+        if not client.nthreads():
+            say("waiting for the cluster to get a worker")
+        yield client

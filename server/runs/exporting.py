@@ -1,0 +1,89 @@
+"""Turns a file of poses into another format. Nothing is in place until all of it has been written."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from ...config.errors import InputError
+from ...protocol.codec import MalformedMessage, from_map
+from ...protocol.messages import Pose
+
+JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
+SUFFIXES = (".bvh", ".trc", ".c3d", ".csv", ".mp4")
+_MAX_LINE = 1 << 24
+
+
+def read_poses(path: Path) -> Iterator[Pose]:
+    """A last line that was cut short by a crash is left out."""
+    try:
+        with path.open("rb") as file:
+            utf_16 = file.read(2) in (b"\xff\xfe", b"\xfe\xff")  # As PowerShell's `>` writes.
+        with path.open(encoding="utf-16" if utf_16 else "utf-8-sig", errors="replace") as file:
+            for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), start=1):
+                try:
+                    if line.strip():
+                        yield from_map(json.loads(line), Pose)
+                except (ValueError, RecursionError) as error:
+                    if line.endswith("\n") or number == 1 or len(line) == _MAX_LINE:
+                        cause = error if isinstance(error, MalformedMessage) else "it is not JSON"
+                        raise InputError(f"{path}: line {number} is not a pose: {cause}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read these poses: {error.strerror}") from None
+
+
+def export(poses: Path, out: Path, take: Path | None = None, rigid: bool = False) -> list[Path]:
+    """Returns the files written: `out`, or one for each person where the format holds only one."""
+    if out.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{out}: end the name with one of {', '.join(SUFFIXES)}")
+    check_not_an_input(out, poses, take)
+    try:
+        with tempfile.TemporaryDirectory(prefix=".hullcap-", dir=out.absolute().parent) as folder:
+            written = _write(poses, Path(folder) / out.name, take, rigid)
+            for file in written:
+                check_not_an_input(out.with_name(file.name), poses, take)
+            return [file.replace(out.with_name(file.name)) for file in written]
+    except OSError as error:
+        raise InputError(f"{out}: cannot write it: {error.strerror or error}") from None
+
+
+def check_not_an_input(out: Path, poses: Path | None, take: Path | None) -> None:
+    inputs = [poses, take]
+    if take and out.exists():
+        from ...capture.takes import open_studio
+
+        feeds = open_studio(take).feeds
+        inputs += [feed.folder / source for feed in feeds for source in (feed.source, feed.background) if source]
+    if out.exists() and any(file and os.path.exists(file) and out.samefile(file) for file in inputs):  # noqa: PTH110
+        raise InputError(f"{out} is one of the inputs, and is not overwritten")
+
+
+def _write(poses: Path, out: Path, take: Path | None, rigid: bool) -> list[Path]:
+    from ...export import bvh, markers, tracks
+
+    suffix = out.suffix.lower()
+    if suffix == ".csv":
+        markers.write_csv(read_poses(poses), out)
+        return [out]
+    if suffix == ".mp4":
+        from ...capture.takes import open_take
+        from ...viewer.video import write_overlay
+
+        if not take:
+            raise InputError("an overlay video needs the pictures: give the --take that the poses came from")
+        write_overlay(read_poses(poses), open_take(take), out)
+        return [out]
+    writers = {
+        ".bvh": lambda track, file: bvh.write_bvh(track, file, rigid),
+        ".trc": markers.write_trc,
+        ".c3d": markers.write_c3d,
+    }
+    try:
+        people = tracks.tracks_of(read_poses(poses))
+        files = [out.with_suffix(f".person{track.id}{suffix}" if len(people) > 1 else suffix) for track in people]
+        for track, file in zip(people, files, strict=True):
+            writers[suffix](track, file)
+    except tracks.ExportError as error:
+        raise InputError(f"{poses} cannot become {suffix}: {error}") from None
+    return files

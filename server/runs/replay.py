@@ -1,0 +1,81 @@
+"""Replays a take through the workers."""
+
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from ...capture.takes import open_take
+from ...protocol.messages import Report
+from ...workers.jobs import CameraJob, PoseJob
+from ..console import progress_bar, say
+from ..errors import Interrupted
+from ..supervision.processes import WorkerProcess, scratch_folder
+from ..supervision.supervisor import Supervisor
+from .output import pose_file
+from .planning import central_jobs, own_viewer, private_wiring, recording
+from .settings import Settings
+
+
+def replay(
+    path: Path,
+    settings: Settings,
+    tell: Callable[[str], None] = say,
+    finished: Callable[[], None] = lambda: None,
+    early: dict[str, WorkerProcess] | None = None,
+) -> dict[str, Report]:
+    """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
+    began, take = time.monotonic(), open_take(path)
+    for note in take.notes:
+        tell(note)
+    with scratch_folder() as scratch:
+        wiring = private_wiring(settings, scratch)
+        with own_viewer(wiring, tell):
+            with pose_file(settings.out, path, settings.estimator) as out, recording(settings.record, take.studio):
+                cameras = [
+                    CameraJob(wiring, feed, index, clip, take.studio.fps, settings.loops)
+                    for index, (feed, clip) in enumerate(zip(take.studio.feeds, take.clips, strict=True))
+                ]
+                jobs = [*central_jobs(settings, wiring, take.studio, out), *cameras]
+                with progress_bar(path.name, take.frames and take.frames * settings.loops) as show:
+                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, tell, show))
+                    supervisor.run(jobs, early or {})
+                tell(summary(supervisor.reports, time.monotonic() - began))
+            finished()
+    return supervisor.reports
+
+
+def _pass_on(tell: Callable[[str], None], show: Callable[[int], None], report: Report) -> None:
+    for note in report.notes:
+        tell(note)
+    if report.worker == PoseJob.name:
+        show(report.counts.get("frames", 0))
+
+
+def stay_for_viewer() -> None:
+    say("the viewer stays open until Ctrl-C")
+    with suppress(Interrupted):
+        threading.Event().wait()
+
+
+def summary(reports: Mapping[str, Report], seconds: float) -> str:
+    counts: Counter[str] = Counter()
+    stage_ms: dict[str, float] = {}
+    for name in sorted(reports, key=lambda name: (not name.startswith("camera"), name == PoseJob.name)):
+        counts.update(reports[name].counts)
+        for stage, spent in reports[name].stage_ms.items():
+            stage_ms[stage] = stage_ms.get(stage, 0) + spent
+    frames = reports[PoseJob.name].counts.get("frames", 0)
+    stages = ", ".join(f"{stage} {spent / max(frames, 1):.2f}" for stage, spent in stage_ms.items())
+    lines = [
+        f"{frames} frames in {seconds:.1f} s ({frames / seconds:.0f} a second), "
+        f"{counts['valid'] / max(frames, 1):.1%} valid",
+        f"processor ms a frame: {stages}",
+    ]
+    troubles = {"lost": "views lost", "malformed": "malformed messages", "oversized": "oversized hulls"}
+    if found := [f"{what}: {counts[kind]}" for kind, what in troubles.items() if counts[kind]]:
+        lines.append(", ".join(found))
+    return "\n".join(lines)

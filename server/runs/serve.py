@@ -1,0 +1,76 @@
+"""Runs a live studio until it is told to stop."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...capture.clips import clip_seconds
+from ...capture.listing import list_alone
+from ...capture.live import Playback
+from ...capture.recording import is_recording
+from ...capture.takes import open_studio
+from ...config.errors import InputError
+from ...config.studio import Studio
+from ...protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT
+from ...workers.jobs import CameraJob
+from ..console import say
+from ..errors import Interrupted
+from ..supervision.live_supervisor import LiveSupervisor
+from ..supervision.processes import WorkerProcess, scratch_folder
+from .output import pose_file
+from .planning import central_jobs, own_viewer, private_wiring, recording
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class Listening:
+    control: str = DEFAULT_CONTROL_ENDPOINT
+    silhouettes: str | None = None
+    """By default private, unless a camera is remote."""
+    metrics: str | None = None
+
+
+def serve(path: Path, settings: Settings, listening: Listening, early: dict[str, WorkerProcess]) -> None:
+    if is_recording(path):
+        raise InputError(f"{path} is a recording; play it with `hullcap replay --realtime`")
+    studio = open_studio(path)
+    for note in studio.notes:
+        say(note)
+    playback = _playback(studio)
+    with ExitStack() as stack:
+        out = stack.enter_context(pose_file(settings.out, path, settings.estimator, live=True))
+        stack.enter_context(recording(settings.record, studio))
+        scratch = stack.enter_context(scratch_folder())
+        wiring = replace(private_wiring(settings, scratch), control=listening.control, live=True)
+        if listening.silhouettes or any(feed.remote for feed in studio.feeds):
+            wiring = replace(wiring, silhouettes=listening.silhouettes or DEFAULT_SILHOUETTE_ENDPOINT)
+        supervisor = LiveSupervisor(scratch, wiring, studio, say)
+        stack.enter_context(own_viewer(wiring, say))
+        if listening.metrics:
+            from ..supervision.metrics import serving_metrics
+
+            stack.enter_context(serving_metrics(listening.metrics, settings.insecure, supervisor.board.status))
+        cameras = [
+            CameraJob(wiring, feed, index, playback, studio.fps)
+            for index, feed in enumerate(studio.feeds)
+            if not feed.remote
+        ]
+        say(f"serving {len(studio.feeds)} cameras: poses on {wiring.poses}, status on {wiring.control}")
+        with suppress(Interrupted):  # That is how a live studio ends.
+            supervisor.run([*central_jobs(settings, wiring, studio, out), *cameras], early)
+    status = supervisor.board.status()
+    say(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
+
+
+def _playback(studio: Studio) -> Playback:
+    """Files loop together, at the length of the shortest. Fails if too few cameras can ever be opened."""
+    lengths, problems = [], []
+    for feed in studio.feeds:
+        if not feed.live and not feed.remote:
+            try:
+                lengths.append(clip_seconds(list_alone(feed, feed.source, studio.fps), studio.fps))
+            except InputError as error:
+                problems.append(error)
+    if len(studio.feeds) - len(problems) < min(2, len(studio.feeds)):
+        raise InputError(f"too few cameras can be opened: {problems[0]}")
+    return Playback(min(lengths, default=None))

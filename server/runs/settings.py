@@ -1,0 +1,27 @@
+"""The options that a replay and a live studio share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...protocol.sockets import DEFAULT_POSE_ENDPOINT
+
+VIEWER_PORT = 8080
+VOXEL_MM = 15.6
+
+
+@dataclass(frozen=True)
+class Settings:
+    out: Path | None = None
+    record: Path | None = None
+    estimator: str = "fused"
+    voxel_mm: float = VOXEL_MM
+    backend: str = "auto"
+    gpus: tuple[int, ...] = ()
+    publish: str = DEFAULT_POSE_ENDPOINT
+    subscribers: int = 0
+    keys: Path | None = None
+    insecure: bool = False
+    realtime: bool = False
+    loops: int = 1
+    model: Path | None = None
+    view: bool = False

@@ -1,0 +1,114 @@
+"""The supervisor of a live studio: it restarts workers that die or hang, and answers on the control socket."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ...config.errors import InputError
+from ...config.studio import Studio
+from ...protocol.codec import encode
+from ...protocol.messages import Orders, Report, Request
+from ...workers.jobs import CameraJob, Job, PoseJob, VolumeJob, Wiring
+from .processes import WorkerProcess
+from .status import StatusBoard
+from .supervisor import Supervisor
+
+HUNG_S = 4.0
+"""Without a report, or without its main loop coming round."""
+SLOW_START_S = 60.0
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.05, 10.0
+HEALTHY_S = 10.0
+"""A worker that has run for this long is restarted at once."""
+_HEAD_START_S = 1.5  # For the workers to come up before a studio's files start playing.
+_UNREPORTED_FRAMES = 500  # More than a volume worker can have sent since its last report.
+
+
+class LiveSupervisor(Supervisor):
+    def __init__(self, scratch: Path, wiring: Wiring, studio: Studio, tell: Callable[[str], None]) -> None:
+        super().__init__(scratch, wiring, lambda report: None)
+        self.board, self._tell = StatusBoard(studio), tell
+        self._began = self._tended = time.monotonic()
+        self._heard: dict[str, float] = {}
+        self._pauses: dict[str, float] = {}
+        self._waiting: dict[str, tuple[float, Job]] = {}  # When each stopped worker starts again.
+        self._to_learn: set[str] = set()
+        self._said: dict[str, str] = {}
+        self._has_run: set[str] = set()
+        self._numbering: dict[str, float] = {}
+
+    def _hear(self, sender: bytes, message: Report | Request) -> None:
+        if isinstance(message, Request):
+            self._to_learn |= {f"camera {name}" for name in message.learn} & set(self.board.workers)
+            self._control.send_multipart([sender, encode(self.board.status())])
+            return
+        name = message.worker
+        if name not in self.board.workers:
+            return
+        self.reports[name], self._heard[name] = message, time.monotonic()
+        self.board.take(message)
+        for note in message.notes:
+            self._say(name, note)
+        if message.state == "failed" and name in (VolumeJob.name, PoseJob.name) and name not in self._has_run:
+            raise InputError(message.error)
+        if message.state == "failed":
+            self._say(name, f"warning: {name}: {message.error}; trying again")
+        if message.counts.get("frames"):
+            self._has_run.add(name)
+        if "origin" in message.gauges:
+            self._numbering = message.gauges
+        orders = Orders(time.monotonic() - self._began - _HEAD_START_S, name in self._to_learn)
+        self._control.send_multipart([sender, encode(orders)])
+        self._to_learn.discard(name)
+
+    def _say(self, name: str, text: str) -> None:
+        """A worker that starts again says the same again."""
+        if self._said.get(name) != text:
+            self._said[name] = text
+            self._tell(text)
+
+    def _tend(self) -> bool:
+        now = time.monotonic()
+        if now - self._tended > HUNG_S / 2:  # We were stopped ourselves, and have reports to catch up on.
+            self._heard = dict.fromkeys(self._heard, now)
+        self._tended = now
+        for name, worker in list(self._workers.items()):
+            if worker.process.poll() is not None:
+                self._listen(50 if worker.process.returncode == 2 else 0)  # It has said why.
+                self._retire(worker, None if worker.process.returncode == 2 else worker.describe_death())
+            elif self._is_hung(worker, now):
+                self._retire(worker, f"the {name} worker hangs")
+        for name, (due, job) in list(self._waiting.items()):
+            if now >= due:
+                del self._waiting[name]
+                self._workers[name] = WorkerProcess(name)
+                self._workers[name].brief(self._resumed(job), self._scratch)
+        return False
+
+    def _is_hung(self, worker: WorkerProcess, now: float) -> bool:
+        report, heard = self.reports.get(worker.name), self._heard.get(worker.name, 0.0)
+        if not report or heard < worker.started:
+            return now - worker.started > SLOW_START_S
+        limit = SLOW_START_S if report.state == "starting" else HUNG_S
+        return now - heard > HUNG_S or report.gauges.get("stuck_s", 0) > limit
+
+    def _retire(self, worker: WorkerProcess, why: str | None) -> None:
+        name, now = worker.name, time.monotonic()
+        worker.reap(now)
+        del self._workers[name]
+        healthy = now - worker.started > HEALTHY_S
+        pause = FIRST_PAUSE_S if healthy else min(2 * self._pauses.get(name, FIRST_PAUSE_S), LONGEST_PAUSE_S)
+        self._pauses[name], self._waiting[name] = pause, (now + pause, worker.job)
+        self.board.restarting(name, why)
+        if why:
+            self._tell(f"warning: {why}; starting it again in {pause:.2g} s")
+
+    def _resumed(self, job: Job) -> Job:
+        if isinstance(job, CameraJob):
+            return job
+        if isinstance(job, PoseJob):
+            return replace(job, subscribers=0)
+        if not self._numbering:
+            return job
+        first_frame = int(self._numbering["next_frame"]) + _UNREPORTED_FRAMES
+        return replace(job, origin=self._numbering["origin"], first_frame=first_frame)

@@ -1,0 +1,74 @@
+"""The status, as Prometheus metrics."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from prometheus_client import CollectorRegistry, start_http_server
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from ...config.errors import InputError
+from ...protocol import EndpointError
+from ...protocol.messages import Status
+from ...protocol.sockets import is_local
+
+
+class _StatusCollector(Collector):
+    def __init__(self, status: Callable[[], Status]) -> None:
+        self._status = status
+
+    def collect(self) -> Iterator[Metric]:
+        status = self._status()
+        yield GaugeMetricFamily("hullcap_latency_seconds", "From silhouettes to pose", status.latency_ms / 1e3)
+        yield GaugeMetricFamily("hullcap_skew_seconds", "Between a frame's pictures", status.skew_ms / 1e3)
+        gauge, counter = GaugeMetricFamily, CounterMetricFamily
+        by_worker = [
+            (gauge, "up", "1 while it runs", lambda worker: worker.state == "running"),
+            (gauge, "fps", "Frames a second", lambda worker: worker.fps),
+            (gauge, "peak_memory_bytes", "Its largest resident size", lambda worker: worker.memory_mb * 2**20),
+            (counter, "frames", "Frames done", lambda worker: worker.frames),
+            (counter, "dropped", "Frames dropped to stay fresh", lambda worker: worker.dropped),
+            (counter, "malformed", "Messages refused", lambda worker: worker.malformed),
+            (counter, "restarts", "Times started again", lambda worker: worker.restarts),
+        ]
+        by_camera = [
+            (gauge, "healthy", "1 while its view is used", lambda camera: camera.state == "ok"),
+            (gauge, "fps", "Silhouettes arriving a second", lambda camera: camera.fps),
+            (gauge, "skew_seconds", "From its frames' times", lambda camera: camera.skew_ms / 1e3),
+            (gauge, "latency_seconds", "From picture to arrival", lambda camera: camera.latency_ms / 1e3),
+            (counter, "late", "Frames that went on without it", lambda camera: camera.late),
+        ]
+        for label, items, metrics in (("worker", status.workers, by_worker), ("camera", status.cameras, by_camera)):
+            for kind, name, meaning, read in metrics:
+                family = kind(f"hullcap_{label}_{name}", meaning, labels=[label])
+                for item, values in items.items():
+                    family.add_metric([item], float(read(values)))
+                yield family
+        stages = gauge("hullcap_stage_seconds", "Processor time a frame", labels=["worker", "stage"])
+        for name, worker in status.workers.items():
+            for stage, ms in worker.stage_ms.items():
+                stages.add_metric([name, stage], ms / 1e3)
+        yield stages
+
+
+@contextmanager
+def serving_metrics(address: str, insecure: bool, status: Callable[[], Status]) -> Iterator[None]:
+    host, _, port = address.rpartition(":")
+    host = host or "127.0.0.1"
+    try:
+        local, number = is_local(f"tcp://{host}:{port}"), int(port)
+    except (EndpointError, ValueError):
+        raise InputError(f"--metrics {address}: write PORT or HOST:PORT") from None
+    if not local and not insecure:
+        raise InputError(f"--metrics {address} is open to other hosts, and keys do not cover HTTP; add --insecure")
+    registry = CollectorRegistry()
+    registry.register(_StatusCollector(status))
+    try:
+        server, _ = start_http_server(number, host.strip("[]"), registry)
+    except OSError as error:
+        raise InputError(f"--metrics {address}: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        server.shutdown()
+        server.server_close()

@@ -1,0 +1,103 @@
+"""Starts and stops worker processes, so that none outlives its supervisor."""
+
+import os
+import pickle
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...config.machine import ONE_THREAD
+
+if TYPE_CHECKING:
+    from ...workers.jobs import Job
+
+STOP_GRACE_S = 3.0
+# Otherwise glibc hands each picture's memory back to the system, and takes a page fault for every 4 kB of the next.
+_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A private folder for a run's Unix sockets, whose paths may have only about 100 bytes."""
+    short = len(os.fsencode(tempfile.gettempdir())) < 60
+    folder = Path(tempfile.mkdtemp(prefix="hullcap-", dir=None if short else "/tmp"))
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class WorkerProcess:
+    """A fresh interpreter, in a process group of its own so that Ctrl-C reaches only the supervisor."""
+
+    job: "Job"
+
+    def __init__(self, name: str) -> None:
+        """It imports what a worker of this name needs, and then waits for its job."""
+        self.name = name
+        # Image libraries chatter on standard error. It is shown only if the worker crashes.
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `reap`)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "hullcap.workers", name],
+            stdin=subprocess.PIPE,
+            stderr=self._log,
+            env=os.environ | ONE_THREAD | _KEEP_PAGES,
+            process_group=0,
+        )
+        self.started = time.monotonic()
+
+    def brief(self, job: "Job", scratch: Path) -> None:
+        """Hands over the job. A long one blocks until the worker reads it, so start all before briefing any."""
+        self.job, self.started = job, time.monotonic()
+        self._write(pickle.dumps((job, str(scratch))))
+
+    def ask_to_stop(self) -> None:
+        self._write(b"\n")
+
+    def describe_death(self) -> str:
+        code = self.process.returncode
+        how = f"was killed by {signal.strsignal(-code)} (signal {-code})" if code < 0 else f"exited with {code}"
+        self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 4000))
+        last_words = self._log.read().decode(errors="replace").strip()
+        return f"the {self.name} worker {how}" + (f": {last_words}" if last_words else "")
+
+    def reap(self, deadline: float) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(max(0.0, deadline - time.monotonic()))
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self.process.communicate()
+        self._log.close()
+
+    def _write(self, data: bytes) -> None:
+        assert self.process.stdin
+        with suppress(OSError, ValueError):
+            self.process.stdin.write(data)
+            self.process.stdin.flush()
+
+
+@contextmanager
+def head_start() -> Iterator[dict[str, WorkerProcess]]:
+    """Starts the workers that every run has, to load while the studio is read. A supervisor takes them out."""
+    early = {name: WorkerProcess(name) for name in ("pose", "volume")}
+    try:
+        yield early
+    finally:
+        for worker in early.values():
+            worker.reap(0)
+
+
+def stop_all(workers: Sequence[WorkerProcess]) -> None:
+    for worker in workers:
+        worker.ask_to_stop()
+    deadline = time.monotonic() + STOP_GRACE_S
+    for worker in workers:
+        worker.reap(deadline)

@@ -1,0 +1,96 @@
+"""Runs a set of workers, and gathers their reports. In a replay, a worker's death ends the run."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ...config.errors import InputError
+from ...protocol import sockets
+from ...protocol.codec import MalformedMessage, decode
+from ...protocol.messages import Report, Request
+from ...workers.jobs import Job, Wiring
+from ..errors import Interrupted, WorkerCrashed
+from .processes import WorkerProcess, stop_all
+
+
+@contextmanager
+def catching_signals() -> Iterator[list[int]]:
+    """Yields a list that gains each request to stop, so that none interrupts the cleaning up."""
+    caught: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    if threading.current_thread() is not threading.main_thread():
+        numbers = ()
+    earlier = {
+        number: signal.signal(number, lambda number, _: caught.append(number))
+        for number in numbers
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # As under nohup.
+    }
+    try:
+        yield caught
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+class Supervisor:
+    def __init__(self, scratch: Path, wiring: Wiring, on_report: Callable[[Report], None]) -> None:
+        assert wiring.control
+        self.reports: dict[str, Report] = {}
+        """Each worker's latest."""
+        self._scratch, self._on_report = scratch, on_report
+        self._network = sockets.Network(wiring.keys, wiring.insecure)
+        try:
+            self._control = self._network.listen(sockets.CONTROL, wiring.control)
+        except BaseException:
+            self._network.close()
+            raise
+        self._workers: dict[str, WorkerProcess] = {}
+
+    def run(self, jobs: Sequence[Job], early: dict[str, WorkerProcess]) -> None:
+        """Returns when every worker has finished. However it ends, no worker is left. `early` is from `head_start`."""
+        with catching_signals() as signals:
+            try:
+                for job in jobs:
+                    self._workers[job.name] = early.pop(job.name, None) or WorkerProcess(job.name)
+                for job in jobs:
+                    self._workers[job.name].brief(job, self._scratch)
+                while not self._tend():
+                    self._listen(20)
+                    if signals:
+                        raise Interrupted(signals[0])
+            finally:
+                stop_all(list(self._workers.values()))
+                self._network.close()
+
+    def _listen(self, wait_ms: int) -> None:
+        for _ in range(1000):
+            if not self._control.poll(wait_ms):
+                return
+            wait_ms, (sender, *parts) = 0, self._control.recv_multipart()
+            with suppress(MalformedMessage):
+                self._hear(sender, decode(parts[-1], Report, Request))
+
+    def _hear(self, sender: bytes, message: Report | Request) -> None:
+        if isinstance(message, Report):
+            self.reports[message.worker] = message
+            self._on_report(message)
+            if message.state == "failed":
+                raise InputError(message.error)
+
+    def _tend(self) -> bool:
+        """Sees to the workers that have ended. True when the run is over."""
+        ended = [worker for worker in self._workers.values() if worker.process.poll() is not None]
+        for worker in ended:
+            deadline = time.monotonic() + 0.5  # Its last report may be on the way.
+            while not self._has_finished(worker) and time.monotonic() < deadline:
+                self._listen(20)
+            if not self._has_finished(worker):
+                raise WorkerCrashed(worker.describe_death())
+        return len(ended) == len(self._workers)
+
+    def _has_finished(self, worker: WorkerProcess) -> bool:
+        report = self.reports.get(worker.name)
+        return report is not None and report.state == "finished"

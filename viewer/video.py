@@ -1,0 +1,76 @@
+"""Poses drawn over a take's pictures, as a video."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ..capture.playback import Shot, frames_of
+from ..capture.takes import Take
+from ..config.camera import Camera
+from ..config.errors import InputError
+from ..kernels.pictures.masks import unpack
+from ..protocol.messages import Pose, Silhouette
+from .overlay import BACKGROUND, Picture, caption, draw_people, silhouette_picture
+
+WIDTH = 1920
+
+
+def backdrop(camera: Camera, view: Silhouette) -> Picture:
+    if isinstance(view, Shot) and view.picture is not None:
+        return view.picture.copy()
+    return silhouette_picture(camera, unpack(view))
+
+
+def tiled(pictures: Sequence[Picture | None], names: Sequence[str], size: tuple[int, int]) -> Picture:
+    """A grid of tiles in the proportions of `size`, with sides that video codecs take."""
+    columns = math.ceil(len(pictures) ** 0.5)
+    width = 2 * min(WIDTH // columns // 2, size[0] // 2)
+    height = 2 * round(width * size[1] / size[0] / 2)
+    sheet = np.full((-(-len(pictures) // columns) * height, columns * width, 3), BACKGROUND, np.uint8)
+    for index, (picture, name) in enumerate(zip(pictures, names, strict=True)):
+        tile = sheet[index // columns * height :, index % columns * width :][:height, :width]
+        if picture is not None:
+            scale = min(width / picture.shape[1], height / picture.shape[0])
+            small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)[:height, :width]
+            tile[: small.shape[0], : small.shape[1]] = small
+        caption(tile, name)
+    return sheet
+
+
+def write_overlay(poses: Iterable[Pose], take: Take, path: Path) -> None:
+    """The poses must come from a replay of this take; a looped one gives its first lap."""
+    import av
+
+    by_frame, cameras = iter(poses), take.studio.cameras
+    pose = next(by_frame, None)
+    if pose and not set(pose.cameras) <= {camera.name for camera in cameras}:
+        raise InputError(f"these poses are from cameras {', '.join(pose.cameras)}, which this take does not have")
+    with av.open(str(path), "w") as container:
+        stream = None
+        for index, views in enumerate(frames_of(take)):
+            while pose and pose.frame < index:
+                pose = next(by_frame, None)
+            if not pose:
+                break
+            pictures: list[Picture | None] = []
+            for camera in cameras:
+                view = views.get(camera.name)
+                fitted = view and camera.for_pictures(view.size, camera.name)
+                pictures.append(backdrop(fitted, view) if fitted and view else None)
+                if fitted and pictures[-1] is not None and pose.frame == index:
+                    draw_people(pictures[-1], fitted, pose.people)
+            sheet = tiled(pictures, [camera.name for camera in cameras], cameras[0].picture_size)
+            if not stream:
+                period = next((view.period for view in views.values()), 1 / take.studio.fps)
+                stream = container.add_stream(
+                    "libx264", Fraction(1 / period).limit_denominator(1001), {"preset": "veryfast"}
+                )
+                stream.height, stream.width, stream.pix_fmt = *sheet.shape[:2], "yuv420p"
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(sheet, "bgr24")))
+        if not stream:
+            raise InputError("there are no frames to draw")
+        container.mux(stream.encode())

@@ -1,0 +1,1 @@
+"""From silhouettes to bodies: which views to believe, repairing and cleaning."""

@@ -1,0 +1,148 @@
+"""Carves with the views that agree, so that one bad camera or one bad mask does not erase the person.
+
+A sound hull explains nearly all of every silhouette. When it explains a little less, the masks have holes and
+specks, and the hull is mended. When it explains much less, a view is at odds with the rest, and is left out.
+"""
+
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass
+from functools import partial
+from statistics import median
+
+from ..kernels.hull.runs import voxel_count
+from ..kernels.pictures.masks import Packed
+from .reconstruction import Reconstructor, Volume
+
+
+@dataclass(frozen=True)
+class ConsensusOptions:
+    """Coverage is the share of the median view's silhouette that the hull explains.
+
+    The shares were chosen by trial, on clean and spoilt simulated takes and on the real recordings.
+    """
+
+    clean: float = 0.985
+    """The least coverage with clean masks. Below it, the hull is mended."""
+    sound: float = 0.90
+    """The least with masks that are merely noisy. Below it, outliers are looked for."""
+    least_mendable: float = 0.5
+    """Below this, the fault is more than holes."""
+    least_support: float = 0.8
+    """A view is suspected only if less than this share of the others' hull lies on its silhouette."""
+    least_explained: float = 0.6
+    """The coverage that the remaining views must reach for any to be left out."""
+    gain: float = 0.5
+    """Over the number of views: the coverage that leaving one out must bring, since a looser hull covers more."""
+    min_views: int = 3
+    """So many are always kept, since two views always agree."""
+    max_outliers: int = 3
+    """Not counting views that see nobody. Each costs two more carvings."""
+    sampled_views: int = 3
+    """About so many are measured for the coverage."""
+    check_every: int = 12
+    """Frames; sooner if a view goes blank, or the hull shrinks..."""
+    shrunk: float = 0.88
+    """...to this share of its volume at the last check."""
+
+
+OPTIONS = ConsensusOptions()
+Masks = Mapping[str, Packed]
+
+
+class Consensus:
+    """Follows one rig from frame to frame. Each check starts from all the views, so a mended camera comes back."""
+
+    def __init__(self, reconstructor: Reconstructor) -> None:
+        self._reconstructor = reconstructor
+        self.left_out: dict[str, str] = {}
+        """The cameras that are not used, and why."""
+        self._mending = False
+        self._unchecked = OPTIONS.check_every
+        self._checked_voxels = 0
+        self._blank: list[str] = []
+
+    def plan(self, masks: Masks) -> Callable[[], Volume] | None:
+        """Work for another thread, whose result `carve` will most likely want for these masks."""
+        if self._mending or self.left_out or len(masks) < 2:
+            return None
+        return partial(self._reconstructor.carve_scene, self._reconstructor.scene(masks))
+
+    def carve(self, masks: Masks, planned: Volume | None = None) -> tuple[Volume, list[str]]:
+        """The bodies, and the cameras that they were carved with. `planned` changes nothing but the time."""
+        if len(masks) <= OPTIONS.min_views:
+            self.left_out = {}
+            return planned or self._reconstructor.carve(masks), list(masks)
+        start = self._reconstructor.backend.clock()
+        if planned and not (self._mending or self.left_out):
+            volume, start = planned, start - sum(planned.stage_ms.values()) / 1e3
+        else:
+            volume = self._carve(masks)
+        self._unchecked += 1
+        blank = [name for name, mask in masks.items() if not mask.bits]
+        if (
+            self._unchecked >= OPTIONS.check_every
+            or _voxels(volume) <= OPTIONS.shrunk * self._checked_voxels
+            or blank != self._blank
+        ):
+            self._blank = blank
+            volume = self._check(masks, volume)
+            self._unchecked, self._checked_voxels = 0, _voxels(volume)
+        spent_ms = 1e3 * (self._reconstructor.backend.clock() - start)
+        volume.stage_ms["agree"] = max(0.0, spent_ms - sum(volume.stage_ms.values()))
+        return volume, list(_without(masks, self.left_out))
+
+    def _carve(self, masks: Masks) -> Volume:
+        used = _without(masks, self.left_out)
+        mend = self._mending and len(used) > OPTIONS.min_views
+        return self._reconstructor.carve_mended(used) if mend else self._reconstructor.carve(used)
+
+    def _coverage(self, masks: Masks, volume: Volume) -> float:
+        showing = [name for name, mask in masks.items() if mask.bits]
+        sample = {name: masks[name] for name in showing[:: max(1, len(showing) // OPTIONS.sampled_views)]}
+        return median(self._reconstructor.coverage(sample, volume).values()) if sample else 1.0
+
+    def _check(self, masks: Masks, volume: Volume) -> Volume:
+        if self._mending or self.left_out:
+            volume = self._reconstructor.carve(masks)
+        coverage, outliers = self._coverage(masks, volume), []
+        if coverage < OPTIONS.sound:
+            outliers, coverage = self._find_outliers(masks, coverage)
+        self.left_out = {
+            name: "its silhouette does not fit the others'" if masks[name].bits else "it sees nobody"
+            for name in outliers
+        }
+        self._mending = OPTIONS.least_mendable < coverage < OPTIONS.clean
+        return self._carve(masks) if self._mending or outliers else volume
+
+    def _find_outliers(self, masks: Masks, coverage: float) -> tuple[list[str], float]:
+        """The views to leave out, and the coverage without them.
+
+        The suspects are those that see nobody where the rest see someone, and then those that most oppose the
+        hull which tolerates one, two or three outliers.
+        """
+        reconstructor = self._reconstructor
+        spare = min(len(masks) - OPTIONS.min_views, (len(masks) - 1) // 2)
+        blank = self._blank if len(self._blank) <= spare else []
+        rest, best = _without(masks, blank), []
+        for count in range(0 if blank else 1, min(spare - len(blank), OPTIONS.max_outliers) + 1):
+            support = reconstructor.support(masks, reconstructor.carve(rest, max_misses=count))
+            opposed = sorted((name for name in masks if support[name] < OPTIONS.least_support), key=support.__getitem__)
+            suspects = [name for name in opposed if name in blank] + [name for name in opposed if name in rest][:count]
+            if len(suspects) > len(best):
+                others = _without(masks, suspects)
+                explained = self._coverage(others, reconstructor.carve(others))
+                if explained > max(
+                    coverage + OPTIONS.gain * (len(suspects) - len(best)) / len(masks), OPTIONS.least_explained
+                ):
+                    best, coverage = suspects, explained
+            if coverage >= OPTIONS.sound:
+                break
+        return best, coverage
+
+
+def _without(masks: Masks, names: Container[str]) -> Masks:
+    return {name: mask for name, mask in masks.items() if name not in names}
+
+
+def _voxels(volume: Volume) -> int:
+    return sum(map(voxel_count, volume.bodies))

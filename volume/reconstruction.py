@@ -1,0 +1,148 @@
+"""From one frame's silhouettes to bodies and their skeletons, on any back end."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..config.camera import Camera
+from ..config.errors import InputError
+from ..config.space import shared_space, views_needed
+from ..kernels.backend import Backend
+from ..kernels.body.solid import Solid
+from ..kernels.cpu import CpuBackend
+from ..kernels.hull import comparing
+from ..kernels.hull.rig import Rig
+from ..kernels.hull.runs import Runs, Voxels, components, joined
+from ..kernels.hull.views import Rule, Scene
+from ..kernels.pictures.masks import Packed
+from ..kernels.thinning.scheme import default_scheme
+
+MIN_BODY_M3 = 0.008
+"""Anything smaller is a speck. A child of one year displaces about 0.010 cubic metres."""
+MAX_BODY_M3 = 2.0
+"""Anything larger is a fault in the masks, not people."""
+MAX_BODIES = 16
+_LATTICE_REACH = 31_990  # Voxel coordinates are 16-bit.
+_HOLE_M = 0.07  # The radius of the largest hole in a faulty mask that is taken for a fault.
+_VIEWS_TO_TRUST_DEPTH = 6  # With fewer, all views but one leave too much false volume to trust its inside.
+
+
+@dataclass
+class Volume:
+    """What one frame's silhouettes enclose."""
+
+    bodies: list[Runs] = field(default_factory=list)
+    """The hull's connected parts, largest first, without specks or cavities."""
+    skeletons: list[Voxels] = field(default_factory=list)
+    """One for each body."""
+    oversized: bool = False
+    """Some or all of the hull was too large to be people, and is left out."""
+    mended: bool = False
+    """Holes in the masks have been made good, which also smooths the bodies."""
+    stage_ms: dict[str, float] = field(default_factory=dict)
+
+    def solids(self, voxel_size_m: float) -> list[Solid]:
+        """The bodies with their skeletons, as the estimators take them."""
+        return [Solid(*parts, voxel_size_m) for parts in zip(self.bodies, self.skeletons, strict=True)]
+
+
+class Reconstructor:
+    """Carves and thins the frames of one rig. Each camera is fitted to its silhouettes' size."""
+
+    def __init__(
+        self,
+        cameras: Sequence[Camera],
+        voxel_size_m: float,
+        backend: Backend | None = None,
+        min_views: int | None = None,
+    ) -> None:
+        """Without a `backend`, it works on the CPU."""
+        self.backend, self.voxel_size_m = backend or CpuBackend(), voxel_size_m
+        self.scheme = default_scheme(voxel_size_m)
+        self._rig, self._min_views = Rig(cameras), min_views
+        self.cameras = self._rig.cameras
+        self._bounds: list[tuple[int, int, int]] = []
+
+    def prepare(self) -> None:
+        """Does the first frame's slow work now, for pictures of the calibrated sizes."""
+        if all(camera.size for camera in self.cameras.values()):
+            with suppress(InputError):  # The first frame that is carved raises it again.
+                self._bounds = self._shared_voxels()
+        self._rig.prepare(self.voxel_size_m)
+
+    def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
+        """The kernels' input for these views, of which there must be at least one."""
+        if not self._bounds or not self._rig.fits(masks):
+            self._rig.meet(masks)
+            self._bounds = self._shared_voxels()
+        min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
+        rule = Rule(self._bounds[0], self._bounds[1], max(2, min_hits), max_misses)
+        return self._rig.scene(masks, self.voxel_size_m, rule)
+
+    def _shared_voxels(self) -> list[tuple[int, int, int]]:
+        min_views = self._min_views or views_needed(len(self.cameras))
+        corners_m = shared_space(list(self.cameras.values()), min_views)
+        if (reach_m := np.abs(corners_m).max()) > (limit_m := _LATTICE_REACH * self.voxel_size_m):
+            raise InputError(
+                f"the cameras' space reaches {reach_m:.0f} m from the calibration's origin; "
+                f"at this voxel size the limit is {limit_m:.0f} m"
+            )
+        return [(4 * x, 4 * y, 4 * z) for x, y, z in np.rint(corners_m / self.voxel_size_m / 4).astype(int).tolist()]
+
+    def carve(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Volume:
+        """The bodies, as yet without skeletons."""
+        if len(masks) < 2:
+            return Volume()
+        start = self.backend.clock()
+        return self.carve_scene(self.scene(masks, max_misses), start)
+
+    def carve_scene(self, scene: Scene, start: float | None = None) -> Volume:
+        """The part of `carve` that the CPU can run on several threads at once."""
+        start = start or self.backend.clock()
+        hull = self.backend.carve(scene)
+        carved = self.backend.clock()
+        volume = self.clean(hull)
+        volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
+        return volume
+
+    def carve_mended(self, masks: Mapping[str, Packed]) -> Volume:
+        """The bodies, with what a hole in any one mask would cut from them put back."""
+        loose, scene = self.carve(masks, max_misses=1), self.scene(masks)
+        if not loose.bodies:
+            return self.carve(masks)
+        deep = len(masks) >= _VIEWS_TO_TRUST_DEPTH
+        person = loose.bodies[0][len(loose.bodies[0]) // 2, :3].tolist()
+        scene = comparing.with_holes_plugged(scene, person, _HOLE_M / self.voxel_size_m)
+        if (strict := self.backend.carve(scene)) is None:
+            return Volume(oversized=True)
+        hull = joined([comparing.mended(scene, strict, body, deep) for body in loose.bodies])
+        return replace(self.clean(hull), mended=True)
+
+    def coverage(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
+        """The share of each silhouette that the bodies explain."""
+        return dict(zip(masks, comparing.coverage(self.scene(masks), joined(volume.bodies)), strict=True))
+
+    def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
+        """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""
+        return dict(zip(masks, comparing.support(self.scene(masks), joined(volume.bodies)), strict=True))
+
+    def clean(self, hull: Runs | None) -> Volume:
+        """Splits a hull into bodies, drops specks and fills cavities."""
+        if hull is None:
+            return Volume(oversized=True)
+        voxel_m3 = self.voxel_size_m**3
+        parts, oversized = components(hull, round(MIN_BODY_M3 / voxel_m3), round(MAX_BODY_M3 / voxel_m3))
+        return Volume(parts[:MAX_BODIES], oversized=oversized)
+
+    def thin(self, volume: Volume) -> Volume:
+        """Gives each body its skeleton."""
+        start = self.backend.clock()
+        scheme = self.scheme._replace(persistence=1) if volume.mended else self.scheme
+        volume.skeletons = [self.backend.thin(body, scheme) for body in volume.bodies]
+        volume.stage_ms["thin"] = 1e3 * (self.backend.clock() - start)
+        return volume
+
+    def reconstruct(self, masks: Mapping[str, Packed]) -> Volume:
+        return self.thin(self.carve(masks))

@@ -1,0 +1,128 @@
+"""What every worker has beside its job: its counters, its talk with the supervisor, and being told to stop."""
+
+import resource
+import sys
+import threading
+import time
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import zmq
+
+from ..config.text import without_secrets
+from ..protocol import sockets
+from ..protocol.codec import MalformedMessage, decode, encode
+from ..protocol.messages import CameraHealth, Orders, Report
+from .jobs import Wiring
+
+REPORT_PERIOD_S = 0.2
+MAX_WARNINGS_OF_A_KIND = 5
+
+
+class Stopped(Exception):
+    """Raised in the main loop when the worker has been told to stop."""
+
+
+class WorkerContext:
+    """Without a supervisor of its own, a worker writes its warnings to standard error."""
+
+    def __init__(self, name: str, wiring: Wiring, supervised: bool) -> None:
+        self.name, self._supervised = name, supervised
+        self.state = "starting"
+        self.problem: str | None = None
+        self.counts: Counter[str] = Counter()
+        self.stage_ms: defaultdict[str, float] = defaultdict(float)
+        self.gauges: dict[str, float] = {}
+        self.cameras: dict[str, CameraHealth] = {}
+        self.stop, self.learn, self.briefed = threading.Event(), threading.Event(), threading.Event()
+        self.network = sockets.Network(wiring.keys, wiring.insecure)
+        self._notes: deque[str] = deque(maxlen=100)
+        self._checked = time.monotonic()
+        self._playing_since = time.monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
+        self._over = threading.Event()
+        self._reporter = None
+        if wiring.control:
+            socket = self.network.call(sockets.CONTROL, sockets.from_this_host(wiring.control), {zmq.IMMEDIATE: 1})
+            self._reporter = threading.Thread(target=self._keep_reporting, args=[socket, wiring.live], daemon=True)
+            self._reporter.start()
+
+    def check(self) -> None:
+        """Every loop and every wait calls this, several times a second."""
+        self._checked = time.monotonic()
+        if self.stop.is_set():
+            raise Stopped
+
+    def sleep(self, seconds: float) -> None:
+        if seconds > 0:
+            self.stop.wait(seconds)
+        self.check()
+
+    def playing_s(self) -> float:
+        return time.monotonic() - self._playing_since
+
+    def note(self, text: str) -> None:
+        self._notes.append(without_secrets(text))
+        if not self._supervised:
+            print(without_secrets(text), file=sys.stderr, flush=True)
+
+    def warn(self, kind: str, text: str) -> None:
+        """Counts an event, and tells the user of the first few."""
+        self.counts[kind] += 1
+        if self.counts[kind] <= MAX_WARNINGS_OF_A_KIND:
+            last = " (more of these are only counted)" if self.counts[kind] == MAX_WARNINGS_OF_A_KIND else ""
+            self.note(f"warning: {self.name}: {text}{last}")
+
+    @contextmanager
+    def timing(self, stage: str, clock: Callable[[], float] = time.thread_time) -> Iterator[None]:
+        """Adds processor time, which leaves out the time given to other workers."""
+        start = clock()
+        yield
+        self.stage_ms[stage] += 1e3 * (clock() - start)
+
+    def end(self, state: str, error: str | None = None) -> None:
+        """Sends the last report, and closes every socket."""
+        self.problem, self.state = error, state
+        self._over.set()
+        if self._reporter:
+            self._reporter.join()
+        self.network.close()
+
+    def _keep_reporting(self, socket: sockets.Socket, live: bool) -> None:
+        while not self._over.is_set():
+            if socket.poll(round(1e3 * REPORT_PERIOD_S), zmq.POLLOUT):
+                socket.send(encode(self._report()))
+                asked = time.monotonic()
+                while live and socket.poll(max(0, round(1e3 * (asked + 0.05 - time.monotonic())))):
+                    self._obey(socket.recv())
+                self._over.wait(REPORT_PERIOD_S)
+        socket.sndtimeo = patience_ms = 2000 if self._supervised and not self.stop.is_set() else 100
+        with suppress(zmq.Again):
+            socket.send(encode(self._report()))
+        socket.close(linger=patience_ms)
+
+    def _obey(self, data: bytes) -> None:
+        with suppress(MalformedMessage):
+            orders = decode(data, Orders)
+            since = time.monotonic() - orders.playing_s  # Too late by the reply's delay, so the earliest is best.
+            fresh = not self.briefed.is_set() or abs(since - self._playing_since) > 0.5
+            self._playing_since = since if fresh else min(since, self._playing_since)
+            self.briefed.set()
+            if orders.learn:
+                self.learn.set()
+
+    def _report(self) -> Report:
+        notes = [self._notes.popleft() for _ in range(len(self._notes))]
+        gauges = self.gauges | {"stuck_s": time.monotonic() - self._checked, "peak_memory_mb": _peak_memory_mb()}
+        problem = self.problem and without_secrets(self.problem)
+        return Report(
+            self.name, self.state, dict(self.counts), dict(self.stage_ms), gauges, self.cameras, notes, problem
+        )
+
+
+def _peak_memory_mb() -> float:
+    try:  # Linux's getrusage would count the parent's memory from before the exec.
+        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    except (OSError, IndexError):
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

@@ -5,12 +5,10 @@ from hypothesis import settings
 
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
-from support import Run
+from support import FRAMES, Run, replay
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-
-FRAMES = 12
 
 
 @pytest.fixture(scope="session")
@@ -20,6 +18,12 @@ def simulated(tmp_path_factory):
     frames = [[motions.dance(frame / simulator.FPS)] for frame in range(FRAMES)]
     simulator.write_take(folder, simulator.ring(5, (480, 360)), frames)
     return folder
+
+
+@pytest.fixture(scope="session")
+def expected(simulated):
+    """The poses that `tree` finds in it."""
+    return replay(simulated)[0]
 
 
 @pytest.fixture

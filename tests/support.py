@@ -17,7 +17,10 @@ import pytest
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 HULLCAP = Path(sys.executable).with_name("hullcap")
+DATA = ROOT / "tests" / "data"
 ANY_PORT = "tcp://127.0.0.1:*"
+FRAMES = 12
+"""Of the `simulated` take."""
 
 
 def require(present, what):
@@ -78,9 +81,14 @@ def assert_refused(result, *words):
 
 
 def free_endpoint(count=1):
-    """The first of `count` free ports in a row, below those that the system hands out."""
+    """The first of `count` free ports in a row, below those that the system hands out.
+
+    Each of pytest-xdist's workers has a range of its own, since a port stays free until the test binds it.
+    """
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    span = 10000 // int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
     while True:
-        first = 20000 + int.from_bytes(os.urandom(2)) % 10000
+        first = 20000 + worker * span + int.from_bytes(os.urandom(2)) % (span - count)
         if all(port_is_free(port) for port in range(first, first + count)):
             return f"tcp://127.0.0.1:{first}"
 

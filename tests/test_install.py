@@ -1,6 +1,5 @@
 """The package as users get it, outside the checkout."""
 
-import json
 import shutil
 import subprocess
 import sys
@@ -9,8 +8,7 @@ import venv
 import cv2
 import pytest
 
-from conftest import FRAMES
-from support import ANY_PORT, ROOT, hullcap, tool
+from support import ANY_PORT, FRAMES, ROOT, tool
 
 
 def run(*command, cwd=None):
@@ -46,10 +44,3 @@ def test_an_install_runs_demo_and_replay(simulated, tmp_path, way):
     assert "16 poses received" in run(command, "demo", "--frames", 16, cwd=tmp_path)
     assert len(cv2.imreadanimation(str(tmp_path / "hullcap-demo.gif"))[1].frames) > 1
     assert f"{FRAMES} frames" in run(command, "replay", simulated, "--publish", ANY_PORT, cwd=tmp_path)
-
-
-def test_bench_sets_each_stage_beside_its_baseline(simulated):
-    result = hullcap("bench", simulated, "--frames", 2, "--only", "stages", "--only", "background", "--json")
-    rows = {row["name"]: row for row in json.loads(result.stdout)["rows"]}
-    for name in ("hull", "thinning", "all four"):
-        assert rows[name]["ratio"] == pytest.approx(rows[name]["baseline_value"] / rows[name]["value"])

@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 from importlib.metadata import version
-from pathlib import Path
 
 import pytest
 import typer
@@ -18,7 +17,7 @@ from hullcap.protocol.codec import to_json
 from hullcap.server.cli import app
 from hullcap.server.commands.options import EstimatorName
 from hullcap.server.runs.exporting import read_poses
-from support import HULLCAP
+from support import DATA, HULLCAP
 
 _RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-subscribers --record --view"
 _RUN += " --keys --insecure"
@@ -78,6 +77,6 @@ def test_the_python_names():
 
 
 def test_a_version_1_pose_file_opens_whole():
-    file = Path(__file__).parent / "data" / "version-1.jsonl"
+    file = DATA / "version-1.jsonl"
     stored = [json.loads(line) for line in file.read_text().splitlines()]
     assert stored[0]["people"][0]["rotations"] and [json.loads(to_json(pose)) for pose in read_poses(file)] == stored

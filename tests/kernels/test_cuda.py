@@ -1,4 +1,4 @@
-"""The CUDA path without a card: the real PyCUDA and NVRTC, over the stand-in driver."""
+"""The CUDA path without a GPU: the real PyCUDA and NVRTC, over the stand-in driver."""
 
 import os
 import re
@@ -9,9 +9,8 @@ from itertools import accumulate
 import pytest
 
 import standin
-from conftest import FRAMES
 from hullcap.kernels.cuda.compiler import OPTIONS
-from support import ANY_PORT, ROOT, assert_refused, hullcap, replay, shared, tool
+from support import ANY_PORT, FRAMES, ROOT, assert_refused, hullcap, replay, shared, tool
 
 HULL_KERNELS = {"sum_columns", "sum_rows", "split_cubes", "carve_blocks"}
 
@@ -60,7 +59,7 @@ def test_a_missing_wait_would_be_caught():
     assert subprocess.run(command, env=under_standin(), capture_output=True).returncode != 0
 
 
-def test_the_crane_gets_the_cpus_poses_from_two_overlapping_cards(tmp_path, log):
+def test_the_crane_gets_the_cpus_poses_from_two_overlapping_gpus(tmp_path, log):
     crane = shared("real/crane")
     (tmp_path / "silhouettes").mkdir()
     (tmp_path / "calibration").symlink_to(crane / "calibration")
@@ -83,7 +82,7 @@ def test_the_crane_gets_the_cpus_poses_from_two_overlapping_cards(tmp_path, log)
     ("devices", "line", "options", "carver", "thinner"),
     [(1, "fps: 30", [], 0, 0), (2, "gpus: [1, 0]", [], 1, 0), (2, "gpus: 0", ["--gpus", "1"], 1, 1)],
 )
-def test_the_choice_of_cards(take, log, devices, line, options, carver, thinner):
+def test_the_choice_of_gpus(take, log, devices, line, options, carver, thinner):
     (take / "studio.yaml").write_text(line)
     assert len(replay(take, "--voxel", 40, *options, env=under_standin(log=log, devices=devices))[0]) == FRAMES
     assert kernels_on(carver, log) >= HULL_KERNELS and "thin_asymmetric" in kernels_on(thinner, log)
@@ -95,10 +94,10 @@ def test_the_choice_of_cards(take, log, devices, line, options, carver, thinner)
     [
         (dict, "PyCUDA is not installed", "`cuda` extra"),
         (lambda: {"PYTHONPATH": str(standin.pycuda())}, "driver (libcuda) is missing", "install it"),
-        (lambda: standin.environment(devices=0), "finds no card", "nvidia-smi"),
+        (lambda: standin.environment(devices=0), "finds no GPU", "nvidia-smi"),
     ],
 )
-def test_without_a_card_auto_says_so_once_and_cuda_refuses(simulated, environment, cause, remedy):
+def test_without_a_gpu_auto_says_so_once_and_cuda_refuses(simulated, environment, cause, remedy):
     variables = os.environ | environment()
     poses, told = replay(simulated, env=variables)
     assert len(poses) == FRAMES and told.count("using the CPU") == 1 and cause in told
@@ -109,7 +108,7 @@ def test_without_a_card_auto_says_so_once_and_cuda_refuses(simulated, environmen
     assert doctor.returncode == 0 and cause in doctor.stdout and "portable" in doctor.stdout
 
 
-def test_a_card_that_is_not_there_is_named(simulated):
+def test_a_gpu_that_is_not_there_is_named(simulated):
     assert_refused(
         hullcap("replay", simulated, "--gpus", "0,2", "--publish", ANY_PORT, env=under_standin()), "no GPU 2"
     )
@@ -127,7 +126,7 @@ def test_after_a_cuda_error_the_worker_releases_its_contexts_and_exits(simulated
 
 
 @pytest.mark.parametrize(("corrupt", "code", "verdict"), [(0, 0, "equal"), (1, 1, "DIFFERENT")])
-def test_doctor_checks_the_cards_against_the_cpu(corrupt, code, verdict):
+def test_doctor_checks_the_gpus_against_the_cpu(corrupt, code, verdict):
     result = hullcap("doctor", env=under_standin(corrupt=corrupt))
     assert result.returncode == code and "GPU 1, Stand-in, sm_86" in result.stdout, result.stderr
     assert len(re.findall(rf": {verdict} .*CPU [\d.]+ ms, GPU [\d.]+ ms", result.stdout)) == 3

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import cv2
 import numpy as np
 import pytest
 
@@ -12,6 +13,7 @@ from hullcap.config.errors import InputError
 from hullcap.config.loading import load_studio
 from hullcap.config.world import focus_of
 from hullcap.lab import simulator
+from scenes import random_camera
 from support import shared
 
 EXAMPLES = {
@@ -128,3 +130,36 @@ def test_a_scene_behind_the_cameras_is_explained_and_can_be_mirrored(tmp_path):
     (tmp_path / "studio.yaml").write_text(text + "mirrored: true")
     camera = load_studio(tmp_path).cameras[0]
     assert np.allclose(camera.centre, (-6.661, 15.696, 2.502), atol=2e-3) and camera.sees([-8, 8, 0])
+
+
+def test_xml_as_opencv_writes_it(tmp_path):
+    camera = random_camera(np.random.default_rng(1))
+    storage = cv2.FileStorage(str(tmp_path / "a.xml"), cv2.FILE_STORAGE_WRITE)
+    storage.write("camera_matrix", camera.matrix)
+    storage.write("distortion_coefficients", np.array([[-0.3, 0.1, 0.01, 0.02, 0.05]]))
+    storage.write("rvec", cv2.Rodrigues(camera.rotation)[0])
+    storage.write("tvec", camera.translation[:, None])
+    storage.release()
+    (found,) = read_calibration(tmp_path / "a.xml")
+    assert np.allclose(found.centre, camera.centre) and found.distortion[4] == 0.05
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"1 2 3", "3 numbers"),
+        (b"0 " * 12, "singular"),
+        (b"nan " * 12, "finite"),
+        (b"1,5 2,5 3 4\n5 6 7 8", "decimal commas"),
+        (b"\0\1\2\3x", "binary"),
+        (b"<opencv_storage><a>", "well-formed"),
+        (b"<opencv_storage/>", "camera matrix is missing"),
+        (b"[a]\nmatrix = [[9,0,4],[0,9,4],[0,0,1]]\nrotation = [1,2]", "a's rotation has 2 numbers"),
+        (b"1 " * 3_000_000, "at most 4 MB"),
+    ],
+    ids=range(9),
+)
+def test_a_bad_calibration_is_explained(tmp_path, content, message):
+    (tmp_path / "camera.cal").write_bytes(content)
+    with pytest.raises(InputError, match=rf"camera\.cal.*{message}"):
+        read_calibration(tmp_path / "camera.cal")

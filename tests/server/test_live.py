@@ -7,6 +7,7 @@ import subprocess
 import time
 import urllib.request
 from pathlib import Path
+from socket import create_server
 
 import cv2
 import numpy as np
@@ -292,9 +293,11 @@ def test_listening_beyond_loopback_takes_keys_or_insecure(studio, option):
 
 
 def test_what_cannot_be_live_or_replayed_is_refused(studio, tmp_path):
-    assert_refused(hullcap("serve", studio.folder, "--keys", tmp_path), "server.key_secret", "hullcap keys")
+    serve = ("serve", studio.folder, "--publish", studio.publish, "--control", studio.control)
+    assert_refused(hullcap(*serve, "--keys", tmp_path), "server.key_secret", "hullcap keys")
     assert hullcap("status", studio.control).returncode == 1
-    studio.write(cam01={"video": "rtsp://user:hunter2@127.0.0.1:1/a"})
-    assert_refused(hullcap("replay", studio.folder), "cam01", "hullcap serve")
+    with create_server(("127.0.0.1", 0)) as camera:
+        studio.write(cam01={"video": f"rtsp://user:hunter2@127.0.0.1:{camera.getsockname()[1]}/a"})
+        assert_refused(hullcap("replay", studio.folder), "cam01", "hullcap serve")
     studio.write(**{name: {"masks": "gone"} for name in NAMES[1:]})
-    assert_refused(hullcap("serve", studio.folder), "too few", "cam02")
+    assert_refused(hullcap(*serve), "too few", "cam02")

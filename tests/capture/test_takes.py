@@ -1,7 +1,6 @@
 """Takes as people have them, good and bad."""
 
 import shutil
-import socket
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,26 +8,15 @@ import av
 import cv2
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from conftest import FRAMES
 from hullcap.capture.listing import list_take
-from hullcap.capture.masks import read_mask_picture, threshold
-from hullcap.capture.png import decode_plain_png
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.loading import load_studio
-from hullcap.kernels.pictures.masks import pack, unpack
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
 from hullcap.lab.simulator.colour import write_colour_take
-from support import ANY_PORT, assert_refused, hullcap, replay
-
-
-@pytest.fixture(scope="module")
-def expected(simulated):
-    return replay(simulated)[0]
+from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay
 
 
 def pictures(take, camera):
@@ -97,48 +85,6 @@ def test_a_bare_folder_of_colour_videos_is_segmented(tmp_path):
     (tmp_path / "studio.yaml").unlink()
     poses, told = replay(tmp_path)
     assert [len(pose["people"]) for pose in poses] == [1, 1] and "not masks" in told and "guessed `units: m`" in told
-
-
-WHITES = [255, (255, 255, 255), 1, (1, 1, 1), (0, 0, 255), 65535]
-FORMS = {".png": WHITES, ".tif": WHITES, ".bmp": WHITES[:5], ".jpg": WHITES[:2], ".pbm": WHITES[:1]}
-
-
-@pytest.mark.parametrize(("suffix", "white"), [(suffix, white) for suffix in FORMS for white in FORMS[suffix]])
-def test_masks_in_every_form_are_the_same(simulated, tmp_path, suffix, white):
-    mask = cv2.imread(str(pictures(simulated, "cam01")[0]), 0) > 0
-    image = mask[..., None] * np.array(white, np.uint16 if white == 65535 else np.uint8)
-    cv2.imwrite(str(tmp_path / f"mask{suffix}"), image)
-    assert np.array_equal(unpack(threshold(read_mask_picture(tmp_path / f"mask{suffix}"))), mask)
-
-
-@given(st.integers(0, 10**6), st.sampled_from(["bilevel", "grey", "rgb", "alpha", "deep"]))
-def test_the_quick_png_reader_and_the_cropping_threshold_change_no_mask(tmp_path_factory, seed, form):
-    random, file = np.random.default_rng(seed), tmp_path_factory.getbasetemp() / "mask.png"
-    mask = np.pad(random.random(random.integers(1, 30, 2)) < random.random(), random.integers(1, 20, (2, 2)))
-    image = mask * (np.uint16(65535) if form == "deep" else np.uint8(255))
-    channels = {"rgb": 3, "alpha": 4}.get(form, 1)
-    cv2.imwrite(str(file), np.dstack([image] * channels), [cv2.IMWRITE_PNG_BILEVEL, int(form == "bilevel")])
-    assert threshold(read_mask_picture(file)) == pack(mask)
-    assert (decode_plain_png(file.read_bytes()) is None) == (form in ("alpha", "deep"))
-    data = bytearray(file.read_bytes())
-    data[data.find(b"IDAT") + 7] ^= 0x55
-    file.write_bytes(data)
-    with pytest.raises(OSError, match="damaged"):
-        read_mask_picture(file)
-
-
-@given(st.integers(0, 10**6), st.sampled_from(["NONE", "SUB", "UP", "AVG", "PAETH"]), st.sampled_from([1, 3]))
-@settings(max_examples=200)
-def test_the_quick_png_reader_undoes_every_filter(seed, name, channels):
-    random = np.random.default_rng(seed)
-    size, patches = random.integers(1, 150, 2).tolist(), (*random.integers(1, 6, 2), channels)
-    image = cv2.resize(random.choice([0, 7, 255], patches).astype(np.uint8), size, interpolation=cv2.INTER_NEAREST)
-    image[random.random(image.shape) < 0.003] = 90
-    data = cv2.imencode(".png", image, [cv2.IMWRITE_PNG_FILTER, getattr(cv2, f"IMWRITE_PNG_FILTER_{name}")])[
-        1
-    ].tobytes()
-    assert np.array_equal(decode_plain_png(data), cv2.cvtColor(image, cv2.COLOR_BGR2GRAY) if channels == 3 else image)
-    assert decode_plain_png(data[: random.integers(len(data))]) is None
 
 
 def test_numeric_order_patterns_videos_and_awkward_paths(take, expected):
@@ -226,25 +172,3 @@ def test_bad_input_gets_one_message_and_spares_the_earlier_file(take, tmp_path, 
     out.write_text("earlier")
     assert_refused(hullcap("replay", take, "--publish", ANY_PORT, "--out", out), *words)
     assert out.read_text() == "earlier" and list(tmp_path.glob("*.jsonl")) == [out]
-
-
-def test_a_port_in_use_is_named(simulated):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        endpoint = f"tcp://127.0.0.1:{taken.getsockname()[1]}"
-        assert_refused(hullcap("replay", simulated, "--publish", endpoint), endpoint, "in use")
-
-
-@pytest.mark.parametrize(
-    ("options", "words"),
-    [
-        (["--voxel", "0.0156"], ["--voxel", "millimetres"]),
-        (["--voxel", "nan"], ["--voxel"]),
-        (["--publish", "tcp://0.0.0.0:5570"], ["--insecure"]),
-        (["--publish", "5570"], ["not an endpoint"]),
-        (["--out", "missing/poses.jsonl"], ["poses.jsonl", "cannot write"]),
-        (["--out", "calibration.toml"], [".jsonl"]),
-        (["--out", "/dev/full", "--publish", ANY_PORT], ["No space left"]),
-    ],
-)
-def test_bad_options_are_refused(simulated, tmp_path, options, words):
-    assert_refused(hullcap("replay", simulated, *options, cwd=tmp_path), *words)

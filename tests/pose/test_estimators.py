@@ -18,7 +18,6 @@ from hullcap.lab.bench.stages import Sample
 from hullcap.lab.simulator import motions
 from hullcap.pose import body
 from hullcap.pose.estimators import create_estimator
-from hullcap.pose.gestures import Gestures
 from hullcap.pose.observation import Frame
 from hullcap.protocol.messages import JOINTS
 from scenes import random_volume
@@ -44,14 +43,6 @@ def error_mm(person, truth):
 def moved(posed, shift=(0, 0, 0), turn=np.eye(3)):  # noqa: B008
     balls = np.concatenate([posed.balls[..., :3] @ turn.T + shift, posed.balls[..., 3:]], axis=-1)
     return body.Posed({name: turn @ at + shift for name, at in posed.points.items()}, balls)
-
-
-@given(st.integers(0, 2**32))
-def test_the_jacobian_is_the_slope_of_the_kinematics(seed):
-    rng = np.random.default_rng(seed)
-    state, step = rng.normal(0, 0.4, body.SIZE), rng.normal(0, 1e-3, body.SIZE)
-    change = body.LINKAGE.pose(state + step)[0] - body.LINKAGE.pose(state - step)[0]
-    assert np.allclose(body.LINKAGE.jacobian(state)[1] @ (2 * step), change, atol=1e-5)
 
 
 @pytest.fixture(scope="module")
@@ -160,24 +151,4 @@ def _arms(raised, bent=0.0, ahead=0.0):
     return {f"{side}_{bone}": turn for side in ("left", "right") for bone, turn in turns.items()}
 
 
-def _knees(bend):
-    turns = {"thigh": (0, -bend, 0), "shin": (0, 2 * bend, 0)}
-    return {f"{side}_{bone}": turn for side in ("left", "right") for bone, turn in turns.items()}
-
-
 DOWN = _arms(-1.4)
-GESTURES = {
-    "crouch": lambda t: motions.standing(DOWN | _knees(1.1 * np.sin(np.pi * t))),
-    "side_step": lambda t: motions.standing(DOWN, y=0.6 * min(1, 2 * t)),
-    "arm_swing": lambda t: motions.standing(DOWN | {"right_upper_arm": (0, 0, 0.5 - 2.5 * min(1, 5 * t))}),
-    "arms_raised_and_lowered": lambda t: motions.standing(_arms(-1.4 + 2.7 * np.sin(np.pi * t))),
-    "arms_out_then_folded": lambda t: motions.standing(_arms(-0.3 * t, -1.9 * t, -1.2 * t)),
-    None: lambda t: motions.standing(DOWN | _knees(0.2 * np.sin(9 * t) ** 2), x=2 * t),
-}
-
-
-@pytest.mark.parametrize("gesture", GESTURES)
-def test_each_gesture_fires_once_and_walking_fires_none(gesture):
-    watcher = Gestures()
-    fired = [name for n in range(61) for name in watcher.update(n / 30, GESTURES[gesture](n / 60).points)]
-    assert fired == [gesture] * bool(gesture)

@@ -1,23 +1,20 @@
-from dataclasses import replace
+"""Carving and cleaning up, against dense references."""
 
-import cv2
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import ndimage
 
-from hullcap.config.errors import InputError
 from hullcap.kernels import _native
 from hullcap.kernels.cpu import CpuBackend, builds
 from hullcap.kernels.hull import runs
 from hullcap.kernels.hull.rig import Rig
 from hullcap.kernels.hull.views import Rule, lens_of, scene_of
-from hullcap.kernels.pictures.masks import pack, unpack
+from hullcap.kernels.pictures.masks import pack
 from hullcap.kernels.reference import ReferenceBackend
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
-from hullcap.volume.reconstruction import Reconstructor
 from scenes import noise, random_camera, random_scene, random_volume
 
 seeds = st.integers(0, 2**32)
@@ -54,21 +51,6 @@ def test_a_whole_room_equals_the_dense_reference(count, max_misses):
 
 
 @given(seeds)
-def test_the_camera_model_is_opencvs(seed):
-    rng = np.random.default_rng(seed)
-    camera = random_camera(rng)
-    camera.matrix[0, 1] = 0
-    points = camera.centre + np.c_[rng.uniform(-0.3, 0.3, (20, 2)), np.ones(20)] @ camera.rotation
-    pose = (cv2.Rodrigues(camera.rotation)[0], camera.translation, camera.matrix)
-    if camera.fisheye:
-        expected = cv2.fisheye.projectPoints(points[None], *pose, camera.distortion[:4])[0]
-    else:
-        expected = cv2.projectPoints(points, *pose, camera.distortion)[0]
-    seen = camera.sees(points)
-    assert np.allclose(camera.project(points)[seen], expected.reshape(-1, 2)[seen], atol=1e-6)
-
-
-@given(seeds)
 def test_a_voxel_is_tested_at_the_pixel_nearest_its_centre(seed):
     rng = np.random.default_rng(seed)
     camera = random_camera(rng)
@@ -81,13 +63,6 @@ def test_a_voxel_is_tested_at_the_pixel_nearest_its_centre(seed):
     assert len(differing) <= 3  # Single precision decides the rare centre that lies on a pixel's edge.
 
 
-@given(seeds)
-def test_masks_survive_packing(seed):
-    rng = np.random.default_rng(seed)
-    picture = rng.random(rng.integers(1, 40, 2)) < rng.choice([0, 0.01, 0.5])
-    assert np.array_equal(unpack(pack(picture)), picture)
-
-
 @given(seeds, st.integers(1, 20))
 @settings(max_examples=150)
 def test_clean_up_equals_scipys(seed, min_voxels):
@@ -98,33 +73,3 @@ def test_clean_up_equals_scipys(seed, min_voxels):
     found, oversized = _native.bodies(runs.runs_of(volume, (-5, 3, -2)), min_voxels, 10**6)
     expected = [runs.runs_of(ndimage.binary_fill_holes(part), (-5, 3, -2)) for part in parts]
     assert [body.tolist() for body in found] == [body.tolist() for body in expected] and not oversized
-
-
-def test_the_person_is_found_anywhere_in_the_shared_space_on_one_lattice():
-    cameras, body = simulator.ring(6, (640, 480), radius_m=7), motions.dance(0)
-    for shift in ([0, 0, 0], [2.0, -1.5, 0]):
-        moved = replace(body, balls=body.balls + np.r_[shift, 0])
-        (found,) = Reconstructor(cameras, 0.02, CpuBackend()).carve(masks_of(cameras, moved)).bodies
-        assert np.linalg.norm(runs.voxels_of(found) * 0.02 - (body.points["head"] + shift), axis=1).min() < 0.02
-
-
-def test_a_camera_does_not_carve_what_it_cannot_see():
-    cameras, body = simulator.ring(6, (480, 360)), motions.dance(0)
-    cameras[0] = simulator.camera_at("cam01", (1.9, 0, 0.4), (480, 360), target=(0, 0, 0.4))
-    assert not cameras[0].sees(body.points["head"])
-    (found,) = Reconstructor(cameras, 0.02, CpuBackend()).carve(masks_of(cameras, body)).bodies
-    assert found[:, 3].max() * 0.02 > body.points["head"][2]
-
-
-def test_white_pictures_are_not_a_person():
-    cameras = simulator.ring(4, (160, 120))
-    masks = {camera.name: pack(np.ones((120, 160), bool)) for camera in cameras}
-    for voxel_size_m in (0.005, 0.05):
-        volume = Reconstructor(cameras, voxel_size_m, CpuBackend()).reconstruct(masks)
-        assert volume.oversized and not volume.bodies
-
-
-def test_cameras_back_to_back_share_no_space():
-    cameras = [simulator.camera_at(f"c{x}", (x, 0, 1), (160, 120), target=(2 * x, 0, 1)) for x in (-1, 1)]
-    with pytest.raises(InputError, match="c-1, c1 share no space"):
-        Reconstructor(cameras, 0.02, CpuBackend()).carve(masks_of(cameras))

@@ -1,5 +1,4 @@
 import resource
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,13 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mcap.reader import NonSeekingReader
 
-from conftest import FRAMES
 from hullcap.capture.recording import open_recording
 from hullcap.config.errors import InputError
 from hullcap.lab.simulator import motions
-from support import ANY_PORT, assert_refused, hullcap, replay
+from support import ANY_PORT, DATA, FRAMES, assert_refused, hullcap, replay
 
-VERSION_1 = Path(__file__).parent / "data" / "version-1.hullcap"
+VERSION_1 = DATA / "version-1.hullcap"
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +74,7 @@ def test_a_full_disk_keeps_what_was_written(simulated, recorded, tmp_path):
 
 
 def test_recordings_are_neither_overwritten_nor_misread(simulated, recorded, tmp_path):
-    assert_refused(hullcap("replay", simulated, "--record", recorded[0]), "never overwritten")
+    assert_refused(hullcap("replay", simulated, "--publish", ANY_PORT, "--record", recorded[0]), "never overwritten")
     (tmp_path / "junk.hullcap").write_bytes(b"junk")
     assert_refused(hullcap("replay", tmp_path / "junk.hullcap"), "junk.hullcap", "not a hullcap recording")
     (tmp_path / "new.hullcap").write_bytes(VERSION_1.read_bytes().replace(b"version\1\0\0\x001", b"version\1\0\0\x002"))

@@ -15,7 +15,7 @@ from hullcap.lab.simulator import motions
 from support import assert_refused, free_endpoint, hullcap, read_poses, replay, wait_until
 
 
-def test_it_goes_past_a_bad_take_skips_what_is_finished_and_keeps_other_files(simulated, tmp_path):
+def test_it_goes_past_a_bad_take_skips_what_is_finished_and_keeps_other_files(simulated, expected, tmp_path):
     first, second = (shutil.copytree(simulated, tmp_path / day / "walk") for day in ("monday", "tuesday"))
     (bad := tmp_path / "empty").mkdir()
     (out := tmp_path / "out").mkdir()
@@ -23,7 +23,6 @@ def test_it_goes_past_a_bad_take_skips_what_is_finished_and_keeps_other_files(si
     result = hullcap("batch", first, bad, second, "--out", out, "--estimator", "tree")
     assert result.returncode == 1 and "2 done, 0 already finished, 1 failed" in result.stderr, result.stderr
     assert result.stderr.splitlines()[-1].startswith(f"failed: {bad}: ") and "Traceback" not in result.stderr
-    expected = replay(simulated)[0]
     assert [read_poses((out / f"{day}-walk.jsonl").read_text()) for day in ("monday", "tuesday")] == [expected] * 2
 
     result = hullcap("batch", second, "--out", out, "--estimator", "tree")

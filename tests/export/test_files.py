@@ -12,10 +12,9 @@ import numpy as np
 import pybvh
 import pytest
 
-from conftest import FRAMES
 from hullcap.export.humanoid import NAMES, TIPS
 from hullcap.pose.body import POINTS
-from support import ANY_PORT, assert_refused, hullcap, replay
+from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay
 
 GAP = 5
 

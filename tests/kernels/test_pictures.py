@@ -1,0 +1,50 @@
+"""The loops over pixels."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import ndimage
+
+from hullcap.kernels.cpu import builds
+from hullcap.kernels.pictures.masks import pack, unpack
+from hullcap.kernels.pictures.segmenting import bits_of, distortion_test, tidy
+
+seeds = st.integers(0, 2**32)
+
+
+@given(seeds)
+def test_masks_survive_packing(seed):
+    rng = np.random.default_rng(seed)
+    picture = rng.random(rng.integers(1, 40, 2)) < rng.choice([0, 0.01, 0.5])
+    assert np.array_equal(unpack(pack(picture)), picture)
+
+
+@given(st.integers(0, 2**32))
+def test_every_build_of_the_pixel_test_equals_the_formula(seed):
+    rng = np.random.default_rng(seed)
+    model = rng.integers(0, 256, (7, rng.integers(16, 150), 4), dtype=np.uint8)
+    picture = np.clip(
+        model[..., :3] * rng.uniform(0.3, 1.5, (7, 1, 1)) + rng.normal(0, 25, model[..., :3].shape), 0, 255
+    )
+    picture, gain = picture.astype(np.uint8), (1.1, 1.0, 0.8)
+    expected = np.minimum(model[..., :3] * gain, 255)
+    change, limit = picture - expected, (2 * model[..., 3].astype(float) / 8) ** 2
+    along = (change * expected).sum(2)
+    brighter, moved = along / ((expected**2).sum(2) + 1), (change**2).sum(2)
+    tinted = moved - along * brighter > limit + 0.01 * along * brighter
+    person = (moved > limit) & (tinted | (brighter < -0.5) | (brighter > 0.25))
+    for build in builds():
+        assert np.array_equal(distortion_test(picture, model, gain, (2, 0.1, 0.5, 1.25), build), bits_of(person))
+
+
+@given(st.integers(0, 2**32))
+def test_tidying_equals_scipys_filters(seed):
+    rng = np.random.default_rng(seed)
+    picture = rng.random(rng.integers(1, 140, 2)) < 0.45
+    bits = bits_of(picture)
+    tidy(bits, picture.shape[1])
+    for size in ((1, 3), (3, 1)):
+        picture = ndimage.median_filter(picture, size, mode="nearest")
+    for step, size in ((ndimage.maximum_filter, 3), (ndimage.minimum_filter, 5), (ndimage.maximum_filter, 3)):
+        picture = step(picture, size, mode="nearest")
+    assert np.array_equal(bits, bits_of(picture))

@@ -15,7 +15,9 @@ SIDES = (20, 40, 80)
 """Of the window at the tree's three levels, in pixels."""
 FILL = 0.9
 """The share of the window's height that a silhouette takes. It is centred on its centroid's column."""
-_CORE_WEIGHT = 5  # The paper's alpha.
+SET_SHARE = 0.4
+"""A coarser pixel is set if more than this share of it is. It was chosen by trial, as were the two above."""
+_CORE_WEIGHT = 5  # The paper's alpha, in equations 6 and 7.
 _PLANES = 3  # Weights are whole numbers below 8, so a weighted count is three bit counts.
 
 
@@ -53,7 +55,7 @@ class Observed:
 
     @classmethod
     def of(cls, window: NDArray[np.uint8], side: int) -> Self:
-        silhouette = (shrunk(window, side) > 0.4).astype(np.uint8)
+        silhouette = (shrunk(window, side) > SET_SHARE).astype(np.uint8)
         weights = np.clip(np.rint(core_weights(silhouette)), 1, 2**_PLANES - 1).astype(np.uint8)
         planes = packed(np.array([weights >> plane & 1 for plane in range(_PLANES)], np.uint8))
         return cls(packed(silhouette), planes, float((weights * silhouette).sum() + 1))

@@ -19,18 +19,16 @@ from ..reporting import capsules_at, person_of
 from ..vectors import dot, turn_between, unit
 from .distance import FILL, SIDES
 from .filtering import TreeFilter
+from .options import BEAM, FIT
 from .tree import SilhouetteTree, circles_of, stage_of
 
-_LEAST_PIXELS = 0.002  # Of the picture, for a person.
-_TRUSTED_COST = 0.3
-_BEAM = 3
 _FEET = [2 * capsule + end for capsule in body.capsules_of("left_foot", "right_foot") for end in (0, 1)]
 _FOOT_MIXES = np.eye(body.POINT_MIXES.shape[1], dtype=np.float32)[_FEET]
 
 
 @dataclass(frozen=True)
-class _Story:
-    """One account of the frames so far."""
+class _Hypothesis:
+    """A pose in the beam. Its cost includes its ancestors', and its misfit is this frame's alone."""
 
     state: Floats
     cost: float
@@ -44,10 +42,11 @@ def window_of(mask: Packed) -> tuple[NDArray[np.uint8], Floats] | None:
         return None
     picture = np.ascontiguousarray(unpack(mask)[top : top + rows, left : left + columns]).view(np.uint8)
     _, labels, statistics, centroids = cv2.connectedComponentsWithStats(picture)
-    if len(statistics) < 2 or statistics[1:, 4].max() < _LEAST_PIXELS * mask.size[0] * mask.size[1]:
+    areas = statistics[1:, cv2.CC_STAT_AREA]
+    if not len(areas) or areas.max() < FIT.least_area * mask.size[0] * mask.size[1]:
         return None
-    label = 1 + int(statistics[1:, 4].argmax())
-    x, y, height = centroids[label, 0], statistics[label, 1] - 0.5, statistics[label, 3]
+    label = 1 + int(areas.argmax())
+    x, y, height = centroids[label, 0], statistics[label, cv2.CC_STAT_TOP] - 0.5, statistics[label, cv2.CC_STAT_HEIGHT]
     side, step = SIDES[-1], height / (FILL * SIDES[-1])
     to_picture = np.array([[step, 0, x - step * (side - 1) / 2], [0, step, y + height / 2 - step * (side - 1) / 2]])
     window = cv2.warpAffine(
@@ -60,68 +59,68 @@ class SilhouetteEstimator:
     def __init__(self, camera: Camera, tree: SilhouetteTree) -> None:
         self._name, self._rig = camera.name, Rig([camera])
         self.filter = TreeFilter(tree, camera)
-        self._stories: list[_Story] = []
+        self._beam: list[_Hypothesis] = []
         self._frames = 0
 
     def estimate(self, frame: Frame) -> list[Person]:
         masks = frame.masks
         if self._name not in masks or (found := window_of(masks[self._name])) is None:
-            self._stories = []
+            self._beam = []
             return []
         scene, self._frames = self._rig.scene({self._name: masks[self._name]}), self._frames + 1
-        leaves = self.filter.update(found[0])[0]
-        fresh = [
-            self._placed(self.filter.tree.states[leaf].astype(float), found[1])
-            for leaf in leaves[[0, self._frames % 5 % len(leaves)]]
+        window, ends = found
+        leaves = self.filter.update(window)[0]
+        proposals = [
+            self._placed(self.filter.tree.states[leaf].astype(float), ends)
+            for leaf in leaves[[0, self._frames % BEAM.explored_leaves % len(leaves)]]
         ]
-        reach = np.r_[fresh[0][body.POSITION], 1.5 * (1 + fresh[0][body.SHAPE.start])][None]
-        outlines = trace_outlines(scene, reach, None, 0.035)
-        stories = [self._told(story.state, story, outlines) for story in self._stories]
-        stories += [self._told(state, self._nearest_story(state), outlines) for state in fresh]
-        self._stories = []
-        for story in sorted(stories, key=lambda story: story.cost):
-            if len(self._stories) < _BEAM and all(_apart(story.state, kept.state) > 0.06 for kept in self._stories):
-                self._stories.append(story)
-        best = self._stories[0]
-        return [
-            person_of(
-                best.state, 1 - best.misfit, None if best.misfit < _TRUSTED_COST else "no pose fits the silhouette"
-            )
-        ]
+        reach = np.r_[proposals[0][body.POSITION], FIT.outline_reach_m * (1 + proposals[0][body.SHAPE.start])][None]
+        outlines = trace_outlines(scene, reach, others=None, spacing_m=FIT.outline_spacing_m)
+        hypotheses = [self._extend(parent, parent.state, outlines) for parent in self._beam]
+        hypotheses += [self._extend(self._best_parent(state), state, outlines) for state in proposals]
+        self._beam = _pruned(hypotheses)
+        best = self._beam[0]
+        reason = None if best.misfit < FIT.lost_misfit else "no pose fits the silhouette"
+        return [person_of(best.state, 1 - best.misfit, reason)]
 
     def bodies(self) -> list[Floats]:
-        return [capsules_at(story.state) for story in self._stories[:1]]
+        return [capsules_at(best.state) for best in self._beam[:1]]
 
-    def _nearest_story(self, state: Floats) -> _Story | None:
-        return min(self._stories, key=lambda story: story.cost + _jump_cost(story.state, state), default=None)
+    def _best_parent(self, state: Floats) -> _Hypothesis | None:
+        return min(self._beam, key=lambda parent: parent.cost + _jump_cost(parent.state, state), default=None)
 
-    def _told(self, start: Floats, before: _Story | None, outlines: Outlines) -> _Story:
-        """Fits a pose to the outline, with its lower foot on the floor, and adds up the story's cost."""
+    def _extend(self, parent: _Hypothesis | None, start: Floats, outlines: Outlines) -> _Hypothesis:
+        """Fits a pose to the outline, with its lower foot on the floor, and adds its cost to its parent's."""
         start, postures = start.copy(), shipped_postures()
-        if before:
-            start[body.SHAPE] = before.state[body.SHAPE]
-        prior = prior_around(start, posture=8, root=30, shape=SHAPE_PRECISION * (5 + 5 * self._frames))
+        if parent:
+            start[body.SHAPE] = parent.state[body.SHAPE]
+        shape_precision = SHAPE_PRECISION * (FIT.shape_stiffening * (1 + self._frames))
+        prior = prior_around(start, posture=FIT.posture_precision, root=FIT.root_precision, shape=shape_precision)
+        prior = with_postures(prior, postures, start, weight=FIT.posture_weight)
         feet = capsules_at(start).reshape(-1, 4)[_FEET]
         heights = feet[:, 2] - feet[:, 3]
-        floor = np.c_[feet[:, :2], feet[:, 3], 300 * (heights <= heights.min() + 0.03)]
-        evidence = Evidence(_FOOT_MIXES, floor, outlines=outlines, outline_weight=1500)
-        fit = body.LINKAGE.fit(start, with_postures(prior, postures, start, 1.0), evidence, 6, (0.04, 0.02))
+        floor = np.c_[feet[:, :2], feet[:, 3], FIT.floor_weight * (heights <= heights.min() + FIT.contact_m)]
+        evidence = Evidence(_FOOT_MIXES, floor, outlines=outlines, outline_weight=FIT.outline_weight)
+        fit = body.LINKAGE.fit(start, prior, evidence, FIT.steps, FIT.scales_m)
         state, misfit = wrapped(fit.parameters), fit.outline_cost + fit.stray_cost
         pelvis = body.LINKAGE.pose(state)[1][0]
         facing = dot(pelvis[:, 0], unit(self._rig.cameras[self._name].centre - state[body.POSITION]))
         # A silhouette looks much the same from behind. People who play to one camera mostly face it.
         cost = (
-            misfit + 0.001 * postures.nearest(state[body.POSTURE])[1] + 0.012 * (1 - facing) + 0.1 * (1 - pelvis[2, 2])
+            misfit
+            + BEAM.posture_cost * postures.nearest(state[body.POSTURE])[1]
+            + BEAM.averted_cost * (1 - facing)
+            + BEAM.tilt_cost * (1 - pelvis[2, 2])
         )
-        if before:
-            cost += 0.9 * (before.cost - self._stories[0].cost) + _jump_cost(before.state, state)
-        return _Story(state, cost, misfit)
+        if parent:
+            cost += BEAM.discount * (parent.cost - self._beam[0].cost) + _jump_cost(parent.state, state)
+        return _Hypothesis(state, cost, misfit)
 
     def _placed(self, state: Floats, ends: Floats) -> Floats:
         """Moves a leaf's body from the stage to where its silhouette has the height and the place of the one seen."""
         camera = self._rig.cameras[self._name]
-        if self._stories:
-            state[body.SHAPE] = self._stories[0].state[body.SHAPE]
+        if self._beam:
+            state[body.SHAPE] = self._beam[0].state[body.SHAPE]
         circles = circles_of(state[None], camera)[0]
         top, bottom = (circles[..., 1] - circles[..., 2]).min(), (circles[..., 1] + circles[..., 2]).max()
         seen = camera.undistort(ends)
@@ -135,6 +134,15 @@ class SilhouetteEstimator:
         return state
 
 
+def _pruned(hypotheses: list[_Hypothesis]) -> list[_Hypothesis]:
+    """The cheapest that are distinct, best first."""
+    beam: list[_Hypothesis] = []
+    for new in sorted(hypotheses, key=lambda hypothesis: hypothesis.cost):
+        if len(beam) < BEAM.width and all(_apart(new.state, kept.state) > BEAM.distinct_m for kept in beam):
+            beam.append(new)
+    return beam
+
+
 def _apart(a: Floats, b: Floats) -> float:
     """The mean distance between two bodies' points, pelvis on pelvis."""
     points = (
@@ -144,4 +152,4 @@ def _apart(a: Floats, b: Floats) -> float:
 
 
 def _jump_cost(a: Floats, b: Floats) -> float:
-    return min(0.4 * max(0.0, _apart(a, b) - 0.04), 0.15)
+    return min(BEAM.jump_cost_per_m * max(0.0, _apart(a, b) - BEAM.free_jump_m), BEAM.largest_jump_cost)

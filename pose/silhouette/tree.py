@@ -15,13 +15,17 @@ from ...kernels.body.articulated import draw_capsules
 from .. import body
 from ..clusters import k_means
 from ..models import Arrays, damaged, load_model
-from .distance import FILL, SIDES, Words, packed, shrunk
+from .distance import FILL, SET_SHARE, SIDES, Words, packed, shrunk
+from .options import TREE
 
 POSES = 60_000
+"""The paper has 57,136."""
+MODEL_HEIGHT_M = 1.75
+"""Of the body whose shape is all zeros."""
 BUILDS = {"slim": -0.1, "average": 0.0, "heavy": 0.25}
 """The change in every girth."""
-_TOP, _MIDDLE = 48, 36  # Clusters in all, and within each of those.
-_BATCH = 2000
+BATCH, POSING_BATCH = 2000, 4000
+"""Silhouettes, and bodies, that are worked on at once. They bound the memory."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,7 @@ class SilhouetteTree:
         )
         if not tree._is_whole():
             raise damaged(path)
-        if not np.allclose(tree.camera, fingerprint(camera), atol=0.05):
+        if not np.allclose(tree.camera, fingerprint(camera), atol=TREE.camera_tolerance):
             raise InputError(f"{path}: this tree was built for another camera than {camera.name}; train it again")
         return tree
 
@@ -77,9 +81,10 @@ def fingerprint(camera: Camera) -> Floats:
 def stage_of(camera: Camera) -> Floats:
     """Where the pelvis is expected: where the camera's axis is at its height, at a distance that shows a whole body."""
     ahead = camera.rotation[2]
-    fitting = 2.8 * camera.matrix[1, 1] / camera.picture_size[1]
-    crossing = (0.95 - camera.centre[2]) / ahead[2] if abs(ahead[2]) > 0.1 else fitting
-    return camera.centre + ahead * np.clip(crossing, max(0.7 * fitting, 2.0), max(2 * fitting, 2.0))
+    fitting = TREE.stage_height_m * camera.matrix[1, 1] / camera.picture_size[1]
+    crossing = (TREE.pelvis_height_m - camera.centre[2]) / ahead[2] if abs(ahead[2]) > TREE.least_pitch else fitting
+    nearest, farthest = (max(times * fitting, TREE.nearest_stage_m) for times in TREE.stage_range)
+    return camera.centre + ahead * np.clip(crossing, nearest, farthest)
 
 
 def circles_of(states: Floats, camera: Camera) -> Floats:
@@ -109,19 +114,19 @@ def build_tree(
     states[:, body.POSITION], states[:, body.ANGLES] = stage_of(camera), angles
     spins = rotation_matrices(np.outer(random.uniform(-np.pi, np.pi, len(angles)), [0, 0, 1]))
     states[:, body.HEADING] = rotation_vectors(spins @ rotation_matrices(states[:, body.HEADING]))
-    states[:, body.SHAPE.start], states[:, body.GIRTHS] = height_m / 1.75 - 1, BUILDS[build]
+    states[:, body.SHAPE.start], states[:, body.GIRTHS] = height_m / MODEL_HEIGHT_M - 1, BUILDS[build]
     leaves, middles, coarse = [], [], []
-    for first in range(0, len(states), _BATCH):
-        windows = windows_of(circles_of(states[first : first + _BATCH], camera))
+    for first in range(0, len(states), BATCH):
+        windows = windows_of(circles_of(states[first : first + BATCH], camera))
         leaves.append(packed(windows))
-        middles.append(np.packbits(shrunk(windows, SIDES[1]).reshape(len(windows), -1) > 0.4, axis=1))
+        middles.append(np.packbits(shrunk(windows, SIDES[1]).reshape(len(windows), -1) > SET_SHARE, axis=1))
         coarse.append(shrunk(windows, SIDES[0]).reshape(len(windows), -1).astype(np.float16))
         show(0.8 * first / len(states))
     all_middles, all_coarse = np.concatenate(middles), np.concatenate(coarse)
 
     # Between binary pictures the squared distance that k-means lowers is their XOR.
-    sample = all_coarse[:: max(1, len(states) // 8000)].astype(np.float32)
-    labels = k_means(sample, _TOP, random)
+    sample = all_coarse[:: max(1, len(states) // TREE.top_samples)].astype(np.float32)
+    labels = k_means(sample, TREE.top_clusters, random)
     centres = np.array([sample[labels == label].mean(0) for label in range(labels.max() + 1)])
     scores = [chunk.astype(np.float32) @ centres.T for chunk in coarse]
     tops = (np.concatenate(scores) - 0.5 * (centres * centres).sum(1)).argmax(1)
@@ -129,12 +134,12 @@ def build_tree(
     for top in np.unique(tops):
         members = np.flatnonzero(tops == top)
         rows = np.unpackbits(all_middles[members], axis=1).astype(np.float32)
-        labels = k_means(rows, _MIDDLE, random, 5)
-        top_pictures.append(centres[top] > 0.4)
-        middle_pictures += [rows[labels == label].mean(0) > 0.45 for label in range(labels.max() + 1)]
+        labels = k_means(rows, TREE.middle_clusters, random, rounds=TREE.middle_rounds)
+        top_pictures.append(centres[top] > SET_SHARE)
+        middle_pictures += [rows[labels == label].mean(0) > TREE.middle_share for label in range(labels.max() + 1)]
         groups += [members[labels == label] for label in range(labels.max() + 1)]
         counts.append(len(groups))
-        show(0.8 + 0.2 * top / _TOP)
+        show(0.8 + 0.2 * top / TREE.top_clusters)
     order = np.concatenate(groups)
     upper = [
         packed(np.reshape(p, (-1, side, side)).astype(np.uint8))

@@ -15,10 +15,13 @@ Colours = NDArray[np.uint8]
 """(rows, columns, 3): blue, green, red."""
 Gain = tuple[float, float, float]
 
-LEARNING_S = 2.0
+# All chosen by trial.
+LEARNING_S = 2.0  # Of empty room.
 _REFRESH_S = 1.0  # Every row is brought up to date this often, a band in each frame.
+_LONGEST_FRAME_S = 0.1  # A frame counts for no longer in that.
 _SAMPLES = 24  # Rows and columns of pixels that measure the exposure.
-_LIT = (12, 245)  # A pixel outside this range says nothing about the exposure.
+_LIT = (12, 245)  # Grey levels. A pixel outside this range says nothing about the exposure.
+_LIT_ONE_IN = 8  # With fewer samples than this inside it, the last gain stays.
 
 
 class Background(ABC):
@@ -54,7 +57,8 @@ class Background(ABC):
         tidy(bits, width)
         mask = crop(bits, width)
         if self.needs_learning:
-            rows = slice(self._next_row, self._next_row + max(1, round(height * min(period, 0.1) / _REFRESH_S)))
+            band = max(1, round(height * min(period, _LONGEST_FRAME_S) / _REFRESH_S))
+            rows = slice(self._next_row, self._next_row + band)
             self._next_row = rows.stop if rows.stop < height else 0
             free = np.unpackbits(~bits[rows], axis=1, count=width, bitorder="little")
             self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
@@ -63,7 +67,7 @@ class Background(ABC):
     def _measure_gain(self, picture: Colours) -> None:
         sample = _sample(picture)
         lit = ((np.minimum(sample, self._sampled) > _LIT[0]) & (np.maximum(sample, self._sampled) < _LIT[1])).all(1)
-        if lit.sum() >= len(sample) // 8:
+        if lit.sum() >= len(sample) // _LIT_ONE_IN:
             ratios = np.sort(sample[lit] / self._sampled[lit], axis=0)
             self._gain = ratios[len(ratios) // 2]
 

@@ -1,5 +1,6 @@
 """The background models. docs/live.md says which to choose when."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import cv2
@@ -11,10 +12,51 @@ from ...config.studio import Segmenting
 from ...kernels.pictures.segmenting import NOISE_STEPS, Bits, bits_of, distortion_test
 from .adaptive import Background, Colours, Gain
 
+
+@dataclass(frozen=True)
+class BackgroundOptions:
+    """All were chosen by trial. Those marked "scaled" are multiplied by the studio file's `threshold`."""
+
+    learning_rate: float = 0.5
+    """The share of the way to the new colour, at each refresh."""
+    drift: float = 14.0
+    """Grey levels. A pixel that is farther off lies in a shadow, which will leave with the person."""
+    least_noise: float = 2.0
+    """Grey levels. A compressed clip of an empty room is stiller than the camera really is."""
+    least_pictures: int = 5
+    """With fewer, the variance is not believed where it is below the first picture's grain."""
+    grain_rows: int = 256
+    """The rows, from the top, in which the grain is measured."""
+    edge_noise: float = 0.04
+    """The share of an edge's contrast that counts as noise."""
+    deviations: float = 5.0
+    """Standard deviations that noise may reach; scaled."""
+    shadow_tint: float = 0.1
+    """The colour distortion that a shadow may have, as a share of its depth."""
+    darkest_shadow: float = 0.5
+    brightest_highlight: float = 1.25
+    """Times the background's brightness."""
+    black_level: int = 4
+    """Grey levels added to each channel, so that black has a chromaticity."""
+    kernel_samples: int = 8
+    """The colours that `kde` keeps for each pixel."""
+    kernel_widening: float = 1.6
+    """Of the bandwidth, for chromaticity; scaled."""
+    least_density: float = 0.01
+    """The mean of the kernels, each with a peak of 1, below which a pixel is foreground."""
+    key_hue: float = 22
+    """How far the screen's hue may be from the key's, in 256ths of a turn; scaled."""
+    key_saturation: float = 0.35
+    """The share of the key's saturation that the screen has, at least."""
+    key_value: int = 25
+    """Grey levels. A darker pixel is not the screen."""
+
+
+OPTIONS = BackgroundOptions()
 _CURVATURE = np.array([1.0, -2, 1])
-_RATE = 0.5  # Of the way to the new colour, at each refresh.
-_DRIFT = 14  # Grey levels. A pixel that is farther off lies in a shadow, which will leave with the person.
-_LEAST_NOISE = 2.0  # Grey levels. A compressed clip of an empty room is stiller than the camera really is.
+_CURVATURE_NORM = 6  # Of the 3 x 3 kernel that it makes.
+_MAD_PER_SIGMA = 0.6745  # A Gaussian's median absolute deviation.
+_MID_GREY, _BLACK = 3 * 128, 3 * OPTIONS.black_level  # Sums of the three channels.
 
 
 class _Moments:
@@ -36,12 +78,12 @@ class _Moments:
         return cv2.blur(self.squares, (3, 3)) / (self.mean.shape[2] * max(self.count - 1, 1))
 
     def follow(self, rows: slice, values: Floats, free: NDArray[np.uint8]) -> None:
-        cv2.accumulateWeighted(values, self.mean[rows], _RATE, free)
+        cv2.accumulateWeighted(values, self.mean[rows], OPTIONS.learning_rate, free)
 
 
 def _unshadowed(colours: Colours, known: Colours, free: NDArray[np.uint8]) -> Colours:
     """Brings the pixels that are far from what is known to its brightness, so that only their hue is learned."""
-    near = cv2.inRange(cv2.absdiff(colours, known), np.zeros(3), np.full(3, float(_DRIFT)))
+    near = cv2.inRange(cv2.absdiff(colours, known), np.zeros(3), np.full(3, OPTIONS.drift))
     far, flat = np.flatnonzero(free > near), colours.reshape(-1, 3)
     scale = known.reshape(-1, 3)[far].sum(1, keepdims=True) / (flat[far].sum(1, keepdims=True) + 0.1)
     flat[far] = np.minimum(flat[far] * scale + 0.5, 255)
@@ -50,8 +92,8 @@ def _unshadowed(colours: Colours, known: Colours, free: NDArray[np.uint8]) -> Co
 
 def _grain(picture: Colours) -> float:
     """The noise in one picture, from its finest detail (Immerkaer's kernel, with a median against edges)."""
-    detail = cv2.sepFilter2D(picture[:256].astype(np.float32), -1, _CURVATURE, _CURVATURE)
-    return float(np.median(np.abs(detail))) / (6 * 0.6745)
+    detail = cv2.sepFilter2D(picture[: OPTIONS.grain_rows].astype(np.float32), -1, _CURVATURE, _CURVATURE)
+    return float(np.median(np.abs(detail))) / (_CURVATURE_NORM * _MAD_PER_SIGMA)
 
 
 class Distortion(Background):
@@ -71,10 +113,12 @@ class Distortion(Background):
             # Noise is greater along edges, where the least shake or compression changes a pixel.
             colour = cv2.convertScaleAbs(self._moments.mean)
             edges = cv2.morphologyEx(cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), cv2.MORPH_GRADIENT, np.ones((3, 3)))
-            least = max(_LEAST_NOISE, self._grain if self.learned < 5 else 0)
-            noise = np.sqrt(np.maximum(self._moments.variance(), least**2) + (edges * np.float32(0.04)) ** 2)
+            least = max(OPTIONS.least_noise, self._grain if self.learned < OPTIONS.least_pictures else 0)
+            edge_variance = (edges * np.float32(OPTIONS.edge_noise)) ** 2
+            noise = np.sqrt(np.maximum(self._moments.variance(), least**2) + edge_variance)
             self._model = np.dstack([colour, cv2.convertScaleAbs(noise, alpha=NOISE_STEPS)])
-        limits = (5.0 * self.settings.threshold, 0.1, 0.5, 1.25)
+        deviations = OPTIONS.deviations * self.settings.threshold
+        limits = (deviations, OPTIONS.shadow_tint, OPTIONS.darkest_shadow, OPTIONS.brightest_highlight)
         return distortion_test(picture, self._model, gain, limits)
 
     def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
@@ -87,8 +131,8 @@ class Distortion(Background):
 
 def _normalised(colours: Floats) -> Floats:
     """Each channel's share of the intensity, scaled so that its noise is about that of a mid-grey pixel."""
-    colours = colours + np.float32(4)
-    return colours * (384 / (colours[..., :1] + colours[..., 1:2] + colours[..., 2:]))
+    colours = colours + np.float32(OPTIONS.black_level)
+    return colours * (_MID_GREY / (colours[..., :1] + colours[..., 1:2] + colours[..., 2:]))
 
 
 class Gaussian(Background):
@@ -97,7 +141,8 @@ class Gaussian(Background):
     def _learn(self, picture: Colours) -> None:
         if self.learned == 1:
             self._moments = _Moments(_normalised(picture))
-            self._least = (max(_LEAST_NOISE, _grain(picture)) * 384 / (picture.sum(2, np.float32) + 12)) ** 2
+            noise = max(OPTIONS.least_noise, _grain(picture))
+            self._least = (noise * _MID_GREY / (picture.sum(2, np.float32) + _BLACK)) ** 2
         else:
             self._moments.add(_normalised(picture))
         self._variance = np.maximum(self._moments.variance(), self._least)
@@ -105,7 +150,8 @@ class Gaussian(Background):
     def _test(self, picture: Colours, gain: Gain) -> Bits:
         step = _normalised(picture / np.array(gain, np.float32)) - self._moments.mean
         # In a shadow the same noise moves the shares further, hence the wide threshold.
-        return bits_of(np.einsum("ijk,ijk->ij", step, step) > (5.0 * self.settings.threshold) ** 2 * self._variance)
+        deviations = OPTIONS.deviations * self.settings.threshold
+        return bits_of(np.einsum("ijk,ijk->ij", step, step) > deviations**2 * self._variance)
 
     def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
         self._moments.follow(rows, _normalised(colours), free)
@@ -117,39 +163,40 @@ class KernelDensity(Background):
     As in their paper, the kernels compare chromaticity, among the samples whose lightness a shadow could explain.
     """
 
-    SAMPLES = 8
-
     def _learn(self, picture: Colours) -> None:
         if self.learned == 1:
-            self._samples = np.repeat(picture[None], self.SAMPLES, axis=0)
-            self._width = np.full(picture.shape[:2], max(_LEAST_NOISE, _grain(picture)), np.float32)
+            self._samples = np.repeat(picture[None], OPTIONS.kernel_samples, axis=0)
+            self._width = np.full(picture.shape[:2], max(OPTIONS.least_noise, _grain(picture)), np.float32)
             self._random = np.random.default_rng(0)
-        elif self.learned <= self.SAMPLES:
+        elif self.learned <= OPTIONS.kernel_samples:
             self._samples[self.learned - 1] = picture
             # The bandwidth follows the median step between consecutive samples, which a second mode barely moves.
+            # For Gaussian noise, that step is 0.68 times the root of 2 standard deviations.
             steps = np.abs(np.diff(self._samples[: self.learned, ..., 1].astype(np.int16), axis=0))
             self._width = np.maximum(np.median(steps, axis=0).astype(np.float32) / (0.68 * 2**0.5), self._width.min())
-        elif (slot := self._random.integers(self.learned)) < self.SAMPLES:
+        elif (slot := self._random.integers(self.learned)) < OPTIONS.kernel_samples:
             self._samples[slot] = picture
 
     def _test(self, picture: Colours, gain: Gain) -> Bits:
         # Most pixels lie within one kernel of the first sample, which settles them.
         steps = cv2.absdiff(picture, cv2.transform(self._samples[0], np.diag(gain)))
-        person = cv2.transform(steps, np.ones((1, 3))) > 5 * self.settings.threshold * self._width
+        person = cv2.transform(steps, np.ones((1, 3))) > OPTIONS.deviations * self.settings.threshold * self._width
         unsettled = np.flatnonzero(person)
         colours = picture.reshape(-1, 3)[unsettled] / np.array(gain, np.float32)
-        samples = self._samples.reshape(self.SAMPLES, -1, 3).take(unsettled, axis=1)
-        lightness, steps = colours @ np.ones(3, np.float32) + 12, _normalised(colours) - _normalised(samples)
-        spread = -0.5 * (lightness / (384 * 1.6 * self.settings.threshold * self._width.flat[unsettled])) ** 2
-        ratios = lightness / (samples @ np.ones(3, np.float32) + 12)
-        kernels = np.exp(spread * np.einsum("ijk,ijk->ij", steps, steps)) * ((ratios > 0.5) & (ratios < 1.25))
-        person.flat[unsettled] = kernels.mean(0) < 0.01
+        samples = self._samples.reshape(OPTIONS.kernel_samples, -1, 3).take(unsettled, axis=1)
+        lightness, steps = colours @ np.ones(3, np.float32) + _BLACK, _normalised(colours) - _normalised(samples)
+        bandwidth = _MID_GREY * OPTIONS.kernel_widening * self.settings.threshold * self._width.flat[unsettled]
+        spread = -0.5 * (lightness / bandwidth) ** 2
+        ratios = lightness / (samples @ np.ones(3, np.float32) + _BLACK)
+        relit = (ratios > OPTIONS.darkest_shadow) & (ratios < OPTIONS.brightest_highlight)
+        kernels = np.exp(spread * np.einsum("ijk,ijk->ij", steps, steps)) * relit
+        person.flat[unsettled] = kernels.mean(0) < OPTIONS.least_density
         return bits_of(person)
 
     def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
         # The first sample is always the latest, and it pushes out one of the others.
         latest, chosen = self._samples[0, rows], free > 0
-        self._samples[self._random.integers(1, self.SAMPLES), rows][chosen] = latest[chosen]
+        self._samples[self._random.integers(1, OPTIONS.kernel_samples), rows][chosen] = latest[chosen]
         latest[chosen] = _unshadowed(colours, latest, free)[chosen]
 
 
@@ -169,7 +216,8 @@ class ChromaKey(Background):
     def _test(self, picture: Colours, gain: Gain) -> Bits:
         hue, saturation, value = cv2.split(cv2.cvtColor(picture, cv2.COLOR_BGR2HSV_FULL))
         turn = np.abs((hue - np.uint8(self._hue)).view(np.int8).astype(np.int16))
-        return bits_of((turn > 22 * self.settings.threshold) | (saturation < 0.35 * self._saturation) | (value < 25))
+        colourless = (saturation < OPTIONS.key_saturation * self._saturation) | (value < OPTIONS.key_value)
+        return bits_of((turn > OPTIONS.key_hue * self.settings.threshold) | colourless)
 
     def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
         """A key follows the light as it is."""

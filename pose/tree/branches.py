@@ -8,11 +8,16 @@ from .proportions import ADULT_HULL_M3, ADULT_PATH_M
 
 Path = list[int]
 
-MAX_LEAVES = 24
-MAX_TIPS = 12
+# All chosen by trial.
+ROOT_CANDIDATES = 24  # The nodes nearest to the centroid, among which the root is the best of near and deep.
+MAX_LEAVES = 24  # The longest branches that are carried out to the surface...
+MAX_TIPS = 12  # ...and the tips that are kept of them.
 MIN_BRANCH_M = 0.03
-SAME_TIP_M = 0.08
-_BALLS_M = (0.06, 0.12, 0.20)
+SAME_TIP_M = 0.08  # Branches that end nearer to each other are merged.
+MIN_SCALE = 0.3  # Of a person, over an adult.
+_BALLS_M = (0.06, 0.12, 0.20)  # The radii of a tip's `fill`. The ranges in costs.py are for these.
+_SLENDER_FILL, _BUMP_FILL = 0.07, 0.13  # Of the largest ball, where `standing_out` is 1 and 0.
+_FILL_RAMP = 0.06  # From the one to the other.
 
 
 @dataclass(slots=True)
@@ -58,7 +63,7 @@ def build_tree(solid: Solid) -> Tree:
     the loop is cut in the wrong place. From the trunk, loops are cut about where the limbs touch.
     """
     probe = solid.probe
-    _, root = min(probe.nearest_nodes(solid.centroid, 24), key=lambda near: near[0] - probe.depth(near[1]))
+    _, root = min(probe.nearest_nodes(solid.centroid, ROOT_CANDIDATES), key=lambda near: near[0] - probe.depth(near[1]))
     paths = probe.paths_from(root)
     return Tree(solid, probe, probe.node(root), root, paths, paths.distances)
 
@@ -87,13 +92,17 @@ def prune(tree: Tree) -> tuple[list[Tip], float]:
         free = elsewhere
 
     # Volume alone takes a heavy person for a tall one, and length alone a crouching one for a child.
-    scale = max((tree.solid.volume_m3 / ADULT_HULL_M3) ** (1 / 6) * (sum(reaches[:2]) / ADULT_PATH_M) ** 0.5, 0.3)
+    by_volume, by_length = tree.solid.volume_m3 / ADULT_HULL_M3, sum(reaches[:2]) / ADULT_PATH_M
+    scale = max(by_volume ** (1 / 6) * by_length**0.5, MIN_SCALE)
     balls = [(radius * scale, 4 / 3 * math.pi * (radius * scale) ** 3) for radius in _BALLS_M]
     tips = []
     for point, reach, path, common in zip(points, reaches, *tree.paths.to(kept), strict=True):
         shared = [distance[path[count - 1]] / scale for count in common]
         apart = [point.distance(other) / scale for other in points]
         fill = [probe.volume_within(point, radius) / whole for radius, whole in balls]
-        standing_out = 1.0 if fill[2] < 0.07 else 0.0 if fill[2] > 0.13 else (0.13 - fill[2]) / 0.06
+        large = fill[2]
+        standing_out = (
+            1.0 if large < _SLENDER_FILL else 0.0 if large > _BUMP_FILL else (_BUMP_FILL - large) / _FILL_RAMP
+        )
         tips.append(Tip(len(tips), point, path, reach / scale, common, shared, apart, fill, standing_out))
     return tips, scale

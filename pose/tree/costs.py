@@ -1,68 +1,127 @@
 """What it costs to take tips for the head, the feet or the hands, as the negative log of the odds.
 
 The ranges, in metres for an adult, hold nineteen in twenty true extremities of five body shapes in the CMU database's
-dances, walks and climbs.
+dances, walks and climbs. The tolerances, the caps and the other numbers were chosen by trial. A fill is the share of a
+ball around the tip that the body fills, and a reach is the distance from the root through the hull: see `Tip`.
 """
 
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from . import proportions as ideal
 from .branches import Tip, Tree
 
+_UNBOUNDED = 9.0  # Beyond any body's lengths and ratios.
+_SLOPE = 1.118  # The root of 1.25, so that one tolerance costs 0.5.
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Range:
+    """Where a measure of a true extremity lies."""
+
+    low: float = 0.0
+    high: float = _UNBOUNDED
+    tolerance: float
+    cap: float = math.inf
+
+    def cost(self, value: float) -> float:
+        """0 within it, 0.5 at one tolerance from it, and growing linearly farther out, up to the cap."""
+        low, high = self.low, self.high
+        if low <= value <= high:
+            return 0.0
+        cost = math.hypot((value - (low if value < low else high)) * (_SLOPE / self.tolerance), 1.0) - 1.0
+        return cost if cost < self.cap else self.cap
+
+
+_HEAD_SMALL_FILL = Range(low=0.30, high=0.45, tolerance=0.03)
+_HEAD_MIDDLE_FILL = Range(low=0.18, high=0.29, tolerance=0.02)
+_HEAD_LARGE_FILL = Range(low=0.08, high=0.15, tolerance=0.03)
+_HEAD_REACH = Range(low=0.62, high=0.92, tolerance=0.06)
+
+_FOOT_SMALL_FILL = Range(low=0.08, high=1.0, tolerance=0.025)
+_FOOT_MIDDLE_FILL = Range(low=0.045, high=0.16, tolerance=0.03)
+_FOOT_LARGE_FILL = Range(high=0.12, tolerance=0.03)
+_FOOT_REACH = Range(low=0.85, high=1.3, tolerance=0.06)
+_FOOT_OVER_ROOT = Range(low=-2.0, high=-0.6, tolerance=0.2, cap=2.0)
+_HEAD_FOOT_SHARED = Range(high=0.08, tolerance=0.05)
+_HEAD_FOOT_PATH = Range(low=1.5, tolerance=0.04)
+_HEAD_OVER_FOOT = Range(tolerance=0.3, cap=1.5)
+_LEGS_DIFFERENCE = Range(low=-0.1, high=0.1, tolerance=0.15, cap=1.5)
+_LEGS_SHARED = Range(high=0.7, tolerance=0.1, cap=1.5)
+_ONE_FOOT_M = 0.25  # For tips nearer to each other, a shared path costs double.
+
+_BUMP_SMALL_FILL = Range(high=0.14, tolerance=0.05)  # For a hand that does not stand out...
+_SLENDER_MIDDLE_FILL = Range(high=0.12, tolerance=0.015, cap=2.0)  # ...and for one that does.
+_HAND_MIDDLE_FILL, _HAND_MIDDLE_WEIGHT = Range(high=0.13, tolerance=0.06), 0.7
+_HAND_LARGE_FILL = Range(high=0.15, tolerance=0.08, cap=1.0)
+_HAND_FILL_RATIO = Range(low=0.7, tolerance=0.25)  # The small fill over the middle one.
+_NECK_M = 0.33  # From the top of the head.
+_HAND_CLEAR_OF_NECK = Range(low=0.5, tolerance=0.08, cap=2.0)
+_HAND_WITHIN_ARM = Range(high=0.92, tolerance=0.04)  # Of the neck.
+_LOW_HAND_M = 0.4  # Below the neck.
+_LOW_HAND_OFF_AXIS = Range(low=0.2, tolerance=0.04, cap=4.0)
+_HAND_LEG_SHARED = Range(high=0.15, tolerance=0.06, cap=5.0)
+_HAND_CLEARANCE = Range(low=0.22, tolerance=0.04)  # From the head and the feet.
+_ARMS_SHARED = Range(low=-_UNBOUNDED, high=0.08, tolerance=0.05, cap=4.0)  # Beyond what they share with the head.
+_HANDS_APART = Range(low=0.3, tolerance=0.05, cap=4.0)
+
+_LIKELY_HAND_COST = 1.5  # A tip that costs less can show another to be an elbow:
+_FOREARM_M, _ELBOW_GAP_M = 0.3, 0.1  # so much of the end of its path passes so near to the other...
+_ELBOW_SHORT_M, _ELBOW_COST = 0.12, 3.0  # ...whose reach is so much less. That one costs so much more.
+
+_NEIGHBOUR_M = 0.3  # Two tips are on one branch if they are so near...
+_LEAST_SHARED, _LONGEST_FORK_M = 0.5, 0.25  # ...and share so much of the path, and all but so much.
+_LESSER_REACH_M, _LESSER_FILL = 0.05, 0.04  # To be shorter, or fuller, by this much than the neighbour costs 1...
+_LESSER_CAP = 3.0  # ...up to this.
+
 _RANK_WEIGHT = 0.4  # The origin rank is low in good frames too, whenever the arms hang close.
-
-
-def outside(value: float, low: float, high: float, tolerance: float, most: float = math.inf) -> float:
-    """0 within a range, 0.5 at one tolerance from it, and growing linearly farther out."""
-    if low <= value <= high:
-        return 0.0
-    cost = math.hypot((value - (low if value < low else high)) * (1.118 / tolerance), 1.0) - 1.0
-    return cost if cost < most else most
+_USUAL_RANK, _RANK_FLOOR = 0.1, 0.1  # The rank is taken over the first, and the second bounds the cost.
 
 
 def lesser_tip(tip: Tip, tips: list[Tip]) -> float:
     """A heel, a thumb or a bump on a forearm has a farther or slimmer tip close by, on the same branch."""
     own, cost = tip.shared[tip.index], 0.0
     for other in tips:
-        if tip.apart[other.index] < 0.3 and 0.5 * own < tip.shared[other.index] > own - 0.25:
-            lesser = (other.reach - tip.reach) / 0.05 + (tip.fill[1] - other.fill[1]) / 0.04
+        near = tip.apart[other.index] < _NEIGHBOUR_M
+        if near and _LEAST_SHARED * own < tip.shared[other.index] > own - _LONGEST_FORK_M:
+            lesser = (other.reach - tip.reach) / _LESSER_REACH_M + (tip.fill[1] - other.fill[1]) / _LESSER_FILL
             cost = lesser if lesser > cost else cost
-    return cost if cost < 3.0 else 3.0
+    return cost if cost < _LESSER_CAP else _LESSER_CAP
 
 
 def head(tip: Tip) -> float:
     small, middle, large = tip.fill
-    round_end = outside(small, 0.30, 0.45, 0.03) + outside(middle, 0.18, 0.29, 0.02)
-    return round_end + outside(large, 0.08, 0.15, 0.03) + outside(tip.reach, 0.62, 0.92, 0.06)
+    round_end = _HEAD_SMALL_FILL.cost(small) + _HEAD_MIDDLE_FILL.cost(middle)
+    return round_end + _HEAD_LARGE_FILL.cost(large) + _HEAD_REACH.cost(tip.reach)
 
 
 def foot(tip: Tip, tree: Tree, scale: float) -> float:
     small, middle, large = tip.fill
-    shape = outside(small, 0.08, 1.0, 0.025) + outside(middle, 0.045, 0.16, 0.03) + outside(large, 0.0, 0.12, 0.03)
-    mostly_low = outside((tip.point.z - tree.root.z) / scale, -2.0, -0.6, 0.2, most=2.0)
-    return shape + outside(tip.reach, 0.85, 1.3, 0.06) + mostly_low
+    shape = _FOOT_SMALL_FILL.cost(small) + _FOOT_MIDDLE_FILL.cost(middle) + _FOOT_LARGE_FILL.cost(large)
+    mostly_low = _FOOT_OVER_ROOT.cost((tip.point.z - tree.root.z) / scale)
+    return shape + _FOOT_REACH.cost(tip.reach) + mostly_low
 
 
 def head_and_foot(head: Tip, foot: Tip) -> float:
     """They leave the trunk's middle in opposite directions, and are a body's length apart."""
     if head is foot:
         return math.inf
-    cost = outside(head.shared[foot.index], 0.0, 0.08, 0.05) + outside(head.reach + foot.reach, 1.5, 9.0, 0.04)
-    return cost + outside(head.point.z - foot.point.z, 0.0, 9.0, 0.3, most=1.5)
+    cost = _HEAD_FOOT_SHARED.cost(head.shared[foot.index]) + _HEAD_FOOT_PATH.cost(head.reach + foot.reach)
+    return cost + _HEAD_OVER_FOOT.cost(head.point.z - foot.point.z)
 
 
 def legs(first: Tip, second: Tip) -> float:
     """Legs are equally long, and two tips close together on one branch are one foot."""
-    unequal = outside(first.reach - second.reach, -0.1, 0.1, 0.15, most=1.5)
-    one_branch = outside(first.shared[second.index], 0.0, 0.7, 0.1, most=1.5)
-    return unequal + one_branch * (1 + (first.apart[second.index] < 0.25))
+    unequal = _LEGS_DIFFERENCE.cost(first.reach - second.reach)
+    one_branch = _LEGS_SHARED.cost(first.shared[second.index])
+    return unequal + one_branch * (1 + (first.apart[second.index] < _ONE_FOOT_M))
 
 
 def hands(tree: Tree, tips: list[Tip], scale: float, head: Tip, feet: list[Tip]) -> dict[int, float]:
     """The cost of each other tip as a hand, by its index."""
-    below_head = (head.reach - 0.33) * scale
+    below_head = (head.reach - _NECK_M) * scale
     after = bisect_left(head.path, below_head, key=tree.distance.__getitem__)
     beside = head.path[max(after - 1, 0) : after + 1]
     neck = tree.probe.node(min(beside, key=lambda node: abs(tree.distance[node] - below_head)))
@@ -71,24 +130,26 @@ def hands(tree: Tree, tips: list[Tip], scale: float, head: Tip, feet: list[Tip])
     for tip in others:
         (small, middle, large), standing = tip.fill, tip.standing_out
         # Fists and sleeves are blunt, so bluntness counts only against a tip that hardly stands out.
-        cost = outside(small, 0.0, 0.14, 0.05) * (1 - standing) + outside(middle, 0.0, 0.12, 0.015, most=2.0) * standing
-        cost += 0.7 * outside(middle, 0.0, 0.13, 0.06)
-        cost += outside(small / (middle + 1e-9), 0.7, 9.0, 0.25) + outside(large, 0.0, 0.15, 0.08, most=1.0)
+        cost = _BUMP_SMALL_FILL.cost(small) * (1 - standing) + _SLENDER_MIDDLE_FILL.cost(middle) * standing
+        cost += _HAND_MIDDLE_WEIGHT * _HAND_MIDDLE_FILL.cost(middle)
+        cost += _HAND_FILL_RATIO.cost(small / (middle + 1e-9)) + _HAND_LARGE_FILL.cost(large)
         from_neck = (tip.point - neck) / scale
         span = from_neck.length()
-        cost += outside(span, 0.5, 9.0, 0.08, most=2.0) + outside(span, 0.0, 0.92, 0.04)
-        if from_neck @ up < -0.4:  # Between the thighs few cameras see through, and a spike of false volume hangs.
-            cost += outside(from_neck.across(up).length(), 0.2, 9.0, 0.04, most=4.0)
-        cost += outside(max(tip.shared[first], tip.shared[second]), 0.0, 0.15, 0.06, most=5.0)
+        cost += _HAND_CLEAR_OF_NECK.cost(span) + _HAND_WITHIN_ARM.cost(span)
+        # Between the thighs few cameras see through, and a spike of false volume hangs.
+        if from_neck @ up < -_LOW_HAND_M:
+            cost += _LOW_HAND_OFF_AXIS.cost(from_neck.across(up).length())
+        cost += _HAND_LEG_SHARED.cost(max(tip.shared[first], tip.shared[second]))
         nearest = min(tip.apart[head.index], tip.apart[first], tip.apart[second])
-        found[tip.index] = cost + outside(nearest, 0.22, 9.0, 0.04)
+        found[tip.index] = cost + _HAND_CLEARANCE.cost(nearest)
 
     # An elbow or a forearm makes a tip too, but a branch passes it and goes on to a better one.
-    last = max(2, round(0.3 * scale / tree.solid.voxel_size_m))
-    for likely in [tip for tip in others if found[tip.index] < 1.5]:
+    last = max(2, round(_FOREARM_M * scale / tree.solid.voxel_size_m))
+    for likely in [tip for tip in others if found[tip.index] < _LIKELY_HAND_COST]:
         for tip in others:
-            if tip.reach < likely.reach - 0.12 and tree.probe.gap(tip.point, likely.path[-last:]) < 0.1 * scale:
-                found[tip.index] += 3.0
+            shorter = tip.reach < likely.reach - _ELBOW_SHORT_M
+            if shorter and tree.probe.gap(tip.point, likely.path[-last:]) < _ELBOW_GAP_M * scale:
+                found[tip.index] += _ELBOW_COST
     return found
 
 
@@ -98,8 +159,8 @@ def arms(tips: list[Tip], head: Tip, feet: list[Tip]) -> Callable[[Tip, Tip], fl
 
     def cost(first: Tip, second: Tip) -> float:
         one_arm = first.shared[second.index] - max(first.shared[head.index], second.shared[head.index])
-        apart = outside(one_arm, -9.0, 0.08, 0.05, most=4.0) + outside(first.apart[second.index], 0.3, 9.0, 0.05, 4.0)
-        return apart - _RANK_WEIGHT * math.log(rank(first, second) / 0.1 + 0.1)
+        apart = _ARMS_SHARED.cost(one_arm) + _HANDS_APART.cost(first.apart[second.index])
+        return apart - _RANK_WEIGHT * math.log(rank(first, second) / _USUAL_RANK + _RANK_FLOOR)
 
     return cost
 

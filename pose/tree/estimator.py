@@ -14,6 +14,8 @@ from .sides import Sides, assign_sides
 
 MIN_CONFIDENCE = 2 / 3
 """A labelling is valid at odds of two to one."""
+_LEAST_NEARNESS = 0.2
+"""To where it was expected, for a lone hand or foot to be remembered as the left or the right. Chosen by trial."""
 
 
 class TreeEstimator:
@@ -53,7 +55,7 @@ class TreeEstimator:
                 memory.note(left + 1, pair[1].point, time)
             elif pair:
                 as_left, as_right = nearness[left][pair[0].index], nearness[left + 1][pair[0].index]
-                if max(as_left, as_right) > 0.2:
+                if max(as_left, as_right) > _LEAST_NEARNESS:
                     memory.note(left + (as_right > as_left), pair[0].point, time)
 
         if len(choice.feet) < 2:

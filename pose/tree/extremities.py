@@ -12,12 +12,15 @@ from . import costs
 from .branches import Tip, Tree
 from .memory import HEAD, LEFT_FOOT, LEFT_HAND, Nearness
 
+# All chosen by trial.
 _HIDDEN_FOOT = 3.0  # The cost of believing that an extremity shows no tip at all.
 _HIDDEN_HAND = 2.0
 _STILL_HIDDEN_HAND = 0.7  # A bump that shows for one frame is seldom the hand.
 _FOLLOWING = 3.0  # What a tip gains from being where the last frame's was.
 _STANDING_OUT = 2.0  # What it gains from ending a slender limb.
-_SAME_POINT_M = 0.13
+_BUMP_FOLLOWING = 0.5  # The share of `_FOLLOWING` that a hand gains if it does not stand out at all.
+_NO_HEAD = 5  # A tip that costs more is no head.
+_SAME_POINT_M = 0.13  # Choices whose tips are nearer count as one in the confidence.
 _HOPELESS = 12.0  # A choice that costs so much more than the best has no odds to speak of.
 
 Pair = tuple[float, int, int]
@@ -58,7 +61,7 @@ def find_extremities(
                 choices.append((cost, head.index, left, right))
                 least = cost if cost < least else least
     (first, *pair), confidence = _best(choices, tips)
-    if heads[first] > 5:
+    if heads[first] > _NO_HEAD:
         return None
     head, feet = tips[first], [tips[foot] for foot in pair if foot != hidden]
     if not feet:
@@ -66,9 +69,9 @@ def find_extremities(
 
     as_hands = {index: cost + as_ends[index] for index, cost in costs.hands(tree, tips, scale, head, feet).items()}
     # A bump that was taken for a hand once would be followed for good, so bumps gain less by it.
+    shares = [_BUMP_FOLLOWING + (1 - _BUMP_FOLLOWING) * tip.standing_out for tip in tips]
     lefts, rights = (
-        [near * (0.5 + 0.5 * tip.standing_out) for tip, near in zip(tips, side, strict=True)]
-        for side in nearness[LEFT_HAND : LEFT_HAND + 2]
+        [near * share for share, near in zip(shares, side, strict=True)] for side in nearness[LEFT_HAND : LEFT_HAND + 2]
     )
     pairs = _pairs(as_hands, lefts, rights, hidden, _STILL_HIDDEN_HAND if hand_was_hidden else _HIDDEN_HAND)
     (_, *pair), sure = _best(_with_arms(pairs, tips, head, costs.arms(tips, head, feet)), tips)

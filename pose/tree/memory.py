@@ -12,9 +12,14 @@ ZERO = Vector(0, 0, 0)
 Nearness = list[list[float]]
 """For each extremity and each tip: from 1, where the tip is just where the extremity is expected, to 0."""
 
+# All chosen by trial.
 _JITTER_M = 0.05  # Of a tip from frame to frame, in a person who stands still.
 _SPEED_M_S = 1.0  # How far a tip's velocity may be from the last one seen.
-_FORGET_S = 0.5
+_SPEED_SHARE = 0.3  # And this share of that velocity more.
+_MOMENTUM, _LONGEST_PREDICTION_S = 0.7, 0.1  # The share of the velocity that the prediction keeps, and for how long.
+_FORGET_S = 0.5  # The time constant with which a place loses its pull.
+_LONGEST_GAP_S = 0.15  # After a longer gap, a tip gets no velocity...
+_JUMP_M, _FASTEST_M_S = 0.1, 6  # ...nor after a step of the first more than the second allows.
 
 
 @dataclass
@@ -36,14 +41,14 @@ class Memory:
         found = []
         for point, velocity, seen in zip(self.points, self.velocities, self.seen, strict=True):
             age = abs(time - seen)
-            expected = point + velocity * (0.7 * min(age, 0.1))
-            sharpness = 0.5 / (_JITTER_M + age * (_SPEED_M_S + 0.3 * velocity.length())) ** 2
+            expected = point + velocity * (_MOMENTUM * min(age, _LONGEST_PREDICTION_S))
+            sharpness = 0.5 / (_JITTER_M + age * (_SPEED_M_S + _SPEED_SHARE * velocity.length())) ** 2
             freshness = math.exp(-age / _FORGET_S)
             found.append([freshness / (1 + sharpness * gap * gap) ** 2 for gap in map(expected.distance, points)])
         return found
 
     def note(self, extremity: int, point: Vector, time: float) -> None:
         age, step = time - self.seen[extremity], point - self.points[extremity]
-        continuous = 0 < age < 0.15 and step.length() < 0.1 + 6 * age
+        continuous = 0 < age < _LONGEST_GAP_S and step.length() < _JUMP_M + _FASTEST_M_S * age
         self.velocities[extremity] = step / age if continuous else ZERO
         self.points[extremity], self.seen[extremity] = point, time

@@ -5,14 +5,23 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # An editable install compiles no bytecode, and with PYTHONDONTWRITEBYTECODE every worker would do it at every start.
 COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
 NATIVE := CMakeLists.txt $(wildcard kernels/native/*)
+# A file stays on one worker, so its fixtures are made, and the stand-in driver is built, only once.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow benchmark lint
 
 demo: .venv/installed
 	$(BIN)/hullcap demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(PYTEST) -m 'not slow'
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
+
+# Some cases only: make benchmark CASES="whirl 'fused crane'"
+benchmark: .venv/installed-dev
+	$(BIN)/python -P -m hullcap.lab.bench.accuracy $(CASES)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

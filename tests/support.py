@@ -38,20 +38,6 @@ def tool(name):
     return shutil.which(name)
 
 
-def benchmark_take(name, *options):
-    """Rendered once, and kept."""
-    folder = ROOT / ".cache" / "takes"
-    subprocess.run([sys.executable, "-B", shared("synthetic/render.py"), folder, name, *options], check=True)
-    return folder / name
-
-
-def assert_scores(poses, reference, *requirements):
-    command = [sys.executable, "-B", shared("score.py"), poses, reference, *requirements]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return {name: float(value) for name, value in (item.split("=") for item in result.stdout.split())}
-
-
 def hullcap(*arguments, timeout=300, **options):
     command = [HULLCAP, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)

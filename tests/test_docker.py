@@ -47,6 +47,7 @@ def test_every_service_has_its_image_and_a_command_that_exists():
         assert_is_a_command(service["command"])
 
 
+@pytest.mark.slow
 def test_the_cpu_images_install_and_start_steps_work_in_a_clean_environment(tmp_path, simulated):
     ignored = [line.removeprefix("**/") for line in (ROOT / ".dockerignore").read_text().split()]
     shutil.copytree(ROOT, tmp_path / "src", ignore=shutil.ignore_patterns(*ignored))

@@ -17,6 +17,7 @@ def run(*command, cwd=None):
     return result.stdout + result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", ["wheel", "git"])
 def test_an_install_runs_demo_and_replay(simulated, tmp_path, way):
     git, source = tool("git"), tmp_path / "source"

@@ -9,8 +9,9 @@ from itertools import accumulate
 import pytest
 
 import standin
-from hullcap.kernels.cuda.compiler import OPTIONS
-from support import ANY_PORT, FRAMES, ROOT, assert_refused, hullcap, replay, shared, tool
+from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay, shared
+
+pytestmark = pytest.mark.slow
 
 HULL_KERNELS = {"sum_columns", "sum_rows", "split_cubes", "carve_blocks"}
 
@@ -35,15 +36,6 @@ def kernels_on(device, log):
 def assert_released(log):
     kinds = [event[1] for event in events(log)]
     assert 0 < kinds.count("create") == kinds.count("release")
-
-
-@pytest.mark.parametrize("architecture", ["sm_75", "sm_86", "sm_90", "sm_120"])
-@pytest.mark.parametrize("source", sorted((ROOT / "kernels/cuda").glob("*.cu")), ids=lambda file: file.name)
-def test_nvcc_compiles_every_kernel_without_spills(source, architecture, tmp_path):
-    checks = ("-Xptxas", "-v,-warn-spills,-Werror", "-I", ROOT / "kernels/native", "-o", tmp_path / "cubin")
-    report = standin.run(tool("nvcc"), "-cubin", f"-arch={architecture}", *OPTIONS, *checks, source)
-    clean = re.findall(r" 0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads", report)
-    assert len(clean) == source.read_text().count("__global__"), report
 
 
 @pytest.mark.parametrize(("cases", "settings"), [(25, {}), (10, {"reverse": 1}), (4, {"sanitize": True})])

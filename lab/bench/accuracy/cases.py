@@ -1,0 +1,73 @@
+"""Cases, their results, and the targets that those meet or miss."""
+
+import re
+import shlex
+from collections.abc import Mapping
+from math import nan
+from pathlib import Path
+from typing import NamedTuple, Self
+
+
+class Case(NamedTuple):
+    estimator: str
+    take: str
+    options: tuple[str, ...] = ()
+    """For `hullcap replay`."""
+
+    @classmethod
+    def named(cls, name: str) -> Self:
+        estimator, take, *options = shlex.split(name)
+        return cls(estimator, take, tuple(options))
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return (self.estimator, self.take, *self.options)
+
+    def __str__(self) -> str:
+        return shlex.join(self.words)
+
+
+class Result(NamedTuple):
+    figures: dict[str, float]
+    poses: Path
+    reference: Path | int
+
+
+Results = Mapping[Case, Result]
+
+
+class Target(NamedTuple):
+    case: Case
+    text: str
+    figure: str
+    at_least: bool
+    number: float
+    baseline: Case | None
+    """If there is one, `number` is a share of its figure."""
+
+    @classmethod
+    def parse(cls, case: Case, text: str) -> Self:
+        match = re.fullmatch(r"(\w+)([<>])=([\d.]+)(?:\*(\S+))?", text)
+        if not match:
+            raise ValueError(f"{case}: `{text}` is not a target")
+        figure, relation, number, take = match.groups()
+        return cls(case, text, figure, relation == ">", float(number), case._replace(take=take) if take else None)
+
+    def measured(self, results: Results) -> float:
+        return _figure(results, self.case, self.figure)
+
+    def limit(self, results: Results) -> float:
+        return self.number * (_figure(results, self.baseline, self.figure) if self.baseline else 1)
+
+    def is_met(self, results: Results) -> bool:
+        """A figure that is missing meets nothing."""
+        measured, limit = self.measured(results), self.limit(results)
+        return measured >= limit if self.at_least else measured <= limit
+
+
+def parse_targets(targets: Mapping[str, str]) -> list[Target]:
+    return [Target.parse(Case.named(name), text) for name, texts in targets.items() for text in texts.split()]
+
+
+def _figure(results: Results, case: Case, name: str) -> float:
+    return results[case].figures.get(name, nan) if case in results else nan

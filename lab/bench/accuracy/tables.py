@@ -1,0 +1,145 @@
+"""The accuracy tables of docs/figures.md, in Markdown. A case that was not run leaves its cell empty."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, pairwise
+from math import inf
+from pathlib import Path
+
+import numpy as np
+
+from .cases import Case, Results, Target
+from .takes import HeldOut
+from .targets import TAKES
+
+ESTIMATORS = ("fused", "parts", "icp", "kalman", "tree")
+SYNTHETIC_ROWS = {
+    "whirl": "8 cameras, 800×600",
+    "walk": "arms by the sides",
+    "ballet-hd": "8 cameras, 1080p",
+    "crouch": "bending and jumping",
+    "skirt": "legs hidden to the knee",
+    "box-four": "4 cameras",
+    "jog-four": "4 cameras",
+    "noisy": "spoilt masks, dark cameras",
+    "pair": "two dancers",
+}
+REAL_ROWS = (  # The label, the take and the cell.
+    ("`crane`: valid", "crane", "{valid:.1%}"),
+    ("points on the silhouettes", "crane", "{inside:.1%}"),
+    ("frames with a jump over 0.35 m", "crane", "{jumps:.1%}"),
+    ("spread of limb lengths", "crane", "{limb_sd_mm:.1f} mm"),
+    ("`beam`: valid", "beam", "{valid:.0%}"),
+    ("distance from Pose2Sim's joints", "beam", "{joint_mm:.0f} mm"),
+)
+HELD_OUT = {Case("fused", name): source for name, source in TAKES.items() if isinstance(source, HeldOut)}
+
+_JOINT_BANDS = (0.85, 0.7, 0.5)
+_PERSON_BANDS = (0.8, 0.65)
+_WRONG_MM = 150
+"""As in the scorer."""
+
+
+def cases() -> list[Case]:
+    """Those that fill the cells."""
+    takes = dict.fromkeys([*SYNTHETIC_ROWS, *(take for _, take, _ in REAL_ROWS)])
+    return [*(Case(estimator, take) for take in takes for estimator in ESTIMATORS), *HELD_OUT]
+
+
+def markdown(results: Results, targets: Sequence[Target]) -> str:
+    tables = [
+        _synthetic(results),
+        _real(results),
+        _held_out(results),
+        *_confidence(results),
+        _targets(results, targets),
+    ]
+    return "\n\n".join(filter(None, tables))
+
+
+def _synthetic(results: Results) -> str:
+    cells = dict.fromkeys(ESTIMATORS, "{joint_mm:.0f} mm, {correct:.1%}") | {"tree": "{correct:.1%}, {wrong:.1%}"}
+    rows = [
+        [f"`{take}`", note, *(_cell(results, Case(estimator, take), cell) for estimator, cell in cells.items())]
+        for take, note in SYNTHETIC_ROWS.items()
+    ]
+    return _table(["Take", "", *(f"`{name}`" for name in ESTIMATORS)], (row for row in rows if any(row[2:])))
+
+
+def _real(results: Results) -> str:
+    rows = [
+        [label, *(_cell(results, Case(estimator, take), cell) for estimator in ESTIMATORS)]
+        for label, take, cell in REAL_ROWS
+    ]
+    return _table(["", *(f"`{name}`" for name in ESTIMATORS)], (row for row in rows if any(row[1:])))
+
+
+def _held_out(results: Results) -> str:
+    cells = ("{joint_mm:.0f} mm", "{correct:.1%}")
+    rows = [
+        [f"`{case.take}`", str(source.cameras), *(_cell(results, case, cell) for cell in cells)]
+        for case, source in HELD_OUT.items()
+        if case in results
+    ]
+    return _table(["Take", "Cameras", "Error", "Correct"], rows)
+
+
+def _confidence(results: Results) -> Iterator[str]:
+    """How the error follows the confidence, over all the held-out takes together."""
+    if not HELD_OUT.keys() <= results.keys():
+        return
+    joints, people = [], []
+    for _, poses, truth in (results[case] for case in HELD_OUT):
+        assert isinstance(truth, Path)
+        for confidence, points in _errors(poses, truth):
+            joints += points
+            people.append((confidence, max(error_mm for _, error_mm in points)))
+    wrong = f"Over {_WRONG_MM} mm"
+    yield _table(["A joint's confidence", "Share", "Mean error", wrong], _bands(joints, _JOINT_BANDS))
+    yield _table(["A person's confidence", "Share", "Worst point's mean error", wrong], _bands(people, _PERSON_BANDS))
+
+
+def _errors(poses: Path, truth: Path) -> Iterator[tuple[float, list[tuple[float, float]]]]:
+    """In a take of one person: each valid pose's confidence, and its points' confidences and errors in millimetres."""
+    rows = {int(row["frame"]): row for row in csv.DictReader(truth.read_text().splitlines())}
+    for pose in map(json.loads, poses.read_text().splitlines()):
+        for person in (person for person in pose["people"] if person["valid"]):
+            points = []
+            for name, found in (person["joints"] | person["extremities"]).items():
+                true = [float(rows[pose["frame"]][f"{name}_{axis}"]) for axis in "xyz"]
+                points.append((person["joint_confidence"][name], 1e3 * float(np.linalg.norm(np.subtract(found, true)))))
+            yield person["confidence"], points
+
+
+def _bands(samples: Sequence[tuple[float, float]], edges: Sequence[float]) -> Iterator[list[str]]:
+    confidences, errors_mm = np.reshape(samples, (-1, 2)).T
+    for high, low in pairwise([inf, *edges, -inf]):
+        label = f"{low} or more" if high == inf else f"under {high}" if low == -inf else f"{low} to {high}"
+        inside = errors_mm[(low <= confidences) & (confidences < high)]
+        if len(inside):
+            wrong = np.mean(inside > _WRONG_MM)
+            shown = "under 0.1%" if 0 < wrong < 0.001 else f"{wrong:.1%}"
+            yield [label, f"{len(inside) / len(samples):.1%}", f"{inside.mean():.0f} mm", shown]
+
+
+def _targets(results: Results, targets: Sequence[Target]) -> str:
+    rows = []
+    for case, group in groupby(targets, lambda target: target.case):
+        own = list(group)
+        measured = ", ".join(f"{target.measured(results):.3g}" for target in own)
+        verdict = "met" if all(target.is_met(results) for target in own) else "**missed**"
+        rows.append([f"`{case}`", ", ".join(f"`{target.text}`" for target in own), measured, verdict])
+    return _table(["Case", "Targets", "Measured", ""], rows)
+
+
+def _cell(results: Results, case: Case, template: str) -> str:
+    try:
+        return template.format_map(results[case].figures)
+    except KeyError:
+        return ""
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    first, *others = ("|" + "".join(f" {cell} |" if cell else " |" for cell in row) for row in (head, *rows))
+    return "\n".join([first, "|" + "---|" * len(head), *others]) if others else ""

@@ -1,0 +1,76 @@
+"""The takes, and what each estimator must reach on them.
+
+A case is named `ESTIMATOR TAKE`, followed by any options for `hullcap replay`. The benchmark runs every case that has
+a target here or a cell in tables.py.
+
+A target is `FIGURE>=LIMIT` or `FIGURE<=LIMIT`, with the figures that the head of score.py defines. A limit such as
+`0.8*noisy-clean` is that share of the same case's figure on another take.
+"""
+
+from .takes import HeldOut, Real, Source, Synthetic, Unspoilt
+
+TAKES: dict[str, Source] = {
+    "whirl": Synthetic(),
+    "walk": Synthetic(),
+    "ballet-hd": Synthetic(),
+    "crouch": Synthetic(),
+    "skirt": Synthetic(),
+    "box-four": Synthetic(),
+    "jog-four": Synthetic(),
+    "noisy": Synthetic(),
+    "noisy-clean": Unspoilt("noisy"),
+    "pair": Synthetic(),
+    "single": Synthetic(),
+    "crane": Real("crane", reference="crane/studio.yaml"),
+    "beam": Real("beam", reference="beam/reference.csv"),
+    "four-people": Real("four-people", reference=4),
+    "child-dance": HeldOut("child", "61_03", start=500, cameras=8, number=0),
+    "child-bend": HeldOut("child", "02_06", start=0, cameras=6, number=1),
+    "broad-dance": HeldOut("broad", "60_03", start=450, cameras=10, number=2),
+    "broad-bend": HeldOut("broad", "02_06", start=300, cameras=5, number=3),
+    "slight-dance": HeldOut("slight", "60_03", start=700, cameras=6, number=4),
+    "slight-jump": HeldOut("slight", "01_01", start=460, cameras=8, number=5),
+    "stout-dance": HeldOut("stout", "61_03", start=700, cameras=8, number=6),
+    "gown-dance": HeldOut("gown", "61_03", start=420, cameras=10, number=7),
+    "four-dance": HeldOut("broad", "61_03", start=620, cameras=4, number=8),
+    "four-bend": HeldOut("slight", "02_06", start=150, cameras=4, number=9),
+    "noisy-dance": HeldOut("slight", "60_03", start=580, cameras=8, number=10, noisy=True),
+}
+"""They are started in this order, so short ones come last."""
+
+TARGETS: dict[str, str] = {
+    "fused whirl": "valid>=0.95 joint_mm<=25 extremity_mm<=25 correct>=0.99",
+    "fused walk": "valid>=0.95 joint_mm<=30 correct>=0.97",
+    "fused ballet-hd": "valid>=0.95 joint_mm<=30 correct>=0.97",
+    "fused crouch": "valid>=0.95 joint_mm<=45 correct>=0.93",
+    "fused skirt": "valid>=0.95 joint_mm<=45 correct>=0.93",
+    "fused box-four": "valid>=0.95 joint_mm<=45 correct>=0.85",
+    "fused jog-four": "valid>=0.95 joint_mm<=45 correct>=0.85",
+    "fused noisy": "valid>=0.95 joint_mm<=40 correct>=0.93",
+    "fused pair": "valid>=0.95 joint_mm<=40 correct>=0.93 id_switches<=0 ghosts<=0.01",
+    "fused crane": "valid>=0.99 inside>=0.98 jumps<=0.01 limb_sd_mm<=10",
+    "fused beam": "valid>=0.95 joint_mm<=80",
+    "fused four-people": "counted>=1",
+    "fused child-dance": "valid>=0.95 joint_mm<=30 correct>=0.95",
+    "parts whirl": "valid>=0.9 joint_mm<=70",
+    "parts box-four": "valid>=0.9 joint_mm<=70",
+    "parts jog-four": "valid>=0.9 joint_mm<=70",
+    "parts crane": "valid>=0.9 inside>=0.93",
+    "icp whirl": "valid>=0.9 joint_mm<=60",
+    "icp walk": "valid>=0.9 joint_mm<=60",
+    "icp box-four": "valid>=0.9 joint_mm<=85",
+    "icp crane": "valid>=0.9 inside>=0.93",
+    "kalman whirl": "valid>=0.9 joint_mm<=60",
+    "kalman walk": "valid>=0.9 joint_mm<=60",
+    "kalman box-four": "valid>=0.9 joint_mm<=85",
+    "kalman crane": "valid>=0.9 inside>=0.93",
+    "tree whirl": "correct>=0.958 extremity_mm<=40",
+    "tree whirl --voxel 31.3": "correct>=0.976 extremity_mm<=53.2",
+    "tree walk": "correct>=0.65 wrong<=0.05",
+    "tree ballet-hd": "correct>=0.40 wrong<=0.05",
+    "tree crouch": "correct>=0.60 wrong<=0.05",
+    "tree skirt": "correct>=0.55 wrong<=0.05",
+    "tree noisy": "correct>=0.8*noisy-clean wrong<=0.05",
+    "tree crane": "valid>=0.90 inside>=0.97 jumps<=0.02",
+    "silhouette single": "valid>=0.9 relative_mm<=110",
+}

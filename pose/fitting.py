@@ -1,5 +1,7 @@
 """Priors on the body's state, and the fit of a body from nothing to a set of targets."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..config.camera import Floats
@@ -9,6 +11,21 @@ from . import body
 from .postures import Postures
 
 SHAPE_PRECISION = 1 / np.array(list(body.SHAPES.values())) ** 2
+
+
+class _Stage(NamedTuple):
+    angle_precision: float
+    """With which each angle is held, in 1/rad^2."""
+    steps: int
+    scales_m: tuple[float, float]
+    """The robust loss's first and last scale."""
+
+
+# All chosen by trial. `fit_targets` holds the angles first to the nearest posture's, then loosely to easy ones.
+_STIFF = _Stage(angle_precision=8, steps=4, scales_m=(0.15, 0.08))
+_LOOSE = _Stage(angle_precision=1.0, steps=6, scales_m=(0.08, 0.025))
+_MIXTURE_WEIGHT = 0.15  # The share of the posture mixture's own precision, in the loose stage.
+_TRUNK_FIRMNESS = 4  # Times a limb's precision.
 
 # Arms a little down and forward, elbows and knees a little bent: the middle of what joints do.
 _EASY = body.state_of(
@@ -22,7 +39,7 @@ _EASY = body.state_of(
 )
 _EASY[body.ANGLES] += body.mirrored_angles(_EASY[body.ANGLES])
 _FIRMNESS = np.ones(body.SIZE)
-_FIRMNESS[body.TRUNK_ANGLES] = 4
+_FIRMNESS[body.TRUNK_ANGLES] = _TRUNK_FIRMNESS
 
 
 def prior_around(state: Floats, posture: float, root: float = 0.0, shape: Floats | float = SHAPE_PRECISION) -> Prior:
@@ -86,8 +103,9 @@ def fit_targets(mixes: Floats, targets: Floats, postures: Postures | None, shape
     state[body.POSITION] = centre - turn @ centres[best]
 
     evidence, free = Evidence(mixes, targets), body.SIZE if shape is None else body.SHAPE.start
-    fit = body.LINKAGE.fit(state, prior_around(state, posture=8), evidence, 4, (0.15, 0.08), free)
-    neutral = prior_around(_EASY, posture=1.0)
-    prior = with_postures(neutral, postures, fit.parameters, 0.15) if postures else neutral
-    fit = body.LINKAGE.fit(fit.parameters, prior, evidence, 6, (0.08, 0.025), free)
+    prior = prior_around(state, posture=_STIFF.angle_precision)
+    fit = body.LINKAGE.fit(state, prior, evidence, _STIFF.steps, _STIFF.scales_m, free)
+    neutral = prior_around(_EASY, posture=_LOOSE.angle_precision)
+    prior = with_postures(neutral, postures, fit.parameters, _MIXTURE_WEIGHT) if postures else neutral
+    fit = body.LINKAGE.fit(fit.parameters, prior, evidence, _LOOSE.steps, _LOOSE.scales_m, free)
     return fit._replace(parameters=wrapped(fit.parameters))

@@ -9,6 +9,18 @@ from ..protocol.messages import Point
 GESTURES = ("crouch", "side_step", "arm_swing", "arms_raised_and_lowered", "arms_out_then_folded")
 _UP = Vector(0, 0, 1)
 _NAMES = [(f"left_{name}", f"right_{name}") for name in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")]
+
+# All chosen by trial, on simulated motions. Lengths are shares of the person's leg, or of their arm.
+_CROUCHED, _RISEN = 0.7, 0.85  # The pelvis over the lower ankle: a crouch starts below one, and ends above the other.
+_STEP, _STEP_WITHIN_S = 0.33, 1.0  # How far sideways the pelvis goes, and how soon.
+_STEP_DETOUR = 1.15  # Its whole move over the sideways one, at most.
+_STEP_TURN_COSINE = 0.85  # The hips turn by less than about 32 degrees.
+_SWING, _SWING_WITHIN_S = 1.3, 0.5  # How far a wrist sweeps, and how soon.
+_STEP_PAUSE_S, _SWING_PAUSE_S = 0.5, 0.4  # Without such a pause, it is still the same gesture.
+_RAISED, _LOWERED = 0.55, -0.4  # The wrists over the shoulders.
+_OUT = 0.75  # Each wrist, outwards from its shoulder.
+_FOLDED_APART, _FOLDED_REACH = 0.65, 0.85  # Folded wrists are so near to each other, and to their shoulders...
+_FOLDED_DROP, _FOLDED_SLACK = 0.15, 0.5  # ...and so far below those, give or take the slack.
 _SECOND_HALF_S = 2.0  # The most time between the two halves of a gesture.
 
 _Reaches = tuple[Vector, Vector]
@@ -42,44 +54,46 @@ class Gestures:
         return [name for name, fired in zip(GESTURES, done, strict=True) if fired]
 
     def _crouch(self, height: float) -> bool:
-        was, self._crouching = self._crouching, height < (0.85 if self._crouching else 0.7)
+        was, self._crouching = self._crouching, height < (_RISEN if self._crouching else _CROUCHED)
         return self._crouching and not was
 
     def _side_step(self, time: float, place: Vector, left: Vector) -> bool:
-        """A third of a leg's length sideways within a second, without turning."""
+        """The pelvis moves quickly sideways, without turning."""
         self._steps.append((time, place, left))
-        while time - self._steps[0][0] > 1.0:
+        while time - self._steps[0][0] > _STEP_WITHIN_S:
             self._steps.popleft()
         _, start, was_left = self._steps[0]
         sideways = abs((place - start) @ left)
-        if sideways < 0.33 or place.distance(start) > 1.15 * sideways or left @ was_left < 0.85:
+        if sideways < _STEP or place.distance(start) > _STEP_DETOUR * sideways or left @ was_left < _STEP_TURN_COSINE:
             return False
-        fresh, self._stepped = time - self._stepped > 0.5, time
+        fresh, self._stepped = time - self._stepped > _STEP_PAUSE_S, time
         return fresh
 
     def _arm_swing(self, time: float, reaches: _Reaches) -> bool:
-        """One arm sweeps 1.3 of its length in half a second, while the other moves less than half of that."""
+        """One arm sweeps quickly, while the other moves less than half as far."""
         self._swings.append((time, reaches))
-        while time - self._swings[0][0] > 0.5:
+        while time - self._swings[0][0] > _SWING_WITHIN_S:
             self._swings.popleft()
         slow, fast = sorted(map(Vector.distance, reaches, self._swings[0][1]))
-        if fast < 1.3 or slow > fast / 2:
+        if fast < _SWING or slow > fast / 2:
             return False
-        fresh, self._swung = time - self._swung > 0.4, time
+        fresh, self._swung = time - self._swung > _SWING_PAUSE_S, time
         return fresh
 
     def _raised_and_lowered(self, time: float, reaches: _Reaches) -> bool:
         heights = [reach.z for reach in reaches]
-        if min(heights) > 0.55:
+        if min(heights) > _RAISED:
             self._raised = time
-        elif max(heights) < -0.4 and time - self._raised < _SECOND_HALF_S:
+        elif max(heights) < _LOWERED and time - self._raised < _SECOND_HALF_S:
             self._raised = -math.inf
             return True
         return False
 
     def _out_then_folded(self, time: float, reaches: _Reaches, left: Vector, wrists_apart: float) -> bool:
-        folded = wrists_apart < 0.65 and all(reach.length() < 0.85 and abs(reach.z + 0.15) < 0.5 for reach in reaches)
-        if reaches[0] @ left > 0.75 and reaches[1] @ left < -0.75:
+        folded = wrists_apart < _FOLDED_APART and all(
+            reach.length() < _FOLDED_REACH and abs(reach.z + _FOLDED_DROP) < _FOLDED_SLACK for reach in reaches
+        )
+        if reaches[0] @ left > _OUT and reaches[1] @ left < -_OUT:
             self._out = time
         elif folded and time - self._out < _SECOND_HALF_S:
             self._out = -math.inf

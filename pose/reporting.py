@@ -13,6 +13,7 @@ from . import body
 
 LOST = "the body does not fit the hull"
 _GIANT, _STOUTEST = 0.35, 0.6  # A height of 2.35 m, and every girth 60% more than usual for the height.
+_COVERED_M, _IN_HULL_M = 0.06, 0.05  # How far a cell may be from the body, and a limb's end from the hull; by trial.
 _BONE_NAMES = [bone.name for bone in body.BONES]
 _LIMBS = body.capsules_of("head", *(f"{s}_{b}" for s in ("left", "right") for b in ("forearm", "hand", "shin", "foot")))
 
@@ -46,6 +47,6 @@ def capsules_at(state: Floats) -> Floats:
 
 def agreement(capsules: Floats, solid: Solid, cells: Floats) -> float:
     """0 to 1: the share of the hull's cells near the body, times the share of its limbs in the hull."""
-    covered = np.mean(nearest_capsules(cells, capsules)[2] < 0.06)
+    covered = np.mean(nearest_capsules(cells, capsules)[2] < _COVERED_M)
     ends = capsules[_LIMBS, 1]
-    return float(covered * np.mean(solid.within(ends[:, :3], 0.05).volume_m3 > 0))
+    return float(covered * np.mean(solid.within(ends[:, :3], _IN_HULL_M).volume_m3 > 0))

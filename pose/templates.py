@@ -1,9 +1,16 @@
 """Searches that lay simple shapes into a hull. The `kalman` and `icp` estimators share them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..config.camera import Floats
 from .vectors import length, unit
+
+
+class Cylinder(NamedTuple):
+    length_m: float
+    radius_m: float
 
 
 def _spread_directions(count: int) -> Floats:
@@ -13,7 +20,10 @@ def _spread_directions(count: int) -> Floats:
     return np.c_[np.sqrt(1 - z * z) * np.cos(turns), np.sqrt(1 - z * z) * np.sin(turns), z].astype(np.float32)
 
 
-DIRECTIONS = _spread_directions(300)
+DIRECTIONS = _spread_directions(count=300)
+"""About 12 degrees apart."""
+BALL_VOLUME = 4.19
+"""Of a ball of radius 1."""
 
 
 def in_cylinders(points: Floats, base: Floats, directions: Floats, reach: tuple[float, float], radius: float) -> Floats:

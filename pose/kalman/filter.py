@@ -7,14 +7,22 @@ from ...kernels.body.articulated import nearest_capsules
 from .. import body
 from ..fitting import wrapped
 from ..postures import shipped_postures
+from .options import FILTER
 
 _CAPSULES = len(body.CAPSULES)
-_FIRST_SPREAD = np.r_[np.full(3, 0.05), np.full(len(body.AXES), 0.3), 0.3 * np.array(list(body.SHAPES.values()))]
-_STEP_SPREAD = np.r_[np.full(3, 0.03), np.full(len(body.AXES), 0.2), np.full(len(body.SHAPES), 2e-4)]  # In 1/30 s.
-_STEP_SPREAD[body.TRUNK_ANGLES] = 0.06
-_MOMENTUM = 0.7
-_SWELLING_M = 0.025
-_NOISE_M = 0.012  # Of a full half-part's centroid, across its axis.
+_FIRST_SPREAD = np.r_[
+    np.full(3, FILTER.first_position_m),
+    np.full(len(body.AXES), FILTER.first_angle_rad),
+    FILTER.first_shape_share * np.array(list(body.SHAPES.values())),
+]
+_PROCESS_NOISE = np.r_[
+    np.full(3, FILTER.position_noise_m),
+    np.full(len(body.AXES), FILTER.limb_noise_rad),
+    np.full(len(body.SHAPES), FILTER.shape_noise),
+]
+_PROCESS_NOISE[body.TRUNK_ANGLES] = FILTER.trunk_noise_rad
+_HALVES_FROM_ENDS = np.array([[0.75, 0.25], [0.25, 0.75]], np.float32)
+_CAP_SHARE = 0.67  # A half ball has the volume of a cylinder two thirds of its radius long.
 
 
 def label_voxels(cells: Floats, capsules: Floats) -> tuple[Floats, Floats]:
@@ -24,13 +32,14 @@ def label_voxels(cells: Floats, capsules: Floats) -> tuple[Floats, Floats]:
     """
     centres, axes = capsules[:, :, :3].mean(1), capsules[:, 1, :3] - capsules[:, 0, :3]
     spans, radii = np.linalg.norm(axes, axis=1), capsules[:, :, 3].mean(1)
-    sideways, lengthways = radii**2 / 4 + _SWELLING_M**2, (spans + radii) ** 2 / 12 + _SWELLING_M**2
+    sideways, lengthways = radii**2 / 4 + FILTER.swelling_m**2, (spans + radii) ** 2 / 12 + FILTER.swelling_m**2
     cells, centres, axes = cells - centres[0], centres - centres[0], axes / spans[:, None]
     along = cells @ axes.T - (centres * axes).sum(1)
     squares = (cells * cells).sum(1)[:, None] - 2 * cells @ centres.T + (centres * centres).sum(1)
     distances = squares / sideways + along * along * (1 / lengthways - 1 / sideways)
     part, rows = distances.argmin(1), np.arange(len(cells))
-    return np.where(distances[rows, part] < 5**2, part, -1), np.clip(along[rows, part] / spans[part] + 0.5, 0, 1)
+    gated = np.where(distances[rows, part] < FILTER.gate**2, part, -1)
+    return gated, np.clip(along[rows, part] / spans[part] + 0.5, 0, 1)
 
 
 class BodyFilter:
@@ -38,25 +47,25 @@ class BodyFilter:
         self.state, self._velocity = state, np.zeros(body.SIZE)
         self._covariance = np.diag(_FIRST_SPREAD**2)
 
-    def track(self, cells: Floats, masses: Floats, elapsed: float, rounds: int = 5) -> None:
+    def track(self, cells: Floats, masses: Floats, elapsed: float, iterations: int = FILTER.iterations) -> None:
         """Predicts, then labels and updates by turns (an iterated filter)."""
         before = self.state
-        predicted = before + _MOMENTUM * self._velocity * min(elapsed, 0.1)
-        prior = np.linalg.inv(self._covariance + np.diag(_STEP_SPREAD**2 * min(elapsed * 30, 10)))
+        predicted = before + FILTER.momentum * self._velocity * min(elapsed, FILTER.longest_prediction_s)
+        frames = min(elapsed * FILTER.usual_fps, FILTER.longest_gap_frames)
+        prior = np.linalg.inv(self._covariance + np.diag(_PROCESS_NOISE**2 * frames))
         postures = shipped_postures()
         component = postures.nearest(predicted[body.POSTURE])[0]
+        posture_precision = FILTER.posture_weight * postures.precisions[component]
         state, information = predicted, prior
-        for _ in range(rounds):
-            rows, misses = self._measure(state, cells, masses)
-            information, pull = prior + rows.T @ rows, rows.T @ misses + prior @ (predicted - state)
+        for _ in range(iterations):
+            rows, innovations = self._measure(state, cells, masses)
+            information, pull = prior + rows.T @ rows, rows.T @ innovations + prior @ (predicted - state)
             # A hidden limb has no measurement, and drifts to a likely posture until it shows.
-            information[body.POSTURE, body.POSTURE] += 0.3 * postures.precisions[component]
-            pull[body.POSTURE] += (
-                0.3 * postures.precisions[component] @ (postures.means[component] - state[body.POSTURE])
-            )
+            information[body.POSTURE, body.POSTURE] += posture_precision
+            pull[body.POSTURE] += posture_precision @ (postures.means[component] - state[body.POSTURE])
             state = state + np.linalg.solve(information, pull)
             state[body.ANGLES] = np.clip(state[body.ANGLES], *body.LIMITS.T)
-            state[body.SHAPE] = np.clip(state[body.SHAPE], -0.6, 0.9)
+            state[body.SHAPE] = np.clip(state[body.SHAPE], *FILTER.shape_limits)
         self._velocity[: body.SHAPE.start] = (state - before)[: body.SHAPE.start] / max(elapsed, 1e-3)
         self.state, self._covariance = wrapped(state), np.linalg.inv(information)
         if self.state is not state:
@@ -72,16 +81,18 @@ class BodyFilter:
         markers, slopes = body.LINKAGE.jacobian(state)
         capsules = markers[: body.FIRST_POINT].reshape(-1, 2, 4)
         seen, expected = _halves(cells, masses, capsules), _halves(*_own_volume(capsules), capsules)
-        weights = np.sqrt(np.minimum(np.minimum(seen[0], expected[0]) / 2e-4, 1)) / _NOISE_M
-        ends = slopes[: body.FIRST_POINT].reshape(_CAPSULES, 2, 4, -1)
-        rows = np.einsum("he,cekp->chkp", np.array([[0.75, 0.25], [0.25, 0.75]], np.float32), ends).reshape(
-            2 * _CAPSULES, 4, -1
+        weights = (
+            np.sqrt(np.minimum(np.minimum(seen[0], expected[0]) / FILTER.full_half_m3, 1)) / FILTER.measurement_noise_m
         )
+        ends = slopes[: body.FIRST_POINT].reshape(_CAPSULES, 2, 4, -1)
+        rows = np.einsum("he,cekp->chkp", _HALVES_FROM_ENDS, ends).reshape(2 * _CAPSULES, 4, -1)
         rows[:, 3] *= 2 / 3  # The mean distance from the axis, in a uniform disc.
-        rows[:, :3, body.SHAPE.start + 1 :] *= 0.3
-        misses = seen[1] - expected[1]
-        weights = weights / np.sqrt(1 + (np.linalg.norm(misses, axis=1) / 0.06) ** 2)
-        return (rows * weights[:, None, None]).reshape(-1, body.SIZE).astype(float), (misses * weights[:, None]).ravel()
+        rows[:, :3, body.SHAPE.start + 1 :] *= FILTER.shape_gain
+        innovations = seen[1] - expected[1]
+        weights = weights / np.sqrt(1 + (np.linalg.norm(innovations, axis=1) / FILTER.outlier_m) ** 2)
+        return (rows * weights[:, None, None]).reshape(-1, body.SIZE).astype(float), (
+            innovations * weights[:, None]
+        ).ravel()
 
 
 def _halves(points: Floats, masses: Floats, capsules: Floats) -> tuple[Floats, Floats]:
@@ -95,6 +106,7 @@ def _halves(points: Floats, masses: Floats, capsules: Floats) -> tuple[Floats, F
     return volumes, np.transpose(sums) / (volumes[:, None] + 1e-12)
 
 
+# 80 fixed points in a unit cylinder along X, balanced about its axis.
 _UNIT = np.random.default_rng(0).uniform(-1, 1, (400, 3)).astype(np.float32)
 _UNIT = _UNIT[_UNIT[:, 1] ** 2 + _UNIT[:, 2] ** 2 < 1][:40]
 _UNIT = np.r_[_UNIT, _UNIT * [1, -1, -1]]
@@ -104,11 +116,11 @@ def _own_volume(capsules: Floats) -> tuple[Floats, Floats]:
     """Points spread through the body, each standing for a volume. Where parts overlap, only the deeper one counts."""
     start, axis = capsules[:, 0, :3], capsules[:, 1, :3] - capsules[:, 0, :3]
     span = np.linalg.norm(axis, axis=1, keepdims=True)
-    first = np.cross(axis, [0.6, 0.48, 0.64])
+    first = np.cross(axis, [0.6, 0.48, 0.64])  # Any direction that a bone is unlikely to have.
     first /= np.linalg.norm(first, axis=1, keepdims=True) + 1e-9
     second, (near, far) = np.cross(axis / span, first), capsules[:, :, 3].T[..., None]
-    whole = span + 0.67 * (near + far)
-    along = ((_UNIT[:, 0] + 1) / 2 * whole - 0.67 * near) / span
+    whole = span + _CAP_SHARE * (near + far)
+    along = ((_UNIT[:, 0] + 1) / 2 * whole - _CAP_SHARE * near) / span
     radius = near + np.clip(along, 0, 1) * (far - near)
     points = start[:, None] + along[..., None] * axis[:, None]
     points += radius[..., None] * (_UNIT[:, 1:2] * first[:, None] + _UNIT[:, 2:] * second[:, None])

@@ -14,7 +14,17 @@ from .descriptors import CONTEXT_FEATURES, LAYERS, RINGS, SECTORS, Cloud, about_
 PART_COUNT = len(anatomy.PARTS)
 OFFSET_M = 0.1
 """The unit of the classifier's last three outputs."""
-_BANDWIDTH_M = 0.07
+
+# All chosen by trial.
+_PLACES = 400  # Of the hull, that are classified.
+_LEAST_MASS = 0.1  # Of the mean cell's, for a cell to be one of them.
+_BANDWIDTH_M = 0.07  # Of mean shift's kernel: equation 2's h, the same for every part.
+_SEEDS = 5  # The likeliest votes for a part, of which the densest starts the shift.
+_SHIFTS = 3  # Steps of mean shift.
+_HALF_SUPPORT_ONE_IN = 400  # A part's support is a half when one in so many places votes surely for it.
+_HEADING_TURNS = 4  # Of the descriptor, whose answers are averaged.
+_HEADING_SECTORS = 3  # To each side of a heading, whose probability is its own.
+_LEAST_EXPONENT = -30  # Keeps exp out of slow denormals.
 
 Network = list[tuple[Floats, Floats]]
 """A perceptron: each layer's weights (inputs, outputs) and biases, with ReLUs between."""
@@ -40,7 +50,7 @@ def forward(network: Network, inputs: Floats) -> list[Floats]:
 
 
 def softmax(scores: Floats) -> Floats:
-    odds = np.exp(np.maximum(scores - scores.max(-1, keepdims=True), -30))
+    odds = np.exp(np.maximum(scores - scores.max(-1, keepdims=True), _LEAST_EXPONENT))
     return odds / odds.sum(-1, keepdims=True)
 
 
@@ -64,44 +74,44 @@ class Classifier:
     def headings(self, points: Floats, masses: Floats) -> list[tuple[float, float]]:
         """The likeliest heading and the best one opposite it, each with its probability.
 
-        The regression is run on the descriptor turned four ways, and its answers are turned back and averaged.
+        The regression is run on the descriptor turned several ways, and its answers are turned back and averaged.
         """
-        descriptor, shifts = cylinder(points, masses), range(0, SECTORS, SECTORS // 4)
+        descriptor, shifts = cylinder(points, masses), range(0, SECTORS, SECTORS // _HEADING_TURNS)
         answers = softmax(forward(self._heading, np.array([np.roll(descriptor, k, 0).ravel() for k in shifts]))[-1])
         odds = np.mean([np.roll(answer, -k) for answer, k in zip(answers, shifts, strict=True)], axis=0)
         votes = odds * np.exp(2j * np.pi * np.arange(SECTORS) / SECTORS)
-        near = (np.argmax(odds) + np.arange(-3, 4)) % SECTORS
-        return [(float(np.angle(votes[half].sum())), float(odds[half].sum())) for half in (near, (near + 8) % SECTORS)]
+        near = (np.argmax(odds) + np.arange(-_HEADING_SECTORS, _HEADING_SECTORS + 1)) % SECTORS
+        opposite = (near + SECTORS // 2) % SECTORS
+        return [(float(np.angle(votes[half].sum())), float(odds[half].sum())) for half in (near, opposite)]
 
     def classify(self, places: Floats, points: Floats, masses: Floats) -> tuple[Floats, Floats]:
         """For places in the person's frame: each part's probability, and the step to the centre of their own."""
         output = forward(self._parts, contexts(places, points, masses))[-1]
         return softmax(output[:, :PART_COUNT]), OFFSET_M * output[:, PART_COUNT:]
 
-    def centres(self, cloud: Cloud, world_from_person: Floats, most: int = 400) -> Centres:
+    def centres(self, cloud: Cloud, world_from_person: Floats, most: int = _PLACES) -> Centres:
         """Mean shift (equation 2) on the places' votes, weighted by probability, from each part's densest vote."""
         points = cloud.points @ world_from_person.astype(np.float32)
-        places = points[cloud.masses > 0.1 * cloud.masses.mean()]
+        places = points[cloud.masses > _LEAST_MASS * cloud.masses.mean()]
         places = places[np.linspace(0, len(places) - 1, min(most, len(places))).astype(int)]
         probabilities, steps = self.classify(places, points, cloud.masses)
         votes, weights = (places + steps) / _BANDWIDTH_M, probabilities.T**2
 
         def kernel(at: Floats) -> Floats:
-            return np.exp(
-                np.maximum(at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None], -30)
-            )
+            exponents = at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None]
+            return np.exp(np.maximum(exponents, _LEAST_EXPONENT))
 
-        seeds = np.argpartition(-weights, min(4, len(votes) - 1), axis=1)[:, :5]
+        seeds = np.argpartition(-weights, min(_SEEDS, len(votes)) - 1, axis=1)[:, :_SEEDS]
         densities = (kernel(votes[seeds.ravel()]).reshape(*seeds.shape, -1) @ weights[..., None])[..., 0]
         modes, mass = votes[seeds[np.arange(PART_COUNT), densities.argmax(1)]], np.zeros(PART_COUNT)
-        for _ in range(3):
+        for _ in range(_SHIFTS):
             near = kernel(modes) * weights + 1e-20
             mass = near.sum(1)
             modes = near @ votes / mass[:, None]
         found = cloud.centre + cloud.scale * _BANDWIDTH_M * modes @ world_from_person.T
-        return Centres(found, mass / (mass + len(places) / 400), float(probabilities.max(1).mean()))
+        return Centres(found, mass / (mass + len(places) / _HALF_SUPPORT_ONE_IN), float(probabilities.max(1).mean()))
 
-    def upright_centres(self, cloud: Cloud, heading: float, most: int = 400) -> Centres:
+    def upright_centres(self, cloud: Cloud, heading: float, most: int = _PLACES) -> Centres:
         return self.centres(cloud, about_z(heading), most)
 
 

@@ -9,10 +9,15 @@ from ...config.camera import Floats
 from ...kernels.body.articulated import shape_contexts
 from ...kernels.body.solid import Solid
 
+# The networks are trained on these, so a change needs a new model. The paper's cylinder has 8 sectors, 5 rings and
+# 10 layers, and its shape context 1600 bins. Ours were chosen by trial.
 SECTORS, RINGS, LAYERS = 16, 3, 10
-CONTEXT_FEATURES = 130 + 5
-_TYPICAL_M3 = 0.095
-_CELL_M = 0.062
+_RING_EDGES_M = (0.11, 0.22)
+_BINS = 130  # Of `shape_contexts`.
+CONTEXT_FEATURES = _BINS + 5
+_TYPICAL_M3 = 0.095  # An adult's hull.
+_CELL_M = 0.062  # The side of the cells that stand for it.
+_CYLINDER_GAIN, _CONTEXT_GAIN, _PLACE_GAIN, _HEIGHT_GAIN = 10, 60, 3, 2  # They bring each feature to about 1.
 
 
 def scale_of(solid: Solid) -> float:
@@ -50,21 +55,19 @@ def cylinder(points: Floats, masses: Floats) -> Floats:
     layer = np.minimum((z - z.min()) * (LAYERS / (np.ptp(z) + 1e-6)), LAYERS - 1).astype(int)
     around = np.arctan2(y, x) * (SECTORS / (2 * np.pi)) % SECTORS
     radius = np.hypot(x, y)
-    bins = layer * RINGS + (radius > 0.11) + (radius > 0.22)
+    bins = layer * RINGS + (radius > _RING_EDGES_M[0]) + (radius > _RING_EDGES_M[1])
     sector, share = around.astype(int), around % 1  # A point is shared between the two nearest sectors.
     size = SECTORS * LAYERS * RINGS
     histogram = np.bincount(sector % SECTORS * (LAYERS * RINGS) + bins, masses * (1 - share), size)
     histogram += np.bincount((sector + 1) % SECTORS * (LAYERS * RINGS) + bins, masses * share, size)
-    return (10 * np.sqrt(histogram)).astype(np.float32).reshape(SECTORS, -1)
+    return (_CYLINDER_GAIN * np.sqrt(histogram)).astype(np.float32).reshape(SECTORS, -1)
 
 
 def contexts(places: Floats, points: Floats, masses: Floats) -> Floats:
     """(places, CONTEXT_FEATURES): the 3D shape context in the person's own frame, and the place itself."""
     features = np.empty((len(places), CONTEXT_FEATURES), np.float32)
-    np.sqrt(shape_contexts(places, points, masses * 60), out=features[:, :130])
-    features[:, 130:133] = 3 * places
-    features[:, 133], features[:, 134] = (
-        2 * (places[:, 2] - points[:, 2].min()) - 2,
-        2 * (points[:, 2].max() - places[:, 2]) - 2,
-    )
+    np.sqrt(shape_contexts(places, points, masses * _CONTEXT_GAIN), out=features[:, :_BINS])
+    features[:, _BINS:-2] = _PLACE_GAIN * places
+    features[:, -2] = _HEIGHT_GAIN * (places[:, 2] - points[:, 2].min()) - _HEIGHT_GAIN
+    features[:, -1] = _HEIGHT_GAIN * (points[:, 2].max() - places[:, 2]) - _HEIGHT_GAIN
     return features

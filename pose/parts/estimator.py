@@ -15,15 +15,19 @@ from .classifier import Centres, Classifier
 from .descriptors import Cloud
 from .skeletons import plausible
 
+# All chosen by trial.
 SIZING_FRAMES = 30
 """The paper's K: the person's skeleton is the mean of the first so many."""
-_SURE_HEADING = 0.9
-_TRUSTED = 0.7
+_JOINT_WEIGHT = 1500  # Equation 3's alpha 1, in 1/m^2, for a part with full support.
+_SURE_HEADING = 0.9  # With a higher probability, the opposite heading is not tried.
+_HEADING_COST = 0.03  # For each nat by which a heading is unlikely.
+_STOUTEST = 0.4  # The most that girths are widened to match the hull's volume.
+_TRUSTED = 0.7  # The confidence above which a pose is valid.
 
 
 def targets_of(centres: Centres) -> Floats:
     """Equation 3's first two terms: a segment counts twice as much as a joint."""
-    return np.c_[centres.points, 1500 * centres.support**2 * (1 + anatomy.IS_SEGMENT)]
+    return np.c_[centres.points, _JOINT_WEIGHT * centres.support**2 * (1 + anatomy.IS_SEGMENT)]
 
 
 def fit_centres(centres: Centres, shape: Floats | None) -> Fit:
@@ -48,10 +52,10 @@ class PartsEstimator:
         for heading, probability in headings[: 1 if headings[0][1] > _SURE_HEADING else 2]:
             centres = self._classifier.upright_centres(cloud, heading)
             fit = fit_centres(centres, shape)
-            found.append((doubt(centres, fit) - 0.03 * np.log(probability + 1e-3), fit))
+            found.append((doubt(centres, fit) - _HEADING_COST * np.log(probability + 1e-3), fit))
         fit = min(found, key=lambda entry: entry[0])[1]
         state = fit.parameters.copy()
-        state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, 0.4)
+        state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, _STOUTEST)
         capsules = capsules_at(state)
         confidence = agreement(capsules, observation.solid, cloud.centre + cloud.scale * cloud.points) * (
             1 - fit.target_cost / 2

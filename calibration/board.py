@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ..config.camera import Floats
 
 CELLS = 8
-"""To a square's side. A marker is 6 of them."""
-_LEAST_CORNERS = 8
+"""To a square's side."""
+_MARKER_CELLS = 6  # Four bits and a border.
+_LEAST_CORNERS = 8  # For a picture to count; chosen by trial.
 
 
 class Sighting(NamedTuple):
@@ -33,7 +34,9 @@ class Board:
     @cached_property
     def _charuco(self) -> Any:
         markers = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_250)
-        return cv2.aruco.CharucoBoard((self.columns, self.rows), self.square_m, self.square_m * 6 / CELLS, markers)
+        return cv2.aruco.CharucoBoard(
+            (self.columns, self.rows), self.square_m, self.square_m * _MARKER_CELLS / CELLS, markers
+        )
 
     def picture(self, cell_px: int) -> NDArray[np.uint8]:
         """With a white margin of two cells."""

@@ -15,6 +15,12 @@ from ..config.studio import VIDEO_SUFFIXES, Feed
 from .board import Board, Sighting
 from .bundle_adjustment import MAX_FRAMES, Adjusted, adjust, on_floor
 
+_FPS = 30  # Of pictures without timestamps, and of the grid on which moments lie.
+_SAME_MOMENT = 0.499  # Of a frame's period: just under a half, so that a moment has one frame.
+# A board that lies on the floor leaves every camera this high, and the mean upward part of their pictures' tops above
+# this. Both were chosen by trial.
+_LOWEST_CAMERA_M, _LEAST_UPRIGHT = 0.1, -0.2
+
 
 def find_boards(
     folder: Path, board: Board, show: Callable[[float], None]
@@ -28,18 +34,18 @@ def find_boards(
         Feed(Camera(name, np.eye(3), np.eye(3), np.zeros(3)), folder, s.name)
         for name, s in zip(names, sources, strict=True)
     ]
-    clips = [list_alone(feed, feed.source, 30) for feed in feeds]
-    seconds = min(clip_seconds(clip, 30) for clip in clips)
-    spacing = np.ceil(30 * seconds / MAX_FRAMES) / 30
+    clips = [list_alone(feed, feed.source, _FPS) for feed in feeds]
+    seconds = min(clip_seconds(clip, _FPS) for clip in clips)
+    spacing = np.ceil(_FPS * seconds / MAX_FRAMES) / _FPS
     sightings, sizes = {}, {}
     for index, (name, clip) in enumerate(zip(names, clips, strict=True)):
         sightings[name] = {}
-        for frame in read_clip(clip, 30, colour=True):
+        for frame in read_clip(clip, _FPS, colour=True):
             moment = round(frame.time / spacing)
             if (
                 frame.image is not None
                 and frame.time < seconds
-                and abs(frame.time - moment * spacing) < 0.499 * frame.period
+                and abs(frame.time - moment * spacing) < _SAME_MOMENT * frame.period
             ):
                 sizes[name] = (frame.image.shape[1], frame.image.shape[0])
                 if found := board.find(np.asarray(cv2.cvtColor(frame.image, cv2.COLOR_BGR2GRAY), np.uint8)):
@@ -56,7 +62,7 @@ def calibrate(folder: Path, board: Board, show: Callable[[float], None]) -> tupl
     adjusted = adjust(sightings, sizes)
     cameras = on_floor(adjusted, board, max(adjusted.boards))
     upright = -np.mean([camera.rotation[1, 2] for camera in cameras])
-    if min(camera.centre[2] for camera in cameras) < 0.1 or upright < -0.2:
+    if min(camera.centre[2] for camera in cameras) < _LOWEST_CAMERA_M or upright < _LEAST_UPRIGHT:
         raise InputError(
             "the board does not lie on the floor when it is last seen: end the videos with it there, "
             "face up, where a camera can read it"

@@ -11,10 +11,15 @@ from ..config.errors import InputError
 from ..config.rotations import rotation_matrices, rotation_vectors
 from .board import Board, Sighting
 
-LEAST_SIGHTINGS = 8
-MAX_FRAMES = 200
-_LENS_VIEWS = 25
-_HUBER_PX = 0.6
+# All chosen by trial.
+LEAST_SIGHTINGS = 8  # Of the board, by each camera.
+MAX_FRAMES = 200  # In the adjustment, whose time grows with them.
+_LENS_VIEWS = 25  # For a first guess at a lens.
+_LEAST_SHARED = 3  # Frames in which two cameras both see the board, to link them.
+_HUBER_PX = 0.6  # A reprojection error counts linearly beyond this.
+_MAX_ITERATIONS = 40  # Of Levenberg-Marquardt...
+_CONVERGED = 1e-6  # ...which ends when the cost falls by less than this share.
+_FIRST_DAMPING, _DAMPING_FALL, _DAMPING_RISE = 1e-3, 5, 8  # The factors are for a good step, and for a bad one.
 
 Sightings = Mapping[int, Sighting]
 """By frame."""
@@ -73,7 +78,7 @@ def _chain(names: list[str], in_view: list[dict[int, Floats]]) -> list[Floats]:
             if b not in poses
         ]
         count, a, b = max(links)
-        if count < 3:
+        if count < _LEAST_SHARED:
             placed = ", ".join(names[index] for index in poses)
             raise InputError(
                 f"camera {names[b]} never sees the board at the same time as {placed}; are the videos in step?"
@@ -111,17 +116,17 @@ def adjust(sightings: Mapping[str, Sightings], sizes: Mapping[str, tuple[int, in
     boards = [_vector(np.linalg.inv(poses[c]) @ in_view[c][f]) for f, c in zip(frames, clearest, strict=True)]
     values = np.concatenate([*(np.r_[_vector(pose), lens] for pose, lens in zip(poses, lenses, strict=True)), *boards])
 
-    damping, best = 1e-3, _linearise(values, seen, frames)
-    for _ in range(40):  # Levenberg-Marquardt. The first camera's pose stays put.
-        normal, slope, cost, _ = best
+    damping, best = _FIRST_DAMPING, _linearise(values, seen, frames)
+    for _ in range(_MAX_ITERATIONS):  # Levenberg-Marquardt. The first camera's pose stays put.
+        normal, gradient, cost, _ = best
         trial = values.copy()
-        trial[6:] -= np.linalg.solve(normal[6:, 6:] + np.diag(damping * normal.diagonal()[6:] + 1e-9), slope[6:])
+        trial[6:] -= np.linalg.solve(normal[6:, 6:] + np.diag(damping * normal.diagonal()[6:] + 1e-9), gradient[6:])
         if (after := _linearise(trial, seen, frames))[2] < cost:
-            values, best, damping = trial, after, damping / 5
-            if after[2] > cost * (1 - 1e-6):
+            values, best, damping = trial, after, damping / _DAMPING_FALL
+            if after[2] > cost * (1 - _CONVERGED):
                 break
         else:
-            damping *= 8
+            damping *= _DAMPING_RISE
 
     cameras = []
     for name, own in zip(names, values[: 12 * len(names)].reshape(-1, 12), strict=True):
@@ -136,7 +141,7 @@ def adjust(sightings: Mapping[str, Sightings], sizes: Mapping[str, tuple[int, in
 
 def _linearise(values: Floats, seen: list[Sightings], frames: list[int]) -> tuple[Floats, Floats, float, list[float]]:
     """The normal equations under Huber's loss, its value, and each camera's error."""
-    normal, slope, cost, errors = np.zeros((len(values),) * 2), np.zeros(len(values)), 0.0, []
+    normal, gradient, cost, errors = np.zeros((len(values),) * 2), np.zeros(len(values)), 0.0, []
     for camera, own in enumerate(seen):
         squares = []
         for index, frame in ((index, frame) for index, frame in enumerate(frames) if frame in own):
@@ -145,20 +150,20 @@ def _linearise(values: Floats, seen: list[Sightings], frames: list[int]) -> tupl
             turn, shift, *by = cv2.composeRT(board_rotation, board_translation, rotation, translation)
             pixels, jacobian = cv2.projectPoints(own[frame].places, turn, shift, *_optics(lens))
             through = jacobian[:, :6] @ np.block([by[:4], by[4:]])  # By the board's pose, then by the camera's.
-            rows, misses = (
+            rows, residuals = (
                 np.c_[through[:, 6:], jacobian[:, 6:12], through[:, :6]],
                 pixels.reshape(-1, 2) - own[frame].pixels,
             )
-            distances = np.linalg.norm(misses, axis=1)
+            distances = np.linalg.norm(residuals, axis=1)
             weights = np.repeat(_HUBER_PX / np.maximum(distances, _HUBER_PX), 2)
             normal[np.ix_(columns, columns)] += rows.T @ (rows * weights[:, None])
-            slope[columns] += rows.T @ (weights * misses.ravel())
+            gradient[columns] += rows.T @ (weights * residuals.ravel())
             cost += float(
                 np.sum(np.where(distances < _HUBER_PX, distances**2, _HUBER_PX * (2 * distances - _HUBER_PX)))
             )
             squares += list(distances**2)
         errors.append(float(np.sqrt(np.mean(squares))))
-    return normal, slope, cost, errors
+    return normal, gradient, cost, errors
 
 
 def on_floor(adjusted: Adjusted, board: Board, frame: int) -> list[Camera]:

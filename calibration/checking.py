@@ -12,10 +12,17 @@ from ..capture.takes import Take
 from ..config.camera import Camera
 from ..volume.reconstruction import Reconstructor
 
-SAMPLES = 6
-LEAST_SHIFT_PX = 4
-_FINE_M, _COARSE_M = 0.007, 0.025
-_AGREES = 0.85
+# All chosen by trial. A score is the mean share of the silhouettes that the hull explains.
+SAMPLES, _FINE_SAMPLES = 6, 3  # Frames; the fullest of them serve the search for a shift.
+_ASSUMED_FRAMES = 300  # Of a take whose length is not known.
+_FINE_M, _REPORTED_M, _COARSE_M = 0.007, 0.0156, 0.025  # Voxel sizes: for shifts, for the coverage, and for the rest.
+_AGREES, _DISAGREES = 0.85, 0.7  # Below one score a culprit is looked for, and below the other there is a problem.
+_MENDED = 0.75  # The score that a remedy must reach...
+_SWAP_GAIN, _OMISSION_GAIN = 0.1, 0.15  # ...and what swapping two cameras, or leaving one out, must add.
+_SHIFT_GAIN_SHARE, _SHIFT_GAIN = 0.3, 0.002  # A shift must add this share of what is missing, and this more.
+_SUSPECTS = 2  # The cameras that are tried with a shift.
+_SHIFT_STEPS_PX = (24, 12, 12, 6, 6, 3, 2, 1)
+LEAST_SHIFT_PX = 4  # A smaller one is not reported.
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,7 @@ class Findings:
 
 def sample_frames(take: Take) -> list[Views]:
     """A few frames from all over the take in which every camera has a picture, the fullest first."""
-    step = max(1, (take.frames or 300) // SAMPLES)
+    step = max(1, (take.frames or _ASSUMED_FRAMES) // SAMPLES)
     if all(isinstance(clip, Pictures) for clip in take.clips) and not any(
         f.segmenting or f.offset for f in take.studio.feeds
     ):
@@ -70,25 +77,30 @@ class _Rig:
 
 
 def examine(cameras: Sequence[Camera], frames: list[Views]) -> Findings:
-    fine, coarse = _Rig(cameras, frames[:3], _FINE_M), _Rig(cameras, frames, _COARSE_M)
-    names = [camera.name for camera in cameras if any(camera.name in views for views in frames[:3])]
-    coverage, score, problems = _Rig(cameras, frames, 0.0156).coverage(), coarse.score(), []
+    fine, coarse = _Rig(cameras, frames[:_FINE_SAMPLES], _FINE_M), _Rig(cameras, frames, _COARSE_M)
+    names = [camera.name for camera in cameras if any(camera.name in views for views in frames[:_FINE_SAMPLES])]
+    coverage, score, problems = _Rig(cameras, frames, _REPORTED_M).coverage(), coarse.score(), []
     if score < _AGREES:
         best, a, b = max((coarse.exchanged(a, b), a, b) for a, b in combinations(names, 2))
-        if best > max(score + 0.1, 0.75):
+        if best > max(score + _SWAP_GAIN, _MENDED):
             return Findings(coverage, [f"{a} and {b} seem to be swapped: exchanged, the views agree {best:.0%}"])
     if len(names) > 3:
         sharp = fine.score()
-        for name in sorted(names, key=lambda name: -fine.without(name))[:2]:
+        for name in sorted(names, key=lambda name: -fine.without(name))[:_SUSPECTS]:
             (x, y), gained = _best_shift(fine, name, sharp)
-            if np.hypot(x, y) >= LEAST_SHIFT_PX and gained - sharp > 0.3 * (1 - sharp) + 0.002 and gained > 0.75:
+            helps = gained - sharp > _SHIFT_GAIN_SHARE * (1 - sharp) + _SHIFT_GAIN and gained > _MENDED
+            if helps and np.hypot(x, y) >= LEAST_SHIFT_PX:
                 where = f"{abs(x)} {'left' if x > 0 else 'right'}, {abs(y)} {'up' if y > 0 else 'down'}"
                 return Findings(
                     coverage, [f"{name} is about {np.hypot(x, y):.0f} pixels off ({where}); has it been knocked?"]
                 )
-            if score < _AGREES and not problems and (rest := coarse.without(name)) > max(score + 0.15, 0.75):
+            if (
+                score < _AGREES
+                and not problems
+                and (rest := coarse.without(name)) > max(score + _OMISSION_GAIN, _MENDED)
+            ):
                 problems.append(f"{name} disagrees with the others, which agree {rest:.0%} without it")
-    if score < 0.7 and not problems:
+    if score < _DISAGREES and not problems:
         problems.append("the views do not agree: check the calibration, the cameras' names, their timing and the masks")
     return Findings(coverage, problems)
 
@@ -96,7 +108,7 @@ def examine(cameras: Sequence[Camera], frames: list[Views]) -> Findings:
 def _best_shift(rig: _Rig, name: str, score: float) -> tuple[tuple[int, int], float]:
     """A compass search for the move of one camera's silhouettes that lets the hull explain most."""
     x, y = 0, 0
-    for step in (24, 12, 12, 6, 6, 3, 2, 1):
+    for step in _SHIFT_STEPS_PX:
         moves = [(x + step, y), (x - step, y), (x, y + step), (x, y - step)]
         best, move = max((rig.shifted(name, move), move) for move in moves)
         if best > score:

@@ -15,13 +15,21 @@ WORLD_FROM_FILE = {  # Turns about X that bring each `up` to +Z.
     "+y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]),
     "-y": np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]),
 }
+
+# All chosen by trial.
 _FROM_STAGE_M = (1.5, 25.0)  # How far cameras stand from people whom they see whole.
+_LEAST_CONVERGENCE = 0.02  # The mean squared sine between the axes and any line: about 8 degrees.
+_RING_ELEVATION = (0.1, 0.7)  # The sines between which a ring's cameras are above the stage: 6 and 44 degrees.
+_RING_IMBALANCE = 0.25  # The level part of the mean direction to them, at most.
+_LEAST_UPRIGHT = 0.45  # The mean of the pictures' upward directions reaches so far along an axis...
+_LEAST_ALIGNED = 0.8  # ...and the cosine between them is this much.
+_BELOW_STAGE_M = 0.7  # The most that the cameras are, on average, below what they look at.
 
 
 def focus_of(cameras: Sequence[Camera]) -> Floats | None:
     """The point nearest to all the optical axes, unless they are nearly parallel."""
     across = np.array([np.eye(3) - np.outer(camera.rotation[2], camera.rotation[2]) for camera in cameras])
-    if np.linalg.eigvalsh(across.mean(0))[0] < 0.02:
+    if np.linalg.eigvalsh(across.mean(0))[0] < _LEAST_CONVERGENCE:
         return None
     return np.linalg.solve(across.sum(0), np.einsum("nij,nj->i", across, [camera.centre for camera in cameras]))
 
@@ -57,7 +65,8 @@ def _hangs_in_a_ring(cameras: Sequence[Camera], up: Floats) -> bool:
         return False
     outwards = (centres - focus) / np.linalg.norm(centres - focus, axis=1, keepdims=True)
     heights, middle = outwards @ up, outwards.mean(0)
-    return bool(heights.min() > 0.1 and heights.max() < 0.7 and np.linalg.norm(middle - middle @ up * up) < 0.25)
+    raised = heights.min() > _RING_ELEVATION[0] and heights.max() < _RING_ELEVATION[1]
+    return bool(raised and np.linalg.norm(middle - middle @ up * up) < _RING_IMBALANCE)
 
 
 def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> str:
@@ -69,6 +78,7 @@ def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> str:
     up = max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ tops))
     axis, focus = WORLD_FROM_FILE[up][2], focus_of(cameras)
     over_stage = np.mean([(camera.centre - (0 if focus is None else focus)) @ axis for camera in cameras])
-    if axis @ tops < max(0.45, 0.8 * float(np.linalg.norm(tops))) or over_stage * metres_per_unit < -0.7:
+    needed = max(_LEAST_UPRIGHT, _LEAST_ALIGNED * float(np.linalg.norm(tops)))
+    if axis @ tops < needed or over_stage * metres_per_unit < -_BELOW_STAGE_M:
         raise InputError("the calibration does not show which way is up. Set `up` (+z, -z, +y or -y) in a studio file")
     return up

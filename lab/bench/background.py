@@ -42,7 +42,13 @@ def rows() -> Iterator[Row]:
         labels, mog2_ms = timed(mog2.apply, picture, None, 1 / 18000)
         results.append((ours_ms, mog2_ms, overlap(unpack(mask), true), overlap(labels == 255, true)))
     ours_ms, mog2_ms, ours_overlap, mog2_overlap = map(mean, zip(*results, strict=True))
-    yield Row("background model, 720p", ours_ms, "MOG2", mog2_ms, 8)
+    yield Row("background model, 720p", ours_ms, baseline="MOG2", baseline_value=mog2_ms, target=8)
     yield Row(
-        "its mask's error (1 - overlap)", 100 * (1 - ours_overlap), "MOG2", 100 * (1 - mog2_overlap), 1, "%", True
+        "its mask's error (1 - overlap)",
+        100 * (1 - ours_overlap),
+        baseline="MOG2",
+        baseline_value=100 * (1 - mog2_overlap),
+        target=1,
+        unit="%",
+        at_most=True,
     )

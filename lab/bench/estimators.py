@@ -38,10 +38,16 @@ def rows(sample: Sample, voxel_size_m: float, baseline_ms: float) -> Iterator[Ro
     frames = frames_of(sample, voxel_size_m)
     people = max(1.0, mean(len(frame.solids) for frame in frames))
     yield Row(
-        "fused, a person", estimator_ms("fused", sample, frames) / people, "NumPy and scikit-image", baseline_ms, 20
+        "fused, a person",
+        estimator_ms("fused", sample, frames) / people,
+        baseline="NumPy and scikit-image",
+        baseline_value=baseline_ms,
+        target=20,
     )
     for name in ("tree", "parts", "icp", "kalman", "silhouette"):
-        yield Row(name, estimator_ms(name, sample, frames), "a frame at 30 fps", 1e3 / 30, 1)
+        yield Row(
+            name, estimator_ms(name, sample, frames), baseline="a frame at 30 fps", baseline_value=1e3 / 30, target=1
+        )
 
     camera = sample.cameras[0]
     search = TreeFilter(cached_tree(camera, lambda text: None), camera)
@@ -49,4 +55,4 @@ def rows(sample: Sample, voxel_size_m: float, baseline_ms: float) -> Iterator[Ro
     if windows:
         tree_ms = mean(timed(search.update, window)[1] for window in windows)
         every_ms = mean(timed(search.try_every_pose, window)[1] for window in windows)
-        yield Row("silhouette's tree search", tree_ms, "trying every pose", every_ms, 10)
+        yield Row("silhouette's tree search", tree_ms, baseline="trying every pose", baseline_value=every_ms, target=10)

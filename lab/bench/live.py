@@ -107,16 +107,21 @@ def rows(subject: Subject) -> Iterator[Row]:
         latencies = np.r_[latencies, np.full(max(0, sent - 1 - len(latencies)), 1e3)]  # A lost pose is a late one.
         yield Row(f"live at {RATE} fps: median latency", float(np.median(latencies)))
         yield Row(
-            "live: 99th percentile", float(np.percentile(latencies, 99)), "a frame period", 1e3 / RATE, 1, at_most=True
+            "live: 99th percentile",
+            float(np.percentile(latencies, 99)),
+            baseline="a frame period",
+            baseline_value=1e3 / RATE,
+            target=1,
+            at_most=True,
         )
         yield Row(
             f"live: memory after {subject.soak_s:g} s",
             _memory_mb(late),
-            "after 3 s",
-            _memory_mb(early),
-            1.05,
-            "MB",
-            True,
+            baseline="after 3 s",
+            baseline_value=_memory_mb(early),
+            target=1.05,
+            unit="MB",
+            at_most=True,
         )
 
         capacity = len(studio.feed(1000, 2)[1]) / 2
@@ -124,9 +129,28 @@ def rows(subject: Subject) -> Iterator[Row]:
         sent, latencies = studio.feed(max(3 * capacity, 1000), 8)
         first, second = (float(np.percentile(half, 99)) for half in np.array_split(latencies, 2))
         time.sleep(0.5)
-        yield Row("overloaded: frames fed", sent / 8, "poses", len(latencies) / 8, unit="fps", at_most=True)
-        yield Row("overloaded: 99th percentile, last 4 s", second, "first 4 s", first, 2, at_most=True)
+        yield Row(
+            "overloaded: frames fed",
+            sent / 8,
+            baseline="poses",
+            baseline_value=len(latencies) / 8,
+            unit="fps",
+            at_most=True,
+        )
+        yield Row(
+            "overloaded: 99th percentile, last 4 s",
+            second,
+            baseline="first 4 s",
+            baseline_value=first,
+            target=2,
+            at_most=True,
+        )
         counted = _dropped(studio.status()) - before
         yield Row(
-            "overloaded: drops counted", counted, "frames without a pose", sent - len(latencies), unit="", at_most=True
+            "overloaded: drops counted",
+            counted,
+            baseline="frames without a pose",
+            baseline_value=sent - len(latencies),
+            unit="",
+            at_most=True,
         )

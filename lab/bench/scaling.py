@@ -65,13 +65,22 @@ def rows(subject: Subject) -> Iterator[Row]:
     rigs = [simulator.ring(count, _SIZE) for count in counts] + [simulator.ring(8, _SIZE, radius_m=4.2 * 10 ** (1 / 3))]
     *costs, wide = _mean_costs([_studio(rig, 1, subject.voxel_size_m) for rig in rigs], _FRAMES)
     for count, cost in zip(counts, costs, strict=True):
-        against = ("4 cameras", costs[0].total_ms, count / 4) if count > 4 else (None, None, None)
-        yield Row(f"{count} cameras", cost.total_ms, *against, at_most=True)
+        against = (
+            {"baseline": "4 cameras", "baseline_value": costs[0].total_ms, "target": count / 4} if count > 4 else {}
+        )
+        yield Row(f"{count} cameras", cost.total_ms, **against, at_most=True)
     yield Row("64 cameras: volume worker", costs[-1].volume_ms)
-    yield Row("a room of 10 times the volume", wide.total_ms, "8 cameras", costs[1].total_ms, 1.5, at_most=True)
+    yield Row(
+        "a room of 10 times the volume",
+        wide.total_ms,
+        baseline="8 cameras",
+        baseline_value=costs[1].total_ms,
+        target=1.5,
+        at_most=True,
+    )
 
     counts, hall = (1, 2, 5, 10), simulator.ring(16, _SIZE, radius_m=10)
     costs = _mean_costs([_studio(hall, count, subject.voxel_size_m) for count in counts], _FRAMES_OF_PEOPLE)
     for count, cost in zip(counts, costs, strict=True):
-        against = ("1 on stage", costs[0].total_ms, count) if count > 1 else (None, None, None)
-        yield Row(f"{count} on stage ({cost.found:.0f} found), 16 cameras", cost.total_ms, *against, at_most=True)
+        against = {"baseline": "1 on stage", "baseline_value": costs[0].total_ms, "target": count} if count > 1 else {}
+        yield Row(f"{count} on stage ({cost.found:.0f} found), 16 cameras", cost.total_ms, **against, at_most=True)

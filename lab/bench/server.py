@@ -38,9 +38,27 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
         )
     once, ten_times = peaks
     for kind, peak in once.items():
-        yield Row(f"{kind} worker's memory", peak, "the limit", 150 if kind == "camera" else 400, 1, "MB", True)
-        yield Row(f"{kind} worker's memory, 10 loops", ten_times[kind], "1 loop", peak, 1.05, "MB", True)
-    yield Row("replay, 10 loops", seconds[1], "1 loop", seconds[0], 10, "s", True)
+        yield Row(
+            f"{kind} worker's memory",
+            peak,
+            baseline="the limit",
+            baseline_value=150 if kind == "camera" else 400,
+            target=1,
+            unit="MB",
+            at_most=True,
+        )
+        yield Row(
+            f"{kind} worker's memory, 10 loops",
+            ten_times[kind],
+            baseline="1 loop",
+            baseline_value=peak,
+            target=1.05,
+            unit="MB",
+            at_most=True,
+        )
+    yield Row(
+        "replay, 10 loops", seconds[1], baseline="1 loop", baseline_value=seconds[0], target=10, unit="s", at_most=True
+    )
 
 
 def _arrivals(subject: Subject, take: Path, frames: int, *options: str) -> list[float]:
@@ -90,7 +108,11 @@ def throughput_rows(subject: Subject) -> Iterator[Row]:
     for estimator, target in (("tree", 40), ("fused", 20)):
         frame_ms = _steady_ms(_arrivals(subject, recording, _STEADY_FRAMES, "--estimator", estimator))
         yield Row(
-            f"server from a recording, {estimator}", frame_ms, "NumPy and scikit-image", subject.baseline_ms, target
+            f"server from a recording, {estimator}",
+            frame_ms,
+            baseline="NumPy and scikit-image",
+            baseline_value=subject.baseline_ms,
+            target=target,
         )
 
 
@@ -99,9 +121,24 @@ def picture_rows(subject: Subject) -> Iterator[Row]:
     processes = len(take.clips) + 3
     starts = [(_arrivals(subject, subject.take, 1)[0], _bare_start_s(processes)) for _ in range(5)]
     ours, bare = map(median, zip(*starts, strict=True))
-    yield Row("command to first pose", ours, f"{processes} bare Pythons", bare, 1.5, "s", True)
+    yield Row(
+        "command to first pose",
+        ours,
+        baseline=f"{processes} bare Pythons",
+        baseline_value=bare,
+        target=1.5,
+        unit="s",
+        at_most=True,
+    )
     clips = [clip for clip in take.clips if isinstance(clip, Pictures)]
     if take.frames and len(clips) == len(take.clips):
         decoding_ms = 1e3 * _decoding_s([str(file) for clip in clips for file in clip.files]) / take.frames
         frame_ms = _steady_ms(_arrivals(subject, subject.take, max(300, 2 * take.frames)))
-        yield Row("server from pictures", frame_ms, "only decoding them", decoding_ms, 1.25, at_most=True)
+        yield Row(
+            "server from pictures",
+            frame_ms,
+            baseline="only decoding them",
+            baseline_value=decoding_ms,
+            target=1.25,
+            at_most=True,
+        )

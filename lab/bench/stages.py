@@ -97,18 +97,18 @@ def stage_rows(sample: Sample, voxel_size_m: float, times: dict[str, Times]) -> 
     best, *others = builds()
     ms = times[best]
     rows = [
-        Row("hull", ms["hull"], "NumPy, 128^3", hull_ms, 100),
+        Row("hull", ms["hull"], baseline="NumPy, 128^3", baseline_value=hull_ms, target=100),
         Row("clean-up", ms["clean"]),
-        Row("thinning", ms["thin"], "scikit-image", thin_ms, 100),
+        Row("thinning", ms["thin"], baseline="scikit-image", baseline_value=thin_ms, target=100),
         Row("tree", ms["tree"]),
-        Row("all four", sum(ms.values()), "both", hull_ms + thin_ms, 20),
+        Row("all four", sum(ms.values()), baseline="both", baseline_value=hull_ms + thin_ms, target=20),
     ]
     body = Reconstructor(sample.cameras, voxel_size_m, CpuBackend()).carve(sample.frames[0]).bodies[0]
     if carve := open3d_carving(sample.cameras, runs.voxels_of(body).mean(0) * voxel_size_m, voxel_size_m):
         open3d_ms = timed(carve, [unpack(sample.frames[0][camera.name]) for camera in sample.cameras])[1]
-        rows.insert(1, Row("hull", ms["hull"], "Open3D, 128^3", open3d_ms))
+        rows.insert(1, Row("hull", ms["hull"], baseline="Open3D, 128^3", baseline_value=open3d_ms))
     for build in others:
         ms = times[build]
-        rows.append(Row(f"hull, {build}", ms["hull"], "NumPy, 128^3", hull_ms))
-        rows.append(Row(f"thinning, {build}", ms["thin"], "scikit-image", thin_ms))
+        rows.append(Row(f"hull, {build}", ms["hull"], baseline="NumPy, 128^3", baseline_value=hull_ms))
+        rows.append(Row(f"thinning, {build}", ms["thin"], baseline="scikit-image", baseline_value=thin_ms))
     return rows

@@ -21,8 +21,22 @@ from ..simulator.studio import camera_at
 from .bvh import Motion
 from .meshes import Mesh
 
+# All chosen by trial, to cover the rigs and the people that are likely. A pair is the range of a uniform draw.
 _RIGS = 60
+_CAMERA_COUNTS = (4, 4, 4, 5, 6, 7, 8, 8, 10)  # One is drawn for each.
+_RING_SHARE, _SPACING_JITTER = (0.8, 1), (-0.2, 0.2)  # Of a full circle, and of the step between cameras.
+_RING_RADIUS_M, _CAMERA_HEIGHT_M = (3.5, 6), (0.9, 2.9)
+_OVERHEAD_M, _OVERHEAD_SHARE, _OVERHEAD_FROM = (0.1, 0.1, 6.0), 0.3, 6  # A camera there, in some rings of so many.
+_PICTURE_PX = (320, 300)
 _VOXEL_M = 0.02
+_PELVIS_HEIGHT_M, _PLACE_SPREAD_M, _TILT_SPREAD_RAD = 0.95, 0.25, 0.06
+_STRETCH = (0.93, 1.07)  # Along each of the body's axes.
+_POSTURE_SPREAD = 1.1  # For the simulator's body: times the mixture's standard deviation.
+_LEAN_RAD, _LEAN_SPREAD_RAD = 0.1, 0.2  # Forwards.
+_STOUTNESS, _GIRTH_SPREAD = (0, 2), 0.1  # Standard deviations, added to the shapes that vary by more than this.
+_LEAST_SHAPE = -0.25  # Of each relative change.
+_SKIN_SPACING_M, _BEADS = 0.035, 9  # Between a mesh's labelled vertices; and the labelled balls along a capsule.
+_TRUNK_REACH_M = 0.03  # So much farther than the others do the trunk's parts reach.
 _TRUNK_PARTS = np.array([any(word in name for word in ("chest", "belly", "hip", "pelvis")) for name in anatomy.PARTS])
 
 
@@ -43,13 +57,14 @@ class Example:
 
 
 def _random_rig(random: np.random.Generator) -> Reconstructor:
-    count = random.choice([4, 4, 4, 5, 6, 7, 8, 8, 10])
-    angles = (np.arange(count) + random.uniform(-0.2, 0.2, count)) * random.uniform(0.8, 1) * 2 * np.pi / count
-    radius = random.uniform(3.5, 6)
-    centres = [(radius * np.cos(a), radius * np.sin(a), random.uniform(0.9, 2.9)) for a in angles]
-    centres += [(0.1, 0.1, 6.0)] * int(count > 5 and random.random() < 0.3)
+    count = random.choice(_CAMERA_COUNTS)
+    places = np.arange(count) + random.uniform(*_SPACING_JITTER, count)
+    angles = places * random.uniform(*_RING_SHARE) * 2 * np.pi / count
+    radius = random.uniform(*_RING_RADIUS_M)
+    centres = [(radius * np.cos(a), radius * np.sin(a), random.uniform(*_CAMERA_HEIGHT_M)) for a in angles]
+    centres += [_OVERHEAD_M] * int(count >= _OVERHEAD_FROM and random.random() < _OVERHEAD_SHARE)
     cameras = [
-        replace(camera_at(str(n), centre, (320, 300)), distortion=np.zeros(8)) for n, centre in enumerate(centres)
+        replace(camera_at(str(n), centre, _PICTURE_PX), distortion=np.zeros(8)) for n, centre in enumerate(centres)
     ]
     return Reconstructor(cameras, _VOXEL_M, CpuBackend())
 
@@ -64,14 +79,14 @@ def _pixels(camera: Camera, points: Floats) -> tuple[Floats, Floats]:
 def _part_of_skin(skin: Floats, points: Floats) -> NDArray[np.intp]:
     """For the skin of a body whose limbs are apart: the nearest part, with the trunk's reaching farther."""
     gaps = np.linalg.norm(skin[:, None] - anatomy.CENTRES @ points, axis=-1)
-    return np.argmin(gaps - 0.03 * _TRUNK_PARTS, axis=1)
+    return np.argmin(gaps - _TRUNK_REACH_M * _TRUNK_PARTS, axis=1)
 
 
 class _MeshFigure:
     def __init__(self, mesh: Mesh, motions: Sequence[Motion]) -> None:
         self._mesh, self._frames = mesh, np.concatenate([mesh.transforms(motion)[::2] for motion in motions])
         vertices, points = mesh.rest
-        self._skin = np.unique(np.rint(vertices / 0.035), axis=0, return_index=True)[1]
+        self._skin = np.unique(np.rint(vertices / _SKIN_SPACING_M), axis=0, return_index=True)[1]
         self._parts = _part_of_skin(vertices[self._skin], points)
 
     def draw(
@@ -89,7 +104,7 @@ class _ModelFigure:
     """The simulator's body, in any likely shape and posture."""
 
     def __init__(self) -> None:
-        self._along = np.linspace(0, 1, 9)[:, None, None]
+        self._along = np.linspace(0, 1, _BEADS)[:, None, None]
         rest = body.posed(np.zeros(body.SIZE))
         self._parts = _part_of_skin(self._beads(rest.balls)[:, :3], np.array(list(rest.points.values())))
 
@@ -100,13 +115,12 @@ class _ModelFigure:
         self, random: np.random.Generator, place: Floats, cameras: Sequence[Camera]
     ) -> tuple[list[Floats], Floats, Floats, Floats]:
         state = np.zeros(body.SIZE)
-        state[body.POSTURE] = shipped_postures().sample(1, random, 1.1)[0]
+        state[body.POSTURE] = shipped_postures().sample(1, random, spread=_POSTURE_SPREAD)[0]
         state[body.ANGLES] = np.clip(state[body.ANGLES], *body.LIMITS.T)
         spreads = np.array(list(body.SHAPES.values()))
-        state[body.SHAPE] = np.maximum(
-            spreads * (random.normal(size=len(spreads)) + (spreads > 0.1) * random.uniform(0, 2)), -0.25
-        )
-        state[body.SHAPE.start], state[body.HEADING.start + 1] = 0, random.normal(0.1, 0.2)
+        deviations = random.normal(size=len(spreads)) + (spreads > _GIRTH_SPREAD) * random.uniform(*_STOUTNESS)
+        state[body.SHAPE] = np.maximum(spreads * deviations, _LEAST_SHAPE)
+        state[body.SHAPE.start], state[body.HEADING.start + 1] = 0, random.normal(_LEAN_RAD, _LEAN_SPREAD_RAD)
         markers = body.LINKAGE.pose(state)[0]
         markers[:, :3] = markers[:, :3] @ place[:, :3].T + place[:, 3]
         balls, pictures = markers[: body.FIRST_POINT], []
@@ -125,8 +139,8 @@ def examples(meshes: Sequence[Mesh], motions: Sequence[Motion], seed: int, model
     while True:
         rig = rigs[random.integers(len(rigs))]
         figure = figures[random.integers(len(figures))] if random.random() >= model_share else model
-        turn = rotation_matrices(random.normal(0, 0.06, 3)) @ about_z(random.uniform(0, 2 * np.pi))
-        place = np.c_[turn * random.uniform(0.93, 1.07, 3), [*random.normal(0, 0.25, 2), 0.95]]
+        turn = rotation_matrices(random.normal(0, _TILT_SPREAD_RAD, size=3)) @ about_z(random.uniform(0, 2 * np.pi))
+        place = np.c_[turn * random.uniform(*_STRETCH, 3), [*random.normal(0, _PLACE_SPREAD_M, 2), _PELVIS_HEIGHT_M]]
         pictures, points, balls, parts = figure.draw(random, place, list(rig.cameras.values()))
         if bodies := rig.carve(dict(zip(rig.cameras, map(pack, pictures), strict=True))).bodies:
             skin = np.repeat(balls, 2, axis=0)

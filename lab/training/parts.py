@@ -17,9 +17,18 @@ Show = Callable[[float], None]
 Batches = Callable[[], tuple[Floats, Callable[[Floats], Floats]]]
 """Gives inputs, and a function from the network's output to the slope of the loss."""
 
-_PLACES = 48  # Of each hull.
+# All chosen by trial.
+_PLACES, _VOXEL_PLACES = 48, 12  # Of each hull; and those of them that are voxels, not cells.
+_BASE_ODDS_M, _ODDS_STRETCH = 0.2, (2, 2, 1)  # A cell's odds are this, plus its distance with X, Y and Z so stretched.
+_TEST_PLACES = 200  # Of each hull, for `share_right`.
 _HEADING_NOISE = 0.3  # Radians: the classifier must bear the regression's error.
-_BATCH = 512
+_HEADING_CONCENTRATION = 12  # Of the von Mises distribution that the regression is to give.
+_HEADING_LAYERS, _PART_LAYERS = (192, 96), (256, 128, 128)  # The hidden ones' widths.
+_HULLS_PER_HEADING_STEP, _PART_STEPS_PER_HULL = 3, 1.5
+_BATCH = 512  # Half as many for the heading.
+_HUBER_SLOPE = 0.7  # The steepest that the loss on a step gets.
+_MEAN_RATE, _WARM_UP_STEPS = 1.2e-3, 200  # Adam's learning rate falls from twice this to 0.
+_MEAN_UPDATE, _SQUARE_UPDATE = 0.1, 0.005  # Its 1 - beta 1 and 1 - beta 2.
 
 
 def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
@@ -45,7 +54,7 @@ def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
 
         def slope(output: Floats) -> Floats:  # Cross-entropy, and Huber's loss on the steps.
             scores = softmax(output[:, :PART_COUNT]) - np.eye(PART_COUNT, dtype=np.float32)[labels[chosen]]
-            return np.c_[scores, np.clip(2 * (output[:, PART_COUNT:] - steps[chosen]), -0.7, 0.7)]
+            return np.c_[scores, np.clip(2 * (output[:, PART_COUNT:] - steps[chosen]), -_HUBER_SLOPE, _HUBER_SLOPE)]
 
         return features[chosen].astype(np.float32), slope
 
@@ -55,13 +64,18 @@ def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
         chosen, sectors = random.integers(hulls, size=_BATCH // 2), np.arange(SECTORS)
         shifts, signs = random.integers(SECTORS, size=(len(chosen), 1)), random.choice([-1, 1], (len(chosen), 1))
         source = (signs * sectors + shifts) % SECTORS  # Turned, and perhaps mirrored.
-        wanted = softmax(12 * np.cos(source * 2 * np.pi / SECTORS - all_headings[chosen, None])).astype(np.float32)
+        cosines = np.cos(source * 2 * np.pi / SECTORS - all_headings[chosen, None])
+        wanted = softmax(_HEADING_CONCENTRATION * cosines).astype(np.float32)
         return all_cylinders[chosen[:, None], source].reshape(len(chosen), -1), lambda output: softmax(output) - wanted
 
-    sizes = [all_cylinders[0].size, 192, 96, SECTORS]
-    heading = _descend(sizes, heading_batch, hulls // 3, random, lambda share: show(0.4 + 0.1 * share))
-    sizes = [CONTEXT_FEATURES, 256, 128, 128, PART_COUNT + 3]
-    parts = _descend(sizes, part_batch, 3 * hulls // 2, random, lambda share: show(0.5 + 0.5 * share))
+    sizes = [all_cylinders[0].size, *_HEADING_LAYERS, SECTORS]
+    heading = _descend(
+        sizes, heading_batch, hulls // _HULLS_PER_HEADING_STEP, random, lambda share: show(0.4 + 0.1 * share)
+    )
+    sizes = [CONTEXT_FEATURES, *_PART_LAYERS, PART_COUNT + 3]
+    parts = _descend(
+        sizes, part_batch, int(_PART_STEPS_PER_HULL * hulls), random, lambda share: show(0.5 + 0.5 * share)
+    )
     return to_arrays("heading", heading) | to_arrays("parts", parts)
 
 
@@ -70,7 +84,7 @@ def share_right(classifier: Classifier, examples: Iterator[Example], hulls: int)
     random, right = np.random.default_rng(0), []
     for example in islice(examples, hulls):
         cloud, voxels = Cloud.of(example.solid), voxels_of(example.solid.runs)
-        places = voxels[random.integers(len(voxels), size=200)] * example.solid.voxel_size_m
+        places = voxels[random.integers(len(voxels), size=_TEST_PLACES)] * example.solid.voxel_size_m
         frame = about_z(classifier.headings(cloud.points, cloud.masses)[0][0])
         own_places = (places - cloud.centre) / cloud.scale @ frame
         found, _ = classifier.classify(own_places, cloud.points @ frame, cloud.masses)
@@ -80,8 +94,8 @@ def share_right(classifier: Classifier, examples: Iterator[Example], hulls: int)
 
 def _places(example: Example, cloud: Cloud, random: np.random.Generator) -> Floats:
     """Some of the cloud's points, with more of the far ones, since hands are few voxels, and some voxels."""
-    odds = 0.2 + np.linalg.norm(cloud.points * [2, 2, 1], axis=1)
-    runs = example.solid.runs[random.integers(len(example.solid.runs), size=_PLACES // 4)]
+    odds = _BASE_ODDS_M + np.linalg.norm(cloud.points * _ODDS_STRETCH, axis=1)
+    runs = example.solid.runs[random.integers(len(example.solid.runs), size=_VOXEL_PLACES)]
     voxels = np.c_[runs[:, :2], random.integers(runs[:, 2], runs[:, 3])] * example.solid.voxel_size_m
     return np.r_[
         random.choice(cloud.points, _PLACES - len(voxels), p=odds / odds.sum()), (voxels - cloud.centre) / cloud.scale
@@ -98,16 +112,15 @@ def _descend(sizes: list[int], batches: Batches, steps: int, random: np.random.G
     for step in range(steps):
         inputs, slope_of = batches()
         *values, output = forward(network, inputs)
-        slope, rate = (
-            slope_of(output) / len(inputs),
-            1.2e-3 * (1 + float(np.cos(np.pi * step / steps))) * min(1, step / 200),
-        )
+        slope = slope_of(output) / len(inputs)
+        rate = _MEAN_RATE * (1 + float(np.cos(np.pi * step / steps))) * min(1, step / _WARM_UP_STEPS)
         for index in reversed(range(len(network))):
             gradients = values[index].T @ slope, slope.sum(0)
             slope = slope @ network[index][0].T * (values[index] > 0) if index else slope
             for part, gradient, (mean, square) in zip(network[index], gradients, moments[index], strict=True):
-                mean += 0.1 * (gradient - mean) + 1e-20  # The tiny terms keep dead units out of slow denormals.
-                square += 0.005 * (gradient * gradient - square) + 1e-20
+                # The tiny terms keep dead units out of slow denormals.
+                mean += _MEAN_UPDATE * (gradient - mean) + 1e-20
+                square += _SQUARE_UPDATE * (gradient * gradient - square) + 1e-20
                 part -= rate * mean / (np.sqrt(square) + 1e-8)
         show(step / steps)
     return network

@@ -22,7 +22,13 @@ _NAMES = {
     "ankle": ("foot", "ankle"),
     "foot": ("toebase", "toe", "toes", "footend", "ankleend"),
 }
-_LEG_M = 0.84
+_LEG_M = 0.84  # The body model's thigh and shin.
+
+# The rest were chosen by trial.
+_HEAD_BEYOND = 0.4  # The head's centre lies this share of the neck's length beyond the head's joint.
+_JOINT_WEIGHT, _ANGLE_PRECISION = 1e4, 1.5  # In 1/m^2; and in 1/rad^2, towards the rest pose.
+_STEPS, _SCALES_M = 5, (0.2, 0.05)  # Of each frame's fit, and its robust loss's first and last scale.
+_RESTART_COST, _RESTART_EVERY = 0.08, 50  # A fit from nothing competes above this cost, and every so many frames.
 
 
 def joints_of(motion: Motion, path: Path) -> Floats:
@@ -40,20 +46,20 @@ def joints_of(motion: Motion, path: Path) -> Floats:
                     f"{path}: no joint looks like the {side} {joint}; its joints are {', '.join(motion.parents)}"
                 )
     if "neck" in plain and "head" in plain:
-        points[:, body.POINT_INDEX["head"]] = plain["head"] + 0.4 * (plain["head"] - plain["neck"])
+        points[:, body.POINT_INDEX["head"]] = plain["head"] + _HEAD_BEYOND * (plain["head"] - plain["neck"])
     hip, knee, ankle = (points[0, body.POINT_INDEX[f"left_{joint}"]] for joint in ("hip", "knee", "ankle"))
     return points * _LEG_M / (np.linalg.norm(hip - knee) + np.linalg.norm(knee - ankle))
 
 
 def states_of(points: Floats) -> Floats:
     """(frames, SIZE): the body at each frame of a track of points. Its shape is that of the first frame."""
-    targets = np.concatenate([np.nan_to_num(points), 1e4 * np.isfinite(points[..., :1])], axis=-1)
+    targets = np.concatenate([np.nan_to_num(points), _JOINT_WEIGHT * np.isfinite(points[..., :1])], axis=-1)
     states = [fit_targets(body.POINT_MIXES, targets[0], None).parameters]
-    relaxed = prior_around(np.zeros(body.SIZE), posture=1.5)
+    relaxed = prior_around(np.zeros(body.SIZE), posture=_ANGLE_PRECISION)
     for frame, target in enumerate(targets[1:], start=1):
         evidence = Evidence(body.POINT_MIXES, target)
-        fit = body.LINKAGE.fit(states[-1], relaxed, evidence, 5, (0.2, 0.05), body.SHAPE.start)
-        if fit.target_cost > 0.08 or frame % 50 == 0:
+        fit = body.LINKAGE.fit(states[-1], relaxed, evidence, _STEPS, _SCALES_M, free=body.SHAPE.start)
+        if fit.target_cost > _RESTART_COST or frame % _RESTART_EVERY == 0:
             fresh = fit_targets(body.POINT_MIXES, target, None, shape=states[0][body.SHAPE])
             fit = min(fit, fresh, key=lambda found: found.target_cost)
         states.append(fit.parameters)

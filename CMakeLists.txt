@@ -13,14 +13,13 @@ add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-set(SOURCE kernels/native)
-file(GLOB SOURCES CONFIGURE_DEPENDS ${SOURCE}/*.cpp)
+file(GLOB SOURCES CONFIGURE_DEPENDS kernels/*/*.cpp)
 list(FILTER SOURCES EXCLUDE REGEX vector_build)
 nanobind_add_module(_native NOMINSIZE NB_SUPPRESS_WARNINGS ${SOURCES})
 
 # The vector loops are compiled once for each instruction set; module.cpp picks one at run time.
 function(add_vector_build name bytes)
-  add_library(${name} OBJECT ${SOURCE}/vector_build.cpp)
+  add_library(${name} OBJECT kernels/native/vector_build.cpp)
   target_compile_definitions(${name} PRIVATE BUILD=${name} VECTOR_BYTES=${bytes})
   target_compile_options(${name} PRIVATE ${ARGN})
   target_link_libraries(_native PRIVATE ${name})

@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # An editable install compiles no bytecode, and with PYTHONDONTWRITEBYTECODE every worker would do it at every start.
 COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
-NATIVE := CMakeLists.txt $(wildcard kernels/native/*)
+NATIVE := CMakeLists.txt $(wildcard kernels/*/*.[ch]pp)
 # A file stays on one worker, so its fixtures are made, and the stand-in driver is built, only once.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
@@ -26,6 +26,7 @@ benchmark: .venv/installed-dev
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/clang-format --dry-run --Werror $(wildcard kernels/*/*.[ch]pp kernels/*/*.cu tests/standin/*.[ch]pp)
 	$(BIN)/pyright
 
 $(BIN)/python:

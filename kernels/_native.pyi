@@ -46,10 +46,10 @@ def root_side(rule: tuple[int, ...]) -> int:
     """The side of the cube that the search for the hull starts from."""
 
 def runs_of_blocks(blocks: NDArray[np.uint8]) -> NDArray[np.int16]:
-    """The runs of an array of Blocks (native/projection.hpp) in any order."""
+    """The runs of an array of Blocks (hull/projection.hpp) in any order."""
 
 def thinning_layout(runs: NDArray[np.int16], persistence: int) -> tuple[list[int], int]:
-    """The body's Layout (native/circuit.hpp), and the number of words in all its planes."""
+    """The body's Layout (thinning/circuit.hpp), and the number of words in all its planes."""
 
 def bodies(runs: NDArray[np.int16], min_voxels: int, max_voxels: int) -> tuple[list[NDArray[np.int16]], bool]:
     """The 26-connected components of these sizes, largest first, cavities filled; and whether any was larger."""
@@ -110,10 +110,10 @@ class Probe:
     def volume_within(self, centre: Vector, radius: float) -> float: ...
     def within(self, centre: Vector, radius: float) -> tuple[Vector, tuple[Vector, Vector, Vector]]:
         """The centroid and covariance of the part of the body in a ball."""
-    def climb(self, source: int, starts: list[int]) -> list[tuple[Vector, float]]:
+    def geodesic_extrema(self, source: int, starts: list[int]) -> list[tuple[Vector, float]]:
         """Walks from each start node away from the source node, through the body, as far as that goes.
 
-        Returns each end and its distance from the source, measured through the body.
+        Returns each end and its geodesic distance from the source: that measured through the body.
         """
     def paths_from(self, root: int) -> Paths: ...
     # Solid gives these three their units.
@@ -121,7 +121,7 @@ class Probe:
     def cells(self, side: float) -> NDArray[np.float32]: ...
     def surface(self, step: int) -> NDArray[np.float32]: ...
 
-# kernels/articulated.py documents the rest.
+# body/articulated.py documents the rest.
 
 class Outlines:
     def __init__(

@@ -134,7 +134,7 @@ def nearest_capsules(points: Floats, capsules: Floats) -> tuple[NDArray[np.int32
 
 
 def shape_contexts(places: Floats, points: Floats, masses: Floats) -> Floats:
-    """(places, 130): the mass around each place, by distance, azimuth and elevation. See native/proximity.hpp."""
+    """(places, 130): the mass around each place, by distance, azimuth and elevation. See proximity.hpp."""
     return _native.shape_contexts(singles(places, 3), singles(points, 3), masses.astype(np.float32))
 
 

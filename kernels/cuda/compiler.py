@@ -11,8 +11,9 @@ _HERE = Path(__file__).parent
 
 def compile_cubin(name: str, capability: tuple[int, int]) -> bytes:
     api = nvrtc()
-    headers = sorted((_HERE.parent / "native").glob("*.hpp"))
-    texts, names = [file.read_bytes() for file in headers], [file.name.encode() for file in headers]
+    headers = sorted(_HERE.parent.glob("*/*.hpp"))
+    texts = [file.read_bytes() for file in headers]
+    names = [f"../{file.parent.name}/{file.name}".encode() for file in headers]  # As an #include spells them.
     _, program = api.nvrtcCreateProgram((_HERE / name).read_bytes(), name.encode(), len(headers), texts, names)
     try:
         options = [option.encode() for option in (*OPTIONS, "--gpu-architecture=sm_{}{}".format(*capability))]

@@ -1,4 +1,4 @@
-"""Lays one frame's cameras and silhouettes out as the kernels read them (native/projection.hpp)."""
+"""Lays one frame's cameras and silhouettes out as the kernels read them (projection.hpp)."""
 
 import struct
 from collections.abc import Sequence

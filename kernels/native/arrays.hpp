@@ -9,11 +9,12 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "kernels.hpp"
+#include "../hull/runs.hpp"
 
 namespace nb = nanobind;
 
-template <class T, long... SHAPE> using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
+template <class T, long... SHAPE>
+using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
 using RunsIn = Input<short, -1, 4>;
 using VoxelsIn = Input<short, -1, 3>;
 using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
@@ -23,30 +24,44 @@ std::vector<View> checked(const nb::bytes& views, const nb::bytes& bits);
 Runs checked(const RunsIn& runs);
 Runs checked_body(const RunsIn& runs);
 std::vector<Voxel> checked(const VoxelsIn& voxels);
-void define_body_kernels(nb::module_& m);
+void define_articulated_kernels(nb::module_& m);
 void define_solid_kernels(nb::module_& m);
 
 inline void require(bool holds, const char* rule) {
-    if (!holds) throw std::invalid_argument(rule);
+    if (!holds) {
+        throw std::invalid_argument(rule);
+    }
 }
 
-template <class Work> auto unlocked(Work work) {
+template <class Work>
+auto unlocked(Work work) {
     nb::gil_scoped_release release;
     return work();
 }
 
-inline const u8* bits_of(const nb::bytes& bytes) { return static_cast<const u8*>(bytes.data()); }
-inline std::size_t size_of(const nb::bytes& bytes) { return bytes.size(); }
-template <class Array> std::size_t size_of(const Array& array) { return array.nbytes(); }
+inline const u8* bits_of(const nb::bytes& bytes) {
+    return static_cast<const u8*>(bytes.data());
+}
+inline std::size_t size_of(const nb::bytes& bytes) {
+    return bytes.size();
+}
+template <class Array>
+std::size_t size_of(const Array& array) {
+    return array.nbytes();
+}
 
-template <class Item, class Array> std::vector<Item> items_of(const Array& array) {
+template <class Item, class Array>
+std::vector<Item> items_of(const Array& array) {
     std::vector<Item> items(size_of(array) / sizeof(Item));
-    if (!items.empty()) std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
+    if (!items.empty()) {
+        std::memcpy(items.data(), array.data(), items.size() * sizeof(Item));
+    }
     return items;
 }
 
 // Hands a vector to NumPy as rows of Scalar, without copying.
-template <class Scalar, class Item> nb::object array_of(std::vector<Item> items) {
+template <class Scalar, class Item>
+nb::object array_of(std::vector<Item> items) {
     auto* kept = new std::vector<Item>(std::move(items));
     kept->reserve(1);
     nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<Item>*>(vector); });

@@ -1,8 +1,8 @@
 // What each build of the vector loops offers. They take plain pointers: a standard container
 // instantiated under -mavx512f could be linked into code that runs on any processor.
 #pragma once
-#include "circuit.hpp"
-#include "projection.hpp"
+#include "../hull/projection.hpp"
+#include "../thinning/circuit.hpp"
 
 struct Carving {
     const View* views;
@@ -22,8 +22,10 @@ struct Thinning {
     Layout layout;
     bool symmetric;
     int persistence, planes;
-    int *bricks, *unfinished, *active, *listed;  // Each has room for a plane's bricks.
-    u8 *changed, *near_change, *state;           // A byte for each of them and 64 more: zero, but `changed` where plane X is not.
+    // Each has room for a plane's bricks.
+    int *bricks, *unfinished, *active, *listed;
+    // A byte for each of them and 64 more: zero, but `changed` where plane X is not.
+    u8 *changed, *near_change, *state;
 };
 
 struct Segmenting {

@@ -17,12 +17,20 @@ SHARED Words load(const u64* words, Words) {
     __builtin_memcpy(&loaded, words, sizeof loaded);
     return loaded;
 }
-SHARED Ints to_int(Floats x) { return __builtin_convertvector(x, Ints); }
-SHARED Floats to_float(Ints x) { return __builtin_convertvector(x, Floats); }
+SHARED Ints to_int(Floats x) {
+    return __builtin_convertvector(x, Ints);
+}
+SHARED Floats to_float(Ints x) {
+    return __builtin_convertvector(x, Floats);
+}
 
-SHARED Floats magnitude(Floats x) { return (Floats)((Ints)x & 0x7fffffff); }
+SHARED Floats magnitude(Floats x) {
+    return (Floats)((Ints)x & 0x7fffffff);
+}
 SHARED Floats square_root(Floats x) {
-    for (int lane = 0; lane < LANES; ++lane) x[lane] = root_of(x[lane]);
+    for (int lane = 0; lane < LANES; ++lane) {
+        x[lane] = root_of(x[lane]);
+    }
     return x;
 }
 
@@ -46,11 +54,16 @@ SHARED Words next_words(Words words, Words next) {
 
 #if VECTOR_BYTES == 64
 // What circuit.hpp does in three steps, in one or two. The affine map turns each byte by a bit.
-template <int BIT> SHARED Words straddle(Words low, Words high) { return (Words)_mm512_shrdi_epi64((__m512i)low, (__m512i)high, BIT); }
-template <int BIT> SHARED Words straddle_bytes(Words low, Words high) {
+template <int BIT>
+SHARED Words straddle(Words low, Words high) {
+    return (Words)_mm512_shrdi_epi64((__m512i)low, (__m512i)high, BIT);
+}
+template <int BIT>
+SHARED Words straddle_bytes(Words low, Words high) {
     static_assert(BIT == 1 || BIT == 7);
     __m512i both = _mm512_ternarylogic_epi64((__m512i)low, (__m512i)high, _mm512_set1_epi8(char(0xff << BIT)), 0xe4);
-    return (Words)_mm512_gf2p8affine_epi64_epi8(both, _mm512_set1_epi64(BIT == 1 ? 0x0204081020408001 : 0x8001020408102040), 0);
+    return (Words)_mm512_gf2p8affine_epi64_epi8(
+        both, _mm512_set1_epi64(BIT == 1 ? 0x0204081020408001 : 0x8001020408102040), 0);
 }
 #endif
 
@@ -59,17 +72,29 @@ template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
     return (Counts)_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), 0xffff, (__m512i)at, base, SCALE);
 }
-SHARED u64 lane_bits(Ints mask) { return _mm512_movepi32_mask((__m512i)mask); }
-SHARED int word_bits(Words w) { return _mm512_test_epi64_mask((__m512i)w, (__m512i)w); }  // Set for those that are not zero.
-SHARED bool any_lane(Words w) { return word_bits(w); }
+SHARED u64 lane_bits(Ints mask) {
+    return _mm512_movepi32_mask((__m512i)mask);
+}
+SHARED int word_bits(Words w) {
+    return _mm512_test_epi64_mask((__m512i)w, (__m512i)w);
+}  // Set for those that are not zero.
+SHARED bool any_lane(Words w) {
+    return word_bits(w);
+}
 #elif VECTOR_BYTES == 32
 template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
     return (Counts)_mm256_i32gather_epi32((const int*)base, (__m256i)at, SCALE);
 }
-SHARED u64 lane_bits(Ints mask) { return _mm256_movemask_ps((__m256)mask); }
-SHARED int word_bits(Words w) { return _mm256_movemask_pd((__m256d)(w != 0)); }
-SHARED bool any_lane(Words w) { return !_mm256_testz_si256((__m256i)w, (__m256i)w); }
+SHARED u64 lane_bits(Ints mask) {
+    return _mm256_movemask_ps((__m256)mask);
+}
+SHARED int word_bits(Words w) {
+    return _mm256_movemask_pd((__m256d)(w != 0));
+}
+SHARED bool any_lane(Words w) {
+    return !_mm256_testz_si256((__m256i)w, (__m256i)w);
+}
 #else
 template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
@@ -84,14 +109,24 @@ SHARED u64 lane_bits(Ints mask) {
     Ints bit = mask & Ints{1, 2, 4, 8};
     return bit[0] | bit[1] | bit[2] | bit[3];
 }
-SHARED int word_bits(Words w) { return (w[0] != 0) | (w[1] != 0) << 1; }
-SHARED bool any_lane(Words w) { return w[0] | w[1]; }
+SHARED int word_bits(Words w) {
+    return (w[0] != 0) | (w[1] != 0) << 1;
+}
+SHARED bool any_lane(Words w) {
+    return w[0] | w[1];
+}
 #endif
 
-SHARED bool any_lane(Ints mask) { return lane_bits(mask); }
-SHARED Counts word_at(const u32* words, Ints index) { return gather<4>(words, index); }
+SHARED bool any_lane(Ints mask) {
+    return lane_bits(mask);
+}
+SHARED Counts word_at(const u32* words, Ints index) {
+    return gather<4>(words, index);
+}
 // Reads whole words, so `bytes` must be padded to a multiple of four.
-SHARED Ints bit_at(const u8* bytes, Ints bit) { return (Ints)(gather<4>(bytes, bit >> 5) >> (bit & 31) & 1); }
+SHARED Ints bit_at(const u8* bytes, Ints bit) {
+    return (Ints)(gather<4>(bytes, bit >> 5) >> (bit & 31) & 1);
+}
 
 // A bit for each lane: whether that pixel lies in a box of bits, and is set.
 SHARED u64 bits_in_box(const u8* bytes, Ints column, Ints row, u32 columns, u32 rows, int stride) {
@@ -111,7 +146,8 @@ SHARED u64 bits_in_box(const u8* bytes, Ints column, Ints row, u32 columns, u32 
 SHARED Counts load_colours(const u8* pixels) {
 #if VECTOR_BYTES == 64
     __m512i words = _mm512_maskz_loadu_epi32(0xfff, pixels);
-    words = _mm512_maskz_permutexvar_epi32(0xffff, (__m512i)Ints{0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11}, words);
+    words =
+        _mm512_maskz_permutexvar_epi32(0xffff, (__m512i)Ints{0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 8, 8, 9, 10, 11, 11}, words);
     return (Counts)_mm512_shuffle_epi8(words, _mm512_set4_epi32(0x0b0b0a09, 0x08080706, 0x05050403, 0x02020100));
 #elif VECTOR_BYTES == 32
     __m256i words = _mm256_loadu2_m128i((const __m128i*)(pixels + 8), (const __m128i*)pixels);

@@ -1,6 +1,9 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
 #include <nanobind/stl/map.h>
 
+#include "../hull/hull.hpp"
+#include "../pictures/pictures.hpp"
+#include "../thinning/skeleton.hpp"
 #include "arrays.hpp"
 
 extern const Build portable, avx2, avx512;
@@ -8,10 +11,14 @@ extern const Build portable, avx2, avx512;
 std::vector<const Build*> usable_builds() {
     std::vector<const Build*> builds;
 #ifdef HAS_X86_BUILDS
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("gfni"))  // From Ice Lake and Zen 4 on.
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi2") &&
+        __builtin_cpu_supports("gfni")) {  // From Ice Lake and Zen 4 on.
         builds.push_back(&avx512);
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) builds.push_back(&avx2);
+    }
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
+        builds.push_back(&avx2);
+    }
 #endif
     builds.push_back(&portable);
     return builds;
@@ -27,35 +34,48 @@ Runs checked(const RunsIn& array) {
     Runs runs = items_of<Run>(array);
     long end = -(1l << 62);
     bool sound = true;
-    for (auto [x, y, z0, z1] : runs) sound &= (z0 < z1) & (end < key_of(x, y, z0)), end = key_of(x, y, z1);
+    for (auto [x, y, z0, z1] : runs) {
+        sound &= (z0 < z1) & (end < key_of(x, y, z0));
+        end = key_of(x, y, z1);
+    }
     require(sound, "runs must be in order, not empty, and apart");
     return runs;
 }
 
 std::vector<Voxel> checked(const VoxelsIn& array) {
     std::vector<Voxel> voxels = items_of<Voxel>(array);
-    for (std::size_t n = 1; n < voxels.size(); ++n)
-        if (key_of(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >= key_of(voxels[n].x, voxels[n].y, voxels[n].z))
+    for (std::size_t n = 1; n < voxels.size(); ++n) {
+        if (key_of(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >=
+            key_of(voxels[n].x, voxels[n].y, voxels[n].z)) {
             throw std::invalid_argument("voxels must be in order");
+        }
+    }
     return voxels;
 }
 
 Runs checked_body(const RunsIn& array) {
     Runs runs = checked(array);
-    if (!runs.empty() && !fits(box_of(runs))) throw std::invalid_argument("a body's box is too large");
+    if (!runs.empty() && !fits(box_of(runs))) {
+        throw std::invalid_argument("a body's box is too large");
+    }
     return runs;
 }
 
 namespace {
 
 const Build& build_named(const std::string& name) {
-    for (const Build* build : usable_builds())
-        if (name == build->name) return *build;
+    for (const Build* build : usable_builds()) {
+        if (name == build->name) {
+            return *build;
+        }
+    }
     throw std::invalid_argument("this processor cannot run the build '" + name + "'");
 }
 
 u64* words_of(const MaskOut& mask, int width) {
-    if (width < 1 || mask.shape(1) != std::size_t(width + 63) / 64 * 8) throw std::invalid_argument("a mask's rows must be whole words");
+    if (width < 1 || mask.shape(1) != std::size_t(width + 63) / 64 * 8) {
+        throw std::invalid_argument("a mask's rows must be whole words");
+    }
     return (u64*)mask.data();
 }
 
@@ -69,26 +89,37 @@ Rule rule_of(const std::array<int, 8>& numbers) {
 }  // namespace
 
 NB_MODULE(_native, m) {
-    define_body_kernels(m), define_solid_kernels(m);
+    define_articulated_kernels(m);
+    define_solid_kernels(m);
     m.def("builds", [] {
         nb::list names;
-        for (const Build* build : usable_builds()) names.append(build->name);
+        for (const Build* build : usable_builds()) {
+            names.append(build->name);
+        }
         return names;
     });
-    m.def("carve", [](const std::string& build, nb::bytes views, nb::bytes bits, std::array<int, 8> rule, int capacity) -> nb::object {
-        Runs hull;
-        bool whole = unlocked([&] { return carve(build_named(build), checked(views, bits), bits_of(bits), rule_of(rule), capacity, hull); });
-        return whole ? array_of<short>(std::move(hull)) : nb::none();
-    });
+    m.def("carve",
+          [](const std::string& build, nb::bytes views, nb::bytes bits, std::array<int, 8> rule,
+             int capacity) -> nb::object {
+              Runs hull;
+              bool whole = unlocked([&] {
+                  return carve(build_named(build), checked(views, bits), bits_of(bits), rule_of(rule), capacity, hull);
+              });
+              return whole ? array_of<short>(std::move(hull)) : nb::none();
+          });
     m.def("coverage", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
         return array_of<float>(unlocked([&] { return coverage(checked(views, bits), bits_of(bits), checked(hull)); }));
     });
     m.def("claims", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& arrays) {
         require(arrays.size() <= 64, "there is a bit for each of at most 64 bodies");
         std::vector<Runs> bodies;
-        for (const RunsIn& array : arrays) bodies.push_back(checked(array));
+        for (const RunsIn& array : arrays) {
+            bodies.push_back(checked(array));
+        }
         std::vector<std::map<u64, int>> found;
-        for (const View& view : checked(views, bits)) found.push_back(claims(view, bits_of(bits), bodies));
+        for (const View& view : checked(views, bits)) {
+            found.push_back(claims(view, bits_of(bits), bodies));
+        }
         return found;
     });
     m.def("support", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
@@ -96,15 +127,30 @@ NB_MODULE(_native, m) {
     });
     m.def("plug_holes", [](nb::bytes views, nb::bytes bits, std::array<short, 3> person, float radius) {
         std::vector<u8> plugged = items_of<u8>(bits);
-        for (const View& view : checked(views, bits)) plug_holes(view, plugged.data(), {person[0], person[1], person[2]}, radius);
+        for (const View& view : checked(views, bits)) {
+            plug_holes(view, plugged.data(), {person[0], person[1], person[2]}, radius);
+        }
         return nb::bytes(plugged.data(), plugged.size());
     });
-    m.def("segment", [](const std::string& build, Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model, std::array<float, 7> n, MaskOut mask) {
+    m.def("segment", [](const std::string& build, Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model,
+                        std::array<float, 7> n, MaskOut mask) {
         int height = picture.shape(0), width = picture.shape(1);
-        if (width < 16 || model.shape(0) != picture.shape(0) || model.shape(1) != picture.shape(1) || mask.shape(0) != picture.shape(0))
-            throw std::invalid_argument("the picture, the model and the mask must be of one size, at least 16 pixels wide");
-        Segmenting job{picture.data(), (const u32*)model.data(), words_of(mask, width), width, height, (width + 63) / 64,
-                       {n[0], n[1], n[2]}, n[3], n[4], n[5], n[6]};
+        if (width < 16 || model.shape(0) != picture.shape(0) || model.shape(1) != picture.shape(1) ||
+            mask.shape(0) != picture.shape(0)) {
+            throw std::invalid_argument(
+                "the picture, the model and the mask must be of one size, at least 16 pixels wide");
+        }
+        Segmenting job{picture.data(),
+                       (const u32*)model.data(),
+                       words_of(mask, width),
+                       width,
+                       height,
+                       (width + 63) / 64,
+                       {n[0], n[1], n[2]},
+                       n[3],
+                       n[4],
+                       n[5],
+                       n[6]};
         unlocked([&] { build_named(build).segment(job); });
     });
     m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
@@ -112,11 +158,15 @@ NB_MODULE(_native, m) {
     });
     m.def("unfilter_png", [](MaskOut rows, int step) {
         require((step == 1 || step == 3) && int(rows.shape(1)) > step, "a row holds pixels of one byte or three");
-        require(unlocked([&] { return unfilter_png(rows.data(), rows.shape(0), rows.shape(1) - 1, step); }), "a row's filter is unknown");
+        require(unlocked([&] { return unfilter_png(rows.data(), rows.shape(0), rows.shape(1) - 1, step); }),
+                "a row's filter is unknown");
     });
     m.def("mend", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep) {
-        if (!loose.size()) throw std::invalid_argument("the body is empty");
-        return array_of<short>(unlocked([&] { return mend(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose), deep); }));
+        if (!loose.size()) {
+            throw std::invalid_argument("the body is empty");
+        }
+        return array_of<short>(unlocked(
+            [&] { return mend(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose), deep); }));
     });
     m.def("voxel_count", [](RunsIn runs) { return voxel_count(items_of<Run>(runs)); });
     m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });
@@ -125,7 +175,9 @@ NB_MODULE(_native, m) {
         return array_of<short>(unlocked([&] { return runs_of(blocks); }));
     });
     m.def("thinning_layout", [](RunsIn runs, int persistence) {
-        if (!runs.size()) throw std::invalid_argument("the body is empty");
+        if (!runs.size()) {
+            throw std::invalid_argument("the body is empty");
+        }
         auto [x, y, z, x_step, y_step, plane_step] = layout_of(checked_body(runs));
         return nb::make_tuple(std::array{x, y, z, x_step, y_step, plane_step}, plane_step * plane_count(persistence));
     });
@@ -133,16 +185,23 @@ NB_MODULE(_native, m) {
         bool oversized = false;
         std::vector<Runs> bodies = unlocked([&] {
             std::vector<Runs> kept;
-            for (const Runs& component : split(checked(runs), min_voxels))
-                if (voxel_count(component) <= max_voxels && fits(box_of(component))) kept.push_back(fill_cavities(component));
-                else oversized = true;
+            for (const Runs& component : split(checked(runs), min_voxels)) {
+                if (voxel_count(component) <= max_voxels && fits(box_of(component))) {
+                    kept.push_back(fill_cavities(component));
+                } else {
+                    oversized = true;
+                }
+            }
             return kept;
         });
         nb::list arrays;
-        for (Runs& body : bodies) arrays.append(array_of<short>(std::move(body)));
+        for (Runs& body : bodies) {
+            arrays.append(array_of<short>(std::move(body)));
+        }
         return nb::make_tuple(arrays, oversized);
     });
     m.def("thin", [](const std::string& build, RunsIn runs, bool symmetric, int persistence) {
-        return array_of<short>(unlocked([&] { return thin(build_named(build), checked_body(runs), symmetric, persistence); }));
+        return array_of<short>(
+            unlocked([&] { return thin(build_named(build), checked_body(runs), symmetric, persistence); }));
     });
 }

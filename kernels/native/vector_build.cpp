@@ -3,10 +3,10 @@
 
 #include "build.hpp"
 
-#include "background.hpp"
-#include "carving.hpp"
-#include "proximity.hpp"
-#include "thinning.hpp"
+#include "../body/proximity.hpp"
+#include "../hull/carving.hpp"
+#include "../pictures/background.hpp"
+#include "../thinning/thinning.hpp"
 
 #define QUOTED(name) #name
 #define NAME_OF(name) QUOTED(name)

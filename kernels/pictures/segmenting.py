@@ -34,7 +34,7 @@ def distortion_test(
     limits: tuple[float, float, float, float],
     build: str | None = None,
 ) -> Bits:
-    """The pixels that are neither background, shadow nor highlight. See native/background.hpp.
+    """The pixels that are neither background, shadow nor highlight. See background.hpp.
 
     `model` (rows, columns, 4) holds the background's colour and noise. `limits` are the number of standard
     deviations that noise may reach, the tint that a shadow may have as a share of its depth, and the

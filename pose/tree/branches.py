@@ -78,7 +78,7 @@ def prune(tree: Tree) -> tuple[list[Tip], float]:
     """
     probe, distance = tree.probe, tree.distance
     leaves = [leaf for length, leaf in tree.paths.branches()[:MAX_LEAVES] if length > MIN_BRANCH_M]
-    free = sorted(zip(probe.climb(tree.root_node, leaves), leaves, strict=True), key=lambda end: -end[0][1])
+    free = sorted(zip(probe.geodesic_extrema(tree.root_node, leaves), leaves, strict=True), key=lambda end: -end[0][1])
     points, reaches, kept = [], [], []
     while free and len(kept) < MAX_TIPS:
         point, reach = free[0][0]

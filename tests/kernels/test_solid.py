@@ -70,7 +70,7 @@ def test_paths_are_the_shortest(seed):
 def test_a_climb_ends_where_no_neighbour_is_farther(seed):
     solid = all_nodes(seed)
     expected, starts = distances_from_first(solid, [0, 3 / 3, 4 / 3, 5 / 3]), list(range(0, len(solid.nodes), 7))
-    for start, (end, distance) in zip(starts, solid.probe.climb(0, starts), strict=True):
+    for start, (end, distance) in zip(starts, solid.probe.geodesic_extrema(0, starts), strict=True):
         gaps = np.abs(solid.nodes - end.xyz).max(1)
         assert distance == pytest.approx(expected[gaps.argmin()], abs=1e-6)
         assert distance >= max(expected[start], expected[gaps < 0.021].max()) - 1e-6

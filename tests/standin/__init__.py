@@ -73,13 +73,13 @@ def pycuda():
 @cache
 def driver(sanitize=False):
     """A folder for LD_LIBRARY_PATH."""
-    sources = sorted([*HERE.glob("*pp"), *ROOT.glob("kernels/native/*.hpp"), *ROOT.glob("kernels/cuda/*.cu")])
+    sources = sorted([*HERE.glob("*pp"), *ROOT.glob("kernels/*/*.hpp"), *ROOT.glob("kernels/cuda/*.cu")])
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()[:12]
     library = CACHE / f"driver-{digest}{'-asan' * sanitize}" / "libcuda.so.1"
     if not library.exists():
         library.parent.mkdir(parents=True, exist_ok=True)
         flags = ["-O1", "-g", "-fsanitize=address"] if sanitize else ["-O2"]
-        includes = ["-I", toolkit() / "include", "-I", ROOT / "kernels/native", "-I", ROOT / "kernels/cuda"]
+        includes = ["-I", toolkit() / "include", "-I", ROOT / "kernels/cuda"]
         common = ["-std=c++17", "-ffp-contract=off", "-shared", "-fPIC", "-Wl,-soname,libcuda.so.1"]
         run("g++", *common, *flags, *includes, *HERE.glob("*.cpp"), stubs(), "-o", library)
     return library.parent

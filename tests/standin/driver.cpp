@@ -1,6 +1,7 @@
 // A stand-in for libcuda with up to two devices. It is stricter than the real one: everything belongs to one context,
 // and a context to the thread that made it. Queued work is held back until something waits for it, and new memory is
-// filled with rubbish. A broken rule aborts the process. It checks a cubin's target, but runs g++'s build of the source.
+// filled with rubbish. A broken rule aborts the process. It checks a cubin's target,
+// but runs g++'s build of the source.
 //
 // STANDIN_DEVICES=n      the number of devices, 2 by default
 // STANDIN_LOG=file       appends a line for each event
@@ -51,15 +52,22 @@ namespace {
 const int ARCHITECTURES[] = {75, 86};
 thread_local std::vector<CUcontext> stack;
 
-long setting(const char* name, long otherwise) { return getenv(name) ? atol(getenv(name)) : otherwise; }
+long setting(const char* name, long otherwise) {
+    return getenv(name) ? atol(getenv(name)) : otherwise;
+}
 
 void log(CUcontext context, const std::string& event) {
-    if (FILE* file = getenv("STANDIN_LOG") ? fopen(getenv("STANDIN_LOG"), "a") : nullptr)
-        fprintf(file, "%d %s\n", context->device, event.c_str()), fclose(file);
+    if (FILE* file = getenv("STANDIN_LOG") ? fopen(getenv("STANDIN_LOG"), "a") : nullptr) {
+        fprintf(file, "%d %s\n", context->device, event.c_str());
+        fclose(file);
+    }
 }
 
 void require(bool kept, const char* rule) {
-    if (!kept) fprintf(stderr, "stand-in driver: %s\n", rule), abort();
+    if (!kept) {
+        fprintf(stderr, "stand-in driver: %s\n", rule);
+        abort();
+    }
 }
 
 CUcontext current(CUcontext expected = nullptr) {
@@ -71,7 +79,11 @@ CUcontext current(CUcontext expected = nullptr) {
 
 bool holds(const Regions& regions, const void* start, size_t size) {
     auto after = regions.upper_bound((const char*)start);
-    return after != regions.begin() && (--after, (const char*)start + size <= after->first + after->second);
+    if (after == regions.begin()) {
+        return false;
+    }
+    --after;
+    return (const char*)start + size <= after->first + after->second;
 }
 
 void* allocate(Regions& regions, size_t size) {
@@ -91,7 +103,10 @@ CUresult release(Regions& regions, void* block) {
 CUresult enqueue(CUstream stream, std::function<void()> work) {
     require(stream, "the default stream is used");
     CUcontext context = current(stream->context);
-    if (!context->spoilt) stream->work.push_back(work), ++context->queued;
+    if (!context->spoilt) {
+        stream->work.push_back(work);
+        ++context->queued;
+    }
     return context->spoilt;
 }
 
@@ -100,20 +115,33 @@ CUresult copy(void* to, const void* from, size_t size, bool upload, CUstream str
     require(holds(current()->pinned, upload ? from : to, size), "a copy's host memory is not pinned");
     return enqueue(stream, [=] {
         memcpy(to, from, size);
-        if (!upload && size > 100 && setting("STANDIN_CORRUPT", 0)) ((char*)to)[size - 1] ^= 1;
+        if (!upload && size > 100 && setting("STANDIN_CORRUPT", 0)) {
+            ((char*)to)[size - 1] ^= 1;
+        }
     });
 }
 
 }  // namespace
 
-CUresult cuInit(unsigned) { return setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE; }
-CUresult cuDeviceGetCount(int* count) { return *count = setting("STANDIN_DEVICES", 2), CUDA_SUCCESS; }
-CUresult cuDeviceGet(CUdevice* device, int index) {
-    return *device = index, index < setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_INVALID_DEVICE;
+CUresult cuInit(unsigned) {
+    return setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
 }
-CUresult cuDeviceGetName(char* name, int size, CUdevice) { return snprintf(name, size, "Stand-in"), CUDA_SUCCESS; }
+CUresult cuDeviceGetCount(int* count) {
+    *count = setting("STANDIN_DEVICES", 2);
+    return CUDA_SUCCESS;
+}
+CUresult cuDeviceGet(CUdevice* device, int index) {
+    *device = index;
+    return index < setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_INVALID_DEVICE;
+}
+CUresult cuDeviceGetName(char* name, int size, CUdevice) {
+    snprintf(name, size, "Stand-in");
+    return CUDA_SUCCESS;
+}
 CUresult cuDeviceComputeCapability(int* major, int* minor, CUdevice device) {
-    return *major = ARCHITECTURES[device] / 10, *minor = ARCHITECTURES[device] % 10, CUDA_SUCCESS;
+    *major = ARCHITECTURES[device] / 10;
+    *minor = ARCHITECTURES[device] % 10;
+    return CUDA_SUCCESS;
 }
 CUresult cuGetErrorString(CUresult error, const char** text) {
     *text = error == CUDA_ERROR_OUT_OF_MEMORY     ? "out of memory"
@@ -125,7 +153,8 @@ CUresult cuGetErrorString(CUresult error, const char** text) {
 
 CUresult cuCtxCreate(CUcontext* context, CUctxCreateParams*, unsigned, CUdevice device) {
     stack.push_back(*context = new CUctx_st{device});
-    return log(*context, "create"), CUDA_SUCCESS;
+    log(*context, "create");
+    return CUDA_SUCCESS;
 }
 CUresult cuCtxDetach(CUcontext context) {
     current(context);
@@ -134,20 +163,38 @@ CUresult cuCtxDetach(CUcontext context) {
     delete context;
     return CUDA_SUCCESS;
 }
-CUresult cuCtxPushCurrent(CUcontext context) { return stack.push_back(context), current(), CUDA_SUCCESS; }
-CUresult cuCtxPopCurrent(CUcontext* context) { return *context = current(), stack.pop_back(), CUDA_SUCCESS; }
+CUresult cuCtxPushCurrent(CUcontext context) {
+    stack.push_back(context);
+    current();
+    return CUDA_SUCCESS;
+}
+CUresult cuCtxPopCurrent(CUcontext* context) {
+    *context = current();
+    stack.pop_back();
+    return CUDA_SUCCESS;
+}
 
 CUresult cuMemAlloc(CUdeviceptr* address, size_t size) {
-    if (current()->used + size > (size_t)setting("STANDIN_MEMORY", 1l << 32)) return CUDA_ERROR_OUT_OF_MEMORY;
+    if (current()->used + size > (size_t)setting("STANDIN_MEMORY", 1l << 32)) {
+        return CUDA_ERROR_OUT_OF_MEMORY;
+    }
     current()->used += size;
-    return *address = (CUdeviceptr)allocate(current()->memory, size), CUDA_SUCCESS;
+    *address = (CUdeviceptr)allocate(current()->memory, size);
+    return CUDA_SUCCESS;
 }
 CUresult cuMemFree(CUdeviceptr address) {
-    if (current()->memory.count((char*)address)) current()->used -= current()->memory[(char*)address];
+    if (current()->memory.count((char*)address)) {
+        current()->used -= current()->memory[(char*)address];
+    }
     return release(current()->memory, (void*)address);
 }
-CUresult cuMemHostAlloc(void** block, size_t size, unsigned) { return *block = allocate(current()->pinned, size), CUDA_SUCCESS; }
-CUresult cuMemFreeHost(void* block) { return release(current()->pinned, block); }
+CUresult cuMemHostAlloc(void** block, size_t size, unsigned) {
+    *block = allocate(current()->pinned, size);
+    return CUDA_SUCCESS;
+}
+CUresult cuMemFreeHost(void* block) {
+    return release(current()->pinned, block);
+}
 CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void* from, size_t size, CUstream stream) {
     return copy((void*)to, from, size, true, stream);
 }
@@ -159,30 +206,43 @@ CUresult cuMemsetD32Async(CUdeviceptr to, unsigned value, size_t count, CUstream
     return enqueue(stream, [=] { std::fill_n((unsigned*)to, count, value); });
 }
 
-CUresult cuStreamCreate(CUstream* stream, unsigned) { return ++current()->objects, *stream = new CUstream_st{current()}, CUDA_SUCCESS; }
+CUresult cuStreamCreate(CUstream* stream, unsigned) {
+    ++current()->objects;
+    *stream = new CUstream_st{current()};
+    return CUDA_SUCCESS;
+}
 CUresult cuStreamDestroy(CUstream stream) {
-    --current(stream->context)->objects, current()->queued -= stream->work.size();
+    --current(stream->context)->objects;
+    current()->queued -= stream->work.size();
     delete stream;
     return CUDA_SUCCESS;
 }
 CUresult cuStreamSynchronize(CUstream stream) {
     CUcontext context = current(stream->context);
     log(context, "wait");
-    for (auto& work : stream->work)
-        if (--context->queued, !context->spoilt) work();
+    for (auto& work : stream->work) {
+        --context->queued;
+        if (!context->spoilt) {
+            work();
+        }
+    }
     stream->work.clear();
     return context->spoilt;
 }
 
 CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned count, CUjit_option* options, void** values) {
-    for (unsigned n = 0; n < count; ++n)
-        if (options[n] == CU_JIT_INFO_LOG_BUFFER_SIZE_BYTES || options[n] == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES) values[n] = nullptr;
+    for (unsigned n = 0; n < count; ++n) {
+        if (options[n] == CU_JIT_INFO_LOG_BUFFER_SIZE_BYTES || options[n] == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES) {
+            values[n] = nullptr;
+        }
+    }
     auto* header = (const Elf64_Ehdr*)image;
     require(!memcmp(image, ELFMAG, SELFMAG) && header->e_machine == EM_CUDA, "the module is not a cubin");
     int target = header->e_flags >> (header->e_ident[EI_ABIVERSION] >= 8 ? 8 : 0) & 0xff;
     require(target == ARCHITECTURES[current()->device], "the cubin is for another card");
     *module = new CUmod_st{current(), std::string((const char*)image, header->e_shoff)};
-    return ++current()->objects, CUDA_SUCCESS;
+    ++current()->objects;
+    return CUDA_SUCCESS;
 }
 CUresult cuModuleUnload(CUmodule module) {
     --current(module->context)->objects;
@@ -190,26 +250,38 @@ CUresult cuModuleUnload(CUmodule module) {
     return CUDA_SUCCESS;
 }
 CUresult cuModuleGetFunction(CUfunction* function, CUmodule module, const char* name) {
-    if (!find_kernel(name) || module->image.find(std::string(".text.") + name + '\0') == std::string::npos) return CUDA_ERROR_NOT_FOUND;
+    if (!find_kernel(name) || module->image.find(std::string(".text.") + name + '\0') == std::string::npos) {
+        return CUDA_ERROR_NOT_FOUND;
+    }
     *function = &(module->functions[name] = {current(module->context), name, find_kernel(name)});
     return CUDA_SUCCESS;
 }
-CUresult cuFuncSetBlockShape(CUfunction function, int, int, int) { return current(function->context), CUDA_SUCCESS; }
+CUresult cuFuncSetBlockShape(CUfunction function, int, int, int) {
+    current(function->context);
+    return CUDA_SUCCESS;
+}
 
-CUresult cuLaunchKernel(CUfunction function, unsigned gx, unsigned gy, unsigned gz, unsigned bx, unsigned by, unsigned bz,
-                        unsigned, CUstream stream, void**, void** extra) {
+CUresult cuLaunchKernel(CUfunction function, unsigned gx, unsigned gy, unsigned gz, unsigned bx, unsigned by,
+                        unsigned bz, unsigned, CUstream stream, void**, void** extra) {
     CUcontext context = current(function->context);
     require(gx && gy && gz == 1 && bx && bx <= 1024 && by == 1 && bz == 1, "the launch's shape is not supported");
     Call call = function->unpack((const char*)extra[1], *(size_t*)extra[3]);
     require(bool(call.thread), "the arguments do not fit the kernel");
-    for (const void* pointer : call.pointers) require(holds(context->memory, pointer, 1), "a kernel gets another context's memory");
+    for (const void* pointer : call.pointers) {
+        require(holds(context->memory, pointer, 1), "a kernel gets another context's memory");
+    }
     static std::atomic<long> launches;
     bool fails = ++launches == setting("STANDIN_FAIL", 0);
     return enqueue(stream, [=] {
-        if (fails) return void(context->spoilt = CUDA_ERROR_ILLEGAL_ADDRESS);
+        if (fails) {
+            return void(context->spoilt = CUDA_ERROR_ILLEGAL_ADDRESS);
+        }
         log(context, "run " + function->name);
-        if (function->name.find("thin") == 0) usleep(1000 * setting("STANDIN_SLOW", 0));
-        require(run_grid(call.thread, {gx, gy}, bx, setting("STANDIN_REVERSE", 0)), "threads wait at a barrier for good");
+        if (function->name.find("thin") == 0) {
+            usleep(1000 * setting("STANDIN_SLOW", 0));
+        }
+        require(run_grid(call.thread, {gx, gy}, bx, setting("STANDIN_REVERSE", 0)),
+                "threads wait at a barrier for good");
         log(context, "ran " + function->name);
     });
 }

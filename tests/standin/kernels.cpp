@@ -27,13 +27,19 @@ thread_local const std::function<void()>* body;
 
 void meet(State where, unsigned value) {
     Fiber& fiber = fibers[threadIdx.x];
-    fiber.state = where, fiber.offered = value;
+    fiber.state = where;
+    fiber.offered = value;
     swapcontext(&fiber.context, &scheduler);
 }
 
-unsigned lane_value(int lane) { return fibers[(threadIdx.x & ~31u) + lane].settled; }
+unsigned lane_value(int lane) {
+    return fibers[(threadIdx.x & ~31u) + lane].settled;
+}
 
-unsigned __shfl_sync(unsigned, unsigned value, int lane) { return meet(AT_WARP, value), lane_value(lane); }
+unsigned __shfl_sync(unsigned, unsigned value, int lane) {
+    meet(AT_WARP, value);
+    return lane_value(lane);
+}
 unsigned __shfl_up_sync(unsigned mask, unsigned value, unsigned step) {
     unsigned lane = threadIdx.x & 31;
     return __shfl_sync(mask, value, lane >= step ? lane - step : lane);
@@ -41,19 +47,32 @@ unsigned __shfl_up_sync(unsigned mask, unsigned value, unsigned step) {
 unsigned __ballot_sync(unsigned, bool vote) {
     meet(AT_WARP, vote);
     unsigned bits = 0;
-    for (int lane = 0; lane < 32; ++lane) bits |= lane_value(lane) << lane;
+    for (int lane = 0; lane < 32; ++lane) {
+        bits |= lane_value(lane) << lane;
+    }
     return bits;
 }
-void __syncthreads() { meet(AT_BARRIER, 0); }
+void __syncthreads() {
+    meet(AT_BARRIER, 0);
+}
 bool __syncthreads_or(bool vote) {
     meet(AT_BARRIER, vote);
-    for (unsigned t = 0; t < blockDim.x; ++t)
-        if (fibers[t].settled) return true;
+    for (unsigned t = 0; t < blockDim.x; ++t) {
+        if (fibers[t].settled) {
+            return true;
+        }
+    }
     return false;
 }
-int __ffsll(long long bits) { return __builtin_ffsll(bits); }
-int __popcll(unsigned long long bits) { return __builtin_popcountll(bits); }
-int atomicAdd(int* at, int value) { return (*at += value) - value; }
+int __ffsll(long long bits) {
+    return __builtin_ffsll(bits);
+}
+int __popcll(unsigned long long bits) {
+    return __builtin_popcountll(bits);
+}
+int atomicAdd(int* at, int value) {
+    return (*at += value) - value;
+}
 unsigned long long atomicOr(unsigned long long* at, unsigned long long bits) {
     unsigned long long before = *at;
     *at |= bits;
@@ -62,22 +81,34 @@ unsigned long long atomicOr(unsigned long long* at, unsigned long long bits) {
 
 // Lets threads first to last go on, if all wait at the same kind of place.
 bool release(unsigned first, unsigned last, State where) {
-    for (unsigned t = first; t < last; ++t)
-        if (fibers[t].state != where) return false;
-    for (unsigned t = first; t < last; ++t) fibers[t].state = READY, fibers[t].settled = fibers[t].offered;
+    for (unsigned t = first; t < last; ++t) {
+        if (fibers[t].state != where) {
+            return false;
+        }
+    }
+    for (unsigned t = first; t < last; ++t) {
+        fibers[t].state = READY;
+        fibers[t].settled = fibers[t].offered;
+    }
     return true;
 }
 
 bool run_block(bool reverse) {
     unsigned count = blockDim.x;
-    for (unsigned t = 0; t < count; ++t) fibers[t].state = READY;
+    for (unsigned t = 0; t < count; ++t) {
+        fibers[t].state = READY;
+    }
     for (bool moved = true; moved;) {
         for (unsigned n = 0; n < count; ++n) {
             threadIdx = {reverse ? count - 1 - n : n, 0};
-            if (fibers[threadIdx.x].state == READY) swapcontext(&scheduler, &fibers[threadIdx.x].context);
+            if (fibers[threadIdx.x].state == READY) {
+                swapcontext(&scheduler, &fibers[threadIdx.x].context);
+            }
         }
         moved = release(0, count, AT_BARRIER);
-        for (unsigned first = 0; first + 32 <= count; first += 32) moved |= release(first, first + 32, AT_WARP);
+        for (unsigned first = 0; first + 32 <= count; first += 32) {
+            moved |= release(first, first + 32, AT_WARP);
+        }
     }
     return release(0, count, DONE);
 }
@@ -87,9 +118,14 @@ void start_fibers(unsigned count) {
         ucontext_t& context = fibers[t].context;
         getcontext(&context);
         context.uc_stack = {fibers[t].stack.get(), 0, STACK_BYTES};
-        makecontext(&context, [] {  // A fiber serves the same thread of every block.
-            for (;; meet(DONE, 0)) (*body)();
-        }, 0);
+        makecontext(
+            &context,
+            [] {  // A fiber serves the same thread of every block.
+                for (;; meet(DONE, 0)) {
+                    (*body)();
+                }
+            },
+            0);
     }
 }
 
@@ -101,34 +137,48 @@ void start_fibers(unsigned count) {
 #include "thin.cu"
 
 bool run_grid(const std::function<void()>& thread, Dimensions grid, unsigned threads, bool reverse) {
-    body = &thread, gridDim = grid, blockDim = {threads, 1};
+    body = &thread;
+    gridDim = grid;
+    blockDim = {threads, 1};
     start_fibers(threads);
     for (unsigned n = 0, count = grid.x * grid.y; n < count; ++n) {
         unsigned block = reverse ? count - 1 - n : n;
         blockIdx = {block % grid.x, block / grid.x};
-        if (!run_block(reverse)) return false;
+        if (!run_block(reverse)) {
+            return false;
+        }
     }
     return true;
 }
 
 // Reads the packed arguments by the kernel's own C++ signature.
-template <class... Parameters> static Call unpack(void (*kernel)(Parameters...), const char* bytes, size_t size) {
+template <class... Parameters>
+static Call unpack(void (*kernel)(Parameters...), const char* bytes, size_t size) {
     Call call;
     std::tuple<Parameters...> arguments;
     size_t offset = 0;
     auto read = [&](auto& argument) {
         offset = (offset + alignof(decltype(argument)) - 1) & -alignof(decltype(argument));
-        if (offset + sizeof argument <= size) std::memcpy(&argument, bytes + offset, sizeof argument);
+        if (offset + sizeof argument <= size) {
+            std::memcpy(&argument, bytes + offset, sizeof argument);
+        }
         offset += sizeof argument;
-        if constexpr (std::is_pointer_v<std::decay_t<decltype(argument)>>) call.pointers.push_back(argument);
+        if constexpr (std::is_pointer_v<std::decay_t<decltype(argument)>>) {
+            call.pointers.push_back(argument);
+        }
     };
     std::apply([&](auto&... each) { (read(each), ...); }, arguments);
-    if (offset == size) call.thread = [=] { std::apply(kernel, arguments); };
+    if (offset == size) {
+        call.thread = [=] { std::apply(kernel, arguments); };
+    }
     return call;
 }
 
 Unpacker find_kernel(const std::string& name) {
-#define KERNEL(kernel) {#kernel, [](const char* bytes, size_t size) { return unpack(kernel, bytes, size); }}
+#define KERNEL(kernel)                                                                      \
+    {                                                                                       \
+        #kernel, [](const char* bytes, size_t size) { return unpack(kernel, bytes, size); } \
+    }
     static const std::map<std::string, Unpacker> kernels{
         KERNEL(sum_columns), KERNEL(sum_rows),        KERNEL(split_cubes),   KERNEL(carve_blocks),
         KERNEL(paint_runs),  KERNEL(thin_asymmetric), KERNEL(thin_symmetric)};

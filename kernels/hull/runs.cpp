@@ -1,7 +1,7 @@
 // Volumes as vertical runs. A body is about a thousand runs, so its components and cavities cost microseconds.
 #include <algorithm>
 
-#include "kernels.hpp"
+#include "runs.hpp"
 
 namespace {
 
@@ -9,11 +9,15 @@ struct DisjointSets {
     std::vector<int> leader;
     explicit DisjointSets(int count) : leader(count) { std::iota(leader.begin(), leader.end(), 0); }
     int find(int item) {
-        while (leader[item] != item) item = leader[item] = leader[leader[item]];
+        while (leader[item] != item) {
+            item = leader[item] = leader[leader[item]];
+        }
         return item;
     }
     void join(int a, int b) {
-        if (leader[a] == leader[b]) return;
+        if (leader[a] == leader[b]) {
+            return;
+        }
         int first = find(a), second = find(b);
         leader[a] = leader[b] = leader[first] = leader[second] = least(first, second);
     }
@@ -24,7 +28,9 @@ struct DisjointSets {
 }  // namespace
 
 Columns::Columns(const Runs& runs) : box(box_of(runs)), stride(box.side(1) + 2), first((box.side(0) + 2) * stride + 1) {
-    for (const Run& run : runs) ++first[index(run.x, run.y) + 1];
+    for (const Run& run : runs) {
+        ++first[index(run.x, run.y) + 1];
+    }
     std::partial_sum(first.begin(), first.end(), first.begin());
 }
 
@@ -33,56 +39,81 @@ Box box_of(const Runs& runs) {
     Four low = (const Four&)runs[0], high = low;
     for (const Run& run : runs) {
         Four own = (const Four&)run;
-        low = own < low ? own : low, high = own > high ? own : high;
+        low = own < low ? own : low;
+        high = own > high ? own : high;
     }
     return {{low[0], low[1], low[2]}, {high[0] + 1, high[1] + 1, high[3]}};
 }
 
 long voxel_count(const Runs& runs) {
     long count = 0;
-    for (const Run& run : runs) count += run.z1 - run.z0;
+    for (const Run& run : runs) {
+        count += run.z1 - run.z0;
+    }
     return count;
 }
 
 bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels) {
     auto run = runs.begin();
     for (auto [x, y, z] : voxels) {
-        while (run != runs.end() && key_of(run->x, run->y, run->z1) <= key_of(x, y, z)) ++run;
-        if (run == runs.end() || key_of(run->x, run->y, run->z0) > key_of(x, y, z)) return false;
+        while (run != runs.end() && key_of(run->x, run->y, run->z1) <= key_of(x, y, z)) {
+            ++run;
+        }
+        if (run == runs.end() || key_of(run->x, run->y, run->z0) > key_of(x, y, z)) {
+            return false;
+        }
     }
     return true;
 }
 
 Runs runs_of(std::vector<Block>& blocks) {
-    if (blocks.empty()) return {};
-    for (int Block::*axis : {&Block::z, &Block::y, &Block::x}) {
+    if (blocks.empty()) {
+        return {};
+    }
+    for (int Block::* axis : {&Block::z, &Block::y, &Block::x}) {
         int low = blocks[0].*axis, high = low;
-        for (const Block& block : blocks) low = least(low, block.*axis), high = most(high, block.*axis);
+        for (const Block& block : blocks) {
+            low = least(low, block.*axis);
+            high = most(high, block.*axis);
+        }
         blocks = sorted_by(blocks, [&](const Block& block) { return (block.*axis - low) >> 2; }, (high - low) / 4 + 1);
     }
     Runs runs, slices[4];  // A slab of blocks gives four slices of constant x, which are sent on in turn.
     for (std::size_t first = 0, last; first < blocks.size(); first = last) {
         const Block& base = blocks[first];
         last = first;
-        while (last < blocks.size() && blocks[last].x == base.x && blocks[last].y == base.y) ++last;
+        while (last < blocks.size() && blocks[last].x == base.x && blocks[last].y == base.y) {
+            ++last;
+        }
         for (int column = 0; column < 16; ++column) {
             Runs& slice = slices[column / 4];
             short x = base.x + column / 4, y = base.y + column % 4;
             for (std::size_t b = first; b < last;) {  // Stack up to 60 voxels of the column into one word.
                 int z = blocks[b].z;
                 u64 bits = 0;
-                for (; b < last && blocks[b].z - z < 60; ++b) bits |= (blocks[b].bits >> 4 * column & 15) << (blocks[b].z - z);
+                for (; b < last && blocks[b].z - z < 60; ++b) {
+                    bits |= (blocks[b].bits >> 4 * column & 15) << (blocks[b].z - z);
+                }
                 while (bits) {
                     u64 carried = bits + (bits & -bits);
-                    short z0 = z + __builtin_ctzll(bits), z1 = z + __builtin_ctzll(carried);
+                    short z0 = z + __builtin_ctzll(bits);
+                    short z1 = z + __builtin_ctzll(carried);
                     bits &= carried;
-                    if (!slice.empty() && slice.back().y == y && slice.back().z1 == z0) slice.back().z1 = z1;
-                    else slice.push_back({x, y, z0, z1});
+                    if (!slice.empty() && slice.back().y == y && slice.back().z1 == z0) {
+                        slice.back().z1 = z1;
+                    } else {
+                        slice.push_back({x, y, z0, z1});
+                    }
                 }
             }
         }
-        if (last < blocks.size() && blocks[last].x == base.x) continue;
-        for (Runs& slice : slices) runs.insert(runs.end(), slice.begin(), slice.end()), slice.clear();
+        if (last < blocks.size() && blocks[last].x == base.x) {
+            continue;
+        }
+        for (Runs& slice : slices) {
+            runs.insert(runs.end(), slice.begin(), slice.end());
+            slice.clear();
+        }
     }
     return runs;
 }
@@ -91,8 +122,12 @@ Runs runs_of(std::vector<Block>& blocks) {
 std::vector<Runs> split(const Runs& runs, long min_voxels) {
     int count = runs.size();
     DisjointSets sets(count);
-    std::vector<std::array<long, 2>> spans(count + 1, {1l << 61, 1l << 61});  // Each run with the voxel above it, so that runs which touch overlap.
-    for (int r = 0; r < count; ++r) spans[r][0] = key_of(runs[r].x, runs[r].y, runs[r].z0), spans[r][1] = key_of(runs[r].x, runs[r].y, runs[r].z1);
+    // Each run with the voxel above it, so that runs which touch overlap.
+    std::vector<std::array<long, 2>> spans(count + 1, {1l << 61, 1l << 61});
+    for (int r = 0; r < count; ++r) {
+        spans[r][0] = key_of(runs[r].x, runs[r].y, runs[r].z0);
+        spans[r][1] = key_of(runs[r].x, runs[r].y, runs[r].z1);
+    }
 
     // The runs are merged with themselves, moved by a column. Which list goes on cannot be predicted, so there is
     // no branch on it, and the four merges take turns.
@@ -100,38 +135,61 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
     int moved[4] = {}, fixed[4] = {};
     for (int left = 2 * count; left > 0; left -= 64) {
         int pairs[4 * 64][2], found = 0;
-        for (int step = 0; step < least(left, 64); ++step)
-            UNROLLED for (int m = 0; m < 4; ++m) {
+        for (int step = 0; step < least(left, 64); ++step) {
+            UNROLLED
+            for (int m = 0; m < 4; ++m) {
                 auto [low, high] = spans[moved[m]];
                 auto [other_low, other_high] = spans[fixed[m]];
-                pairs[found][0] = moved[m], pairs[found][1] = fixed[m];
+                pairs[found][0] = moved[m];
+                pairs[found][1] = fixed[m];
                 bool ends_first = high + moves[m] <= other_high;
                 found += (low + moves[m] <= other_high) & (other_low <= high + moves[m]);
-                moved[m] += ends_first, fixed[m] += !ends_first;
+                moved[m] += ends_first;
+                fixed[m] += !ends_first;
             }
-        for (int n = 0; n < found; ++n) sets.adopt(pairs[n][0], pairs[n][1]);
-        for (int n = 0; n < found; ++n) sets.join(pairs[n][0], pairs[n][1]);
+        }
+        for (int n = 0; n < found; ++n) {
+            sets.adopt(pairs[n][0], pairs[n][1]);
+        }
+        for (int n = 0; n < found; ++n) {
+            sets.join(pairs[n][0], pairs[n][1]);
+        }
     }
     std::vector<long> voxels(count);
-    for (int r = 0; r < count; ++r) voxels[sets.leader[r] = sets.leader[sets.leader[r]]] += runs[r].z1 - runs[r].z0;
+    for (int r = 0; r < count; ++r) {
+        voxels[sets.leader[r] = sets.leader[sets.leader[r]]] += runs[r].z1 - runs[r].z0;
+    }
     std::vector<int> leaders, place(count, -1);
-    for (int r = 0; r < count; ++r)
-        if (voxels[r] >= most(min_voxels, 1l)) leaders.push_back(r);
+    for (int r = 0; r < count; ++r) {
+        if (voxels[r] >= most(min_voxels, 1l)) {
+            leaders.push_back(r);
+        }
+    }
     std::stable_sort(leaders.begin(), leaders.end(), [&](int a, int b) { return voxels[a] > voxels[b]; });
-    for (std::size_t n = 0; n < leaders.size(); ++n) place[leaders[n]] = n;
+    for (std::size_t n = 0; n < leaders.size(); ++n) {
+        place[leaders[n]] = n;
+    }
     std::vector<Runs> components(leaders.size());
-    for (int r = 0; r < count; ++r)
-        if (int n = place[sets.leader[r]]; n >= 0) components[n].push_back(runs[r]);
+    for (int r = 0; r < count; ++r) {
+        if (int n = place[sets.leader[r]]; n >= 0) {
+            components[n].push_back(runs[r]);
+        }
+    }
     return components;
 }
 
 // Closes each gap between two runs of a column from which no 6-connected path leads out, if the whole cavity has
 // at most `largest` voxels. With `flat`, the runs are a picture at one x, and no path leaves its plane.
 Runs fill_cavities(const Runs& runs, bool flat, long largest) {
-    if (runs.empty()) return {};
+    if (runs.empty()) {
+        return {};
+    }
     int count = runs.size(), gap_count = 0;
     std::vector<int> over_gaps(count);  // Gap r lies under run r. Run 0 has none, so gap 0 stands for the outside.
-    for (int r = 1; r < count; ++r) over_gaps[gap_count] = r, gap_count += (runs[r].x == runs[r - 1].x) & (runs[r].y == runs[r - 1].y);
+    for (int r = 1; r < count; ++r) {
+        over_gaps[gap_count] = r;
+        gap_count += (runs[r].x == runs[r - 1].x) & (runs[r].y == runs[r - 1].y);
+    }
     over_gaps.resize(gap_count);
     Columns columns(runs);
     DisjointSets gaps(count);
@@ -139,25 +197,36 @@ Runs fill_cavities(const Runs& runs, bool flat, long largest) {
     for (int r : over_gaps) {
         int z0 = runs[r - 1].z1, z1 = runs[r].z0;
         for (auto [dx, dy] : sides) {
-            if (flat && dx) continue;
-            int begin = columns.begin(runs[r].x + dx, runs[r].y + dy), end = columns.end(runs[r].x + dx, runs[r].y + dy);
+            if (flat && dx) {
+                continue;
+            }
+            int begin = columns.begin(runs[r].x + dx, runs[r].y + dy);
+            int end = columns.end(runs[r].x + dx, runs[r].y + dy);
             if (begin == end || z0 < runs[begin].z0 || z1 > runs[end - 1].z1) {
                 gaps.join(r, 0);
                 break;  // Any neighbour that is not open by itself will join this one.
             }
-            for (int other = begin + 1; other < end; ++other)
-                if (runs[other - 1].z1 < z1 && z0 < runs[other].z0) gaps.join(r, other);
+            for (int other = begin + 1; other < end; ++other) {
+                if (runs[other - 1].z1 < z1 && z0 < runs[other].z0) {
+                    gaps.join(r, other);
+                }
+            }
         }
     }
     std::vector<long> sizes(count);
-    for (int r : over_gaps) sizes[gaps.find(r)] += runs[r].z0 - runs[r - 1].z1;
+    for (int r : over_gaps) {
+        sizes[gaps.find(r)] += runs[r].z0 - runs[r - 1].z1;
+    }
     Runs filled;
     filled.reserve(count);
     int copied = 0;
     for (int r : over_gaps) {
-        if (gaps.find(r) == 0 || sizes[gaps.find(r)] > largest) continue;
+        if (gaps.find(r) == 0 || sizes[gaps.find(r)] > largest) {
+            continue;
+        }
         filled.insert(filled.end(), runs.begin() + copied, runs.begin() + r);
-        filled.back().z1 = runs[r].z1, copied = r + 1;
+        filled.back().z1 = runs[r].z1;
+        copied = r + 1;
     }
     filled.insert(filled.end(), runs.begin() + copied, runs.end());
     return filled;

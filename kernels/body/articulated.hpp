@@ -1,11 +1,11 @@
 // An articulated body of tapered capsules: its forward kinematics, and its fit to points and silhouettes.
-// kernels/articulated.py documents the arrays. Lengths are in metres.
+// articulated.py documents the arrays. Lengths are in metres.
 #pragma once
 #include <array>
 #include <cmath>
 #include <vector>
 
-#include "build.hpp"
+#include "../native/build.hpp"
 
 struct Vec {
     float x, y, z;
@@ -70,7 +70,7 @@ struct Nearest {
 struct Outline {
     View view;
     Cloud points;
-    std::vector<float> rival;  // Each point's distance from the nearest other person.
+    std::vector<float> to_others;  // Each point's distance from the nearest other person.
     float pixels_per_metre;
 };
 struct Outlines {
@@ -80,7 +80,7 @@ struct Outlines {
 bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes = nullptr);
 bool is_off_silhouette(const View& view, const u8* bits, Vec at);
 Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<Sphere>& person,
-               const std::vector<Sphere>& rivals, float spacing);
+               const std::vector<Sphere>& others, float spacing);
 
 // fitting.cpp
 struct Evidence {
@@ -99,5 +99,6 @@ struct Fit {
     float outline_cost, stray_cost, point_cost, target_cost, collision_cost;
     std::vector<float> capsule_costs;
 };
-std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information, int free, int first_marker);
+std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information,
+                              int free, int first_marker);
 Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters);

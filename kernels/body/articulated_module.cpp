@@ -1,0 +1,185 @@
+// The Python face of the kernels behind the body model; _native.pyi documents it.
+#include <algorithm>
+
+#include "../native/arrays.hpp"
+#include "../pictures/pictures.hpp"
+#include "articulated.hpp"
+
+namespace {
+
+using Points = Input<float, -1, 3>;
+using Spheres = Input<float, -1, 4>;
+using Doubles = Input<double, -1>;
+
+const Build& fastest() {
+    static const Build* build = usable_builds()[0];
+    return *build;
+}
+
+Cloud cloud_of(const Points& points) {
+    Cloud cloud;
+    for (Vec point : items_of<Vec>(points)) {
+        cloud.add(point);
+    }
+    return cloud;
+}
+
+Skeleton checked(Skeleton s) {
+    int bones = s.parents.size(), markers = s.marker_bones.size();
+    bool sound = bones <= 64 && s.shapes >= 0 && s.shapes <= 64 && s.parameters() <= MAX_PARAMETERS &&
+                 2 * s.capsules <= markers && int(s.offsets.size()) == bones * (1 + s.shapes) &&
+                 int(s.markers.size()) == markers * (1 + s.shapes) && s.limits.size() == s.angles.size();
+    for (int b = 0; b < bones; ++b) {
+        sound &= s.parents[b] < b;
+    }
+    for (int b : s.marker_bones) {
+        sound &= b >= 0 && b < bones;
+    }
+    for (auto [b, axis] : s.angles) {
+        sound &= b >= 0 && b < bones && axis >= 0 && axis < 3;
+    }
+    for (auto [a, b] : s.colliding) {
+        sound &= a >= 0 && a < s.capsules && b >= 0 && b < s.capsules;
+    }
+    require(sound, "the skeleton's tables do not fit together");
+    s.sized_by.resize(markers);
+    for (int m = 0; m < markers; ++m) {
+        for (int shape = 0; shape < s.shapes; ++shape) {
+            auto [step, growth] = s.markers[m * (1 + s.shapes) + 1 + shape];
+            s.sized_by[m] |= u64(step.length() != 0 || growth != 0) << shape;
+        }
+    }
+    return s;
+}
+
+}  // namespace
+
+void define_articulated_kernels(nb::module_& m) {
+    nb::class_<Outlines>(m, "Outlines")
+        .def(
+            "__init__",
+            [](Outlines* self, nb::bytes views, nb::bytes bits, Spheres person, Spheres others, float spacing) {
+                new (self) Outlines(unlocked([&] {
+                    return trace(fastest(), checked(views, bits), bits_of(bits), items_of<Sphere>(person),
+                                 items_of<Sphere>(others), spacing);
+                }));
+            },
+            nb::keep_alive<1, 3>())
+        .def("__len__", [](const Outlines& self) {
+            int count = 0;
+            for (const Outline& outline : self.views) {
+                count += outline.points.count;
+            }
+            return count;
+        });
+
+    nb::class_<Skeleton>(m, "Skeleton")
+        .def(
+            "__init__",
+            [](Skeleton* self, std::vector<int> parents, Input<float, -1, -1, 3> offsets, std::vector<int> marker_bones,
+               Input<float, -1, -1, 4> markers, int capsules, std::vector<std::array<int, 2>> angles,
+               std::vector<std::array<float, 2>> limits, std::vector<std::array<int, 2>> colliding) {
+                new (self) Skeleton(checked({int(offsets.shape(1)) - 1,
+                                             capsules,
+                                             parents,
+                                             marker_bones,
+                                             items_of<Vec>(offsets),
+                                             items_of<Sphere>(markers),
+                                             angles,
+                                             colliding,
+                                             limits,
+                                             {}}));
+            })
+        .def("pose",
+             [](const Skeleton& self, Input<double, -1, -1> parameters, bool with_slopes) {
+                 require(int(parameters.shape(1)) == self.parameters(), "the number of parameters is wrong");
+                 Posture one, all;
+                 for (std::size_t n = 0; n < parameters.shape(0); ++n) {
+                     pose(self, parameters.data() + n * self.parameters(), with_slopes * self.parameters(), one);
+                     all.markers.insert(all.markers.end(), one.markers.begin(), one.markers.end());
+                     all.turns.insert(all.turns.end(), one.turns.begin(), one.turns.end());
+                     all.slopes.insert(all.slopes.end(), one.slopes.begin(), one.slopes.end());
+                 }
+                 return nb::make_tuple(array_of<float>(std::move(all.markers)), array_of<float>(std::move(all.turns)),
+                                       array_of<float>(std::move(all.slopes)));
+             })
+        .def("variances",
+             [](const Skeleton& self, Doubles parameters, Input<double, -1, -1> information, int first_marker) {
+                 int free = information.shape(0);
+                 require(int(parameters.size()) == self.parameters() && free <= self.parameters() && free >= 3 &&
+                             int(information.shape(1)) == free && first_marker >= 0,
+                         "the information does not fit the skeleton");
+                 return array_of<double>(
+                     variances(self, parameters.data(), items_of<double>(information), free, first_marker));
+             })
+        .def(
+            "fit",
+            [](const Skeleton& self, Doubles start, Input<double, -1, -1> precision, Doubles pull,
+               Input<float, -1, -1> mixes, Spheres targets, Points points, bool on_surface, const Outlines* outlines,
+               std::array<float, 4> numbers, int steps, int free) {
+                std::size_t size = self.parameters();
+                require(start.size() == size && pull.size() == size && precision.size() == size * size && free > 0 &&
+                            free <= int(size) && steps > 0 && mixes.shape(0) == targets.shape(0) &&
+                            mixes.shape(1) == self.marker_bones.size(),
+                        "the evidence does not fit the skeleton");
+                std::vector<double> parameters = items_of<double>(start);
+                Evidence evidence{precision.data(),
+                                  pull.data(),
+                                  mixes.data(),
+                                  items_of<Sphere>(targets),
+                                  cloud_of(points),
+                                  numbers[0],
+                                  numbers[1],
+                                  on_surface,
+                                  outlines,
+                                  numbers[2],
+                                  numbers[3],
+                                  steps,
+                                  free};
+                Fit f = unlocked([&] { return fit(fastest(), self, evidence, parameters.data()); });
+                return nb::make_tuple(array_of<double>(std::move(parameters)),
+                                      array_of<double>(std::move(f.information)),
+                                      array_of<float>(std::move(f.capsule_costs)), f.outline_cost, f.stray_cost,
+                                      f.point_cost, f.target_cost, f.collision_cost);
+            },
+            nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+            nb::arg(), nb::arg());
+
+    m.def("nearest_capsules", [](Points points, Spheres ends) {
+        Nearest found;
+        unlocked([&] { found.find(fastest(), cloud_of(points), items_of<Sphere>(ends)); });
+        found.capsule.resize(points.shape(0));
+        found.along.resize(points.shape(0));
+        found.distance.resize(points.shape(0));
+        return nb::make_tuple(array_of<int>(std::move(found.capsule)), array_of<float>(std::move(found.along)),
+                              array_of<float>(std::move(found.distance)));
+    });
+    m.def("shape_contexts", [](Points places, Points points, Input<float, -1> masses) {
+        require(masses.size() == points.shape(0), "each point needs a mass");
+        Cloud cloud = cloud_of(points);
+        std::vector<std::array<float, CONTEXT_BINS>> histograms(places.shape(0));
+        Contexts job{cloud.x.data(), cloud.y.data(), cloud.z.data(),       masses.data(),
+                     cloud.count,    places.data(),  int(places.shape(0)), (float*)histograms.data()};
+        unlocked([&] { fastest().shape_contexts(job); });
+        return array_of<float>(std::move(histograms));
+    });
+    m.def("draw_capsules", [](nb::ndarray<u8, nb::ndim<3>, nb::c_contig> pictures, Input<float, -1, -1, 2, 3> circles) {
+        require(pictures.shape(0) == circles.shape(0), "each picture needs its capsules");
+        int height = pictures.shape(1);
+        int width = pictures.shape(2);
+        int count = circles.shape(1);
+        nb::gil_scoped_release release;
+        for (std::size_t n = 0; n < pictures.shape(0); ++n) {
+            draw_capsules(pictures.data() + n * height * width, width, height, circles.data() + n * 6 * count, count);
+        }
+    });
+    m.def("draw_triangles", [](MaskOut picture, Input<float, -1, 2> corners, Input<int, -1, 3> faces) {
+        require(std::all_of(faces.data(), faces.data() + faces.size(),
+                            [&](std::size_t corner) { return corner < corners.shape(0); }),
+                "a face has no such corner");
+        unlocked([&] {
+            draw_triangles(picture.data(), picture.shape(1), picture.shape(0), corners.data(), faces.data(),
+                           faces.shape(0));
+        });
+    });
+}

@@ -1,0 +1,422 @@
+// Damped Gauss-Newton steps (Levenberg's, with a fixed damping) on a body's parameters.
+//
+// A point's distance from a capsule is linear in the capsule's two ends, so thousands of points are first summed
+// into an 8 x 8 system for each capsule, and only those are carried through the Jacobian.
+#include <algorithm>
+
+#include "articulated.hpp"
+
+namespace {
+
+// The solver. A weight multiplies a squared residual, so it is per square metre or per square radian.
+constexpr float DAMPING = 4;        // A weight on the change of every parameter.
+constexpr double MAX_STEP = 0.7;    // A step is shortened until no parameter moves farther, in its own unit.
+constexpr double MIN_PIVOT = 1e-9;  // A weight, which keeps a singular system solvable.
+
+// Joint limits, and collisions between capsules.
+constexpr float LIMIT_WEIGHT = 2000;      // Per square radian by which an angle passes its limit.
+constexpr float COLLISION_WEIGHT = 3000;  // Per square metre by which two capsules overlap.
+constexpr float FIRMNESS = 0.75f;         // Flesh gives: capsules collide at this share of their radii.
+constexpr int COLLISION_ROUNDS = 2;  // Rounds of projecting each axis on the other, to find where they are nearest.
+
+// A stray is a place on a capsule's axis that a view sees off the silhouette.
+constexpr float STRAY_PROBES[] = {0.5f, 1.0f};  // The places that are tested, as shares of the capsule's length.
+constexpr float STRAY_INSET = 0.5f;             // A stray is pulled this share of its radius past the outline.
+constexpr float STRAY_WEIGHT = 2;               // It counts as so many points of the outline.
+
+// The scale of the Cauchy loss for each kind of residual, as a multiple of the outlines'.
+constexpr float STRAY_SCALE = 2;
+constexpr float POINT_SCALE = 1.5f;
+constexpr float TARGET_SCALE = 4;
+
+// Costs are reported on one scale, so that fits can be compared.
+constexpr float COST_SCALE_M = 0.04f;   // A residual of this length costs a half.
+constexpr float TARGET_COST_SCALE = 2;  // A target may be missed by so many times as much for the same cost.
+
+typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
+
+struct CapsuleSums {
+    Quad same[4], mixed[4], far[4], slope[2];  // The 4 x 4 blocks of the near end, of both, and of the far end.
+
+    // A residual whose slope is `by` on the point at `t` along the capsule.
+    void add(Quad by, float t, float residual, float weight) {
+        float s = 1 - t;
+        for (int k = 0; k < 4; ++k) {
+            Quad row = by * (by[k] * weight);
+            same[k] += row * (s * s);
+            mixed[k] += row * (s * t);
+            far[k] += row * (t * t);
+        }
+        slope[0] += by * (weight * residual * s);
+        slope[1] += by * (weight * residual * t);
+    }
+};
+
+struct Normal {
+    int size;
+    std::vector<Row> matrix;
+    Row slope{};
+
+    void add_row(const Row& row, float residual, float weight) {
+        for (int i = 0; i < size; ++i) {
+            if (row[i] == 0) {
+                continue;
+            }
+            slope[i] += weight * residual * row[i];
+            float scaled = weight * row[i];
+            for (int j = 0; j <= i; ++j) {
+                matrix[i][j] += scaled * row[j];
+            }
+        }
+    }
+
+    void add_capsule(const CapsuleSums& sums, const std::array<Row, 4>* ends) {
+        int used[MAX_PARAMETERS + 1], count = 0;
+        Quad near[MAX_PARAMETERS], far[MAX_PARAMETERS];
+        for (int i = 0; i < size; i += 4) {  // Rows are padded to whole Quads.
+            Quad squares{};
+            for (int k = 0; k < 8; ++k) {
+                squares += *(const Quad*)&ends[k / 4][k % 4][i] * *(const Quad*)&ends[k / 4][k % 4][i];
+            }
+            for (int lane = 0; lane < 4; ++lane) {
+                used[count] = i + lane;
+                count += (squares[lane] != 0) & (i + lane < size);
+            }
+        }
+        for (int a = 0; a < count; ++a) {
+            int i = used[a];
+            near[a] = Quad{ends[0][0][i], ends[0][1][i], ends[0][2][i], ends[0][3][i]};
+            far[a] = Quad{ends[1][0][i], ends[1][1][i], ends[1][2][i], ends[1][3][i]};
+        }
+        for (int a = 0; a < count; ++a) {
+            Quad first{}, second{};
+            for (int k = 0; k < 4; ++k) {
+                first += sums.same[k] * near[a][k] + sums.mixed[k] * far[a][k];
+                second += sums.mixed[k] * near[a][k] + sums.far[k] * far[a][k];
+            }
+            slope[used[a]] += total(sums.slope[0] * near[a] + sums.slope[1] * far[a]);
+            for (int b = 0; b <= a; ++b) {
+                matrix[used[a]][used[b]] += total(first * near[b] + second * far[b]);
+            }
+        }
+    }
+
+    static float total(Quad q) { return (q[0] + q[2]) + (q[1] + q[3]); }
+};
+
+float cauchy(float residual, float scale) {
+    return 1 / (1 + residual * residual / (scale * scale));
+}
+float cost_of(float residual) {
+    return 1 - cauchy(residual, COST_SCALE_M);
+}
+
+Sphere between(const Sphere* ends, float t) {
+    return {ends[0].centre * (1 - t) + ends[1].centre * t, ends[0].radius * (1 - t) + ends[1].radius * t};
+}
+
+// Solves in place by Cholesky's method, from the lower triangle. The factor is left in the upper one.
+void solve(std::vector<double>& a, double* __restrict x, int n) {
+    for (int j = 0; j < n; ++j) {  // Column by column, held in the upper triangle so that the inner loop is contiguous.
+        for (int i = j; i < n; ++i) {
+            a[j * n + i] = a[i * n + j];
+        }
+        double* column = &a[j * n];
+        int k = 0;
+        for (; k + 4 <= j; k += 4) {  // Four at a time spares loads and stores.
+            const double* p = &a[k * n];
+            const double* q = p + n;
+            const double* r = q + n;
+            const double* s = r + n;
+            const double by[4] = {p[j], q[j], r[j], s[j]};
+            for (int i = j; i < n; ++i) {
+                column[i] = column[i] - by[0] * p[i] - by[1] * q[i] - by[2] * r[i] - by[3] * s[i];
+            }
+        }
+        for (; k < j; ++k) {
+            for (int i = j; i < n; ++i) {
+                column[i] -= a[k * n + j] * a[k * n + i];
+            }
+        }
+        for (k = 0; k < j; ++k) {
+            x[j] -= a[k * n + j] * x[k];
+        }
+        double scale = 1 / std::sqrt(most(a[j * n + j], MIN_PIVOT));
+        for (int i = j; i < n; ++i) {
+            a[j * n + i] *= scale;
+        }
+        x[j] *= scale;
+    }
+    for (int j = n - 1; j >= 0; --j) {
+        for (int i = j + 1; i < n; ++i) {
+            x[j] -= a[j * n + i] * x[i];
+        }
+        x[j] /= a[j * n + j];
+    }
+}
+
+class Fitter {
+    const Build& build;
+    const Skeleton& skeleton;
+    const Evidence& evidence;
+    Posture posture;
+    Nearest nearest;
+    std::vector<CapsuleSums> sums;
+    std::vector<float> counted;
+    float scale = 0;
+
+    void charge(int capsule, float cost, float& total) {
+        total += cost;
+        result.capsule_costs[capsule] += cost;
+        ++counted[capsule];
+    }
+
+    // Each point of an outline should lie on the body's, and no part of the body off the silhouette.
+    void add_outlines() {
+        std::vector<Sphere> circles(2 * skeleton.capsules);
+        std::vector<std::array<Vec, 2>> slopes(circles.size());
+        int points = 0, probes = 0;
+        for (const Outline& outline : evidence.outlines->views) {
+            for (std::size_t c = 0; c < circles.size(); c += 2) {
+                if (!project(outline.view, posture.markers[c], circles[c], slopes[c].data()) ||
+                    !project(outline.view, posture.markers[c + 1], circles[c + 1], slopes[c + 1].data())) {
+                    circles[c] = circles[c + 1] = {{-1e6f, -1e6f, 0}, 0};
+                }
+            }
+            float metres = 1 / outline.pixels_per_metre;
+            auto pull = [&](int c, float t, Vec towards, float growing, float residual, float weight) {
+                int end = 2 * c + (t > 0.5f);
+                Vec by =
+                    (slopes[end][0] * towards.x + slopes[end][1] * towards.y) * (-metres / (towards.length() + 1e-6f));
+                sums[c].add(Quad{by.x, by.y, by.z, growing}, t, residual, weight * evidence.outline_weight);
+            };
+            nearest.find(build, outline.points, circles);
+            for (int n = 0; n < outline.points.count; ++n) {
+                if (outline.to_others[n] < nearest.distance[n]) {
+                    continue;
+                }
+                int c = nearest.capsule[n];
+                float t = nearest.along[n], residual = nearest.distance[n] * metres;
+                pull(c, t, outline.points[n] - between(&circles[2 * c], t).centre, -1, residual,
+                     cauchy(residual, scale));
+                charge(c, cost_of(residual), result.outline_cost);
+                ++points;
+            }
+            for (int c = 0; c < skeleton.capsules && outline.points.count; ++c) {
+                for (float t : STRAY_PROBES) {
+                    Sphere probe = between(&circles[2 * c], t);
+                    ++probes;
+                    if (!is_off_silhouette(outline.view, evidence.outlines->bits, probe.centre)) {
+                        continue;
+                    }
+                    Vec towards{1e9f, 0, 0};
+                    for (int n = 0; n < outline.points.count; ++n) {
+                        if (Vec step = outline.points[n] - probe.centre; step.dot(step) < towards.dot(towards)) {
+                            towards = step;
+                        }
+                    }
+                    float residual = (towards.length() + STRAY_INSET * probe.radius) * metres;
+                    pull(c, t, towards, 0, residual, STRAY_WEIGHT * cauchy(residual, STRAY_SCALE * scale));
+                    charge(c, cost_of(residual), result.stray_cost);
+                }
+            }
+        }
+        result.outline_cost = points ? result.outline_cost / points : 1;
+        result.stray_cost /= most(probes, 1);
+    }
+
+    void add_points() {
+        nearest.find(build, evidence.points,
+                     {posture.markers.begin(), posture.markers.begin() + 2 * skeleton.capsules});
+        for (int n = 0; n < evidence.points.count; ++n) {
+            int c = nearest.capsule[n];
+            float t = nearest.along[n], residual = nearest.distance[n];
+            if (residual < 0 && !evidence.points_on_surface) {
+                continue;
+            }
+            Vec out = evidence.points[n] - between(&posture.markers[2 * c], t).centre;
+            out = out * (-1 / (out.length() + 1e-6f));
+            float growing = evidence.points_on_surface ? -1 : 0;  // Volume that only has to be covered may be false.
+            sums[c].add(Quad{out.x, out.y, out.z, growing}, t, residual,
+                        evidence.point_weight * cauchy(residual, POINT_SCALE * scale));
+            result.point_cost += cost_of(residual) / evidence.points.count;
+        }
+    }
+
+    void add_targets(Normal& normal) {
+        int markers = posture.markers.size();
+        float weights = 1e-9f;
+        for (std::size_t n = 0; n < evidence.targets.size(); ++n) {
+            auto [target, weight] = evidence.targets[n];
+            if (weight <= 0) {
+                continue;
+            }
+            Vec miss = target * -1;
+            std::array<Row, 3> rows{};
+            for (int m = 0; m < markers; ++m) {
+                float mix = evidence.mixes[n * markers + m];
+                if (mix == 0) {
+                    continue;
+                }
+                miss = miss + posture.markers[m].centre * mix;
+                for (int k = 0; k < 3; ++k) {
+                    for (int i = 0; i < normal.size; ++i) {
+                        rows[k][i] += mix * posture.slopes[m][k][i];
+                    }
+                }
+            }
+            float robust = weight * cauchy(miss.length(), TARGET_SCALE * scale);
+            normal.add_row(rows[0], miss.x, robust);
+            normal.add_row(rows[1], miss.y, robust);
+            normal.add_row(rows[2], miss.z, robust);
+            result.target_cost += weight * cost_of(miss.length() / TARGET_COST_SCALE);
+            weights += weight;
+        }
+        result.target_cost /= weights;
+    }
+
+    void add_collisions(Normal& normal) {
+        for (auto [first, second] : skeleton.colliding) {
+            const Sphere* a = &posture.markers[2 * first];
+            const Sphere* b = &posture.markers[2 * second];
+            auto nearest_on = [](const Sphere* ends, Vec point) {
+                Vec axis = ends[1].centre - ends[0].centre;
+                return std::clamp((point - ends[0].centre).dot(axis) / (axis.dot(axis) + 1e-9f), 0.0f, 1.0f);
+            };
+            float s = 0.5f, t = 0;
+            for (int round = 0; round < COLLISION_ROUNDS; ++round) {
+                t = nearest_on(b, between(a, s).centre);
+                s = nearest_on(a, between(b, t).centre);
+            }
+            Sphere p = between(a, s), q = between(b, t);
+            Vec apart = p.centre - q.centre;
+            float residual = apart.length() - FIRMNESS * (p.radius + q.radius);
+            if (residual >= 0) {
+                continue;
+            }
+            apart = apart * (1 / (apart.length() + 1e-6f));
+            Row row{};
+            const std::pair<int, float> ends[] = {
+                {2 * first, 1 - s}, {2 * first + 1, s}, {2 * second, t - 1}, {2 * second + 1, -t}};
+            for (auto [marker, share] : ends) {
+                for (int i = 0; i < normal.size; ++i) {
+                    const auto& by = posture.slopes[marker];
+                    row[i] += share * apart.dot({by[0][i], by[1][i], by[2][i]});
+                }
+            }
+            normal.add_row(row, residual, COLLISION_WEIGHT);
+            result.collision_cost += cost_of(residual);
+        }
+    }
+
+public:
+    Fit result;
+    Fitter(const Build& build, const Skeleton& skeleton, const Evidence& evidence)
+        : build(build), skeleton(skeleton), evidence(evidence) {}
+
+    // The costs and the information are those from before the step.
+    void step(double* x, float robust_scale, bool last) {
+        int size = evidence.free, all = skeleton.parameters();
+        scale = robust_scale;
+        result = {{}, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules)};
+        sums.assign(skeleton.capsules, {});
+        counted.assign(skeleton.capsules, 1);
+        pose(skeleton, x, size, posture);
+        Normal normal{size, std::vector<Row>(size)};
+        if (evidence.outlines) {
+            add_outlines();
+        }
+        if (evidence.points.count) {
+            add_points();
+        }
+        if (evidence.outlines || evidence.points.count) {
+            for (int c = 0; c < skeleton.capsules; ++c) {
+                normal.add_capsule(sums[c], &posture.slopes[2 * c]);
+                result.capsule_costs[c] /= counted[c];
+            }
+        }
+        add_targets(normal);
+        add_collisions(normal);
+
+        std::vector<double> matrix(size * size), change(size);
+        if (last) {
+            result.information.resize(size * size);
+        }
+        for (int i = 0; i < size; ++i) {
+            change[i] = evidence.pull[i] - normal.slope[i];
+        }
+        for (int j = 0; j < all; ++j) {
+            for (int i = 0; i < size; ++i) {
+                change[i] -= evidence.precision[i * all + j] * x[j];
+            }
+        }
+        for (int i = 0; i < size; ++i) {
+            for (int j = 0; j <= i; ++j) {
+                matrix[i * size + j] = normal.matrix[i][j] + evidence.precision[i * all + j];
+            }
+            for (int j = 0; last && j <= i; ++j) {
+                result.information[i * size + j] = result.information[j * size + i] = normal.matrix[i][j];
+            }
+            matrix[i * size + i] += DAMPING;
+            if (i < 3 || i - 3 >= int(skeleton.limits.size())) {
+                continue;
+            }
+            double excess = x[i] - std::clamp<double>(x[i], skeleton.limits[i - 3][0], skeleton.limits[i - 3][1]);
+            if (excess != 0) {
+                matrix[i * size + i] += LIMIT_WEIGHT;
+                change[i] -= LIMIT_WEIGHT * excess;
+            }
+        }
+        solve(matrix, change.data(), size);
+        double largest = 0;
+        for (double d : change) {
+            largest = std::isfinite(d) ? most(largest, std::abs(d)) : INFINITY;
+        }
+        for (int i = 0; i < size && std::isfinite(largest); ++i) {
+            x[i] += change[i] * least(1.0, MAX_STEP / largest);
+        }
+    }
+};
+
+}  // namespace
+
+Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters) {
+    Fitter fitter(build, skeleton, evidence);
+    for (int n = 0; n < evidence.steps; ++n) {
+        float share = evidence.steps > 1 ? float(n) / (evidence.steps - 1) : 1;
+        fitter.step(parameters, evidence.first_scale * std::pow(evidence.last_scale / evidence.first_scale, share),
+                    n + 1 == evidence.steps);
+    }
+    return fitter.result;
+}
+
+// The trace of J H^-1 J^T for each marker's Jacobian J, as the squared length of J^T through H's factor.
+std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information,
+                              int free, int first_marker) {
+    Posture posture;
+    pose(skeleton, parameters, free, posture);
+    std::vector<double> found(most<int>(posture.markers.size() - first_marker, 0));
+    std::vector<double> unused(free);
+    solve(information, unused.data(), free);
+    int columns = 3 * found.size();
+    std::vector<double> rows(free * columns);
+    for (int j = 0; j < free; ++j) {
+        double* row = &rows[j * columns];
+        for (int c = 0; c < columns; ++c) {
+            row[c] = posture.slopes[first_marker + c / 3][c % 3][j];
+        }
+        for (int k = 0; k < j; ++k) {
+            if (double by = information[k * free + j]; by != 0) {
+                for (int c = 0; c < columns; ++c) {
+                    row[c] -= by * rows[k * columns + c];
+                }
+            }
+        }
+        double scale = 1 / information[j * free + j];
+        for (int c = 0; c < columns; ++c) {
+            row[c] *= scale;
+            found[c / 3] += row[c] * row[c];
+        }
+    }
+    return found;
+}

@@ -56,7 +56,7 @@ class Player:
             self._clock = max(self._clock, self._history[index][0]) if playing else self._history[index][0]
             slider, stale, self._stale = self._window.slider, self._stale, False
             slider.min, slider.max = self._forgotten, self._forgotten + max(len(self._history) - 1, 1)
-            if playing:
+            if playing and self._at != before:  # Otherwise it could undo a scrub whose callback is yet to run.
                 slider.value = self._at
         if stale or self._at != before:
             self._window.draw(decode(zstandard.decompress(packed), Scene), in_full=stale)

@@ -56,6 +56,9 @@ class Video:
         self.period = 1 / float(self._stream.average_rate or self._stream.guessed_rate or fps)
         self.timestamped = not {"mjpeg", "mpjpeg", "h264", "hevc"} & set(self._container.format.name.split(","))
         """False for bare streams, whose times FFmpeg makes up."""
+        # AVI stores no times of showing, and FFmpeg's guesses are out of order where there are B-frames.
+        self._reordered = self._container.format.name == "avi" and not live
+        self._last_pts: int | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -83,7 +86,7 @@ class Video:
             except self._failure:
                 frames = [None]
             for frame in frames:
-                timestamp = None if frame is None or frame.pts is None else frame.time
+                timestamp = None if frame is None else self._timestamp(frame)
                 if first is None and timestamp is not None:
                     first = timestamp - (time + self.period)
                 timestamped = timestamp - first if timestamp is not None and first is not None else time
@@ -96,6 +99,14 @@ class Video:
         """As a player shows it: phones store their pictures unturned, with a tag."""
         picture = frame.to_ndarray(format="bgr24" if colour else "gray")
         return np.ascontiguousarray(np.rot90(picture, round(frame.rotation / 90)))
+
+    def _timestamp(self, frame: Any) -> float | None:
+        """Frames leave the decoder in the order of showing. Where their own timestamps do not, the packets' do."""
+        if frame.pts is not None and not self._live:
+            self._reordered |= self._last_pts is not None and frame.pts < self._last_pts
+            self._last_pts = frame.pts
+        ticks = frame.dts if self._reordered else frame.pts
+        return None if ticks is None else float(ticks * self._stream.time_base)
 
     def _packets(self) -> Iterator[Any]:
         try:

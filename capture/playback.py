@@ -34,13 +34,10 @@ def _shots(take: Take, index: int) -> Iterator[Silhouette]:
     if segmenter.learning:
         segmenter.learn_from_start(read_clip(clip, fps, colour))
     for frame in read_clip(clip, fps, colour):
-        head = (feed.camera.name, frame.time + feed.offset, frame.period)
-        mask = None if frame.image is None else segmenter.segment(frame)
-        yield (
-            Shot(*head, mask.size, mask.box, mask.bits, picture=frame.image if colour else None)
-            if mask
-            else Shot(*head)
-        )
+        if frame.image is not None and (view := segmenter.segment(frame)):
+            yield Shot(**vars(view), picture=frame.image if colour else None)
+        else:
+            yield Shot(feed.camera.name, frame.time + feed.offset, frame.period)
 
 
 def frames_of(take: Take) -> Iterator[Views]:

@@ -1,4 +1,4 @@
-"""Turns one camera's pictures into silhouettes, by a threshold or by a background model."""
+"""Turns one camera's pictures into silhouettes: by a threshold, by a background model, or with the network."""
 
 from collections.abc import Iterable
 from itertools import islice, takewhile
@@ -6,12 +6,14 @@ from itertools import islice, takewhile
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.studio import Feed
-from ..kernels.pictures.masks import Mask
-from .background import create_background
+from ..kernels.pictures.masks import crop
+from ..protocol.messages import Silhouette
+from .background import Background, create_background
 from .background.adaptive import LEARNING_S
 from .clips import Frame, read_clip
 from .listing import list_alone
 from .masks import threshold
+from .network.files import models_for
 
 MAX_LEARNED_PICTURES = 120
 
@@ -21,26 +23,32 @@ class Segmenter:
         self._feed = feed
         self.camera: Camera | None = None
         """The feed's camera as it applies to these pictures, once one has been seen."""
-        self._background = feed.segmenting and create_background(feed.segmenting)
+        self._matting = None
+        if models := models_for(feed):
+            from .network.matting import Matting
+
+            self._matting = Matting(models)
+        self._background = self._new_background()
         self._learning_until: float | None = None
-        if self._background and self._background.needs_learning and feed.background:
+        if feed.background and self._learners():
             self.learn_from(islice(read_clip(list_alone(feed, feed.background, fps), fps, True), MAX_LEARNED_PICTURES))
 
     @property
     def learning(self) -> bool:
+        """Whether it needs an empty stage. With the network it never does."""
         background = self._background
         unlearned = background is not None and background.needs_learning and not background.learned
         return unlearned or self._learning_until is not None
 
     def learn_from(self, frames: Iterable[Frame]) -> None:
-        assert self._background
-        problem = "it has no frames"
+        problem, learners = "it has no frames", self._learners()
         for frame in frames:
             problem = frame.source
             if frame.image is not None:
                 self._check_size(frame)
-                self._background.learn(frame.image)
-        if not self._background.learned:
+                for learner in learners:
+                    learner.learn(frame.image)
+        if not learners[0].learned:
             raise InputError(f"camera {self._feed.camera.name} has nothing to learn its background from: {problem}")
 
     def learn_from_start(self, frames: Iterable[Frame]) -> None:
@@ -48,24 +56,43 @@ class Segmenter:
         self.learn_from(takewhile(lambda frame: frame.time < LEARNING_S, frames))
 
     def learn_again(self) -> None:
-        """Forgets the background, and takes the next pictures for the empty room."""
-        self._background = self._feed.segmenting and create_background(self._feed.segmenting)
-        self._learning_until = None
+        """Forgets the background, and learns it from the next pictures."""
+        self._background, self._learning_until = self._new_background(), None
+        if self._matting:
+            self._matting.start_again()
 
-    def segment(self, frame: Frame) -> Mask | None:
+    def segment(self, frame: Frame) -> Silhouette | None:
         """None while the background is being learned."""
         assert frame.image is not None
-        self._check_size(frame)
-        if not self._background:
-            return threshold(frame.image)
-        if not self.learning:
-            return self._background.segment(frame.image, frame.period)
-        self._background.learn(frame.image)
-        until = frame.time + LEARNING_S if self._learning_until is None else self._learning_until
-        self._learning_until = until if frame.time < until else None
-        return None
+        camera, mask, keypoints = self._check_size(frame), None, None
+        if self._background and self.learning:
+            self._background.learn(frame.image)
+            until = frame.time + LEARNING_S if self._learning_until is None else self._learning_until
+            self._learning_until = until if frame.time < until else None
+            return None
+        if self._matting:
+            bits, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)
+            mask, keypoints = crop(bits, frame.image.shape[1]), landmarks.astype("<f4").tobytes()
+        mask = (
+            self._background.segment(frame.image, frame.period) if self._background else mask or threshold(frame.image)
+        )
+        time = frame.time + self._feed.offset
+        return Silhouette(camera.name, time, frame.period, mask.size, mask.box, mask.bits, keypoints=keypoints)
 
-    def _check_size(self, frame: Frame) -> None:
+    def _new_background(self) -> Background | None:
+        """The model that makes the masks, unless the network does."""
+        feed = self._feed
+        return (
+            None
+            if self._matting and not feed.own_segmenting
+            else feed.segmenting and create_background(feed.segmenting)
+        )
+
+    def _learners(self) -> list[Background]:
+        models = (self._background, self._matting and self._matting.room)
+        return [model for model in models if model and model.needs_learning]
+
+    def _check_size(self, frame: Frame) -> Camera:
         assert frame.image is not None
         size = (frame.image.shape[1], frame.image.shape[0])
         if self.camera and size != self.camera.size:
@@ -75,3 +102,4 @@ class Segmenter:
                 f"but its others are {width}x{height}"
             )
         self.camera = self.camera or self._feed.camera.for_pictures(size, frame.source)
+        return self.camera

@@ -78,15 +78,19 @@ def _feed(camera: Camera, folder: Path, section: CameraSection, settings: Studio
         source = f"/dev/video{source}"
     chosen = section.segmenting or settings.segmenting
     segmenting = Segmenting(**chosen.model_dump()) if chosen else Segmenting()
+    is_mask = bool(section.masks and settings.cameras)
+    network = settings.network if section.network is None else section.network
     return Feed(
         camera,
         folder,
         re.sub(r"\s", "%20", source) if is_live(source) else _with_slashes(source),
-        segmenting=None if section.masks and settings.cameras else segmenting,
+        segmenting=None if is_mask else segmenting,
         background=section.background and _with_slashes(section.background),
         offset=section.offset,
         options=section.options,
         remote=section.remote,
+        network=False if is_mask or (chosen and network is None) else network,
+        own_segmenting=chosen is not None,
     )
 
 

@@ -15,6 +15,7 @@ from .text import read_text, without_secrets
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SIGNED = BeforeValidator(lambda value: "+" + value if value in ("y", "z") else value)
 _LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
+_Switch = Annotated[bool | None, BeforeValidator(lambda value: None if str(value).lower() == "auto" else value)]
 _Level = Annotated[int, Field(ge=0, le=255)]
 _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
 
@@ -53,6 +54,7 @@ class CameraSection(_Section):
     calibration: str | None = None
     size: tuple[_Side, _Side] | None = None
     segmenting: _Segmenting | None = None
+    network: _Switch = None
     offset: float = Field(0.0, ge=-3600, le=3600)
     options: dict[str, str] = {}
     remote: bool = False
@@ -63,6 +65,8 @@ class CameraSection(_Section):
             raise ValueError("give either `masks` or `video`")
         if self.masks and (self.background or self.segmenting):
             raise ValueError("`background` and `segmenting` go with `video`, not with `masks`")
+        if self.masks and self.network:
+            raise ValueError("`network` goes with `video`, not with `masks`")
         return self
 
 
@@ -78,6 +82,7 @@ class StudioFile(_Section):
     min_views: int | None = Field(None, ge=2)
     gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
     segmenting: _Segmenting | None = None
+    network: _Switch = None
     deadline_ms: float = Field(50, ge=1, le=1000)
     version: int = Field(1, ge=1)
 

@@ -44,6 +44,10 @@ class Feed:
     """Its name in its calibration, and that file's."""
     maybe_colour: bool = False
     """It was found in a bare folder, so only its pictures can tell whether `segmenting` applies."""
+    network: bool | None = False
+    """Whether the person network is to see its pictures. None is: if this host has the models."""
+    own_segmenting: bool = False
+    """The studio file chose its `segmenting`, so the network gives only keypoints."""
 
     @property
     def live(self) -> bool:

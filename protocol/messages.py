@@ -3,6 +3,7 @@
 Positions are in metres, in a right-handed world with +Z up. Left and right are the person's own.
 """
 
+import struct
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -18,6 +19,8 @@ JOINTS: tuple[str, ...] = (
         for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
     ),
 )
+
+KEYPOINTS, MAX_PEOPLE_IN_VIEW = 33, 16
 
 Point = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -103,6 +106,9 @@ class Silhouette:
     """The box's rows, each padded to whole bytes; the leftmost pixel is a byte's lowest bit."""
     sent: float | None = None
     """Live only: when this was sent, on the same clock as `time`. The volume worker measures that clock by it."""
+    keypoints: bytes | None = None
+    """Little-endian float32 (people, 33, 4): BlazePose's landmarks as x, y and depth behind the hips, in pixels, and
+    visibility from 0 to 1. None if no network looked."""
 
     def __post_init__(self) -> None:
         (width, height), (left, top, columns, rows) = self.size, self.box
@@ -112,6 +118,12 @@ class Silhouette:
             raise ValueError("the bits do not fill the box")
         if self.period <= 0:
             raise ValueError("the period is not positive")
+        if self.keypoints:
+            people, rest = divmod(len(self.keypoints), 16 * KEYPOINTS)
+            if rest or people > MAX_PEOPLE_IN_VIEW:
+                raise ValueError(f"the keypoints are not {KEYPOINTS} for each of up to {MAX_PEOPLE_IN_VIEW} people")
+            if not sum(map(abs, struct.unpack(f"<{4 * KEYPOINTS * people}f", self.keypoints))) < 1e9:
+                raise ValueError("a keypoint is not a number of pixels")
 
     @property
     def lost(self) -> bool:

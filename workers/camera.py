@@ -58,8 +58,7 @@ def _read(job: CameraJob, clip: Clip, context: WorkerContext) -> Iterator[bytes]
             yield encode(Silhouette(name, frame.time + feed.offset, frame.period))
             continue
         with context.timing("silhouette"):
-            mask, any_read = segmenter.segment(frame), True
-        assert mask
-        yield encode(Silhouette(name, frame.time + feed.offset, frame.period, mask.size, mask.box, mask.bits))
+            view, any_read = segmenter.segment(frame), True
+        yield encode(view)
     if not any_read:
         raise InputError(f"camera {name} has no readable frames in {feed.source}: {problem}")

@@ -2,12 +2,12 @@
 
 import time
 from contextlib import closing
+from dataclasses import replace
 from typing import NoReturn
 
 from ..capture.live import LiveSource, Playback
 from ..capture.segmenter import Segmenter
 from ..protocol.codec import encode
-from ..protocol.messages import Silhouette
 from .context import WorkerContext
 from .jobs import CameraJob
 from .links import WAIT_MS, Outbox
@@ -37,10 +37,7 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> NoReturn
             if frame is None:
                 continue
             with context.timing("silhouette"):
-                mask = segmenter.segment(frame)
+                view = segmenter.segment(frame)
             context.counts["frames"] += 1
-            if mask:
-                timing = (frame.time + feed.offset, frame.period)
-                outbox.send(
-                    encode(Silhouette(feed.camera.name, *timing, mask.size, mask.box, mask.bits, time.monotonic()))
-                )
+            if view:
+                outbox.send(encode(replace(view, sent=time.monotonic())))

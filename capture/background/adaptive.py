@@ -44,28 +44,36 @@ class Background(ABC):
 
     def learn(self, picture: Colours) -> None:
         self.learned += 1
-        sample = _sample(picture)
+        sample = exposure_samples(picture)
         self._sampled = sample if self.learned == 1 else self._sampled + (sample - self._sampled) / self.learned
         self._learn(picture)
 
     def segment(self, picture: Colours, period: float = 1 / 30) -> Mask:
-        height, width = picture.shape[:2]
+        bits = self.foreground(picture)
+        if self.needs_learning:
+            self.refresh(picture, bits, period)
+        return crop(bits, picture.shape[1])
+
+    def foreground(self, picture: Colours) -> Bits:
+        """The first half of `segment`."""
         if self.needs_learning:
             self._measure_gain(picture)
         blue, green, red = self._gain.tolist()
         bits = self._test(picture, (blue, green, red))
-        tidy(bits, width)
-        mask = crop(bits, width)
-        if self.needs_learning:
-            band = max(1, round(height * min(period, _LONGEST_FRAME_S) / _REFRESH_S))
-            rows = slice(self._next_row, self._next_row + band)
-            self._next_row = rows.stop if rows.stop < height else 0
-            free = np.unpackbits(~bits[rows], axis=1, count=width, bitorder="little")
-            self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
-        return mask
+        tidy(bits, picture.shape[1])
+        return bits
+
+    def refresh(self, picture: Colours, taken: Bits, period: float) -> None:
+        """The second half: brings the next band of rows up to date, where it is not taken."""
+        height, width = picture.shape[:2]
+        band = max(1, round(height * min(period, _LONGEST_FRAME_S) / _REFRESH_S))
+        rows = slice(self._next_row, self._next_row + band)
+        self._next_row = rows.stop if rows.stop < height else 0
+        free = np.unpackbits(~taken[rows], axis=1, count=width, bitorder="little")
+        self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
 
     def _measure_gain(self, picture: Colours) -> None:
-        sample = _sample(picture)
+        sample = exposure_samples(picture)
         lit = ((np.minimum(sample, self._sampled) > _LIT[0]) & (np.maximum(sample, self._sampled) < _LIT[1])).all(1)
         if lit.sum() >= len(sample) // _LIT_ONE_IN:
             ratios = np.sort(sample[lit] / self._sampled[lit], axis=0)
@@ -83,6 +91,6 @@ class Background(ABC):
         """Moves the free pixels of some rows towards these colours, which are in the light that was learned."""
 
 
-def _sample(picture: Colours) -> Floats:
+def exposure_samples(picture: Colours) -> Floats:
     down, across = (max(1, side // _SAMPLES) for side in picture.shape[:2])
     return picture[down // 2 :: down, across // 2 :: across].reshape(-1, 3).astype(np.float32)

@@ -153,6 +153,45 @@ NB_MODULE(_native, m) {
                        n[6]};
         unlocked([&] { build_named(build).segment(job); });
     });
+    m.def("matte",
+          [](Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model, Input<u8, -1, -1> foreground,
+             Input<u8, -1, -1> cells, Input<u8, -1, -1> depths, Input<u8, LIKENESSES, COLOUR_BINS> least_depths,
+             std::array<float, 6> n, std::array<float, 6> m, std::array<int, 4> box, MaskOut mask) {
+              int height = picture.shape(0), width = picture.shape(1), row_bytes = mask.shape(1);
+              auto [left, top, right, bottom] = box;
+              auto has = [](const auto& array, int rows, int columns) {
+                  return int(array.shape(0)) == rows && int(array.shape(1)) == columns;
+              };
+              require(has(model, height, width) && has(mask, height, row_bytes) && has(foreground, height, row_bytes) &&
+                          8 * row_bytes >= width &&
+                          has(cells, (height + MATTE_CELL - 1) / MATTE_CELL, (width + MATTE_CELL - 1) / MATTE_CELL) &&
+                          depths.shape(0) == depths.shape(1),
+                      "the arrays are not of one picture");
+              require(left >= 0 && left % 8 == 0 && left < right && right <= width && top >= 0 && top < bottom &&
+                          bottom <= height,
+                      "the box must lie in the picture, and begin at a whole byte");
+              Matte job{picture.data(),
+                        model.data(),
+                        foreground.data(),
+                        cells.data(),
+                        depths.data(),
+                        least_depths.data(),
+                        mask.data(),
+                        width,
+                        height,
+                        row_bytes,
+                        int(depths.shape(0)),
+                        {n[0], n[1], n[2]},
+                        n[3],
+                        n[4],
+                        n[5],
+                        {m[0], m[1], m[2], m[3], m[4], m[5]},
+                        left,
+                        top,
+                        right,
+                        bottom};
+              unlocked([&] { matte(job); });
+          });
     m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
         unlocked([&] { tidy_mask(words_of(mask, width), width, mask.shape(0), radius); });
     });

@@ -1,0 +1,1 @@
+"""The person network: its files, and finding and following people with it."""

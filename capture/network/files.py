@@ -1,0 +1,79 @@
+"""The network's two model files: where they are kept, and whether they are the right ones."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from ...config.errors import InputError
+from ...config.studio import Feed
+
+FOLDER_VARIABLE = "HULLCAP_MODELS"
+HOW_TO_FETCH = "`hullcap models fetch`"
+
+
+class ModelFile(NamedTuple):
+    name: str
+    size: int
+    sha256: str
+    generation: int
+    """Its version in Google's bucket."""
+
+    def fault_in(self, data: bytes) -> str | None:
+        if len(data) != self.size:
+            amount = f"more than {self.size:,}" if len(data) > self.size else f"{len(data):,} of its {self.size:,}"
+            return f"it has {amount} bytes"
+        return None if hashlib.sha256(data).hexdigest() == self.sha256 else "its SHA-256 is wrong"
+
+
+DETECTOR = ModelFile(
+    "pose_detection.tflite",
+    size=2_959_046,
+    sha256="9ba9dd3d42efaaba86b4ff0122b06f29c4122e756b329d89dca1e297fd8f866c",
+    generation=1678737489600422,
+)
+LANDMARKER = ModelFile(
+    "pose_landmark_full.tflite",
+    size=6_440_512,
+    sha256="e9a5c5cb17f736fafd4c2ec1da3b3d331d6edbe8a0d32395855aeb2cdfd64b9f",
+    generation=1661875894245786,
+)
+FILES = (DETECTOR, LANDMARKER)
+
+
+def models_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    named = os.environ.get(FOLDER_VARIABLE)
+    return Path(named).expanduser().absolute() if named else user_cache_path("hullcap") / "models"
+
+
+def fault_of(file: ModelFile, folder: Path) -> str | None:
+    try:
+        with (folder / file.name).open("rb") as opened:
+            return file.fault_in(opened.read(file.size + 1))
+    except OSError as error:
+        return str(error.strerror)
+
+
+def find_models() -> Path | None:
+    """The folder that holds them, or None if it has neither. Raises InputError if one is damaged or missing."""
+    folder = models_folder()
+    if not any(os.path.lexists(folder / file.name) for file in FILES):
+        return None
+    for file in FILES:
+        if fault := fault_of(file, folder):
+            raise InputError(
+                f"{folder / file.name}: this model file is damaged or missing: {fault}. "
+                f"Get it again with {HOW_TO_FETCH}, or do without the network with --no-network"
+            )
+    return folder
+
+
+def models_for(feed: Feed) -> Path | None:
+    """The models' folder, if this camera is to use them."""
+    if feed.network is False or not feed.segmenting:
+        return None
+    if not (folder := find_models()) and feed.network:
+        raise InputError(f"the network was asked for, but its models are not in {models_folder()}; run {HOW_TO_FETCH}")
+    return folder

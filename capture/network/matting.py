@@ -1,0 +1,87 @@
+"""Silhouettes and keypoints from the network and a background model together.
+
+The network says what is a person, and the background model says exactly where their edge is.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config.camera import Camera, Floats
+from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, matte
+from ...kernels.pictures.segmenting import Bits, tidy
+from ..background.adaptive import Colours
+from ..background.room import Room, cell_counts, grown
+from .blazepose import LANDMARKS, BlazePose
+from .depths import level
+from .options import MATTING, SEARCH
+from .people import People
+from .search import Blob, blobs_of
+from .track import Track
+
+
+class Matting:
+    """Give `room` pictures of the empty room if there are any, and then call `segment` on frames in order."""
+
+    def __init__(self, models: Path) -> None:
+        self.room, self._network = Room(), BlazePose(models)
+        self._people: People | None = None
+
+    def start_again(self) -> None:
+        self.room, self._people = Room(), None
+
+    def segment(self, picture: Colours, camera: Camera, time: float, period: float) -> tuple[Bits, Floats]:
+        """The silhouette, and each person's landmarks (people, LANDMARKS, 4)."""
+        room, width, first = self.room, picture.shape[1], self._people is None
+        if first:
+            room.begin(picture)
+        people = self._people = self._people or People(self._network, camera)
+        backdrop = room.backdrop(picture)
+        foreground = backdrop.foreground
+        filled = cell_counts(foreground, width)
+        people.follow(picture, time)
+        blobs = self._strangers(filled, people)
+        if first:
+            people.find_all(picture, time, blobs, ~room.known | (filled >= CELL**2 / 2))
+        else:
+            people.find_next(picture, time, blobs)
+
+        silhouette = np.zeros_like(foreground)
+        for track in people.tracks:
+            if track.read_at == time:
+                self._unlearn(track, filled, backdrop)
+                track.learn_colours(backdrop)
+            if prior := track.prior(camera.picture_size):
+                matte(picture, backdrop, prior, MATTING.clear, MATTING.edge_share, silhouette)
+        if blobs := self._strangers(filled, people):
+            kept = grown(np.any([blob.cells for blob in blobs], axis=0), 2) & room.known
+            silhouette[:, : kept.shape[1]] |= foreground[:, : kept.shape[1]] * kept.repeat(CELL, 0)[: len(picture)]
+        tidy(silhouette, width)
+
+        room.settle(picture, filled, grown(people.cells(MATTING.fringe_depth)), period)
+        room.refresh(picture, foreground | silhouette, period)
+        landmarks = [track.landmarks for track in people.tracks if not track.misses]
+        return silhouette, np.reshape(landmarks, (-1, LANDMARKS, 4))
+
+    def _unlearn(self, track: Track, filled: NDArray[np.uint8], backdrop: Backdrop) -> None:
+        """Somebody who stood still before they were found has become background."""
+        inside = track.cell_depths(filled.shape) > level(0)
+        missing = (1 - filled[inside & self.room.known] / CELL**2).sum()
+        if missing > (1 - MATTING.least_changed) * np.count_nonzero(inside):
+            self.room.known &= ~grown(inside)
+            backdrop.cells[~self.room.known] = UNSEEN
+
+    def _strangers(self, filled: NDArray[np.uint8], people: People) -> list[Blob]:
+        """The foreground that may be somebody whom the network has not found. What a person carries is shorter."""
+        taken = people.cells(MATTING.fringe_depth)
+        blobs = blobs_of((filled >= CELL**2 * 3 / 4) & self.room.known & ~taken)
+        if not blobs or not people.tracks:
+            return blobs
+        beside = grown(taken, 2)
+        return [b for b in blobs if not (b.cells & beside).any() or b.length >= _length_near(b, people.tracks)]
+
+
+def _length_near(blob: Blob, tracks: list[Track]) -> float:
+    nearest = min(tracks, key=lambda track: np.hypot(*(track.crop.centre - blob.centre)))
+    return MATTING.least_companion * nearest.crop.side / SEARCH.crop_over_blob

@@ -1,0 +1,98 @@
+"""The tunables of finding and following people in one camera's pictures.
+
+They were chosen by trial on films of the training motions, with the benchmark's takes as a check. A length "in a crop"
+is in its pixels, of which each is about 9 mm of an adult.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    grid_sides: tuple[float, ...] = (0.9, 0.55)
+    """The crops that scan a picture, as shares of its height. Each finds people from 0.5 to 1 times its side."""
+    grid_step: float = 0.4
+    """Between them, as a share of their side."""
+    crop_over_blob: float = 1.4
+    """A crop's side, over the length of the person."""
+    least_face: float = 0.4
+    """The detector's score at which a crop is worth reading."""
+    promising: float = 0.3
+    """The landmark model's score at which a crop is worth aiming again..."""
+    aims: int = 2
+    """...so many times..."""
+    sure: float = 0.9
+    """...and the score at which it then holds a person."""
+    least_new: float = 0.4
+    """The share of a newcomer's mask that must be nobody else's."""
+    least_blob: float = 0.004
+    """The share of the picture that a patch of foreground must fill to be looked at."""
+    least_unexplained: float = 0.04
+    """The share of a crop's middle that must be such foreground for the crop to be read."""
+    first_pause_s: float = 0.06
+    longest_pause_s: float = 0.5
+    pause_growth: float = 1.25
+    """After the first picture, one crop is tried at a time, less often while they find nobody."""
+    most_people: int = 16
+
+
+@dataclass(frozen=True)
+class FollowingOptions:
+    least_score: float = 0.5
+    """Below it, a reading has lost the person."""
+    most_misses: int = 3
+    """Readings in a row, after which they have left."""
+    most_doubts: int = 5
+    """The same for readings that are not `sure`: a crate or a coat can pass for a person for a while."""
+    shortest_s: float = 0.095
+    longest_s: float = 0.3
+    """Between a person's readings."""
+    stale_motion: float = 6.0
+    """In a crop: how far their fastest landmarks move before a reading is due."""
+    readings_a_picture: float = 0.6
+    """For all people together, on average. The stalest goes first."""
+    same_person: float = 0.06
+    """Two readings whose landmarks are mostly this share of a crop's side apart are of one person."""
+    fastest_landmarks: int = 4
+    """So many must have moved that far, since the flow can lose one."""
+    flow_side: int = 128
+    """The crop's size for the optical flow that carries a mask between readings."""
+    flow_window: int = 15
+    """In a crop: the patch that follows each landmark."""
+    trust_kept: float = 0.93
+    """The share of a landmark's visibility that is left after each picture without a reading."""
+
+
+@dataclass(frozen=True)
+class MattingOptions:
+    """Depths are in a crop, from the edge of the network's mask inwards."""
+
+    core_depth: float = 1.5
+    """From here on a pixel is the person, even if it looks like the background."""
+    loose_depth: float = -22.0
+    """Foreground that moves is the person as far out as this, since the network and the flow lose fast limbs."""
+    fringe_depth: float = -3.0
+    """Foreground that rests is the person as far out as this."""
+    thing_depth: float = 0.0
+    """Foreground with the colour of a thing is the person only from here on."""
+    colour_say: float = 1.5
+    """Where the background model cannot tell, a pixel's colour moves the edge by up to this."""
+    thing_odds: float = 1.0
+    """A colour is a thing's if it is so many times as frequent in foreground beyond the fringe as in the person."""
+    least_samples: float = 4
+    """Fewer pixels of a colour say little."""
+    colour_spread: float = 0.3
+    """What a colour counts for the next level of a channel."""
+    memory: float = 0.9
+    """The share of the colours' counts that is kept at each reading."""
+    clear: float = 2.0
+    """Foreground reaches beyond the network's mask only if it differs by so many times what noise may."""
+    edge_share: float = 0.5
+    """An edge lies where the difference from the background is this share of that just inside."""
+    least_changed: float = 0.35
+    """If less of a mask is foreground to the background model, the person has been learned into it."""
+    least_companion: float = 0.5
+    """Foreground beside a person may be somebody half hidden, if it has this share of their length."""
+
+
+SEARCH, FOLLOWING, MATTING = SearchOptions(), FollowingOptions(), MattingOptions()

@@ -1,0 +1,131 @@
+"""Everybody in one camera's pictures: finding them, deciding whom the network reads next, and letting go."""
+
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ...config.camera import Camera
+from ...kernels.pictures.matting import CELL
+from ..background.adaptive import Colours
+from ..background.room import Cells, grown
+from .blazepose import CROP_SIDE, BlazePose, Crop, Reading, sample
+from .depths import level
+from .options import FOLLOWING, SEARCH
+from .search import Blob, Proposal, Search
+from .track import Track
+
+_FAINT_GREY = np.array([128, 128, 128, 1], np.float32) / 1000  # What a smear fades to, far from any clear pixel.
+
+
+class People:
+    def __init__(self, network: BlazePose, camera: Camera) -> None:
+        self.tracks: list[Track] = []
+        self._network, self._search, self._size = network, Search(camera), camera.picture_size
+        self._flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
+        self._flow.setFinestScale(1)
+        self._credit = 0.0  # Readings.
+        self._tries, self._pause_s, self._searched = 0, SEARCH.first_pause_s, -np.inf
+
+    def follow(self, picture: Colours, time: float) -> None:
+        for track in self.tracks:
+            track.carry(picture, self._flow)
+        self._credit = min(self._credit + FOLLOWING.readings_a_picture, 2)
+        for track in sorted(self.tracks, key=lambda track: -track.staleness(time)):
+            if track.staleness(time) >= 1 and self._credit >= 1:
+                self._read_again(track, picture, time)
+        self.tracks = [
+            track
+            for track in self.tracks
+            if track.misses < FOLLOWING.most_misses and track.doubts < FOLLOWING.most_doubts
+        ]
+
+    def find_all(self, picture: Colours, time: float, blobs: list[Blob], unexplained: Cells) -> None:
+        """Tries every proposal."""
+        for proposal in self._search.proposals(blobs, unexplained):
+            if self._try(proposal, picture, time):
+                unexplained &= ~grown(self.cells(0))
+
+    def find_next(self, picture: Colours, time: float, blobs: list[Blob]) -> None:
+        """Tries one proposal, if there is cause and it is time."""
+        if not blobs:
+            self._tries, self._pause_s = 0, max(SEARCH.first_pause_s, self._pause_s / SEARCH.pause_growth)
+        elif time - self._searched >= self._pause_s:
+            proposals = list(self._search.proposals(blobs, np.any([blob.cells for blob in blobs], axis=0)))
+            # A blob's own crop is the likeliest, and gets every other turn.
+            chosen = self._tries // 2 % (len(proposals) if self._tries % 2 else len(blobs))
+            found = self._try(proposals[(chosen + len(blobs) * (self._tries % 2)) % len(proposals)], picture, time)
+            self._tries, self._searched = 0 if found else self._tries + 1, time
+            longer = min(SEARCH.pause_growth * self._pause_s, SEARCH.longest_pause_s)
+            self._pause_s = SEARCH.first_pause_s if found else longer
+
+    def cells(self, depth: float) -> Cells:
+        """Those whose middle lies so deep in somebody's mask."""
+        cells = np.zeros([-(-side // CELL) for side in self._size[::-1]], bool)
+        for track in self.tracks:
+            cells |= track.cell_depths(cells.shape) > level(depth)
+        return cells
+
+    def _read_again(self, track: Track, picture: Colours, time: float) -> None:
+        """The network is drawn to the plainest person in a crop. If that is another, they are painted out."""
+        others = [other for other in self.tracks if other is not track and not other.misses]
+        square = sample(picture, track.next_crop.picture_from_crop(), CROP_SIDE)
+        for hidden in ([], others) if others else ([],):
+            self._credit -= 1
+            reading = self._network.read(_without(hidden, square, track.next_crop), track.next_crop)
+            own_gap = max(track.gap_to(reading.landmarks), FOLLOWING.same_person)
+            own = all(other.gap_to(reading.landmarks) > own_gap for other in others)
+            if reading.score >= FOLLOWING.least_score and own and _is_new(reading, hidden):
+                return track.renew(reading, square, time)
+        track.misses += 1
+
+    def _try(self, proposal: Proposal, picture: Colours, time: float) -> bool:
+        count = len(self.tracks)
+        crops = (
+            self._network.detect(picture, proposal.crop, SEARCH.least_face) if proposal.is_window else [proposal.crop]
+        )
+        for crop in crops[: SEARCH.most_people]:
+            followed = any(np.hypot(*(crop.centre - t.crop.centre)) < t.crop.side / 16 for t in self.tracks)
+            if len(self.tracks) < SEARCH.most_people and not followed and (found := self._pull_in(crop, picture)):
+                self.tracks.append(Track(*found, time))
+        return len(self.tracks) > count
+
+    def _pull_in(self, crop: Crop, picture: Colours) -> tuple[Reading, Colours] | None:
+        """Aims a crop again and again, until it holds somebody new or nobody."""
+        for aim in range(SEARCH.aims + 1):
+            if not CROP_SIDE / 8 < crop.side < 4 * max(self._size):
+                return None
+            square = sample(picture, crop.picture_from_crop(), CROP_SIDE)
+            reading = self._network.read(_without(self.tracks, square, crop), crop)
+            if reading.score < SEARCH.promising or not _is_new(reading, self.tracks):
+                return None
+            if aim == SEARCH.aims and reading.score >= SEARCH.sure:
+                return reading, square
+            crop = reading.next_crop
+        return None
+
+
+def _is_new(reading: Reading, painted_out: list[Track]) -> bool:
+    """The network can take the smear itself for a person."""
+    own = reading.mask > 0
+    return bool(
+        np.count_nonzero(own & ~_covered(painted_out, reading.crop, 0)) > SEARCH.least_new * np.count_nonzero(own)
+    )
+
+
+def _covered(tracks: list[Track], crop: Crop, depth: float) -> Cells:
+    covered = np.zeros((CROP_SIDE, CROP_SIDE), bool)
+    for track in tracks:
+        covered |= track.depths_in(crop) > level(depth)
+    return covered
+
+
+def _without(tracks: list[Track], square: Colours, crop: Crop) -> Colours:
+    """The crop with these people smeared over by what surrounds them."""
+    if not tracks or not (covered := _covered(tracks, crop, -2)).any():
+        return square
+    clear = np.dstack([square, np.ones(covered.shape, np.uint8)]) * ~covered[..., None]
+    coarse = cv2.resize(clear.astype(np.float32), None, fx=1 / 8, fy=1 / 8, interpolation=cv2.INTER_AREA)
+    coarse = cv2.GaussianBlur(coarse, (0, 0), 2) + _FAINT_GREY
+    smeared = cv2.resize(cv2.convertScaleAbs(coarse[..., :3] / coarse[..., 3:]), covered.shape)
+    return np.where(covered[..., None], smeared, square)

@@ -35,6 +35,9 @@ def segment(
 ) -> None:
     """Sets the person's pixels in a zeroed mask. The numbers are the last seven of Segmenting (native/build.hpp)."""
 
+def matte(*arguments: Any) -> None:
+    """kernels/pictures/matting.py documents it."""
+
 def tidy_mask(mask: NDArray[np.uint8], width: int, radius: int) -> None:
     """Removes specks and closes cracks, in place."""
 
@@ -128,6 +131,9 @@ class Outlines:
         self, views: bytes, bits: bytes, person: NDArray[Any], others: NDArray[Any], spacing: float
     ) -> None: ...
     def __len__(self) -> int: ...
+
+class Rays:
+    def __init__(self, mixes: NDArray[Any], origins: NDArray[Any], directions: NDArray[Any], scale: float) -> None: ...
 
 class Skeleton:
     def __init__(self, *tables: Any) -> None: ...

@@ -52,7 +52,7 @@ def create_estimator(
         return _WithGestures(SilhouetteEstimator(cameras[0], tree))
     from .crowd import Crowd
 
-    return _WithGestures(Crowd(cameras, _follower_maker(name, model), threads))
+    return _WithGestures(Crowd(cameras, _follower_maker(name, model), threads, needs_hull=name != "fused"))
 
 
 def _follower_maker(name: str, model: Path | None) -> Callable[[], Follower]:

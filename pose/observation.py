@@ -1,7 +1,7 @@
 """What an estimator is given."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from ..config.camera import Camera, Floats
@@ -10,6 +10,7 @@ from ..kernels.hull.rig import Rig
 from ..kernels.hull.views import Scene
 from ..kernels.pictures.masks import Packed
 from ..protocol.messages import Person, Skeletons
+from .keypoints.rays import Sighting
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Frame:
     """The hull's parts, largest first."""
     masks: Mapping[str, Packed]
     with_tree: bool = False
+    keypoints: Mapping[str, bytes] = field(default_factory=dict)
+    """Of the views that the network has looked at, as their messages have them."""
 
 
 class FrameReader:
@@ -42,7 +45,8 @@ class FrameReader:
         solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
         if solids and not masks:
             raise ValueError("it has bodies, but no silhouettes")
-        return Frame(message.time, solids, masks, with_tree)
+        keypoints = {name: view.keypoints for name, view in masks.items() if view.keypoints is not None}
+        return Frame(message.time, solids, masks, with_tree, keypoints)
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,8 @@ class Observation:
     others: Floats | None = None
     """(capsules, 2, 4): where those others are expected."""
     with_tree: bool = False
+    sighting: Sighting | None = None
+    """Their keypoints, if two views agree on them."""
 
 
 class Follower(Protocol):

@@ -83,6 +83,13 @@ Outlines trace(const Build& build, const std::vector<View>& views, const u8* bit
                const std::vector<Sphere>& others, float spacing);
 
 // fitting.cpp
+struct Rays {
+    int places;
+    std::vector<float> mixes;        // Each place's weights on the markers.
+    std::vector<Vec> origins;        // One for each view.
+    std::vector<Sphere> directions;  // For each view, one for each place. The radius is the weight.
+    float scale;                     // Of the robust loss.
+};
 struct Evidence {
     const double *precision, *pull;  // The prior, in information form.
     const float* mixes;              // Each target's weights on the markers.
@@ -91,12 +98,13 @@ struct Evidence {
     float point_weight, outline_weight;
     bool points_on_surface;  // Else they only have to be inside.
     const Outlines* outlines;
+    const Rays* rays;
     float first_scale, last_scale;  // Of the robust loss.
     int steps, free;                // Only the first `free` parameters move.
 };
 struct Fit {
     std::vector<double> information;  // Of the evidence alone.
-    float outline_cost, stray_cost, point_cost, target_cost, collision_cost;
+    float outline_cost, stray_cost, point_cost, target_cost, collision_cost, ray_cost;
     std::vector<float> capsule_costs;
 };
 std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information,

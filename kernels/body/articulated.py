@@ -22,6 +22,21 @@ class Prior(NamedTuple):
     """The precision times the mean."""
 
 
+class Rays(NamedTuple):
+    """Keypoints: places on the body that each view sees in a direction."""
+
+    mixes: Floats
+    """(places, markers): each as a weighted sum of markers."""
+    origins: Floats
+    """(views, 3)."""
+    directions: Floats
+    """(views, places, 3), of unit length."""
+    weights: Floats
+    """(views, places)."""
+    scale_m: float
+    """Of Cauchy's loss on a place's distance from its ray."""
+
+
 @dataclass(frozen=True)
 class Evidence:
     """What a fit is to explain. A weight is one over a variance, in square metres."""
@@ -36,6 +51,7 @@ class Evidence:
     point_weight: float = 0.0
     outlines: Outlines | None = None
     outline_weight: float = 0.0
+    rays: Rays | None = None
 
 
 class Fit(NamedTuple):
@@ -52,6 +68,8 @@ class Fit(NamedTuple):
     point_cost: float
     target_cost: float
     collision_cost: float
+    ray_cost: float
+    """For errors well over the rays' own scale."""
 
 
 def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:
@@ -60,6 +78,12 @@ def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:
         if values is None
         else np.ascontiguousarray(values, np.float32).reshape(-1, *row)
     )
+
+
+def _native_rays(rays: Rays) -> _native.Rays:
+    directions = np.concatenate([rays.directions, rays.weights[..., None]], axis=2)
+    mixes = singles(rays.mixes, rays.mixes.shape[1])
+    return _native.Rays(mixes, singles(rays.origins, 3), singles(directions, 4), rays.scale_m)
 
 
 class Linkage:
@@ -115,8 +139,11 @@ class Linkage:
         """
         free = free or self.size
         given = (singles(evidence.mixes, self._markers), singles(evidence.targets, 4), singles(evidence.points, 3))
+        rays = evidence.rays and _native_rays(evidence.rays)
         numbers = (evidence.point_weight, evidence.outline_weight, *scales)
-        found = self._native.fit(start, *prior, *given, evidence.on_surface, evidence.outlines, numbers, steps, free)
+        found = self._native.fit(
+            start, *prior, *given, evidence.on_surface, evidence.outlines, rays, numbers, steps, free
+        )
         return Fit(found[0], found[1].reshape(free, free), *found[2:])
 
 

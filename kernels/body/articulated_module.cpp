@@ -73,6 +73,13 @@ void define_articulated_kernels(nb::module_& m) {
             return count;
         });
 
+    nb::class_<Rays>(m, "Rays").def(
+        "__init__", [](Rays* self, Input<float, -1, -1> mixes, Points origins, Spheres directions, float scale) {
+            require(directions.shape(0) == origins.shape(0) * mixes.shape(0), "each view needs a ray for each place");
+            new (self) Rays{int(mixes.shape(0)), items_of<float>(mixes), items_of<Vec>(origins),
+                            items_of<Sphere>(directions), scale};
+        });
+
     nb::class_<Skeleton>(m, "Skeleton")
         .def(
             "__init__",
@@ -116,11 +123,12 @@ void define_articulated_kernels(nb::module_& m) {
             "fit",
             [](const Skeleton& self, Doubles start, Input<double, -1, -1> precision, Doubles pull,
                Input<float, -1, -1> mixes, Spheres targets, Points points, bool on_surface, const Outlines* outlines,
-               std::array<float, 4> numbers, int steps, int free) {
+               const Rays* rays, std::array<float, 4> numbers, int steps, int free) {
                 std::size_t size = self.parameters();
                 require(start.size() == size && pull.size() == size && precision.size() == size * size && free > 0 &&
                             free <= int(size) && steps > 0 && mixes.shape(0) == targets.shape(0) &&
-                            mixes.shape(1) == self.marker_bones.size(),
+                            mixes.shape(1) == self.marker_bones.size() &&
+                            (!rays || rays->mixes.size() == rays->places * mixes.shape(1)),
                         "the evidence does not fit the skeleton");
                 std::vector<double> parameters = items_of<double>(start);
                 Evidence evidence{precision.data(),
@@ -132,6 +140,7 @@ void define_articulated_kernels(nb::module_& m) {
                                   numbers[1],
                                   on_surface,
                                   outlines,
+                                  rays,
                                   numbers[2],
                                   numbers[3],
                                   steps,
@@ -140,10 +149,10 @@ void define_articulated_kernels(nb::module_& m) {
                 return nb::make_tuple(array_of<double>(std::move(parameters)),
                                       array_of<double>(std::move(f.information)),
                                       array_of<float>(std::move(f.capsule_costs)), f.outline_cost, f.stray_cost,
-                                      f.point_cost, f.target_cost, f.collision_cost);
+                                      f.point_cost, f.target_cost, f.collision_cost, f.ray_cost);
             },
-            nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
-            nb::arg(), nb::arg());
+            nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+            nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
 
     m.def("nearest_capsules", [](Points points, Spheres ends) {
         Nearest found;

@@ -243,6 +243,51 @@ class Fitter {
         }
     }
 
+    // Adds a weighted sum of the markers to a point, and its slopes to `rows`.
+    Vec add_mixed(Vec point, const float* mixes, int size, std::array<Row, 3>& rows) const {
+        for (std::size_t m = 0; m < posture.markers.size(); ++m) {
+            if (mixes[m] == 0) {
+                continue;
+            }
+            point = point + posture.markers[m].centre * mixes[m];
+            for (int k = 0; k < 3; ++k) {
+                for (int i = 0; i < size; ++i) {
+                    rows[k][i] += mixes[m] * posture.slopes[m][k][i];
+                }
+            }
+        }
+        return point;
+    }
+
+    // A place's rays are first summed into a 3 x 3 system, so that many views cost little more than one.
+    void add_rays(const Rays& rays, Normal& normal) {
+        float weights = 1e-9f;
+        for (int n = 0; n < rays.places; ++n) {
+            std::array<Row, 3> rows{};
+            Vec place = add_mixed({}, &rays.mixes[n * posture.markers.size()], normal.size, rows), slope{};
+            Turn precision{};
+            for (std::size_t view = 0; view < rays.origins.size(); ++view) {
+                auto [along, weight] = rays.directions[view * rays.places + n];
+                Vec step = place - rays.origins[view], miss = step - along * step.dot(along);
+                float inlier = cauchy(miss.length(), rays.scale), robust = weight * inlier;
+                precision.column[0] = precision.column[0] + (Vec{1, 0, 0} - along * along.x) * robust;
+                precision.column[1] = precision.column[1] + (Vec{0, 1, 0} - along * along.y) * robust;
+                precision.column[2] = precision.column[2] + (Vec{0, 0, 1} - along * along.z) * robust;
+                slope = slope + miss * robust;
+                result.ray_cost += weight * (1 - inlier);
+                weights += weight;
+            }
+            for (int i = 0; i < normal.size; ++i) {
+                Vec by{rows[0][i], rows[1][i], rows[2][i]}, pull = precision(by);
+                normal.slope[i] += slope.dot(by);
+                for (int j = 0; j <= i && by.dot(by) != 0; ++j) {
+                    normal.matrix[i][j] += pull.dot({rows[0][j], rows[1][j], rows[2][j]});
+                }
+            }
+        }
+        result.ray_cost /= weights;
+    }
+
     void add_targets(Normal& normal) {
         int markers = posture.markers.size();
         float weights = 1e-9f;
@@ -251,20 +296,8 @@ class Fitter {
             if (weight <= 0) {
                 continue;
             }
-            Vec miss = target * -1;
             std::array<Row, 3> rows{};
-            for (int m = 0; m < markers; ++m) {
-                float mix = evidence.mixes[n * markers + m];
-                if (mix == 0) {
-                    continue;
-                }
-                miss = miss + posture.markers[m].centre * mix;
-                for (int k = 0; k < 3; ++k) {
-                    for (int i = 0; i < normal.size; ++i) {
-                        rows[k][i] += mix * posture.slopes[m][k][i];
-                    }
-                }
-            }
+            Vec miss = add_mixed(target * -1, evidence.mixes + n * markers, normal.size, rows);
             float robust = weight * cauchy(miss.length(), TARGET_SCALE * scale);
             normal.add_row(rows[0], miss.x, robust);
             normal.add_row(rows[1], miss.y, robust);
@@ -318,7 +351,7 @@ public:
     void step(double* x, float robust_scale, bool last) {
         int size = evidence.free, all = skeleton.parameters();
         scale = robust_scale;
-        result = {{}, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules)};
+        result = {{}, 0, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules)};
         sums.assign(skeleton.capsules, {});
         counted.assign(skeleton.capsules, 1);
         pose(skeleton, x, size, posture);
@@ -336,6 +369,9 @@ public:
             }
         }
         add_targets(normal);
+        if (evidence.rays) {
+            add_rays(*evidence.rays, normal);
+        }
         add_collisions(normal);
 
         std::vector<double> matrix(size * size), change(size);

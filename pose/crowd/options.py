@@ -77,4 +77,28 @@ class SplittingOptions:
     heads_apart_m: float = 0.25
 
 
+@dataclass(frozen=True)
+class SightedOptions:
+    """Where the network has looked, its keypoints say which part of the hull is a person, and whose."""
+
+    trunk_radius_m: float = 0.14
+    limb_radius_m: float = 0.06
+    """Of the stick figure on a person's keypoints."""
+    least_support: float = 0.15
+    """Of both its ends, for a bone to be in it."""
+    cell_m: float = 0.07
+    least_claim_m3: float = 0.003
+    """A solid is a person's if so much of it lies within them."""
+    reach_m: float = 0.25
+    """What is farther from them is a thing."""
+    same_person_m: float = 0.5
+    """Keypoints whose hips are so near the centroid of somebody who had none are theirs."""
+    probation_s: float = 1.5
+    """A hull without keypoints becomes a person after so long: twice the time in which furniture is learned."""
+    stand_in_voxel_m: float = 0.04
+    stand_in_reach_m: float = 1.4
+    """From the trunk."""
+
+
+SIGHTED = SightedOptions()
 TRACKS, IDENTITY, SPLITTING = TrackOptions(), IdentityOptions(), SplittingOptions()

@@ -15,17 +15,19 @@ from ..vectors import length
 from .options import SPLITTING, TRACKS
 
 
-def divide(solid: Solid, bodies: Sequence[Floats], bare_m: float = np.inf) -> list[Solid | None]:
+def divide(
+    solid: Solid, bodies: Sequence[Floats], bare_m: float = np.inf, reach_m: float = np.inf
+) -> list[Solid | None]:
     """Gives each voxel to the nearest of some bodies, each (capsules, 2, 4).
 
     A voxel that is farther than `bare_m` from all goes to every body within reach, since it may be a limb that one
-    of them has lost.
+    of them has lost. One that is farther than `reach_m` goes to none.
     """
     voxels = voxels_of(solid.runs)
     points = voxels * np.float32(solid.voxel_size_m)
     gaps = np.array([nearest_capsules(points, capsules)[2] for capsules in bodies])
     least = gaps.min(0)
-    owned = (gaps == least) | ((least > bare_m) & (gaps < TRACKS.limb_m))
+    owned = ((gaps == least) & (least < reach_m)) | ((least > bare_m) & (gaps < TRACKS.limb_m))
     return [Solid.largest_of(voxels[own], solid.voxel_size_m) for own in owned]
 
 

@@ -12,8 +12,13 @@ from ...config.camera import Camera, Floats
 from ...kernels.body.solid import Solid
 from ...kernels.hull.rig import Rig
 from ...protocol.messages import Person
+from ..keypoints.association import Match, associate
+from ..keypoints.options import ASSOCIATION
+from ..keypoints.rays import detections_of
 from ..observation import Follower, Frame, Observation
-from .options import IDENTITY, TRACKS
+from ..vectors import length
+from .options import IDENTITY, SIGHTED, TRACKS
+from .sighted import share_among, stand_in, stick_figure
 from .splitting import could_be_person, divide, upright_people, without_ghosts
 
 
@@ -27,6 +32,8 @@ class _Track:
     """When it was last shown not to be a ghost."""
     volume_m3: float = 0.0
     height_m: float = 0.0
+    match: Match | None = None
+    """Their keypoints in the latest frame."""
 
     def see(self, solid: Solid, time: float) -> None:
         self.solid, self.seen = solid, time
@@ -47,22 +54,32 @@ class _Track:
 class Crowd:
     """Runs a follower for each person."""
 
-    def __init__(self, cameras: Sequence[Camera], new_follower: Callable[[], Follower], threads: int = 1) -> None:
+    def __init__(
+        self, cameras: Sequence[Camera], new_follower: Callable[[], Follower], threads: int = 1, needs_hull: bool = True
+    ) -> None:
+        """Without `needs_hull`, somebody who has only keypoints is followed too."""
         self._pool = ThreadPoolExecutor(threads, "person") if threads > 1 else None
         self._rig, self._new_follower = Rig(cameras), new_follower
         self._rig.prepare()
         self._present: list[_Track] = []
         self._gone: list[_Track] = []
-        self._next_id = 0
+        self._next_id, self._needs_hull = 0, needs_hull
+        self._time = 0.0
+        self._unsighted_since = math.inf
 
     def estimate(self, frame: Frame) -> list[Person]:
-        found, strangers = self._share_out(frame.solids)
-        found, strangers = self._without_ghosts(found, strangers, frame)
+        if len(frame.keypoints) >= 2:
+            found, strangers, matches = self._share_by_keypoints(frame)
+        else:
+            (found, strangers), matches = self._without_ghosts(*self._share_out(frame.solids), frame), {}
+        self._time = frame.time
         self._gone = [*self._gone, *(track for track in self._present if track.id not in found)][-IDENTITY.remembered :]
         self._present = [track for track in self._present if track.id in found]
         for track in self._present:
             track.see(found[track.id], frame.time)
         self._present = sorted(self._present + self._welcome(strangers, frame.time), key=lambda track: track.id)
+        for track in self._present:
+            track.match = matches.get(track.solid)
 
         bodies = [track.capsules for track in self._present] if len(self._present) > 1 else []
         scene = cache(lambda: self._rig.scene(frame.masks))
@@ -70,7 +87,16 @@ class Crowd:
         def follow(index: int) -> Person:
             track = self._present[index]
             others = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
-            observation = Observation(frame.time, track.solid, self._rig, frame.masks, scene, others, frame.with_tree)
+            observation = Observation(
+                frame.time,
+                track.solid,
+                self._rig,
+                frame.masks,
+                scene,
+                others,
+                frame.with_tree,
+                track.match and track.match.sighting,
+            )
             person = track.follower.follow(observation)
             person.id = track.id
             return person
@@ -103,6 +129,56 @@ class Crowd:
                 found[tracks[0].id] = parts.pop()
             strangers += filter(could_be_person, parts)
         return found, strangers
+
+    def _share_by_keypoints(self, frame: Frame) -> tuple[dict[int, Solid], list[Solid], dict[Solid, Match]]:
+        """As `_share_out` and `_without_ghosts`, and each hull's keypoints."""
+        followed, newcomers = self._match(frame)
+        owners = [(track, followed.get(track.id)) for track in self._present] + [(None, new) for new in newcomers]
+        bodies = [_extent(track, match) for track, match in owners]
+        parts, unclaimed = share_among(frame.solids, bodies)
+        found, strangers, matches = {}, [], {}
+        for (track, match), part in zip(owners, parts, strict=True):
+            solid = part if part and could_be_person(part) else None
+            if (
+                match
+                and not solid
+                and not self._needs_hull
+                and (track or len(match.sighting) >= ASSOCIATION.sure_views)
+            ):
+                solid = stand_in(stick_figure(match.sighting))
+            if solid and match:
+                matches[solid] = match
+            if solid and track:
+                found[track.id] = solid
+            elif solid:
+                strangers.append(solid)
+
+        # Those whom the network does not see must not be ghosts, and must outlast what is only furniture.
+        unsighted = [person for solid in unclaimed for person in upright_people(solid) if could_be_person(person)]
+        carved = [part for part in parts if part and (part in matches or part in found.values())]
+        suspects = unsighted + [solid for solid in found.values() if solid not in matches]
+        real = without_ghosts(carved + unsighted, suspects, self._rig, frame.masks)
+        unsighted = [solid for solid in unsighted if solid in real]
+        self._unsighted_since = min(self._unsighted_since, frame.time) if unsighted else math.inf
+        if frame.time - self._unsighted_since > SIGHTED.probation_s:
+            strangers += unsighted
+        return {id_: solid for id_, solid in found.items() if solid in matches or solid in real}, strangers, matches
+
+    def _match(self, frame: Frame) -> tuple[dict[int, Match], list[Match]]:
+        """The followed people's keypoints, by id, and those of nobody known."""
+        self._rig.meet(frame.masks)
+        expected = {track.id: track.match.midline for track in self._present if track.match}
+        detections = detections_of(self._rig.cameras, frame.keypoints)
+        followed, others = associate(detections, expected, frame.time - self._time)
+        newcomers = []
+        for match in others:
+            hips, waiting = match.midline[2], [track for track in self._present if track.id not in followed]
+            gap_m, id_ = min(((length(hips - t.solid.centroid.xyz), t.id) for t in waiting), default=(math.inf, 0))
+            if gap_m < SIGHTED.same_person_m:
+                followed[id_] = match
+            else:
+                newcomers.append(match)
+        return followed, newcomers
 
     def _without_ghosts(
         self, found: dict[int, Solid], strangers: list[Solid], frame: Frame
@@ -142,6 +218,12 @@ class Crowd:
             known[index].checked = time
             known[index].see(solid, time)
         return list(known.values())
+
+
+def _extent(track: _Track | None, match: Match | None) -> Floats:
+    """Capsules (n, 2, 4) that hold a person who is followed, or seen by the network, or both."""
+    last = track and (track.follower.capsules if match else track.capsules)
+    return np.concatenate([part for part in (last, match and stick_figure(match.sighting)) if part is not None])
 
 
 def _gap(a: Solid, b: Solid) -> float:

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Fit
+from ...kernels.body.articulated import Fit, nearest_capsules
 from .. import body
+from ..keypoints.anatomy import MIXES, TO_POINTS
+from ..keypoints.rays import Sighting
 from ..parts import anatomy
-from .options import CONFIDENCE
+from .options import CONFIDENCE, RISK
 
 _POSE = body.SHAPE.start
 _LOOSELY = CONFIDENCE.pose_precision * np.eye(_POSE)
@@ -15,6 +17,11 @@ _BONES_AT = [(bone, str(body.BONES[body.BONE_INDEX[bone]].parent)) for bone, _, 
 _CAPSULES_AT = np.array([[capsule.bone in bones for capsule in body.CAPSULES] for bones in _BONES_AT], float)
 _CAPSULES_AT /= _CAPSULES_AT.sum(1, keepdims=True)
 _PARTS_AT = anatomy.CENTRES.T / anatomy.CENTRES.T.sum(1, keepdims=True)
+_KEYPOINTS_AT = np.abs(TO_POINTS) / np.abs(TO_POINTS).sum(1, keepdims=True)
+_KINDS = [name.rpartition("_")[2] for name in body.POINTS]
+_OWN_RISK = np.array([{"hand": RISK.hand, "wrist": RISK.wrist, "foot": RISK.foot}.get(kind, 0) for kind in _KINDS])
+_CAN_TOUCH = np.isin(_KINDS, ("hand", "wrist"))
+_TOUCHED = body.capsules_of("pelvis", "spine", "chest", "left_thigh", "right_thigh")
 
 
 def joint_confidences(state: Floats, fit: Fit, doubts: Floats) -> Floats:
@@ -30,3 +37,22 @@ def joint_confidences(state: Floats, fit: Fit, doubts: Floats) -> Floats:
         + (CONFIDENCE.doubt_m * _PARTS_AT @ doubts) ** 2
     )
     return 1 / (1 + squares / CONFIDENCE.half_trusted_m**2)
+
+
+def sighted_confidences(state: Floats, fit: Fit, sighting: Sighting, speeds: Floats) -> Floats:
+    """The same where the network sees the person. `speeds` are the points', in metres a second."""
+    markers = body.LINKAGE.pose(state)[0]
+    points, capsules = markers[body.FIRST_POINT :, :3], markers[: body.FIRST_POINT].reshape(-1, 2, 4)
+    inliers, weights = _KEYPOINTS_AT @ sighting.inliers(MIXES @ markers[:, :3]), _KEYPOINTS_AT @ sighting.weights.sum(0)
+    gaps = np.maximum(nearest_capsules(points, capsules[_TOUCHED])[2], 0)
+    log_odds = (
+        RISK.base
+        + _OWN_RISK
+        + RISK.misfit * _CAPSULES_AT @ fit.capsule_costs
+        + RISK.distance * np.log(np.linalg.norm(points - sighting.points[0], axis=1) + RISK.least_distance_m)
+        + RISK.inliers * np.minimum(inliers, RISK.most_inliers)
+        + RISK.inlier_share * inliers / (weights + RISK.unseen_weight)
+        + RISK.touching * _CAN_TOUCH * np.exp(-gaps / RISK.touching_m)
+        + RISK.speed * np.minimum(speeds, RISK.fastest_m_s)
+    )
+    return 1 / (1 + np.exp(log_odds) * (1 - RISK.half_trusted) / RISK.half_trusted)

@@ -12,14 +12,14 @@ from ..fitting import fit_targets
 from ..observation import Observation
 from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier
-from ..parts.descriptors import Cloud, scale_of
 from ..parts.estimator import targets_of
 from ..postures import shipped_postures
 from ..reporting import capsules_at, person_of
 from . import hypotheses
-from .confidence import joint_confidences
+from .confidence import joint_confidences, sighted_confidences
+from .detectors import Detector, KeypointDetector, agreed_sighting, choose_detector
 from .objective import Hypothesis, Objective
-from .options import CHALLENGE, CHOICE, SEARCH, TRACKING
+from .options import CHALLENGE, CHOICE, KEYPOINTS, SEARCH, TRACKING
 from .sizing import Size
 
 _IS_TIP = [name.endswith(("hand", "foot")) for name in anatomy.PARTS]
@@ -50,15 +50,17 @@ class FusedEstimator:
     def follow(self, observation: Observation) -> Person:
         elapsed, self._time, self._frame = max(observation.time - self._time, 1e-3), observation.time, self._frame + 1
         before = self._state if elapsed < TRACKING.longest_gap_s else None
-        scale = scale_of(observation.solid) if before is None else 1 + float(before[body.SHAPE.start])
-        objective = Objective(observation, scale, self._size.prior, not self._size.settled)
+        sighting = agreed_sighting(observation, before)
+        detector = choose_detector(self._classifier, observation, sighting)
+        scale = detector.scale() if before is None else 1 + float(before[body.SHAPE.start])
+        objective = Objective(observation, sighting, scale, self._size.prior, not self._size.settled)
 
         tracked = None if before is None else self._track(before, elapsed, objective)
-        best = tracked and self._choose(self._challenge(tracked, objective, observation), tracked)
-        best = self._choose(self._search(best, objective, observation), best)
+        best = tracked and self._choose(self._challenge(tracked, objective, detector, observation), tracked)
+        best = self._choose(self._search(best, objective, detector, observation), best)
 
         self._remember(best, tracked, before, elapsed)
-        return self._report(best)
+        return self._report(best, detector, before, elapsed)
 
     def _track(self, before: Floats, elapsed: float, objective: Objective) -> Hypothesis:
         """Fits the last pose, moved on by its velocity."""
@@ -66,12 +68,13 @@ class FusedEstimator:
         predicted = before + TRACKING.momentum * self._velocity * elapsed
         return objective.fit(predicted, replace(TRACKING.schedule, stiffness=stiffness))
 
-    def _challenge(self, tracked: Hypothesis, objective: Objective, observation: Observation) -> list[_Entry]:
+    def _challenge(
+        self, tracked: Hypothesis, objective: Objective, detector: Detector, observation: Observation
+    ) -> list[_Entry]:
         """The tracked body, and the same with the limbs moved that the detectors have elsewhere; or nothing."""
-        if not self._challenge_is_due(tracked):
+        if not self._challenge_is_due(tracked, detector.every):
             return []
-        cloud, frame = Cloud.of(observation.solid), hypotheses.frame_of(tracked.state)
-        centres = self._classifier.centres(cloud, frame, most=CHALLENGE.places)
+        centres = detector.centres(tracked.state, quickly=True)
         self._doubts = hypotheses.disagreement(tracked.state, centres)
         proposals = [targets_of(centres)] if self._doubts.max() > CHALLENGE.proposing_doubt else []
         if (loose := hypotheses.loose_end(tracked.state, observation.solid)) is not None:
@@ -83,17 +86,19 @@ class FusedEstimator:
         field = [tracked, *(objective.fit_towards(targets, tracked.state) for targets in proposals)]
         return [_Entry(each, centres, penalty * hypotheses.leap(tracked.state, each.state)) for each in field]
 
-    def _challenge_is_due(self, tracked: Hypothesis) -> bool:
+    def _challenge_is_due(self, tracked: Hypothesis, every: int) -> bool:
         worried = (
             tracked.misfit > CHALLENGE.worrying_ratio * self._usual + CHALLENGE.worrying_margin
             or self._doubts.max() > CHALLENGE.worrying_doubt
         )
-        wait = min(1 + self._persisting // CHALLENGE.patience, CHALLENGE.longest_wait) if worried else CHALLENGE.every
+        wait = min(1 + self._persisting // CHALLENGE.patience, CHALLENGE.longest_wait) if worried else every
         due = self._unchallenged + 1 >= wait
         self._unchallenged = 0 if due else self._unchallenged + 1
         return due
 
-    def _search(self, incumbent: Hypothesis | None, objective: Objective, observation: Observation) -> list[_Entry]:
+    def _search(
+        self, incumbent: Hypothesis | None, objective: Objective, detector: Detector, observation: Observation
+    ) -> list[_Entry]:
         """Fresh bodies facing each way, the incumbent with its limbs swapped, and itself; or nothing."""
         cut = min(SEARCH.restart_ratio * self._usual + SEARCH.restart_margin, CHOICE.lost_misfit)
         if incumbent is None or incumbent.misfit > cut:
@@ -101,19 +106,14 @@ class FusedEstimator:
         every = SEARCH.every_alone if observation.others is None else SEARCH.every_in_company
         if observation.time - self._started >= SEARCH.starting_s and self._frame % every:
             return []
-        cloud, thorough = Cloud.of(observation.solid), self._started == observation.time
         shape = None if self._state is None else self._size.shape
         schedule = replace(SEARCH.schedule, steps=SEARCH.first_steps) if shape is None else SEARCH.schedule
         field = []
-        for frame in hypotheses.all_frames(self._classifier, cloud, thorough):
-            centres = self._classifier.centres(cloud, frame)
-            targets = targets_of(centres)
-            if thorough:
-                targets = hypotheses.with_extremities(targets, observation.solid)
+        for targets, centres in detector.fresh(thorough=self._started == observation.time):
             start = fit_targets(anatomy.MIXES, targets, shipped_postures(), shape).parameters
             field.append((objective.fit(start, schedule, targets), centres))
         if incumbent:
-            centres = self._classifier.centres(cloud, hypotheses.frame_of(incumbent.state))
+            centres = detector.centres(incumbent.state)
             for parts in (hypotheses.LOWER_LEG, hypotheses.LOWER_ARM):
                 swapped = hypotheses.swapped(incumbent.state, *parts)
                 field.append((objective.fit_towards(swapped, incumbent.state), centres))
@@ -149,10 +149,15 @@ class FusedEstimator:
             state = np.r_[best.state[_POSE], self._size.shape]
         self._state, self.capsules = state, capsules_at(state) if best.misfit < CHOICE.lost_misfit else None
 
-    def _report(self, best: Hypothesis) -> Person:
+    def _report(self, best: Hypothesis, detector: Detector, before: Floats | None, elapsed: float) -> Person:
         assert self._state is not None
-        confidences = joint_confidences(self._state, best.fit, self._doubts)
         fits = best.misfit < CHOICE.lost_misfit and best.fit.point_cost < CHOICE.mostly_bare
+        if isinstance(detector, KeypointDetector):
+            speeds = hypotheses.moves(self._state if before is None else before, self._state) / elapsed
+            confidences = sighted_confidences(self._state, best.fit, detector.sighting, speeds)
+            fits |= best.fit.ray_cost < KEYPOINTS.lost_cost
+        else:
+            confidences = joint_confidences(self._state, best.fit, self._doubts)
         overall = float(np.sqrt(confidences.mean() * confidences.min()))
         person = person_of(self._state, overall, None if fits else "no body fits the silhouettes")
         person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))

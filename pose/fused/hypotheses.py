@@ -94,10 +94,15 @@ def swapped(state: Floats, *parts: str) -> Floats:
     return np.c_[centres[order], np.full(len(order), SEARCH.swap_weight)]
 
 
+def moves(state: Floats, other: Floats) -> Floats:
+    """How far each point is from its place in another body."""
+    before, after = body.LINKAGE.pose(np.array([state, other]))[0][:, body.FIRST_POINT :, :3]
+    return np.linalg.norm(after - before, axis=1)
+
+
 def leap(state: Floats, hypothesis: Floats) -> float:
     """0 to 1: how far the hypothesis has moved the point that it moves most, where 1 is farther than a frame allows."""
-    before, after = body.LINKAGE.pose(np.array([state, hypothesis]))[0][:, body.FIRST_POINT :, :3]
-    return min(float(((after - before) ** 2).sum(1).max()) / CHOICE.leap_m**2, 1.0)
+    return min(float(moves(state, hypothesis).max() / CHOICE.leap_m) ** 2, 1.0)
 
 
 def disagreement(state: Floats, centres: Centres) -> Floats:

@@ -8,10 +8,11 @@ from ...config.camera import Floats
 from ...kernels.body.articulated import Evidence, Fit, Prior, trace_outlines
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
+from ..keypoints.rays import Sighting
 from ..observation import Observation
 from ..parts import anatomy
 from ..postures import shipped_postures
-from .options import CHALLENGE, OBJECTIVE, Schedule
+from .options import CHALLENGE, KEYPOINTS, OBJECTIVE, Schedule
 
 
 class Hypothesis(NamedTuple):
@@ -20,17 +21,24 @@ class Hypothesis(NamedTuple):
     misfit: float
     """How badly it explains the silhouettes and the hull."""
     cost: float
-    """That, and how unlikely a posture it is."""
+    """That, how unlikely a posture it is, and how far it is from the keypoints."""
 
 
 class Objective:
     """One person's evidence in one frame."""
 
-    def __init__(self, observation: Observation, scale: float, shape: Prior, sizing: bool) -> None:
+    def __init__(
+        self, observation: Observation, sighting: Sighting | None, scale: float, shape: Prior, sizing: bool
+    ) -> None:
         """`shape` is a prior on the SHAPE alone, which moves only while `sizing`."""
         self.cells, self._shape, self._sizing = observation.solid.cells(OBJECTIVE.cell_m * scale)[0], shape, sizing
         near = np.empty((len(self.cells[::3]), 4), np.float32)
         near[:, :3], near[:, 3] = self.cells[::3], OBJECTIVE.outline_reach_m * scale
+        self._rays = sighting.rays(KEYPOINTS.weight / scale**2, KEYPOINTS.scale_m * scale) if sighting else None
+        if sighting:  # The hull lacks whatever any view has hidden.
+            points, support = sighting.points
+            seen = anatomy.CENTRES[np.where(anatomy.CENTRES != 0, support, 1).min(1) > KEYPOINTS.least_support] @ points
+            near = np.r_[near, np.c_[seen, np.full(len(seen), OBJECTIVE.outline_reach_m * scale)]]
         even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
         spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
         self._outlines = trace_outlines(observation.scene(), near, observation.others, spacing_m)
@@ -48,12 +56,13 @@ class Objective:
             point_weight=OBJECTIVE.cell_weight,
             outlines=self._outlines,
             outline_weight=self._weight,
+            rays=self._rays,
         )
         scales, free = (schedule.widest_m, OBJECTIVE.finest_m), None if self._sizing else body.SHAPE.start
         fit = body.LINKAGE.fit(start, prior, evidence, schedule.steps, scales, free)
         misfit = fit.outline_cost + fit.stray_cost + OBJECTIVE.bare_hull_cost * fit.point_cost
         unlikely = OBJECTIVE.posture_cost * postures.nearest(fit.parameters[body.POSTURE])[1]
-        unlikely += OBJECTIVE.collision_cost * fit.collision_cost
+        unlikely += OBJECTIVE.collision_cost * fit.collision_cost + KEYPOINTS.cost * fit.ray_cost
         return Hypothesis(wrapped(fit.parameters), fit, misfit, misfit + unlikely)
 
     def fit_towards(self, targets: Floats, state: Floats) -> Hypothesis:

@@ -164,6 +164,26 @@ class ChoiceOptions:
 
 
 @dataclass(frozen=True)
+class KeypointOptions:
+    """Where the network has seen the person."""
+
+    weight: float = 1.0
+    """The share of a ray's own precision that it gets. Outlines outweigh it wherever they show a limb."""
+    scale_m: float = 0.04
+    """Of Cauchy's loss on a ray; scaled."""
+    cost: float = 0.2
+    """What missing every ray adds to a hypothesis's cost."""
+    least_support: float = 0.15
+    """The keypoints' mean support from which they take the part classifier's place."""
+    lost_cost: float = 0.55
+    """A body that misses the rays by less is valid, however spoilt the outlines are."""
+    least_target_weight: float = 10
+    """Of a keypoint without support, in a fresh body."""
+    scales: tuple[float, float] = (0.4, 1.3)
+    """The least and the greatest size that keypoints are believed to show, over an adult's."""
+
+
+@dataclass(frozen=True)
 class SizingOptions:
     settling_s: float = 3.0
     """Of good fits, after which lengths and girths hold still."""
@@ -194,5 +214,38 @@ class ConfidenceOptions:
     """The error of a point whose parts the classifier wholly disputes."""
 
 
+@dataclass(frozen=True)
+class RiskOptions:
+    """With keypoints: the log-odds that a point is over 100 mm out, as a sum of these terms.
+
+    They are a logistic regression on seven colour films of the training motions, with props, furniture and company.
+    """
+
+    base: float = -1.35
+    misfit: float = 10.1
+    """Times the outline cost of the capsules on either side."""
+    distance: float = 0.71
+    least_distance_m: float = 0.02
+    """Times the logarithm of its distance from the triangulated point, plus that."""
+    inliers: float = -1.83
+    most_inliers: float = 4
+    """Times the weight of the rays that pass near it, up to that."""
+    inlier_share: float = -1.15
+    unseen_weight: float = 0.3
+    """Times their share of all its rays' weight, plus that."""
+    touching: float = 0.28
+    touching_m: float = 0.06
+    """For a hand or wrist on the trunk or a thigh; it falls by e with each `touching_m` of distance."""
+    speed: float = 0.093
+    fastest_m_s: float = 9
+    """Times its speed, up to that."""
+    hand: float = 1.39
+    wrist: float = 0.59
+    foot: float = 0.58
+    half_trusted: float = 0.09
+    """The risk at which a confidence is a half. It is about that of a half without keypoints."""
+
+
+RISK = RiskOptions()
 OBJECTIVE, TRACKING, CHALLENGE, SEARCH = ObjectiveOptions(), TrackingOptions(), ChallengeOptions(), SearchOptions()
-CHOICE, SIZING, CONFIDENCE = ChoiceOptions(), SizingOptions(), ConfidenceOptions()
+CHOICE, KEYPOINTS, SIZING, CONFIDENCE = ChoiceOptions(), KeypointOptions(), SizingOptions(), ConfidenceOptions()

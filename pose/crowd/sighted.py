@@ -1,0 +1,57 @@
+"""Shares a hull out among people whom the network has seen. What is near none of them is nobody's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.solid import Solid
+from .. import body
+from ..keypoints.rays import Sighting
+from .options import SIGHTED, TRACKS
+from .splitting import divide
+
+_STICKS = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
+_IS_TRUNK = np.array([stick == ("pelvis", "neck") for stick in body.STICKS])
+
+
+def stick_figure(sighting: Sighting) -> Floats:
+    """Capsules (n, 2, 4) on the trunk, and on the other bones whose ends are seen well."""
+    points, support = sighting.points
+    radii = np.where(_IS_TRUNK, SIGHTED.trunk_radius_m, SIGHTED.limb_radius_m)
+    capsules = np.concatenate([points[_STICKS], radii[:, None, None].repeat(2, 1)], axis=2)
+    return capsules[_IS_TRUNK | (support[_STICKS].min(1) > SIGHTED.least_support)]
+
+
+def share_among(solids: Sequence[Solid], bodies: Sequence[Floats]) -> tuple[list[Solid | None], list[Solid]]:
+    """The largest piece of hull of each body (capsules, 2, 4), and the solids that none of them touches."""
+    pieces: list[list[Solid]] = [[] for _ in bodies]
+    unclaimed = []
+    for solid in solids:
+        cells, volumes = solid.cells(SIGHTED.cell_m)
+        gaps = np.reshape([nearest_capsules(cells, capsules)[2] for capsules in bodies], (len(bodies), len(cells)))
+        owners = np.flatnonzero((gaps < 0) @ volumes > SIGHTED.least_claim_m3).tolist()
+        if not owners:
+            unclaimed.append(solid)
+            continue
+        whole = len(owners) == 1 and gaps[owners[0]].max() < TRACKS.limb_m
+        parts = [solid] if whole else divide(solid, [bodies[owner] for owner in owners], reach_m=SIGHTED.reach_m)
+        for owner, part in zip(owners, parts, strict=True):
+            pieces[owner] += [part] if part else []
+    return [max(own, key=lambda piece: piece.volume_m3, default=None) for own in pieces], unclaimed
+
+
+def stand_in(capsules: Floats) -> Solid | None:
+    """A coarse solid for somebody who has no hull, because a view has them hidden or has not found them."""
+    side_m, trunk = SIGHTED.stand_in_voxel_m, capsules[0, :, :3].mean(0)
+    reach = round(SIGHTED.stand_in_reach_m / side_m)
+    ends = np.clip(np.rint((capsules[..., :3].reshape(-1, 3) - trunk) / side_m), -reach, reach) + np.rint(
+        trunk / side_m
+    )
+    if np.abs(ends).max() > np.iinfo(np.int16).max / 2:
+        return None
+    margin = SIGHTED.trunk_radius_m // side_m + 1
+    low, high = (ends.min(0) - margin).astype(int), (ends.max(0) + margin).astype(int)
+    voxels = np.indices(high - low + 1).reshape(3, -1).T + low
+    return Solid.largest_of(voxels[nearest_capsules(voxels * side_m, capsules)[2] < 0].astype(np.int16), side_m)

@@ -1,0 +1,94 @@
+"""What says where a person's parts are without an earlier pose: their keypoints, or else the part classifier."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...config.camera import Floats
+from .. import body
+from ..keypoints.rays import Sighting, keypoints_at
+from ..observation import Observation
+from ..parts import anatomy
+from ..parts.classifier import Centres, Classifier
+from ..parts.descriptors import Cloud, scale_of
+from ..parts.estimator import targets_of
+from . import hypotheses
+from .options import CHALLENGE, KEYPOINTS
+
+_BONES = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
+
+
+def _lengths(points: Floats) -> Floats:
+    return np.linalg.norm(points[_BONES[:, 0]] - points[_BONES[:, 1]], axis=1)
+
+
+_ADULT_LENGTHS = _lengths(np.array(list(body.posed(np.zeros(body.SIZE)).points.values())))
+
+
+class HullDetector:
+    every = CHALLENGE.every
+
+    def __init__(self, classifier: Classifier, observation: Observation) -> None:
+        self._classifier, self._solid = classifier, observation.solid
+
+    @cached_property
+    def _cloud(self) -> Cloud:
+        return Cloud.of(self._solid)
+
+    def scale(self) -> float:
+        """The person's size over an adult's."""
+        return scale_of(self._solid)
+
+    def centres(self, state: Floats, quickly: bool = False) -> Centres:
+        """If the person faces as this body does."""
+        frame = hypotheses.frame_of(state)
+        if quickly:
+            return self._classifier.centres(self._cloud, frame, most=CHALLENGE.places)
+        return self._classifier.centres(self._cloud, frame)
+
+    def fresh(self, thorough: bool) -> list[tuple[Floats, Centres]]:
+        """Targets for each way that the person may face."""
+        found = []
+        for frame in hypotheses.all_frames(self._classifier, self._cloud, thorough):
+            centres = self._classifier.centres(self._cloud, frame)
+            targets = targets_of(centres)
+            found.append((hypotheses.with_extremities(targets, self._solid) if thorough else targets, centres))
+        return found
+
+
+class KeypointDetector:
+    """It costs next to nothing, and is not misled by bags, chairs or other people."""
+
+    every = 1
+
+    def __init__(self, sighting: Sighting) -> None:
+        self.sighting = sighting
+        self._points, self._support = sighting.points
+        support = np.where(anatomy.CENTRES != 0, self._support, 1).min(1)
+        self._centres = Centres(anatomy.CENTRES @ self._points, support, certainty=1.0)
+
+    def scale(self) -> float:
+        weights = self._support[_BONES].min(1) + 1e-6
+        return float(np.clip(weights @ _lengths(self._points) / (weights @ _ADULT_LENGTHS), *KEYPOINTS.scales))
+
+    def centres(self, state: Floats, quickly: bool = False) -> Centres:
+        return self._centres
+
+    def fresh(self, thorough: bool) -> list[tuple[Floats, Centres]]:
+        targets = targets_of(self._centres)
+        targets[:, 3] += KEYPOINTS.least_target_weight
+        return [(targets, self._centres)]
+
+
+Detector = HullDetector | KeypointDetector
+
+
+def agreed_sighting(observation: Observation, before: Floats | None) -> Sighting | None:
+    sighting = observation.sighting
+    return sighting and sighting.with_sides_agreed(None if before is None else keypoints_at(before))
+
+
+def choose_detector(classifier: Classifier, observation: Observation, sighting: Sighting | None) -> Detector:
+    if sighting and sighting.triangulated[1].mean() >= KEYPOINTS.least_support:
+        return KeypointDetector(sighting)
+    return HullDetector(classifier, observation)

@@ -1,0 +1,146 @@
+"""Keypoints as rays in the world, and the places where one person's rays meet."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ...config.camera import Camera, Floats
+from ...kernels.body.articulated import Rays
+from ...protocol.messages import KEYPOINTS
+from .. import body
+from . import anatomy
+from .options import TRIANGULATION
+
+
+class Detection(NamedTuple):
+    """One person in one view."""
+
+    camera: str
+    origin: Floats
+    directions: Floats
+    """(keypoints, 3), of unit length."""
+    weights: Floats
+    """(keypoints,): 0 to 1."""
+
+
+def landmarks_of(keypoints: bytes) -> Floats:
+    """(people, landmarks, 4), from a silhouette message."""
+    return np.frombuffer(keypoints, "<f4").reshape(-1, KEYPOINTS, 4).astype(float)
+
+
+def detections_of(cameras: Mapping[str, Camera], keypoints: Mapping[str, bytes]) -> list[Detection]:
+    found = []
+    for name, data in keypoints.items():
+        camera, values = cameras[name], anatomy.FROM_LANDMARKS @ landmarks_of(data)
+        ideal = camera.undistort(values[..., :2])
+        directions = unit(np.concatenate([ideal, np.ones_like(ideal[..., :1])], -1) @ camera.rotation)
+        weights = np.clip(values[..., 3] ** 2, TRIANGULATION.least_weight, 1)
+        found += [Detection(name, camera.centre, *own) for own in zip(directions, weights, strict=True)]
+    return found
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / (np.sqrt(np.einsum("...i,...i->...", vectors, vectors))[..., None] + 1e-12)
+
+
+def misses(points: Floats, origins: Floats, directions: Floats) -> Floats:
+    """The distance of each point from its ray. All three are (..., 3), and broadcast."""
+    steps = points - origins
+    along = np.maximum(np.einsum("...i,...i->...", steps, directions), 0)
+    return np.sqrt(np.maximum(np.einsum("...i,...i->...", steps, steps) - along**2, 0))
+
+
+def gaps(origins: Floats, first: Floats, second: Floats) -> Floats:
+    """(n, n, points): between each view's rays in `first` and each view's in `second`, both (n, points, 3)."""
+    normals = unit(np.cross(first[:, None], second[None]))
+    return np.abs(np.einsum("abki,abi->abk", normals, origins[:, None] - origins))
+
+
+def triangulate(origins: Floats, directions: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Where rays (views, points, 3) meet under Cauchy's loss, and the weight that each keeps."""
+    across = np.eye(3) - directions[..., None] * directions[..., None, :]
+    pulls, kept = np.einsum("vkij,vj->vki", across, origins), weights
+    points = np.zeros(directions.shape[1:])
+    for scale_m in TRIANGULATION.scales_m:
+        matrices = np.einsum("vk,vkij->kij", kept, across) + 1e-9 * np.eye(3)
+        points = np.linalg.solve(matrices, np.einsum("vk,vki->ki", kept, pulls)[..., None])[..., 0]
+        kept = weights / (1 + (misses(points, origins[:, None], directions) / scale_m) ** 2)
+    return points, kept
+
+
+class Sighting:
+    """One person's keypoints in all the views that show them."""
+
+    def __init__(self, origins: Floats, directions: Floats, weights: Floats) -> None:
+        self.origins, self.directions, self.weights = origins, directions, weights
+
+    @classmethod
+    def of(cls, detections: Sequence[Detection]) -> Self:
+        _, *parts = zip(*detections, strict=True)
+        return cls(*map(np.array, parts))
+
+    def __len__(self) -> int:
+        return len(self.origins)
+
+    def with_sides_agreed(self, expected: Floats | None) -> Self:
+        """Swaps left and right in the views that have them against the rest. `expected` (keypoints, 3) breaks ties."""
+        directions, weights, swap = self.directions, self.weights, anatomy.OPPOSITE
+        same, crossed = (
+            _disagreement(gaps(self.origins, directions, other)) for other in (directions, directions[:, swap])
+        )
+        surest = np.maximum(weights, weights[:, swap])
+        together = ((crossed - same) * surest[:, None] * surest) @ anatomy.LIMBS.T
+        together[np.diag_indices(len(self))] = 0
+        leanings = np.zeros((len(self), 2))
+        if expected is not None:
+            same, crossed = (
+                _disagreement(misses(p, self.origins[:, None], directions)) for p in (expected, expected[swap])
+            )
+            leanings = np.clip((crossed - same) @ anatomy.LIMBS.T, -1, 1)
+        for limb, members in enumerate(anatomy.LIMBS):
+            swapped = (_best_signs(together[..., limb], leanings[:, limb]) < 0)[:, None] & members
+            directions = np.where(swapped[..., None], directions[:, swap], directions)
+            weights = np.where(swapped, weights[:, swap], weights)
+        return type(self)(self.origins, directions, weights)
+
+    @cached_property
+    def triangulated(self) -> tuple[Floats, Floats]:
+        """The keypoints (keypoints, 3), and each one's support, from 0 to 1."""
+        points, kept = triangulate(self.origins, self.directions, self.weights)
+        return points, np.minimum((kept.sum(0) - kept.max(0)) / (TRIANGULATION.full_support - 1), 1)
+
+    @cached_property
+    def points(self) -> tuple[Floats, Floats]:
+        """The same for the body's points."""
+        keypoints, support = self.triangulated
+        return anatomy.TO_POINTS @ keypoints, np.where(anatomy.TO_POINTS != 0, support, 1).min(1)
+
+    def inliers(self, keypoints: Floats) -> Floats:
+        """For each of these keypoints, the weight of the rays that pass near it."""
+        return (self.weights * (1 - _disagreement(misses(keypoints, self.origins[:, None], self.directions)))).sum(0)
+
+    def rays(self, weight: float, scale_m: float) -> Rays:
+        """As evidence for a fit."""
+        return Rays(anatomy.MIXES, self.origins, self.directions, weight * self.weights / anatomy.ERRORS_M**2, scale_m)
+
+
+def keypoints_at(state: Floats) -> Floats:
+    return anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+
+
+def _disagreement(distances: Floats) -> Floats:
+    return distances**2 / (distances**2 + TRIANGULATION.near_m**2)
+
+
+def _best_signs(together: Floats, leanings: Floats) -> Floats:
+    """-1 for each view to swap. `together` (views, views) is what two gain by being treated alike."""
+    own = TRIANGULATION.swap_cost + TRIANGULATION.body_say * leanings
+    signs = np.ones(len(own))
+    for _ in own:
+        margins = signs * (together @ signs + own)
+        if margins.min() >= 0:
+            break
+        signs[margins.argmin()] *= -1
+    return signs if signs @ own >= 0 else -signs

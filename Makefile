@@ -7,27 +7,38 @@ COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
 NATIVE := CMakeLists.txt $(wildcard kernels/*/*.[ch]pp)
 # A file stays on one worker, so its fixtures are made, and the stand-in driver is built, only once.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
+# The network's models come out of Google's wheel, which is never installed, so one platform's serves for all.
+MODELS := .cache/models
+WHEEL := --no-deps --only-binary :all: --python-version 3.11 --platform manylinux_2_28_x86_64 mediapipe==0.10.21
 
-.PHONY: demo test test-slow benchmark lint
+.PHONY: demo test test-slow benchmark lint models
 
 demo: .venv/installed
 	$(BIN)/hullcap demo
 
-test: .venv/installed-dev
+test: .venv/installed-dev models
 	$(PYTEST) -m 'not slow'
 
 test-slow: .venv/installed-dev
 	$(PYTEST) -m slow
 
 # Some cases only: make benchmark CASES="whirl 'fused crane'"
-benchmark: .venv/installed-dev
-	$(BIN)/python -P -m hullcap.lab.bench.accuracy $(CASES)
+benchmark: .venv/installed-dev models
+	HULLCAP_MODELS=$(MODELS) $(BIN)/python -P -m hullcap.lab.bench.accuracy $(CASES)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run --Werror $(wildcard kernels/*/*.[ch]pp kernels/*/*.cu tests/standin/*.[ch]pp)
 	$(BIN)/pyright
+
+models: $(MODELS)/pose_detection.tflite $(MODELS)/pose_landmark_full.tflite
+
+# One pattern with two targets, so that the recipe runs once for both files.
+%/pose_detection.tflite %/pose_landmark_full.tflite: | .venv/installed-dev
+	$(BIN)/python -m pip download --quiet --dest .cache/wheel $(WHEEL)
+	HULLCAP_MODELS=$(MODELS) $(BIN)/hullcap models fetch --from .cache/wheel/mediapipe-0.10.21-*.whl
+	rm -r .cache/wheel
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

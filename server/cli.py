@@ -17,7 +17,7 @@ from .errors import Interrupted, WorkerCrashed
 from .help import Command, grouped
 
 COMMANDS = {
-    "Setting up": ("demo", "doctor", "calibrate", "check", "keys"),
+    "Setting up": ("demo", "doctor", "models", "calibrate", "check", "keys"),
     "Recorded takes": ("replay", "batch", "export"),
     "A live studio": ("serve", "status", "learn", "worker"),
     "Using poses as they come": ("subscribe", "view", "vmc"),

@@ -1,14 +1,36 @@
+import os
 import shutil
+import tempfile
 
 import pytest
 from hypothesis import settings
 
+from hullcap.capture.network.files import FILES, FOLDER_VARIABLE
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
-from support import FRAMES, Run, replay
+from support import FRAMES, MODELS, Run, replay, require
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+_NO_MODELS = tempfile.TemporaryDirectory(prefix="hullcap-no-models-")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Only a test that asks for `models` has them. A fixture could not see to that before those of wider scope."""
+    os.environ[FOLDER_VARIABLE] = str(MODELS) if "models" in item.fixturenames else _NO_MODELS.name
+
+
+def pytest_unconfigure():
+    _NO_MODELS.cleanup()
+
+
+@pytest.fixture(scope="session")
+def models():
+    """The folder of the network's models, which no test may change."""
+    require(all((MODELS / file.name).is_file() for file in FILES), "the network's models: run `make models`")
+    return MODELS
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,7 @@ ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 HULLCAP = Path(sys.executable).with_name("hullcap")
 DATA = ROOT / "tests" / "data"
+MODELS = ROOT / ".cache" / "models"
 ANY_PORT = "tcp://127.0.0.1:*"
 FRAMES = 12
 """Of the `simulated` take."""

@@ -1,7 +1,9 @@
 """The network's two model files: where they are kept, and whether they are the right ones."""
 
+import errno
 import hashlib
 import os
+import stat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,13 +47,23 @@ def models_folder() -> Path:
     from platformdirs import user_cache_path
 
     named = os.environ.get(FOLDER_VARIABLE)
-    return Path(named).expanduser().absolute() if named else user_cache_path("hullcap") / "models"
+    if not named:
+        return user_cache_path("hullcap") / "models"
+    return Path(os.path.expanduser(named)).absolute()  # noqa: PTH111 (Path's raises for an unknown user)
+
+
+def read_model(file: ModelFile, folder: Path) -> bytes:
+    """At most one byte more than it should have. Raises OSError."""
+    path = folder / file.name
+    if not stat.S_ISREG(path.stat().st_mode):  # Opening a pipe would wait for ever.
+        raise OSError(errno.EINVAL, "it is not a plain file")
+    with path.open("rb") as opened:
+        return opened.read(file.size + 1)
 
 
 def fault_of(file: ModelFile, folder: Path) -> str | None:
     try:
-        with (folder / file.name).open("rb") as opened:
-            return file.fault_in(opened.read(file.size + 1))
+        return file.fault_in(read_model(file, folder))
     except OSError as error:
         return str(error.strerror)
 

@@ -105,7 +105,7 @@ class Recorder:
 
     def add(self, moment: Moment) -> None:
         self._pending.append(moment)
-        self._pending_bytes += max((len(view.bits) for view in moment.views.values()), default=0) + 300
+        self._pending_bytes += max(map(_payload_bytes, moment.views.values()), default=0) + 300
         if moment.time + moment.period - self._pending[0].time >= CHUNK_S or self._pending_bytes > MAX_CHUNK_BYTES / 2:
             self.flush()
 
@@ -135,6 +135,10 @@ class Recorder:
             "zstd", self._compressor.compress(raw), index[-1][0], index[0][0], zlib.crc32(raw), len(raw)
         )
         return _serialised(chunk, records.MessageIndex(channel, index))
+
+
+def _payload_bytes(view: Silhouette) -> int:
+    return len(view.bits) + len(view.keypoints or b"")
 
 
 def open_recording(path: Path) -> tuple[Studio, list[Track], bool]:

@@ -10,6 +10,7 @@ from ..kernels.pictures.masks import crop
 from ..protocol.messages import Silhouette
 from .background import Background, create_background
 from .background.adaptive import LEARNING_S
+from .background.stirring import Stirring
 from .clips import Frame, read_clip
 from .listing import list_alone
 from .masks import threshold
@@ -30,6 +31,9 @@ class Segmenter:
             self._matting = Matting(models)
         self._background = self._new_background()
         self._learning_until: float | None = None
+        self._stirring = Stirring()
+        self.stirred: bool | None = None
+        """Whether somebody moved while the background was learned. None unless that was from the stage itself."""
         if feed.background and self._learners():
             self.learn_from(islice(read_clip(list_alone(feed, feed.background, fps), fps, True), MAX_LEARNED_PICTURES))
 
@@ -40,7 +44,7 @@ class Segmenter:
         unlearned = background is not None and background.needs_learning and not background.learned
         return unlearned or self._learning_until is not None
 
-    def learn_from(self, frames: Iterable[Frame]) -> None:
+    def learn_from(self, frames: Iterable[Frame], stirring: Stirring | None = None) -> None:
         problem, learners = "it has no frames", self._learners()
         for frame in frames:
             problem = frame.source
@@ -48,16 +52,20 @@ class Segmenter:
                 self._check_size(frame)
                 for learner in learners:
                     learner.learn(frame.image)
+                if stirring:
+                    stirring.add(frame.image, frame.time)
         if not learners[0].learned:
             raise InputError(f"camera {self._feed.camera.name} has nothing to learn its background from: {problem}")
 
     def learn_from_start(self, frames: Iterable[Frame]) -> None:
         """For a replay without an empty-room clip."""
-        self.learn_from(takewhile(lambda frame: frame.time < LEARNING_S, frames))
+        self.learn_from(takewhile(lambda frame: frame.time < LEARNING_S, frames), self._stirring)
+        self.stirred = self._stirring.shows_somebody()
 
     def learn_again(self) -> None:
         """Forgets the background, and learns it from the next pictures."""
         self._background, self._learning_until = self._new_background(), None
+        self._stirring, self.stirred = Stirring(), None
         if self._matting:
             self._matting.start_again()
 
@@ -67,8 +75,11 @@ class Segmenter:
         camera, mask, keypoints = self._check_size(frame), None, None
         if self._background and self.learning:
             self._background.learn(frame.image)
+            self._stirring.add(frame.image, frame.time)
             until = frame.time + LEARNING_S if self._learning_until is None else self._learning_until
             self._learning_until = until if frame.time < until else None
+            if not self.learning:
+                self.stirred = self._stirring.shows_somebody()
             return None
         if self._matting:
             bits, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)

@@ -9,6 +9,7 @@ from ..config.studio import Studio
 from .clips import read_clip
 from .listing import Pictures, list_alone, list_take
 from .masks import looks_like_mask
+from .network.choice import choose_network
 from .recording import Track, is_recording, open_recording
 
 
@@ -37,6 +38,12 @@ def open_take(path: Path) -> Take:
     return Take(studio, listing.clips, listing.frames, [*studio.notes, *listing.notes])
 
 
+def with_network(take: Take, flag: bool | None, by_default: bool | None = None) -> Take:
+    """As `choose_network`."""
+    studio = choose_network(take.studio, flag, by_default)
+    return replace(take, studio=studio, notes=[*take.notes, *studio.notes[len(take.studio.notes) :]])
+
+
 def _loaded(path: Path) -> Studio:
     """In a bare folder, one camera's first picture tells whether the take is of masks or of colour."""
     studio = load_studio(path)
@@ -46,4 +53,4 @@ def _loaded(path: Path) -> Studio:
     first = next((f.image for f in read_clip(list_alone(feed, feed.source, 30), 30) if f.image is not None), None)
     if first is None or looks_like_mask(first):
         return replace(studio, feeds=tuple(replace(feed, segmenting=None, background=None) for feed in studio.feeds))
-    return replace(studio, notes=(*studio.notes, "the pictures are not masks, so their background is subtracted"))
+    return studio

@@ -15,9 +15,20 @@ from .text import read_text, without_secrets
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SIGNED = BeforeValidator(lambda value: "+" + value if value in ("y", "z") else value)
 _LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
-_Switch = Annotated[bool | None, BeforeValidator(lambda value: None if str(value).lower() == "auto" else value)]
+_ON, _OFF = ("true", "yes", "on", "y", "t", "1"), ("false", "no", "off", "n", "f", "0")
 _Level = Annotated[int, Field(ge=0, le=255)]
 _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
+
+
+def _switched(value: Any) -> bool | None:
+    """The words that YAML 1.1 and pydantic take for true and false, and `auto` for None."""
+    word = str(value).strip().lower()
+    if word not in (*_ON, *_OFF, "auto"):
+        raise ValueError("give true, false or auto")
+    return None if word == "auto" else word in _ON
+
+
+_Switch = Annotated[bool | None, BeforeValidator(_switched)]
 
 
 class _Section(BaseModel):

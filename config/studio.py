@@ -50,6 +50,10 @@ class Feed:
     """The studio file chose its `segmenting`, so the network gives only keypoints."""
 
     @property
+    def network_makes_masks(self) -> bool:
+        return bool(self.network and self.segmenting and not self.own_segmenting)
+
+    @property
     def live(self) -> bool:
         """Whether the source is a device, a stream or a plug-in, and so cannot be replayed."""
         return is_live(self.source)

@@ -9,6 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..capture.network.files import HOW_TO_FETCH, find_models, models_folder
+from ..capture.network.runtime import import_interpreter
+from ..config.errors import InputError
 from ..config.machine import processor
 from ..kernels.backend import Backend
 from ..kernels.cpu import CpuBackend, builds
@@ -27,6 +30,7 @@ def examine(gpus: Sequence[int], tell: Callable[[str], None]) -> bool:
     """False if a GPU disagrees with the processor."""
     tell(f"hullcap {version('hullcap')}")
     tell(f"CPU: {processor()}, using {builds()[0]} (of {', '.join(builds())})")
+    tell(f"person network: {_network()}")
     try:
         for gpu in find_gpus():
             tell(str(gpu))
@@ -37,6 +41,16 @@ def examine(gpus: Sequence[int], tell: Callable[[str], None]) -> bool:
     with closing(cuda):
         tell(f"checking {cuda.name}")
         return _compare(CpuBackend(), cuda, tell)
+
+
+def _network() -> str:
+    try:
+        if not (folder := find_models()):
+            return f"not in use, since its models are not in {models_folder()}; {HOW_TO_FETCH} gets them"
+        import_interpreter()
+    except InputError as error:
+        return f"unusable: {error}"
+    return f"ready, with both models checked in {folder}"
 
 
 def _compare(cpu: Backend, cuda: Backend, tell: Callable[[str], None]) -> bool:

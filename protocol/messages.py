@@ -274,6 +274,8 @@ class WorkerStatus:
     stage_ms: dict[str, float]
     """For each frame, lately."""
     memory_mb: float
+    learns_around_people: bool = False
+    """It is a camera whose masks the network makes, so it needs no empty stage."""
 
 
 @dataclass

@@ -20,12 +20,12 @@ from hullcap.server.runs.exporting import read_poses
 from support import DATA, HULLCAP
 
 _RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-subscribers --record --view"
-_RUN += " --keys --insecure"
+_RUN += " --keys --insecure --network --no-network"
 COMMANDS = {
     "demo": "--animation --frames --estimator",
     "replay": f"{_RUN} --realtime --loop",
     "serve": f"{_RUN} --control --silhouettes --metrics",
-    "batch": "--out --scheduler --workers --estimator --model --voxel --backend",
+    "batch": "--out --scheduler --workers --estimator --model --voxel --backend --network --no-network",
     "subscribe": "--count --timeout --newest-only --tree --keys",
     "bench": "--voxel --frames --soak --only --json",
     "doctor": "--gpus",
@@ -33,11 +33,12 @@ COMMANDS = {
     "learn": "--camera --keys",
     "keys": "--client",
     "calibrate": "--out --board --squares --square",
-    "check": "--out",
-    "export": "--take --rigid",
+    "models fetch": "--from",
+    "check": "--out --network --no-network",
+    "export": "--take --rigid --network --no-network",
     "view": "--port --keys",
     "vmc": "--to --person --keys",
-    "worker camera": "--camera --silhouettes --control --live --replay --loop --keys",
+    "worker camera": "--camera --silhouettes --control --live --replay --loop --keys --network --no-network",
     "worker volume": "--silhouettes --skeletons --voxel --backend --gpus --record --live --replay --keys --insecure",
     "worker pose": "--skeletons --publish --estimator --model --out --wait-for-subscribers --realtime --live --replay "
     "--keys --insecure",

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from ..config.camera import Camera
 from ..pose.body import STICKS
+from ..pose.keypoints.rays import landmarks_of
 from ..protocol.messages import Person, Point
 
 Picture = NDArray[np.uint8]
 
 BACKGROUND, FLOOR, BODY, TEXT = (38, 28, 24), (66, 54, 48), (104, 92, 86), (215, 205, 200)
 _LEFT, _RIGHT, _MIDDLE = (60, 150, 255), (255, 190, 70), (190, 245, 200)
+_KEYPOINT, _LEAST_VISIBILITY = (255, 80, 255), 0.5
 
 
 def _colour(name: str) -> tuple[int, int, int]:
@@ -49,6 +51,13 @@ def draw_people(picture: Picture, camera: Camera, people: Sequence[Person]) -> N
             _draw_line(picture, camera, [points[start], points[end]], _colour(end) if person.valid else FLOOR, width)
         for name, point in person.extremities.items():
             _draw_line(picture, camera, [point, point], _colour(name), 4 * width)
+
+
+def draw_keypoints(picture: Picture, keypoints: bytes) -> None:
+    """Those that the network sees, as magenta dots."""
+    for x, y, _, visibility in landmarks_of(keypoints).reshape(-1, 4).tolist():
+        if visibility >= _LEAST_VISIBILITY:
+            cv2.circle(picture, (round(x), round(y)), max(2, picture.shape[0] // 220), _KEYPOINT, cv2.FILLED)
 
 
 def caption(picture: Picture, text: str) -> None:

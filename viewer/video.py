@@ -14,15 +14,16 @@ from ..config.camera import Camera
 from ..config.errors import InputError
 from ..kernels.pictures.masks import unpack
 from ..protocol.messages import Pose, Silhouette
-from .overlay import BACKGROUND, Picture, caption, draw_people, silhouette_picture
+from .overlay import BACKGROUND, Picture, caption, draw_keypoints, draw_people, silhouette_picture
 
 WIDTH = 1920
 
 
 def backdrop(camera: Camera, view: Silhouette) -> Picture:
-    if isinstance(view, Shot) and view.picture is not None:
-        return view.picture.copy()
-    return silhouette_picture(camera, unpack(view))
+    colours = view.picture if isinstance(view, Shot) else None
+    picture = silhouette_picture(camera, unpack(view)) if colours is None else colours.copy()
+    draw_keypoints(picture, view.keypoints or b"")
+    return picture
 
 
 def tiled(pictures: Sequence[Picture | None], names: Sequence[str], size: tuple[int, int]) -> Picture:

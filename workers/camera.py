@@ -11,6 +11,7 @@ from ..protocol.codec import encode
 from ..protocol.messages import End, Silhouette
 from .context import WorkerContext
 from .jobs import CameraJob
+from .learning import report_stirring
 from .links import Outbox
 from .scheduling import CAMERA_NICENESS, lower_priority
 
@@ -46,6 +47,7 @@ def _read(job: CameraJob, clip: Clip, context: WorkerContext) -> Iterator[bytes]
     colour = feed.segmenting is not None
     if segmenter.learning:
         segmenter.learn_from_start(read_clip(clip, job.fps, colour))
+        report_stirring(segmenter, job, context)
     frames, problem, any_read = read_clip(clip, job.fps, colour), "it is empty", False
     while True:
         with context.timing("read"):

@@ -11,6 +11,11 @@ if TYPE_CHECKING:
     from ..capture.live import Playback
     from ..capture.recording import Track
 
+STIRRED = "stirred"
+"""A camera's gauge, once it has learned its background from the stage: 1 if somebody moved there, else 0."""
+AROUND_PEOPLE = "learns_around_people"
+"""A live camera's gauge: 1 if the network makes its masks."""
+
 
 @dataclass(frozen=True)
 class Wiring:

@@ -9,13 +9,15 @@ from ..capture.live import LiveSource, Playback
 from ..capture.segmenter import Segmenter
 from ..protocol.codec import encode
 from .context import WorkerContext
-from .jobs import CameraJob
+from .jobs import AROUND_PEOPLE, CameraJob
+from .learning import report_stirring
 from .links import WAIT_MS, Outbox
 
 
 def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> NoReturn:
     assert isinstance(job.clip, Playback)
     feed, segmenter = job.feed, Segmenter(job.feed, job.fps)
+    context.gauges[AROUND_PEOPLE] = float(feed.network_makes_masks)
     if job.wiring.control and not feed.live:
         context.briefed.wait(1.0)
     with closing(LiveSource(feed, job.fps, job.clip, context.playing_s)) as source:
@@ -38,6 +40,7 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> NoReturn
                 continue
             with context.timing("silhouette"):
                 view = segmenter.segment(frame)
+            report_stirring(segmenter, job, context)
             context.counts["frames"] += 1
             if view:
                 outbox.send(encode(replace(view, sent=time.monotonic())))

@@ -9,6 +9,7 @@ import numpy as np
 from ...config.camera import Floats
 from ..background.adaptive import Colours
 from .files import DETECTOR, LANDMARKER
+from .runtime import load_model
 
 LANDMARKS = 33
 CROP_SIDE = 256
@@ -76,10 +77,7 @@ def sample(picture: Colours, picture_from_crop: Floats, side: int) -> Any:
 
 class _Model:
     def __init__(self, path: Path) -> None:
-        from ai_edge_litert.interpreter import Interpreter
-
-        self._interpreter: Any = Interpreter(model_path=str(path), num_threads=1)
-        self._interpreter.allocate_tensors()
+        self._interpreter = load_model(path)
         self._input = self._interpreter.get_input_details()[0]["index"]
         self._outputs = {output["name"]: output["index"] for output in self._interpreter.get_output_details()}
 

@@ -68,11 +68,16 @@ def fault_of(file: ModelFile, folder: Path) -> str | None:
         return str(error.strerror)
 
 
+def has_model_files() -> bool:
+    """Good or not."""
+    return any(os.path.lexists(models_folder() / file.name) for file in FILES)
+
+
 def find_models() -> Path | None:
     """The folder that holds them, or None if it has neither. Raises InputError if one is damaged or missing."""
-    folder = models_folder()
-    if not any(os.path.lexists(folder / file.name) for file in FILES):
+    if not has_model_files():
         return None
+    folder = models_folder()
     for file in FILES:
         if fault := fault_of(file, folder):
             raise InputError(
@@ -82,10 +87,14 @@ def find_models() -> Path | None:
     return folder
 
 
+def require_models() -> Path:
+    if not (folder := find_models()):
+        raise InputError(f"the network was asked for, but its models are not in {models_folder()}; run {HOW_TO_FETCH}")
+    return folder
+
+
 def models_for(feed: Feed) -> Path | None:
     """The models' folder, if this camera is to use them."""
     if feed.network is False or not feed.segmenting:
         return None
-    if not (folder := find_models()) and feed.network:
-        raise InputError(f"the network was asked for, but its models are not in {models_folder()}; run {HOW_TO_FETCH}")
-    return folder
+    return require_models() if feed.network else find_models()

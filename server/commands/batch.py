@@ -21,6 +21,7 @@ def batch(
     ] = None,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
+    network: options.Network = None,
     voxel: options.Voxel = VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
 ) -> None:
@@ -30,7 +31,11 @@ def batch(
     if scheduler and workers:
         raise InputError("--workers is for this machine's own cluster; --scheduler uses the workers that it has")
     settings = Settings(
-        estimator=estimator.value, model=model and model.resolve(), voxel_mm=voxel, backend=backend.value
+        estimator=estimator.value,
+        model=model and model.resolve(),
+        voxel_mm=voxel,
+        backend=backend.value,
+        network=network,
     )
     if not run_batch(takes, out, settings, scheduler, workers):
         raise typer.Exit(1)

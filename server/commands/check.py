@@ -14,19 +14,21 @@ EXAMPLE = "hullcap check my-take"
 def check(
     take: options.Take,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The picture to write.")] = Path("hullcap-check.png"),
+    network: options.Network = None,
 ) -> None:
     """Show how a take is understood, and whether its cameras agree.
 
     Exits 1 if they do not.
     """
     from ...calibration import checking
-    from ...capture.takes import open_take
+    from ...capture.background import advice
+    from ...capture.takes import open_take, with_network
     from ...config.space import shared_space, views_needed
     from ...viewer.coverage import hull_picture
     from ...viewer.pictures import write_picture
     from ..runs.exporting import check_not_an_input
 
-    opened = open_take(take)
+    opened = with_network(open_take(take), network)
     studio, frames = opened.studio, checking.sample_frames(opened)
     check_not_an_input(out, None, take)
     for feed in studio.feeds:
@@ -42,7 +44,10 @@ def check(
     )
     print(f"the space that {needed} cameras share lies within {space} m")
     if not frames:
-        raise InputError(f"{take}: no frame that was looked at shows anybody to two cameras")
+        problem = f"{take}: no frame that was looked at shows anybody to two cameras"
+        if any(map(advice.learns_from_stage, studio.feeds)):
+            problem += f". {advice.TAKEN_FOR_EMPTY}. {advice.remedies(studio.feeds)}"
+        raise InputError(problem)
     findings = checking.examine(studio.cameras, frames)
     for name, share in findings.coverage.items():
         print(f"{name}: the hull explains {share:.1%} of its silhouettes")

@@ -8,7 +8,7 @@ EXAMPLE = "hullcap doctor --gpus 0,1"
 
 
 def doctor(gpus: options.Gpus = None) -> None:
-    """Report the CPU path and the GPUs, and check that they agree."""
+    """Report the models, the CPU path and the GPUs, and check the GPUs."""
     from ...lab.doctor import examine
 
     if not examine(options.gpu_numbers(gpus), print):

@@ -17,9 +17,12 @@ def export(
         Path | None, typer.Option("--take", metavar="TAKE", help="The pictures, for an overlay video.")
     ] = None,
     rigid: Annotated[bool, typer.Option("--rigid", help="A BVH with only the settled skeleton's own bones.")] = False,
+    network: Annotated[
+        bool, typer.Option("--network/--no-network", help="Run the person network, and show its keypoints in a video.")
+    ] = False,
 ) -> None:
     """Write poses in another program's format."""
     from ..runs.exporting import export
 
-    for file in export(poses, out, take, rigid):
+    for file in export(poses, out, take, rigid, network):
         say(f"wrote {file}")

@@ -77,6 +77,12 @@ Build = Annotated[BuildName, typer.Option(help="The person's girth.")]
 Voxel = Annotated[float, typer.Option(metavar="MM", callback=_voxel_size, help="A voxel's side, 5 to 100 mm.")]
 Backend = Annotated[BackendName, typer.Option(help="Where the hull is carved and thinned.")]
 Gpus = Annotated[str | None, typer.Option(metavar="A,B", help="The GPUs that carve and thin, or one for both.")]
+Network = Annotated[
+    bool | None,
+    typer.Option(
+        "--network/--no-network", help="Use the person network on colour pictures; by default, if its models are there."
+    ),
+]
 Publish = Annotated[str, typer.Option(metavar="ENDPOINT", help="Where subscribers connect; port * takes a free one.")]
 Subscribers = Annotated[
     int,

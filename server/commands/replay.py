@@ -13,6 +13,7 @@ def replay(
     out: options.Out = None,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
+    network: options.Network = None,
     voxel: options.Voxel = VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
@@ -41,6 +42,7 @@ def replay(
         loops=loop,
         model=model,
         view=view,
+        network=network,
     )
     with head_start() as early:
         from ..runs.replay import replay, stay_for_viewer

@@ -20,6 +20,7 @@ def serve(
     record: options.Record = None,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
+    network: options.Network = None,
     voxel: options.Voxel = VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
@@ -48,6 +49,7 @@ def serve(
         insecure=insecure,
         model=model,
         view=view,
+        network=network,
     )
     with head_start() as early:
         from ..runs.serve import Listening, serve

@@ -1,6 +1,7 @@
 """`hullcap worker`: one worker without a supervisor, on any host, started in any order."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -28,10 +29,12 @@ def camera(
     ] = None,
     live: options.Live = None,
     loop: options.Loop = 1,
+    network: options.Network = None,
     keys: options.Keys = None,
 ) -> None:
     """Turn one camera's pictures into silhouettes."""
     from ...capture.live import Playback
+    from ...capture.network.choice import choose_network
     from ...capture.takes import open_studio, open_take
     from ...workers.jobs import CameraJob, Wiring
 
@@ -39,7 +42,10 @@ def camera(
     index = studio.index_of(name)
     wiring = Wiring(silhouettes, control=control, keys=keys, live=_is_live(studio, live) or bool(control))
     clip = Playback() if wiring.live else open_take(take).clips[index]
-    _run(CameraJob(wiring, studio.feeds[index], index, clip, studio.fps, loop))
+    own = choose_network(replace(studio, feeds=(studio.feeds[index],), notes=()), network)
+    for note in own.notes:
+        say(note)
+    _run(CameraJob(wiring, own.feeds[0], index, clip, studio.fps, loop))
 
 
 def volume(

@@ -2,11 +2,15 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...capture.network.choice import wish_of
+from ...capture.network.files import find_models, require_models
+from ...capture.network.runtime import import_interpreter
+from ...capture.takes import open_studio
 from ...config.errors import BackendError, InputError
 from ...config.machine import cores
 from ...protocol.errors import NoAnswer
@@ -25,6 +29,7 @@ def run_batch(
 ) -> bool:
     """Whether every take is finished."""
     takes, folder = list(dict.fromkeys(take.resolve() for take in takes)), folder.resolve()
+    settings = replace(settings, network_by_default=_has_network(takes, settings.network, here=not scheduler))
     try:
         (folder / batch_record.FOLDER).mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -41,6 +46,24 @@ def run_batch(
     return not failures
 
 
+def _has_network(takes: Sequence[Path], flag: bool | None, here: bool) -> bool:
+    """This host's models settle it for every worker, so that no take's poses depend on which one it went to."""
+    if flag is False or not any(_may_use_network(take, flag) for take in takes):
+        return False
+    if not (require_models() if flag and here else flag or find_models()):
+        return False
+    if here:
+        import_interpreter()
+    say("using the person network on colour takes; --no-network does without it")
+    return True
+
+
+def _may_use_network(take: Path, flag: bool | None) -> bool:
+    with suppress(InputError):  # It is listed when its turn comes.
+        return any(wish_of(feed, flag) is not False for feed in open_studio(take).feeds)
+    return False
+
+
 def _run(client: Any, plans: dict[Path, Settings]) -> dict[Path, str]:
     from distributed import KilledWorker, as_completed
 
@@ -48,9 +71,9 @@ def _run(client: Any, plans: dict[Path, Settings]) -> dict[Path, str]:
     failures = {}
     with progress_bar("takes", len(plans)) as show:
         for count, future in enumerate(as_completed(futures), 1):
-            take = futures[future]
+            take, warnings = futures[future], []
             try:
-                problem = future.result()
+                problem, warnings = future.result()
             except KilledWorker:
                 problem = "every worker that tried it died"
             except Exception as error:  # Whatever befell this take, the others go on.
@@ -58,19 +81,22 @@ def _run(client: Any, plans: dict[Path, Settings]) -> dict[Path, str]:
             if problem:
                 failures[take] = problem
             say(f"{count}/{len(plans)} {take.name}: {'failed' if problem else 'done'}")
+            for warning in warnings:
+                say(f"{take.name}: {warning}")
             show(count)
     return failures
 
 
-def process(take: Path, settings: Settings) -> str | None:
-    """Runs on a worker. Bad input is returned rather than raised, since trying again would not help."""
+def process(take: Path, settings: Settings) -> tuple[str | None, list[str]]:
+    """Runs on a worker, and gives what went wrong and the warnings. Trying bad input again would not help."""
     assert settings.out
+    told: list[str] = []
     try:
         with batch_record.making(take, settings.out, settings):
-            replay(take, settings, tell=lambda text: None)
+            replay(take, settings, tell=told.append)
     except (InputError, BackendError) as error:
-        return str(error)
-    return None
+        return str(error), []
+    return None, [text for text in told if text.startswith("warning: ")]
 
 
 @contextmanager

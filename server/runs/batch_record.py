@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...capture.listing import Pictures, list_alone
+from ...capture.network.choice import wish_of
 from ...capture.takes import open_take
 from ...config.errors import InputError
 from ...config.files import replacing
@@ -73,7 +74,7 @@ def _origin(take: Path, settings: Settings) -> dict[str, Any]:
 
 
 def _fingerprint(path: Path, settings: Settings) -> str | None:
-    """Of the studio, and of the size and date of every file that is read. None if the take cannot be opened."""
+    """Of the studio, its use of the network, and each file's size and date. None if the take cannot be opened."""
     try:
         take = open_take(path)
         studio = take.studio
@@ -85,6 +86,9 @@ def _fingerprint(path: Path, settings: Settings) -> str | None:
         for feed in studio.feeds:
             camera = feed.camera
             facts += camera.name, camera.size, camera.fisheye, feed.offset, feed.segmenting
+            wish = wish_of(feed, settings.network)
+            if settings.network_by_default if wish is None else wish:  # Else nothing, as in the records that exist.
+                facts += "network", feed.own_segmenting
             for numbers in (camera.matrix, camera.rotation, camera.translation, camera.distortion):
                 facts.append((numbers.round(6) + 0.0).tolist())  # The last bits differ from machine to machine.
         facts += [(found.st_size, found.st_mtime_ns) for found in map(os.stat, filter(None, files))]

@@ -43,7 +43,9 @@ def run_demo(animation: Path, frames: int, estimator: str) -> None:
             if sys.stdin.isatty() and sys.stdout.isatty():
                 stay_for_viewer()
 
-        settings = Settings(estimator=estimator, publish=endpoint, subscribers=1, realtime=True, view=True)
+        settings = Settings(
+            estimator=estimator, publish=endpoint, subscribers=1, realtime=True, view=True, network=False
+        )
         replay(scratch / "demo", settings, finished=finished)
 
 

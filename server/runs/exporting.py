@@ -33,14 +33,14 @@ def read_poses(path: Path) -> Iterator[Pose]:
         raise InputError(f"{path}: cannot read these poses: {error.strerror}") from None
 
 
-def export(poses: Path, out: Path, take: Path | None = None, rigid: bool = False) -> list[Path]:
+def export(poses: Path, out: Path, take: Path | None = None, rigid: bool = False, network: bool = False) -> list[Path]:
     """Returns the files written: `out`, or one for each person where the format holds only one."""
     if out.suffix.lower() not in SUFFIXES:
         raise InputError(f"{out}: end the name with one of {', '.join(SUFFIXES)}")
     check_not_an_input(out, poses, take)
     try:
         with tempfile.TemporaryDirectory(prefix=".hullcap-", dir=out.absolute().parent) as folder:
-            written = _write(poses, Path(folder) / out.name, take, rigid)
+            written = _write(poses, Path(folder) / out.name, take, rigid, network)
             for file in written:
                 check_not_an_input(out.with_name(file.name), poses, take)
             return [file.replace(out.with_name(file.name)) for file in written]
@@ -59,7 +59,7 @@ def check_not_an_input(out: Path, poses: Path | None, take: Path | None) -> None
         raise InputError(f"{out} is one of the inputs, and is not overwritten")
 
 
-def _write(poses: Path, out: Path, take: Path | None, rigid: bool) -> list[Path]:
+def _write(poses: Path, out: Path, take: Path | None, rigid: bool, network: bool) -> list[Path]:
     from ...export import bvh, markers, tracks
 
     suffix = out.suffix.lower()
@@ -67,12 +67,12 @@ def _write(poses: Path, out: Path, take: Path | None, rigid: bool) -> list[Path]
         markers.write_csv(read_poses(poses), out)
         return [out]
     if suffix == ".mp4":
-        from ...capture.takes import open_take
+        from ...capture.takes import open_take, with_network
         from ...viewer.video import write_overlay
 
         if not take:
             raise InputError("an overlay video needs the pictures: give the --take that the poses came from")
-        write_overlay(read_poses(poses), open_take(take), out)
+        write_overlay(read_poses(poses), with_network(open_take(take), network), out)
         return [out]
     writers = {
         ".bvh": lambda track, file: bvh.write_bvh(track, file, rigid),

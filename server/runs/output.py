@@ -11,7 +11,9 @@ from .exporting import JSON_SUFFIXES, SUFFIXES, check_not_an_input, export
 
 
 @contextmanager
-def pose_file(out: Path | None, take: Path, estimator: str, live: bool = False) -> Iterator[Path | None]:
+def pose_file(
+    out: Path | None, take: Path, estimator: str, live: bool = False, network: bool | None = None
+) -> Iterator[Path | None]:
     """Yields the file that the pose worker is to append to. Another format is exported from it at the end."""
     if out is None or out.is_fifo() or out.is_char_device() or (out.parts[:2] == ("/", "dev") and not out.suffix):
         yield out
@@ -41,7 +43,7 @@ def pose_file(out: Path | None, take: Path, estimator: str, live: bool = False) 
         return
     if suffix not in JSON_SUFFIXES:
         try:
-            say(f"wrote {', '.join(map(str, export(partial, out, take)))}")
+            say(f"wrote {', '.join(map(str, export(partial, out, take, network=bool(network))))}")
         except InputError as error:
             raise InputError(f"{error}; the poses are kept in {partial}") from None
         partial.unlink()

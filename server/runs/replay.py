@@ -8,12 +8,13 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from ...capture.takes import open_take
+from ...capture.takes import open_take, with_network
 from ...protocol.messages import Report
 from ...workers.jobs import CameraJob, PoseJob
 from ..console import progress_bar, say
 from ..errors import Interrupted
 from ..supervision.processes import WorkerProcess, scratch_folder
+from ..supervision.stage_watch import StageWatch
 from ..supervision.supervisor import Supervisor
 from .output import pose_file
 from .planning import central_jobs, own_viewer, private_wiring, recording
@@ -28,27 +29,31 @@ def replay(
     early: dict[str, WorkerProcess] | None = None,
 ) -> dict[str, Report]:
     """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
-    began, take = time.monotonic(), open_take(path)
+    began, take = time.monotonic(), with_network(open_take(path), settings.network, settings.network_by_default)
     for note in take.notes:
         tell(note)
+    stage = StageWatch(take.studio, tell)
     with scratch_folder() as scratch:
         wiring = private_wiring(settings, scratch)
         with own_viewer(wiring, tell):
-            with pose_file(settings.out, path, settings.estimator) as out, recording(settings.record, take.studio):
+            output = pose_file(settings.out, path, settings.estimator, network=settings.network)
+            with output as out, recording(settings.record, take.studio):
                 cameras = [
                     CameraJob(wiring, feed, index, clip, take.studio.fps, settings.loops)
                     for index, (feed, clip) in enumerate(zip(take.studio.feeds, take.clips, strict=True))
                 ]
                 jobs = [*central_jobs(settings, wiring, take.studio, out), *cameras]
                 with progress_bar(path.name, take.frames and take.frames * settings.loops) as show:
-                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, tell, show))
+                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, tell, show, stage))
                     supervisor.run(jobs, early or {})
                 tell(summary(supervisor.reports, time.monotonic() - began))
+                stage.conclude()
             finished()
     return supervisor.reports
 
 
-def _pass_on(tell: Callable[[str], None], show: Callable[[int], None], report: Report) -> None:
+def _pass_on(tell: Callable[[str], None], show: Callable[[int], None], stage: StageWatch, report: Report) -> None:
+    stage.take(report)
     for note in report.notes:
         tell(note)
     if report.worker == PoseJob.name:

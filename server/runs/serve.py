@@ -7,6 +7,7 @@ from pathlib import Path
 from ...capture.clips import clip_seconds
 from ...capture.listing import list_alone
 from ...capture.live import Playback
+from ...capture.network.choice import choose_network
 from ...capture.recording import is_recording
 from ...capture.takes import open_studio
 from ...config.errors import InputError
@@ -33,7 +34,7 @@ class Listening:
 def serve(path: Path, settings: Settings, listening: Listening, early: dict[str, WorkerProcess]) -> None:
     if is_recording(path):
         raise InputError(f"{path} is a recording; play it with `hullcap replay --realtime`")
-    studio = open_studio(path)
+    studio = _with_network(open_studio(path), settings.network)
     for note in studio.notes:
         say(note)
     playback = _playback(studio)
@@ -60,6 +61,16 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
             supervisor.run([*central_jobs(settings, wiring, studio, out), *cameras], early)
     status = supervisor.board.status()
     say(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
+    supervisor.stage.conclude()
+
+
+def _with_network(studio: Studio, flag: bool | None) -> Studio:
+    """A remote camera's worker chooses for itself, by the models on its own host."""
+    if not (local := tuple(feed for feed in studio.feeds if not feed.remote)):
+        return studio
+    here = choose_network(replace(studio, feeds=local), flag)
+    chosen = iter(here.feeds)
+    return replace(here, feeds=tuple(feed if feed.remote else next(chosen) for feed in studio.feeds))
 
 
 def _playback(studio: Studio) -> Playback:

@@ -25,3 +25,7 @@ class Settings:
     loops: int = 1
     model: Path | None = None
     view: bool = False
+    network: bool | None = None
+    """--network or --no-network. None leaves it to the studio file."""
+    network_by_default: bool | None = None
+    """Where that leaves it open too. None is: if this host has the models."""

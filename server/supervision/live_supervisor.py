@@ -11,6 +11,7 @@ from ...protocol.codec import encode
 from ...protocol.messages import Orders, Report, Request
 from ...workers.jobs import CameraJob, Job, PoseJob, VolumeJob, Wiring
 from .processes import WorkerProcess
+from .stage_watch import StageWatch
 from .status import StatusBoard
 from .supervisor import Supervisor
 
@@ -28,6 +29,7 @@ class LiveSupervisor(Supervisor):
     def __init__(self, scratch: Path, wiring: Wiring, studio: Studio, tell: Callable[[str], None]) -> None:
         super().__init__(scratch, wiring, lambda report: None)
         self.board, self._tell = StatusBoard(studio), tell
+        self.stage = StageWatch(studio, tell)
         self._began = self._tended = time.monotonic()
         self._heard: dict[str, float] = {}
         self._pauses: dict[str, float] = {}
@@ -47,6 +49,7 @@ class LiveSupervisor(Supervisor):
             return
         self.reports[name], self._heard[name] = message, time.monotonic()
         self.board.take(message)
+        self.stage.take(message)
         for note in message.notes:
             self._say(name, note)
         if message.state == "failed" and name in (VolumeJob.name, PoseJob.name) and name not in self._has_run:

@@ -5,6 +5,7 @@ from collections import Counter, deque
 
 from ...config.studio import Studio
 from ...protocol.messages import CameraHealth, Report, Status, WorkerStatus
+from ...workers.jobs import AROUND_PEOPLE
 
 _RECENT_REPORTS = 10  # About two seconds.
 _ABSENT_S = 3.0
@@ -42,6 +43,7 @@ class _Worker:
                 stage: (ms - first.stage_ms.get(stage, 0)) / frames for stage, ms in last.stage_ms.items() if frames
             },
             memory_mb=last.gauges.get("peak_memory_mb", 0.0),
+            learns_around_people=bool(last.gauges.get(AROUND_PEOPLE)),
         )
 
 

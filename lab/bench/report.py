@@ -9,9 +9,9 @@ from rich.table import Table
 
 from ...config.machine import processor
 from ...kernels.cpu import builds
-from . import background, estimators, live, scaling, server, stages
+from . import background, estimators, live, network, scaling, server, stages
 from .baselines import skimage_thinning
-from .rows import Row
+from .rows import LeftOut, Row
 from .subject import Subject
 
 PARTS: dict[str, Callable[[Subject], Iterable[Row]]] = {
@@ -23,15 +23,28 @@ PARTS: dict[str, Callable[[Subject], Iterable[Row]]] = {
     "memory": server.memory_rows,
     "background": lambda subject: background.rows(),
     "live": live.rows,
+    "network": network.rows,
 }
+_FOR_MASKS = ("stages", "estimators", "server", "pictures", "memory", "live")
+"""Their targets are for takes of masks."""
+_AGAINST_SKIMAGE = {"stages", "estimators", "server"}
 
 
 def run_bench(subject: Subject, parts: Sequence[str], as_json: bool, tell: Callable[[str], None]) -> None:
-    skimage_thinning()  # Its absence is better found now than in a minute.
+    """Without `parts`, it measures all that suit the take."""
+    if not parts and subject.is_colour:
+        tell(f"left out: {', '.join(_FOR_MASKS)}: they are for a take of masks")
+        parts = [part for part in PARTS if part not in _FOR_MASKS]
+    parts = parts or list(PARTS)
+    if _AGAINST_SKIMAGE.intersection(parts):
+        skimage_thinning()  # Its absence is better found now than in a minute.
     rows: list[Row] = []
     for part in parts:
         tell(f"measuring: {part}")
-        rows += PARTS[part](subject)
+        try:
+            rows += PARTS[part](subject)
+        except LeftOut as reason:
+            tell(f"left out: {part}: {reason}")
     setting = {
         "take": str(subject.given or "simulated"),
         "voxel_mm": round(1e3 * subject.voxel_size_m, 3),
@@ -41,7 +54,7 @@ def run_bench(subject: Subject, parts: Sequence[str], as_json: bool, tell: Calla
     if as_json:
         listed = [asdict(row) | {"ratio": row.ratio, "met": row.met} for row in rows]
         print(json.dumps({"version": 1, **setting, "rows": listed}))
-    else:
+    elif rows:
         print(", ".join(f"{name} {value}" for name, value in setting.items()))
         Console(width=130).print(_table(rows))
 

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 
+class LeftOut(Exception):
+    """A part cannot be measured here. It says why."""
+
+
 @dataclass(frozen=True)
 class Row:
     """A measurement, and what it is to be compared with."""

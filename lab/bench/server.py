@@ -64,8 +64,16 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
 def _arrivals(subject: Subject, take: Path, frames: int, *options: str) -> list[float]:
     """The seconds from the command to each pose's arrival at a subscriber."""
     endpoint = f"ipc://{subject.scratch}/poses"
-    command = [sys.executable, "-P", "-m", "hullcap.server", "replay", take, "--backend", "cpu", *options]
-    command += ["--voxel", str(1e3 * subject.voxel_size_m), "--publish", endpoint, "--wait-for-subscribers", "1"]
+    command = [sys.executable, "-P", "-m", "hullcap.server", "replay", take, "--backend", "cpu", "--no-network"]
+    command += [
+        *options,
+        "--voxel",
+        str(1e3 * subject.voxel_size_m),
+        "--publish",
+        endpoint,
+        "--wait-for-subscribers",
+        "1",
+    ]
     with Subscriber(endpoint) as poses:
         began, arrivals = time.monotonic(), []
         with subprocess.Popen([*command, "--loop", "1000000"], stderr=subprocess.DEVNULL) as server:

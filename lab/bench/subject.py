@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from ...capture.recording import is_recording
 from ...capture.takes import open_studio
 from ...protocol.messages import Report
 from .. import simulator
@@ -20,7 +21,10 @@ class Subject:
     soak_s: float
     scratch: Path
     replay: Callable[..., dict[str, Report]]
-    """Replays a take quietly, with the server's settings as keywords, and returns each worker's last report."""
+    """Replays a take quietly, with the server's settings as keywords, and returns each worker's last report.
+
+    It uses the network only if it is told to.
+    """
 
     @cached_property
     def take(self) -> Path:
@@ -29,6 +33,12 @@ class Subject:
         bodies = [[motions.dance(frame / simulator.FPS)] for frame in range(120)]
         simulator.write_take(self.scratch / "take", simulator.ring(8, (1920, 1080)), bodies)
         return self.scratch / "take"
+
+    @cached_property
+    def is_colour(self) -> bool:
+        if not self.given or is_recording(self.given):
+            return False
+        return all(feed.segmenting for feed in open_studio(self.given).feeds)
 
     @cached_property
     def sample(self) -> stages.Sample:

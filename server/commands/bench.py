@@ -16,7 +16,9 @@ EXAMPLE = "hullcap bench --only stages"
 
 
 def bench(
-    take: Annotated[Path | None, typer.Argument(help="A take of masks; by default, a simulated one.")] = None,
+    take: Annotated[
+        Path | None, typer.Argument(help="A take of masks or of colour; by default, simulated masks.")
+    ] = None,
     voxel: options.Voxel = VOXEL_MM,
     frames: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many frames to time.")] = 40,
     soak: Annotated[float, typer.Option(metavar="S", min=2, max=86400, help="How long the live part runs.")] = 20,
@@ -31,9 +33,9 @@ def bench(
     from ...lab.bench.subject import Subject
     from ..runs.replay import replay
 
-    def replay_quietly(take: Path, **settings: Any) -> dict[str, Report]:
-        return replay(take, Settings(publish=ANY_PORT, **settings), tell=lambda text: None)
+    def replay_quietly(take: Path, network: bool = False, **settings: Any) -> dict[str, Report]:
+        return replay(take, Settings(publish=ANY_PORT, network=network, **settings), tell=lambda text: None)
 
     with scratch_folder() as scratch:
         subject = Subject(take, voxel / 1000, frames, soak, scratch, replay_quietly)
-        run_bench(subject, [part.value for part in only or options.BenchPart], as_json, say)
+        run_bench(subject, [part.value for part in only or ()], as_json, say)

@@ -51,6 +51,7 @@ class BenchPart(StrEnum):
     memory = "memory"
     background = "background"
     live = "live"
+    network = "network"
 
 
 def _voxel_size(millimetres: float) -> float:

@@ -1,4 +1,4 @@
-"""Prints the accuracy tables of docs/figures.md, and exits with 1 if a target is missed."""
+"""Prints the accuracy tables of docs/figures.md, and exits with 1 if a target is missed, unless that miss is known."""
 
 import argparse
 import os
@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from fnmatch import filter as matching
 from pathlib import Path
 
+from ....capture.network.files import FILES, FOLDER_VARIABLE, fault_of
 from . import tables
-from .cases import Case, parse_targets
+from .cases import Case, Results, Target, parse_targets
 from .running import Runner
 from .takes import Folders
-from .targets import TAKES, TARGETS
+from .targets import KNOWN_MISSES, TAKES, TARGETS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--cache", type=Path, default=Path(".cache"), help="for takes and poses (default: %(default)s)")
     options = parser.parse_args(arguments)
 
-    targets = parse_targets(TARGETS)
+    targets = parse_targets(TARGETS, KNOWN_MISSES)
     cases = list(dict.fromkeys([*tables.cases(), *(target.case for target in targets)]))
     for name in options.names:
         if not any(_answers_to(case, name) for case in cases):
@@ -38,13 +39,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.list:
         print(*cases, sep="\n")
         return 0
+    required = os.environ.get("CI") == "true"
     if not (options.shared / "score.py").exists():
-        required = os.environ.get("CI") == "true"
         _say(f"{'error' if required else 'skipped'}: the benchmark needs its material in {options.shared}")
         return int(required)
+    models, why_not = _find_models(options.cache)
+    skipped = [case for case in cases if case.needs_models and not models]
+    if skipped:
+        _say(f"{'error' if required else 'skipped'}: {len(skipped)} cases need the network's models: {why_not}")
+        cases = [case for case in cases if case not in skipped]
+        targets = [target for target in targets if target.case in cases]
 
     _say(f"running {len(cases)} cases; takes that are not yet in {options.cache / 'takes'} are rendered first")
-    runner = Runner(Folders(options.shared.resolve(), options.cache.resolve()), _say)
+    runner = Runner(Folders(options.shared.resolve(), options.cache.resolve(), models), _say)
     runner.run(cases, TAKES)
     results = runner.results
     print(tables.markdown(results, targets), flush=True)
@@ -52,10 +59,32 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for failure in runner.failures:
         _say(f"failed: {failure}")
     for target in missed:
-        against = f" against {target.limit(results):.4g}" if target.baseline else ""
-        _say(f"missed: {target.case}: {target.text}, measured {target.measured(results):.4g}{against}")
+        _say(f"missed: {_describe_miss(target, results)}")
     _say(f"{len(targets) - len(missed)} of {len(targets)} targets met")
-    return int(bool(missed or runner.failures))
+    unexcused = [target for target in missed if not target.is_excused(results)]
+    return int(bool(unexcused or runner.failures or (skipped and required)))
+
+
+def _find_models(cache: Path) -> tuple[Path | None, str]:
+    """Their folder, or why there is none."""
+    faults = []
+    for named in filter(None, (os.environ.get(FOLDER_VARIABLE), cache / "models")):
+        folder = Path(named).expanduser().resolve()
+        own = [f"{folder / file.name}: {fault}" for file in FILES if (fault := fault_of(file, folder))]
+        if not own:
+            return folder, ""
+        faults.append(own[0])
+    return None, "; ".join(faults)
+
+
+def _describe_miss(target: Target, results: Results) -> str:
+    text = f"{target.case}: {target.text}, measured {target.measured(results):.4g}"
+    if target.baseline:
+        text += f" against {target.limit(results):.4g}"
+    if known := target.known_miss:
+        how = "and no" if target.is_excused(results) else "but now"
+        text += f"; known, {how} worse than {known.worst:g}: {known.cause}"
+    return text
 
 
 def _answers_to(case: Case, name: str) -> bool:

@@ -2,10 +2,14 @@
 
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import nan
 from pathlib import Path
 from typing import NamedTuple, Self
+
+NETWORK = "--network"
+KEYPOINTS_ALONE = "keypoints"
+"""In place of an estimator: the baseline of lab/bench/keypoints.py."""
 
 
 class Case(NamedTuple):
@@ -23,6 +27,10 @@ class Case(NamedTuple):
     def words(self) -> tuple[str, ...]:
         return (self.estimator, self.take, *self.options)
 
+    @property
+    def needs_models(self) -> bool:
+        return NETWORK in self.options or self.estimator == KEYPOINTS_ALONE
+
     def __str__(self) -> str:
         return shlex.join(self.words)
 
@@ -36,6 +44,16 @@ class Result(NamedTuple):
 Results = Mapping[Case, Result]
 
 
+class KnownMiss(NamedTuple):
+    """A target that is printed as missed, and fails the run only if its figure gets worse still."""
+
+    case: str
+    target: str
+    worst: float
+    """The ceiling, or for a target that is a least value, the floor."""
+    cause: str
+
+
 class Target(NamedTuple):
     case: Case
     text: str
@@ -44,6 +62,7 @@ class Target(NamedTuple):
     number: float
     baseline: Case | None
     """If there is one, `number` is a share of its figure."""
+    known_miss: KnownMiss | None = None
 
     @classmethod
     def parse(cls, case: Case, text: str) -> Self:
@@ -61,12 +80,23 @@ class Target(NamedTuple):
 
     def is_met(self, results: Results) -> bool:
         """A figure that is missing meets nothing."""
-        measured, limit = self.measured(results), self.limit(results)
+        return self._is_within(self.limit(results), results)
+
+    def is_excused(self, results: Results) -> bool:
+        return self.known_miss is not None and self._is_within(self.known_miss.worst, results)
+
+    def _is_within(self, limit: float, results: Results) -> bool:
+        measured = self.measured(results)
         return measured >= limit if self.at_least else measured <= limit
 
 
-def parse_targets(targets: Mapping[str, str]) -> list[Target]:
-    return [Target.parse(Case.named(name), text) for name, texts in targets.items() for text in texts.split()]
+def parse_targets(targets: Mapping[str, str], known_misses: Sequence[KnownMiss] = ()) -> list[Target]:
+    known = {(miss.case, miss.target): miss for miss in known_misses}
+    return [
+        Target.parse(Case.named(name), text)._replace(known_miss=known.get((name, text)))
+        for name, texts in targets.items()
+        for text in texts.split()
+    ]
 
 
 def _figure(results: Results, case: Case, name: str) -> float:

@@ -6,10 +6,14 @@ import runpy
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from math import nan
 from pathlib import Path
 
+from ....capture.network.files import FOLDER_VARIABLE
 from ....config.machine import cores
-from .cases import Case, Result
+from ..keypoints import LIMB_JOINTS
+from . import competitor
+from .cases import KEYPOINTS_ALONE, NETWORK, Case, Result
 from .takes import Folders, Source, StepFailed, Take, run_python
 
 _AFTER_THE_CAMERAS = {"--voxel", "--model", "--backend", "--gpus"}
@@ -37,15 +41,20 @@ class Runner:
             pool.shutdown(cancel_futures=True)
 
     def _run_take(self, name: str, source: Source, cases: Sequence[Case]) -> None:
-        """Decoding is most of a replay's time, so the first case makes a recording for the others."""
+        """Decoding is most of a replay's time, so the first case makes a recording for the others.
+
+        The cases with the network have a recording of their own.
+        """
         subject = name
         try:
             take = source.prepare(name, self._folders)
             with tempfile.TemporaryDirectory() as scratch:
-                recording = Path(scratch) / f"{name}.hullcap"
                 for case in cases:
                     subject = str(case)
-                    if not {word for word in case.options if word.startswith("--")} <= _AFTER_THE_CAMERAS:
+                    recording = Path(scratch) / f"{name}{NETWORK * case.needs_models}.hullcap"
+                    if case.estimator == KEYPOINTS_ALONE:
+                        self._run_keypoints(case, take)
+                    elif not {word for word in case.options if word.startswith("--")} <= {NETWORK, *_AFTER_THE_CAMERAS}:
                         self._run_case(case, take)
                     elif recording.exists():
                         self._run_case(case, take._replace(path=recording))
@@ -59,8 +68,20 @@ class Runner:
         poses = cache / "poses" / (re.sub(r"[^\w.]+", "-", str(case)) + ".jsonl")
         options += ("--estimator", case.estimator, "--publish", "tcp://127.0.0.1:*", "--out", poses, *case.options)
         environment = os.environ | {"XDG_CACHE_HOME": str(cache)}  # For the tree that `silhouette` builds.
+        environment[FOLDER_VARIABLE] = str(self._folders.models if case.needs_models else cache / "no-models")
         run_python("-P", "-m", "hullcap.server", "replay", take.path, *options, environment=environment)
+        self._keep(case, take, poses)
+
+    def _run_keypoints(self, case: Case, take: Take) -> None:
+        _, cache, models = self._folders
+        assert models
+        self._keep(case, take, competitor.poses_of(case.take, take.path, models, cache / "poses"))
+
+    def _keep(self, case: Case, take: Take, poses: Path) -> None:
         figures = self._score(poses, take.reference)
+        if case.needs_models and isinstance(take.reference, Path) and take.reference.suffix == ".csv":
+            limbs = self._score_limbs(poses, take.reference)
+            figures = limbs if case.estimator == KEYPOINTS_ALONE else figures | limbs
         self.results[case] = Result(figures, poses, take.reference)
         self._tell(f"{case}: " + " ".join(f"{name}={value:.3g}" for name, value in figures.items()))
 
@@ -73,3 +94,13 @@ class Runner:
         if reference.suffix == ".csv":
             return scorer["against_truth"](poses, scorer["read_truth"](reference))
         return scorer["against_masks"](poses, reference)
+
+    def _score_limbs(self, file: Path, reference: Path) -> dict[str, float]:
+        """`limb_mm` is the scorer's `joint_mm`, against a truth of only the joints that keypoints alone also give."""
+        scorer = self._scorer
+        truth = {
+            frame: [{name: person[name] for name in LIMB_JOINTS} for person in people]
+            for frame, people in scorer["read_truth"](reference).items()
+        }
+        figures = scorer["against_truth"](scorer["read_poses"](file), truth)
+        return {"valid": figures["valid"], "limb_mm": figures.get("joint_mm", nan)}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .cases import Case, Results, Target
+from .cases import KEYPOINTS_ALONE, NETWORK, Case, Results, Target
 from .takes import HeldOut
 from .targets import TAKES
 
@@ -33,6 +33,17 @@ REAL_ROWS = (  # The label, the take and the cell.
     ("`beam`: valid", "beam", "{valid:.0%}"),
     ("distance from Pose2Sim's joints", "beam", "{joint_mm:.0f} mm"),
 )
+COLOUR_ROWS = {
+    "studio": "an empty-room clip",
+    "lounge": "no such clip, automatic exposure",
+    "hiker": "loose clothes, props, furniture",
+    "party": "three people",
+    "beam-colour": "real, against Pose2Sim",
+    "seated": "real, against model-labelled joints",
+    "seated-bare": "the same without its empty-room clips",
+}
+WITH_KEYPOINTS_ALONE = ("studio", "lounge", "hiker", "beam-colour")
+"""That baseline follows one person, and `seated`'s reference was made in its way."""
 HELD_OUT = {Case("fused", name): source for name, source in TAKES.items() if isinstance(source, HeldOut)}
 
 _JOINT_BANDS = (0.85, 0.7, 0.5)
@@ -44,13 +55,19 @@ _WRONG_MM = 150
 def cases() -> list[Case]:
     """Those that fill the cells."""
     takes = dict.fromkeys([*SYNTHETIC_ROWS, *(take for _, take, _ in REAL_ROWS)])
-    return [*(Case(estimator, take) for take in takes for estimator in ESTIMATORS), *HELD_OUT]
+    return [
+        *(Case(estimator, take) for take in takes for estimator in ESTIMATORS),
+        *HELD_OUT,
+        *(Case("fused", take, (NETWORK,)) for take in COLOUR_ROWS),
+        *(Case(KEYPOINTS_ALONE, take) for take in WITH_KEYPOINTS_ALONE),
+    ]
 
 
 def markdown(results: Results, targets: Sequence[Target]) -> str:
     tables = [
         _synthetic(results),
         _real(results),
+        _colour(results),
         _held_out(results),
         *_confidence(results),
         _targets(results, targets),
@@ -73,6 +90,30 @@ def _real(results: Results) -> str:
         for label, take, cell in REAL_ROWS
     ]
     return _table(["", *(f"`{name}`" for name in ESTIMATORS)], (row for row in rows if any(row[1:])))
+
+
+def _colour(results: Results) -> str:
+    head = [
+        "Take",
+        "",
+        "Limb joints: keypoints alone",
+        "Limb joints: `fused`",
+        "All joints",
+        "Valid",
+        "Trusted",
+        "Misled",
+    ]
+    cells = ("{limb_mm:.0f} mm", "{joint_mm:.0f} mm", "{valid:.1%}", "{trusted:.1%}", "{misled:.1%}")
+    rows = [
+        [
+            f"`{take}`",
+            note,
+            _cell(results, Case(KEYPOINTS_ALONE, take), cells[0]),
+            *(_cell(results, Case("fused", take, (NETWORK,)), cell) for cell in cells),
+        ]
+        for take, note in COLOUR_ROWS.items()
+    ]
+    return _table(head, (row for row in rows if any(row[2:])))
 
 
 def _held_out(results: Results) -> str:
@@ -128,7 +169,10 @@ def _targets(results: Results, targets: Sequence[Target]) -> str:
     for case, group in groupby(targets, lambda target: target.case):
         own = list(group)
         measured = ", ".join(f"{target.measured(results):.3g}" for target in own)
-        verdict = "met" if all(target.is_met(results) for target in own) else "**missed**"
+        missed = [target for target in own if not target.is_met(results)]
+        verdict = "**missed**" if missed else "met"
+        if missed and all(target.is_excused(results) for target in missed):
+            verdict += ", as is known"
         rows.append([f"`{case}`", ", ".join(f"`{target.text}`" for target in own), measured, verdict])
     return _table(["Case", "Targets", "Measured", ""], rows)
 

@@ -19,6 +19,8 @@ class Folders(NamedTuple):
     shared: Path
     """The benchmark material, which is only read."""
     cache: Path
+    models: Path | None = None
+    """The network's, if they are there."""
 
 
 class Take(NamedTuple):
@@ -43,6 +45,25 @@ class Real:
     def prepare(self, name: str, folders: Folders) -> Take:
         real = folders.shared / "real"
         return Take(real / self.path, self.reference if isinstance(self.reference, int) else real / self.reference)
+
+
+@dataclass(frozen=True)
+class WithoutBackgrounds:
+    """A real take whose cameras each have a video and a calibration, as if the empty room had not been filmed."""
+
+    original: Real
+
+    def prepare(self, name: str, folders: Folders) -> Take:
+        take = self.original.prepare(name, folders)
+        studio = yaml.safe_load((take.path / "studio.yaml").read_text())
+        studio["cameras"] = {
+            camera: {key: str(take.path / section[key]) for key in ("video", "calibration")}
+            for camera, section in studio["cameras"].items()
+        }
+        file = folders.cache / "takes" / f"{name}.yaml"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(yaml.safe_dump(studio))
+        return take._replace(path=file)
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,23 @@
 """The takes, and what each estimator must reach on them.
 
 A case is named `ESTIMATOR TAKE`, followed by any options for `hullcap replay`. The benchmark runs every case that has
-a target here or a cell in tables.py.
+a target here or a cell in tables.py. A case with `--network` needs the models, and any other runs as on a host that has
+none. `keypoints TAKE` is the baseline: keypoints alone.
 
 A target is `FIGURE>=LIMIT` or `FIGURE<=LIMIT`, with the figures that the head of score.py defines. A limit such as
 `0.8*noisy-clean` is that share of the same case's figure on another take.
 """
 
-from .takes import HeldOut, Real, Source, Synthetic, Unspoilt
+from .cases import KnownMiss
+from .takes import HeldOut, Real, Source, Synthetic, Unspoilt, WithoutBackgrounds
+
+_SEATED = Real("seated", reference="seated/reference.csv")
 
 TAKES: dict[str, Source] = {
+    "studio": Synthetic("film.py"),
+    "lounge": Synthetic("film.py"),
+    "hiker": Synthetic("film.py"),
+    "party": Synthetic("film.py"),
     "whirl": Synthetic(),
     "walk": Synthetic(),
     "ballet-hd": Synthetic(),
@@ -23,6 +31,10 @@ TAKES: dict[str, Source] = {
     "single": Synthetic(),
     "crane": Real("crane", reference="crane/studio.yaml"),
     "beam": Real("beam", reference="beam/reference.csv"),
+    "beam-colour": Real("beam/colour.yaml", reference="beam/reference.csv"),
+    "beam-pair": Real("beam-pair", reference=2),
+    "seated": _SEATED,
+    "seated-bare": WithoutBackgrounds(_SEATED),
     "four-people": Real("four-people", reference=4),
     "child-dance": HeldOut("child", "61_03", start=500, cameras=8, number=0),
     "child-bend": HeldOut("child", "02_06", start=0, cameras=6, number=1),
@@ -52,6 +64,16 @@ TARGETS: dict[str, str] = {
     "fused beam": "valid>=0.95 joint_mm<=80",
     "fused four-people": "counted>=1",
     "fused child-dance": "valid>=0.95 joint_mm<=30 correct>=0.95",
+    "fused studio": "joint_mm<=21.5 misled<=0.085",  # What rounds to 21 and 0.08.
+    "fused studio --network": "joint_mm<=18 misled<=0.02 trusted>=0.9",
+    "fused lounge --network": "valid>=0.98 joint_mm<=24 misled<=0.02 ghosts<=0 trusted>=0.9",
+    "fused hiker --network": "valid>=0.95 joint_mm<=38 misled<=0.05 ghosts<=0.01 trusted>=0.85",
+    "fused party --network": "valid>=0.95 joint_mm<=35 id_switches<=0 ghosts<=0.01 trusted>=0.85",
+    "fused beam-colour --network": "valid>=0.98 joint_mm<=42 ghosts<=0.01 trusted>=0.85",
+    "fused beam-pair --network": "counted>=0.9 ids<=2",
+    "fused seated --network": "valid>=0.95 joint_mm<=70 misled<=0.05 trusted>=0.85",
+    "fused seated-bare --network": "valid>=0.95 joint_mm<=70 misled<=0.05 trusted>=0.85",
+    "fused four-people --network": "counted>=1",
     "parts whirl": "valid>=0.9 joint_mm<=70",
     "parts box-four": "valid>=0.9 joint_mm<=70",
     "parts jog-four": "valid>=0.9 joint_mm<=70",
@@ -73,4 +95,15 @@ TARGETS: dict[str, str] = {
     "tree noisy": "correct>=0.8*noisy-clean wrong<=0.05",
     "tree crane": "valid>=0.90 inside>=0.97 jumps<=0.02",
     "silhouette single": "valid>=0.9 relative_mm<=110",
+    "silhouette studio --network": "valid>=0.9 relative_mm<=90",
+    "silhouette lounge --network": "valid>=0.9 relative_mm<=90",
 }
+
+KNOWN_MISSES = (
+    KnownMiss(
+        "fused beam-colour --network",
+        "joint_mm<=42",
+        worst=49,
+        cause="the reference leads the videos by about 1.5 frames, and follows its keypoints' conventions",
+    ),
+)

@@ -122,8 +122,11 @@ class Silhouette:
             people, rest = divmod(len(self.keypoints), 16 * KEYPOINTS)
             if rest or people > MAX_PEOPLE_IN_VIEW:
                 raise ValueError(f"the keypoints are not {KEYPOINTS} for each of up to {MAX_PEOPLE_IN_VIEW} people")
-            if not sum(map(abs, struct.unpack(f"<{4 * KEYPOINTS * people}f", self.keypoints))) < 1e9:
+            numbers = struct.unpack(f"<{4 * KEYPOINTS * people}f", self.keypoints)
+            if not sum(map(abs, numbers)) < 1e9:
                 raise ValueError("a keypoint is not a number of pixels")
+            if min(numbers[3::4]) < 0 or max(numbers[3::4]) > 1:
+                raise ValueError("a keypoint's visibility is not from 0 to 1")
 
     @property
     def lost(self) -> bool:

@@ -70,7 +70,8 @@ def _reader(source: str | None) -> Reader:
         raise InputError(f"--from {source}: no such file or folder")
     if path.is_dir():
         return partial(_from_folder, path)
-    if not path.is_file() or not zipfile.is_zipfile(path):
+    # A model is a ZIP file too, by the metadata at its end.
+    if not path.is_file() or path.suffix == ".tflite" or not zipfile.is_zipfile(path):
         raise InputError(f"--from {source}: this is not a whole wheel; give {WHEEL}'s, or the folder of both models")
     return partial(_from_wheel, path)
 

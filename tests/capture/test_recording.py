@@ -6,9 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mcap.reader import NonSeekingReader
 
-from hullcap.capture.recording import open_recording
+from hullcap.capture import recording
+from hullcap.capture.alignment import Moment
+from hullcap.capture.recording import Recorder, open_recording, start_recording
 from hullcap.config.errors import InputError
 from hullcap.lab.simulator import motions
+from hullcap.protocol.codec import decode
+from hullcap.protocol.messages import KEYPOINTS, MAX_PEOPLE_IN_VIEW, Silhouette
 from support import ANY_PORT, DATA, FRAMES, assert_refused, hullcap, replay
 
 VERSION_1 = DATA / "version-1.hullcap"
@@ -60,6 +64,19 @@ def test_a_damaged_chunk_costs_only_its_own_views(recorded, tmp_path):
     poses, told = replay(tmp_path / "damaged.hullcap")
     assert "is damaged" in told and len(poses) == 4 * FRAMES
     assert 14 <= sum("cam03" not in pose["cameras"] for pose in poses) <= 16
+
+
+def test_keypoints_are_kept_and_count_towards_a_chunks_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(recording, "MAX_CHUNK_BYTES", 50_000)
+    studio, file = open_recording(VERSION_1)[0], tmp_path / "crowd.hullcap"
+    name, given = studio.cameras[0].name, [None, b"", *[bytes(16 * KEYPOINTS * MAX_PEOPLE_IN_VIEW)] * 20]
+    start_recording(file, studio)
+    recorder = Recorder(file, studio.cameras)
+    for frame, keypoints in enumerate(given):
+        view = Silhouette(name, 0, 0.001, (16, 16), keypoints=keypoints)
+        recorder.add(Moment(time=frame / 1000, period=0.001, views={name: view}))
+    recorder.close()
+    assert [decode(data, Silhouette).keypoints for data in open_recording(file)[1][0].messages(print)] == given
 
 
 def test_a_full_disk_keeps_what_was_written(simulated, recorded, tmp_path):

@@ -1,4 +1,6 @@
 import asyncio
+import math
+import struct
 import subprocess
 import sys
 import time
@@ -11,7 +13,7 @@ from hypothesis import strategies as st
 
 from hullcap.protocol import EndpointError, Person, Pose, Subscriber
 from hullcap.protocol.codec import MalformedMessage, decode, encode
-from hullcap.protocol.messages import Silhouette
+from hullcap.protocol.messages import KEYPOINTS, MAX_PEOPLE_IN_VIEW, Silhouette
 from support import ANY_PORT
 
 numbers = st.floats(allow_nan=False, allow_infinity=False)
@@ -49,7 +51,7 @@ def test_unknown_fields_are_ignored_and_unknown_versions_are_not():
         decode(msgpack.packb(fields | {"version": 2}), Pose)
 
 
-@given(st.sampled_from(["type", "camera", "time", "period", "size", "box", "bits"]), junk)
+@given(st.sampled_from(["type", "camera", "time", "period", "size", "box", "bits", "keypoints"]), junk)
 @settings(max_examples=300)
 def test_a_spoilt_field_is_refused_or_harmless(name, value):
     fields = msgpack.unpackb(encode(Silhouette("a", 0, 0.1, (16, 4), (8, 1, 8, 2), b"ab")))
@@ -58,6 +60,45 @@ def test_a_spoilt_field_is_refused_or_harmless(name, value):
     except MalformedMessage:
         return
     assert len(found.bits) == found.box[3] * -(-found.box[2] // 8) and found.period > 0
+
+
+PERSON_BYTES = 16 * KEYPOINTS
+pixels = st.floats(-32768, 32768, width=32)
+
+
+def with_keypoints(data):
+    fields = msgpack.unpackb(encode(Silhouette("a", 0, 0.1, (16, 4))))
+    return decode(msgpack.packb(fields | {"keypoints": data}), Silhouette)
+
+
+@given(st.integers(0, MAX_PEOPLE_IN_VIEW), st.tuples(pixels, pixels, pixels, st.floats(0, 1, width=32)))
+def test_keypoints_survive_the_wire_and_nobody_differs_from_no_network(people, keypoint):
+    data = struct.pack("<4f", *keypoint) * KEYPOINTS * people
+    assert decode(encode(with_keypoints(data)), Silhouette).keypoints == data
+    assert "keypoints" not in msgpack.unpackb(encode(with_keypoints(None)))
+
+
+@given(st.integers(0, 2 * MAX_PEOPLE_IN_VIEW), st.integers(1, PERSON_BYTES - 1))
+def test_part_of_a_person_or_too_many_people_are_refused(people, more):
+    for length in (people * PERSON_BYTES + more, (MAX_PEOPLE_IN_VIEW + 1 + people) * PERSON_BYTES):
+        with pytest.raises(MalformedMessage, match="keypoints"):
+            with_keypoints(bytes(length))
+
+
+@given(st.integers(1, MAX_PEOPLE_IN_VIEW), st.sampled_from([math.nan, math.inf, -math.inf, -3e38, 1e10]), st.data())
+def test_a_keypoint_that_is_no_number_of_pixels_is_refused(people, value, data):
+    keypoints = bytearray(people * PERSON_BYTES)
+    struct.pack_into("<f", keypoints, 4 * data.draw(st.integers(0, len(keypoints) // 4 - 1)), value)
+    with pytest.raises(MalformedMessage, match="keypoint"):
+        with_keypoints(bytes(keypoints))
+
+
+@given(st.integers(0, KEYPOINTS - 1), st.floats(-99, -0.125, width=32) | st.floats(1.125, 99, width=32))
+def test_a_visibility_beyond_0_to_1_is_refused(index, value):
+    keypoints = bytearray(PERSON_BYTES)
+    struct.pack_into("<f", keypoints, 16 * index + 12, value)
+    with pytest.raises(MalformedMessage, match="visibility"):
+        with_keypoints(bytes(keypoints))
 
 
 @given(st.binary(max_size=60))

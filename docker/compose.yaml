@@ -4,18 +4,25 @@
 #   docker compose -f docker/compose.yaml --profile two-cards up
 #   KEYS=/path/to/keys docker compose -f docker/compose.yaml --profile live up
 #   KEYS=/path/to/client SERVER=host CAMERA=cam3 docker compose -f docker/compose.yaml --profile camera up
+#
+# For the person network, also set MODELS to the absolute path of the folder that `hullcap models fetch` printed.
 name: hullcap
 
 x-cpu: &cpu
   image: hullcap
   build: {context: .., dockerfile: docker/cpu.Dockerfile}
 
+x-models: &models "${MODELS:-no-models}:/models:ro"
+
+volumes:
+  no-models: {}  # It stays empty.
+
 services:
   replay:
     <<: *cpu
     profiles: [replay]
     command: [replay, /take, --realtime, --wait-for-subscribers, "1"]
-    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro"]
+    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", *models]
     healthcheck: {disable: true}  # The check subscribes, and would be taken for the subscriber.
 
   subscriber:
@@ -29,7 +36,7 @@ services:
     build: {context: .., dockerfile: docker/cuda.Dockerfile}
     profiles: [two-cards]
     command: [serve, /take, --backend, cuda, --gpus, "0,1"]
-    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro"]
+    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", *models]
     network_mode: host  # Poses appear on the host's loopback, and the cameras' network is in reach.
     restart: unless-stopped
     deploy:
@@ -43,7 +50,7 @@ services:
     command:
       [serve, /take, --publish, "tcp://0.0.0.0:5570", --control, "tcp://0.0.0.0:5571", --silhouettes, "tcp://0.0.0.0:5600"]
     environment: {HULLCAP_KEYS: /keys}  # The health check reads it too.
-    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", "${KEYS:-./keys}:/keys:ro"]
+    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", *models, "${KEYS:-./keys}:/keys:ro"]
     network_mode: host
     restart: unless-stopped
 
@@ -58,7 +65,7 @@ services:
       - --silhouettes=tcp://${SERVER:-127.0.0.1}:5600
       - --control=tcp://${SERVER:-127.0.0.1}:5571
     environment: {HULLCAP_KEYS: /keys}
-    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", "${KEYS:-./keys}:/keys:ro"]
+    volumes: ["${TAKE:?set TAKE to the folder of a take}:/take:ro", *models, "${KEYS:-./keys}:/keys:ro"]
     devices: ["${DEVICE:-/dev/video0}"]
     group_add: [video]
     network_mode: host

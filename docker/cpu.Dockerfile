@@ -9,6 +9,8 @@ FROM python:3.11-slim-bookworm
 RUN useradd --create-home --uid 1000 hullcap
 COPY --from=build /opt/hullcap /opt/hullcap
 ENV PATH=/opt/hullcap/bin:$PATH
+# The person network's models are not in the image. Mount their folder here to use it.
+ENV HULLCAP_MODELS=/models
 USER hullcap
 WORKDIR /home/hullcap
 # Healthy while poses come out.

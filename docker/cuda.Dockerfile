@@ -13,6 +13,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends python3 \
  && useradd --create-home --non-unique --uid 1000 hullcap
 COPY --from=build /opt/hullcap /opt/hullcap
 ENV PATH=/opt/hullcap/bin:$PATH
+# The person network's models are not in the image. Mount their folder here to use it.
+ENV HULLCAP_MODELS=/models
 USER hullcap
 WORKDIR /home/hullcap
 # Healthy while poses come out.

@@ -45,6 +45,9 @@ def test_every_service_has_its_image_and_a_command_that_exists():
     for service in services.values():
         assert (DOCKER / service["build"]["context"] / service["build"]["dockerfile"]).is_file()
         assert_is_a_command(service["command"])
+        if "/take" in service["command"]:
+            assert ("ENV", "HULLCAP_MODELS=/models") in instructions(service["build"]["dockerfile"].split("/")[-1])
+            assert any(volume.endswith(":/models:ro") for volume in service["volumes"])
 
 
 @pytest.mark.slow

@@ -31,6 +31,8 @@ class Segmenter:
             self._matting = Matting(models)
         self._background = self._new_background()
         self._learning_until: float | None = None
+        self.searching = self._matting is not None
+        """Whether the network is to search all of the next picture, which takes far longer than the others."""
         self._stirring = Stirring()
         self.stirred: bool | None = None
         """Whether somebody moved while the background was learned. None unless that was from the stage itself."""
@@ -68,6 +70,7 @@ class Segmenter:
         self._stirring, self.stirred = Stirring(), None
         if self._matting:
             self._matting.start_again()
+            self.searching = True
 
     def segment(self, frame: Frame) -> Silhouette | None:
         """None while the background is being learned."""
@@ -84,6 +87,7 @@ class Segmenter:
         if self._matting:
             bits, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)
             mask, keypoints = crop(bits, frame.image.shape[1]), landmarks.astype("<f4").tobytes()
+            self.searching = False
         mask = (
             self._background.segment(frame.image, frame.period) if self._background else mask or threshold(frame.image)
         )

@@ -21,12 +21,13 @@ class StageWatch:
         if report.worker == PoseJob.name:
             self._any_pose |= bool(report.counts.get("frames"))
             self._anybody |= bool(report.counts.get("valid"))
-        elif STIRRED in report.gauges:
+        self._stirred.pop(report.worker, None)
+        if STIRRED in report.gauges:
             self._stirred[report.worker] = bool(report.gauges[STIRRED])
-            seen = sum(self._stirred.values()) >= self._quorum
-            if seen and not self._said:
-                self._warn(advice.SOMEBODY_ON_STAGE)
-            self._said = seen or (self._said and any(self._stirred.values()))  # Until all have learned afresh.
+        seen = sum(self._stirred.values()) >= self._quorum
+        if seen and not self._said:
+            self._warn(advice.SOMEBODY_ON_STAGE)
+        self._said = seen or (self._said and any(self._stirred.values()))  # Until all of them learn afresh.
 
     def conclude(self) -> None:
         """Somebody who keeps quite still does not show in the first seconds."""

@@ -1,13 +1,16 @@
-"""From one silhouette to a body: the tree's best poses are stood on the floor, and fitted to the outline."""
+"""From one silhouette to a body: the tree's best poses are stood on the floor, and fitted to the outline.
 
-from dataclasses import dataclass
+Where the network gives keypoints, they propose the pose instead of the tree, and are fitted too.
+"""
+
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
-from ...kernels.body.articulated import Evidence, Outlines, trace_outlines
+from ...kernels.body.articulated import Evidence, Outlines, Prior, trace_outlines
 from ...kernels.hull.rig import Rig
 from ...kernels.pictures.masks import Packed, unpack
 from ...protocol.messages import Person
@@ -19,11 +22,13 @@ from ..reporting import capsules_at, person_of
 from ..vectors import dot, turn_between, unit
 from .distance import FILL, SIDES
 from .filtering import TreeFilter
-from .options import BEAM, FIT
+from .lifting import Lifted
+from .options import BEAM, FIT, LIFTING
 from .tree import SilhouetteTree, circles_of, stage_of
 
 _FEET = [2 * capsule + end for capsule in body.capsules_of("left_foot", "right_foot") for end in (0, 1)]
-_FOOT_MIXES = np.eye(body.POINT_MIXES.shape[1], dtype=np.float32)[_FEET]
+_ENDS = list(range(body.FIRST_POINT))
+_MARKERS = np.eye(body.POINT_MIXES.shape[1], dtype=np.float32)
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class _Hypothesis:
     state: Floats
     cost: float
     misfit: float
+    fits: bool
 
 
 def window_of(mask: Packed) -> tuple[NDArray[np.uint8], Floats] | None:
@@ -63,58 +69,86 @@ class SilhouetteEstimator:
         self._frames = 0
 
     def estimate(self, frame: Frame) -> list[Person]:
-        masks = frame.masks
-        if self._name not in masks or (found := window_of(masks[self._name])) is None:
+        mask = frame.masks.get(self._name)
+        lifted = self._lifted(frame)
+        if not mask or not (proposals := self._from_keypoints(lifted) if lifted else self._from_tree(mask)):
             self._beam = []
             return []
-        scene, self._frames = self._rig.scene({self._name: masks[self._name]}), self._frames + 1
-        window, ends = found
-        leaves = self.filter.update(window)[0]
-        proposals = [
-            self._placed(self.filter.tree.states[leaf].astype(float), ends)
-            for leaf in leaves[[0, self._frames % BEAM.explored_leaves % len(leaves)]]
-        ]
         reach = np.r_[proposals[0][body.POSITION], FIT.outline_reach_m * (1 + proposals[0][body.SHAPE.start])][None]
+        scene = self._rig.scene({self._name: mask})
         outlines = trace_outlines(scene, reach, others=None, spacing_m=FIT.outline_spacing_m)
-        hypotheses = [self._extend(parent, parent.state, outlines) for parent in self._beam]
-        hypotheses += [self._extend(self._best_parent(state), state, outlines) for state in proposals]
+        hypotheses = [self._extend(parent, parent.state, outlines, lifted) for parent in self._beam]
+        hypotheses += [self._extend(self._best_parent(state), state, outlines, lifted) for state in proposals]
         self._beam = _pruned(hypotheses)
         best = self._beam[0]
-        reason = None if best.misfit < FIT.lost_misfit else "no pose fits the silhouette"
-        return [person_of(best.state, 1 - best.misfit, reason)]
+        return [person_of(best.state, 1 - best.misfit, None if best.fits else "no pose fits the silhouette")]
 
     def bodies(self) -> list[Floats]:
         return [capsules_at(best.state) for best in self._beam[:1]]
 
+    def _lifted(self, frame: Frame) -> Lifted | None:
+        if self._name not in frame.keypoints:
+            return None
+        self._rig.meet({self._name: frame.masks[self._name]})
+        followed = self._beam[0].state if self._beam else None
+        return Lifted.chosen(self._rig.cameras[self._name], frame.keypoints[self._name], followed)
+
+    def _from_keypoints(self, lifted: Lifted) -> list[Floats]:
+        self._frames += 1
+        return [lifted.body(self._beam[0].state[body.SHAPE] if self._beam else None)]
+
+    def _from_tree(self, mask: Packed) -> list[Floats]:
+        if (found := window_of(mask)) is None:
+            return []
+        self._rig.meet({self._name: mask})
+        self._frames += 1
+        window, ends = found
+        leaves = self.filter.update(window)[0]
+        return [
+            self._placed(self.filter.tree.states[leaf].astype(float), ends)
+            for leaf in leaves[[0, self._frames % BEAM.explored_leaves % len(leaves)]]
+        ]
+
     def _best_parent(self, state: Floats) -> _Hypothesis | None:
         return min(self._beam, key=lambda parent: parent.cost + _jump_cost(parent.state, state), default=None)
 
-    def _extend(self, parent: _Hypothesis | None, start: Floats, outlines: Outlines) -> _Hypothesis:
-        """Fits a pose to the outline, with its lower foot on the floor, and adds its cost to its parent's."""
+    def _extend(
+        self, parent: _Hypothesis | None, start: Floats, outlines: Outlines, lifted: Lifted | None
+    ) -> _Hypothesis:
+        """Fits a pose to the outline, standing on the floor, and adds its cost to its parent's."""
         start, postures = start.copy(), shipped_postures()
         if parent:
             start[body.SHAPE] = parent.state[body.SHAPE]
-        shape_precision = SHAPE_PRECISION * (FIT.shape_stiffening * (1 + self._frames))
-        prior = prior_around(start, posture=FIT.posture_precision, root=FIT.root_precision, shape=shape_precision)
-        prior = with_postures(prior, postures, start, weight=FIT.posture_weight)
-        feet = capsules_at(start).reshape(-1, 4)[_FEET]
-        heights = feet[:, 2] - feet[:, 3]
-        floor = np.c_[feet[:, :2], feet[:, 3], FIT.floor_weight * (heights <= heights.min() + FIT.contact_m)]
-        evidence = Evidence(_FOOT_MIXES, floor, outlines=outlines, outline_weight=FIT.outline_weight)
+        prior = with_postures(self._held(start, lifted is not None), postures, start, weight=FIT.posture_weight)
+        mixes, floor = _floor_contacts(start, _ENDS if lifted else _FEET)
+        evidence = Evidence(mixes, floor, outlines=outlines, outline_weight=FIT.outline_weight)
+        if lifted:
+            step_mixes, steps = lifted.steps(start)
+            evidence = replace(evidence, mixes=np.r_[mixes, step_mixes], targets=np.r_[floor, steps], rays=lifted.rays)
         fit = body.LINKAGE.fit(start, prior, evidence, FIT.steps, FIT.scales_m)
         state, misfit = wrapped(fit.parameters), fit.outline_cost + fit.stray_cost
         pelvis = body.LINKAGE.pose(state)[1][0]
         facing = dot(pelvis[:, 0], unit(self._rig.cameras[self._name].centre - state[body.POSITION]))
-        # A silhouette looks much the same from behind. People who play to one camera mostly face it.
         cost = (
-            misfit
-            + BEAM.posture_cost * postures.nearest(state[body.POSTURE])[1]
-            + BEAM.averted_cost * (1 - facing)
-            + BEAM.tilt_cost * (1 - pelvis[2, 2])
+            misfit + BEAM.posture_cost * postures.nearest(state[body.POSTURE])[1] + BEAM.tilt_cost * (1 - pelvis[2, 2])
         )
+        if lifted:
+            cost += LIFTING.ray_cost * fit.ray_cost + LIFTING.step_cost * fit.target_cost
+        else:  # A silhouette looks much the same from behind. People who play to one camera mostly face it.
+            cost += BEAM.averted_cost * (1 - facing)
         if parent:
             cost += BEAM.discount * (parent.cost - self._beam[0].cost) + _jump_cost(parent.state, state)
-        return _Hypothesis(state, cost, misfit)
+        fits = misfit < FIT.lost_misfit or (lifted is not None and fit.ray_cost < LIFTING.lost_cost)
+        return _Hypothesis(state, cost, misfit, fits)
+
+    def _held(self, state: Floats, lifted: bool) -> Prior:
+        """Pulls towards a state. With keypoints the shape never sets, so that a bad start is forgotten."""
+        frames = min(self._frames, LIFTING.shape_memory) if lifted else self._frames
+        shape = SHAPE_PRECISION * ((LIFTING if lifted else FIT).shape_stiffening * (1 + frames))
+        prior = prior_around(state, posture=FIT.posture_precision, root=FIT.root_precision, shape=shape)
+        if lifted:
+            prior.precision[body.SHAPE, body.SHAPE] += np.diag(LIFTING.usual_shape * SHAPE_PRECISION)
+        return prior
 
     def _placed(self, state: Floats, ends: Floats) -> Floats:
         """Moves a leaf's body from the stage to where its silhouette has the height and the place of the one seen."""
@@ -132,6 +166,14 @@ class SilhouetteEstimator:
         state = turned(state, turn_between((stage_of(camera) - camera.centre) * flat, place * flat))
         state[body.POSITION] = camera.centre + place
         return state
+
+
+def _floor_contacts(state: Floats, markers: list[int]) -> tuple[Floats, Floats]:
+    """Mixes and targets that pull the lowest of these balls to the floor."""
+    balls = capsules_at(state).reshape(-1, 4)[markers]
+    heights = balls[:, 2] - balls[:, 3]
+    weights = FIT.floor_weight * (heights <= heights.min() + FIT.contact_m)
+    return _MARKERS[markers], np.c_[balls[:, :2], balls[:, 3], weights]
 
 
 def _pruned(hypotheses: list[_Hypothesis]) -> list[_Hypothesis]:

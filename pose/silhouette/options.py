@@ -115,4 +115,35 @@ class BeamOptions:
     """For the points' mean move from the parent's, beyond `free_jump_m`."""
 
 
-TREE, FILTER, FIT, BEAM = TreeOptions(), FilterOptions(), FitOptions(), BeamOptions()
+@dataclass(frozen=True)
+class LiftingOptions:
+    """Using the network's keypoints. Chosen on films of the training motions."""
+
+    pitch_share: float = 0.75
+    """How much of the depth that a camera's pitch gives an upright body the network leaves out."""
+    least_weight: float = 0.2
+    """Of a keypoint that is said to be hidden."""
+    ray_weight: float = 3.0
+    ray_scale_m: float = 0.05
+    """Of Cauchy's loss on a keypoint's distance from its ray."""
+    step_weight: float = 300
+    """Of the step from one keypoint to the next, which is about 0.1 m out in depth."""
+    step_shrink: float = 0.4
+    """The robust loss on steps is wider than that on targets by one over this."""
+    start_weight: float = 400
+    """Of each keypoint, when a body is fitted to them alone."""
+    shape_stiffening: int = 30
+    shape_memory: int = 30
+    """Each frame, up to so many, adds `shape_stiffening` times the precision of shapes among people."""
+    usual_shape: float = 5.0
+    """So many times that precision pulls towards the average adult, since one view hardly tells size from distance."""
+    scales: tuple[float, float] = (0.45, 1.25)
+    """Over an adult's size. If the floor gives another, the person is not on it."""
+    ray_cost: float = 0.3
+    step_cost: float = 0.3
+    """In the beam search, for a body that misses every ray, and every step."""
+    lost_cost: float = 0.5
+    """From this share of missed rays on, the keypoints do not make a pose valid."""
+
+
+TREE, FILTER, FIT, BEAM, LIFTING = TreeOptions(), FilterOptions(), FitOptions(), BeamOptions(), LiftingOptions()

@@ -12,12 +12,16 @@ from .files import DETECTOR, LANDMARKER
 from .runtime import load_model
 
 LANDMARKS = 33
+BELOW_FACE = slice(11, LANDMARKS)
 CROP_SIDE = 256
+_SHOULDERS, _HIPS = slice(11, 13), slice(23, 25)
 _DETECTOR_SIDE = 224
 _ANCHOR_GRIDS = ((28, 2), (14, 2), (7, 6))  # Cells a side, and anchors in each cell.
 _CROP_OVER_REACH = 2.5  # A crop's side, over the distance from the hips to the point above the head.
 _HEATMAP_SIDE, _HEATMAP_REACH = 64, 3  # Cells; a landmark moves to the centroid of those within reach.
 _LEAST_PEAK = 0.5
+_LEAST_TRUNK, _MOST_LEAN_RAD = 0.25, 0.35  # A trunk of this share of the reach, that leans by more, turns the crop.
+_DEPTH_SCALE = 0.24  # A landmark's true depth over the model's, by regression on films of the training motions.
 
 
 class Crop(NamedTuple):
@@ -35,6 +39,19 @@ class Crop(NamedTuple):
     @property
     def side(self) -> float:
         return _CROP_OVER_REACH * float(np.hypot(*self.up))
+
+    def angle_to(self, up: Floats) -> float:
+        """In radians."""
+        return abs(float(np.angle(complex(*up) * complex(*self.up).conjugate())))
+
+    def turned_to(self, up: Floats) -> Self:
+        return self._replace(up=up * np.hypot(*self.up) / np.hypot(*up))
+
+    def along_trunk(self, landmarks: Floats) -> Self:
+        """The model turns a crop by only a little, and so leaves it lying when somebody gets up quickly."""
+        trunk = landmarks[_SHOULDERS, :2].mean(0) - landmarks[_HIPS, :2].mean(0)
+        plain = np.hypot(*trunk) > _LEAST_TRUNK * np.hypot(*self.up)
+        return self.turned_to(trunk) if plain and self.angle_to(trunk) > _MOST_LEAN_RAD else self
 
     def picture_from_crop(self, side: int = CROP_SIDE) -> Floats:
         """(2, 3): the affine map from the pixels of the square, when it has so many a side."""
@@ -55,6 +72,8 @@ class Reading(NamedTuple):
     """(CROP_SIDE, CROP_SIDE): the log-odds that a pixel of the crop is this person."""
     next_crop: Crop
     """The one that would have fitted them best."""
+    sharpness: float
+    """The mean peak of the landmarks' heatmaps. It tells a good reading from a bad one, which `score` does not."""
 
 
 def _sigmoid(logits: Floats) -> Floats:
@@ -115,10 +134,13 @@ class BlazePose:
         outputs = ("Identity", "Identity_1", "Identity_2", "Identity_3")
         values, score, mask, heatmaps = self._landmarker.run(square, 0, *outputs)
         values = values.reshape(-1, 5)
-        points = _mapped(_refined(values[:, :2], heatmaps), crop.picture_from_crop())
-        landmarks = np.c_[points, values[:, 2] * crop.side / CROP_SIDE, _sigmoid(values[:, 3:].min(1))][:LANDMARKS]
+        refined, peaks = _refined(values[:, :2], heatmaps)
+        points = _mapped(refined, crop.picture_from_crop())
+        depths = values[:, 2] * _DEPTH_SCALE * crop.side / CROP_SIDE
+        landmarks = np.c_[points, depths, _sigmoid(values[:, 3:].min(1))][:LANDMARKS]
         hips, top = points[LANDMARKS : LANDMARKS + 2]
-        return Reading(crop, float(score[0]), landmarks, mask[..., 0], Crop(hips, top - hips))
+        next_crop = Crop(hips, top - hips).along_trunk(landmarks)
+        return Reading(crop, float(score[0]), landmarks, mask[..., 0], next_crop, float(peaks[BELOW_FACE].mean()))
 
 
 def _mapped(points: Floats, affine: Floats) -> Floats:
@@ -126,11 +148,13 @@ def _mapped(points: Floats, affine: Floats) -> Floats:
     return (points - 0.5) @ affine[:, :2].T + affine[:, 2]
 
 
-def _refined(points: Floats, heatmaps: Floats) -> Floats:
+def _refined(points: Floats, heatmaps: Floats) -> tuple[Floats, Floats]:
+    """The points, and the peak of each one's heatmap."""
     cell = CROP_SIDE / _HEATMAP_SIDE
     steps = np.indices((2 * _HEATMAP_REACH + 1,) * 2).reshape(2, -1).T - _HEATMAP_REACH
     cells = np.floor(points / cell).astype(int)[:, None] + steps
     x, y = np.clip(cells, 0, _HEATMAP_SIDE - 1).transpose(2, 0, 1)
     heat = _sigmoid(heatmaps[y, x, np.arange(len(points))[:, None]]) * ((cells >= 0) & (cells < _HEATMAP_SIDE)).all(2)
     centroids = (heat[..., None] * cells).sum(1) / (heat.sum(1, keepdims=True) + 1e-9) * cell
-    return np.where(heat.max(1, keepdims=True) > _LEAST_PEAK, centroids, points)
+    peaks = heat.max(1)
+    return np.where(peaks[:, None] > _LEAST_PEAK, centroids, points), peaks

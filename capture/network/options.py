@@ -51,6 +51,9 @@ class FollowingOptions:
     """In a crop: how far their fastest landmarks move before a reading is due."""
     readings_a_picture: float = 0.6
     """For all people together, on average. The stalest goes first."""
+    tilted_rad: float = 0.7
+    righting_s: float = 0.4
+    """A crop that is so far from upright is compared with an upright one this often."""
     same_person: float = 0.06
     """Two readings whose landmarks are mostly this share of a crop's side apart are of one person."""
     fastest_landmarks: int = 4

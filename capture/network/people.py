@@ -34,6 +34,7 @@ class People:
         for track in sorted(self.tracks, key=lambda track: -track.staleness(time)):
             if track.staleness(time) >= 1 and self._credit >= 1:
                 self._read_again(track, picture, time)
+                self._right(track, picture, time)
         self.tracks = [
             track
             for track in self.tracks
@@ -73,11 +74,21 @@ class People:
         for hidden in ([], others) if others else ([],):
             self._credit -= 1
             reading = self._network.read(_without(hidden, square, track.next_crop), track.next_crop)
-            own_gap = max(track.gap_to(reading.landmarks), FOLLOWING.same_person)
-            own = all(other.gap_to(reading.landmarks) > own_gap for other in others)
-            if reading.score >= FOLLOWING.least_score and own and _is_new(reading, hidden):
+            if _is_of(track, reading, others) and _is_new(reading, hidden):
                 return track.renew(reading, square, time)
         track.misses += 1
+
+    def _right(self, track: Track, picture: Colours, time: float) -> None:
+        """A crop that lies on its side or its head can stay so, with a bad reading that bears it out."""
+        upright = self._search.upright(track.next_crop.centre, track.next_crop.side)
+        if upright.angle_to(track.crop.up) < FOLLOWING.tilted_rad or time - track.righted_at < FOLLOWING.righting_s:
+            return
+        self._credit, track.righted_at = self._credit - 1, time
+        square = sample(picture, upright.picture_from_crop(), CROP_SIDE)
+        reading = self._network.read(square, upright)
+        others = [other for other in self.tracks if other is not track]
+        if (track.misses or reading.sharpness > track.sharpness) and _is_of(track, reading, others):
+            track.renew(reading, square, time)
 
     def _try(self, proposal: Proposal, picture: Colours, time: float) -> bool:
         count = len(self.tracks)
@@ -103,6 +114,11 @@ class People:
                 return reading, square
             crop = reading.next_crop
         return None
+
+
+def _is_of(track: Track, reading: Reading, others: list[Track]) -> bool:
+    own_gap = max(track.gap_to(reading.landmarks), FOLLOWING.same_person)
+    return reading.score >= FOLLOWING.least_score and all(o.gap_to(reading.landmarks) > own_gap for o in others)
 
 
 def _is_new(reading: Reading, painted_out: list[Track]) -> bool:

@@ -48,31 +48,32 @@ class Search:
     def __init__(self, camera: Camera) -> None:
         """Crops stand upright in the world, so a camera may hang any way round."""
         self._camera, size = camera, np.array(camera.picture_size)
-        self._whole = self._upright(size / 2, size.max())
+        self._whole = self.upright(size / 2, size.max())
         height = float(size[np.abs(self._whole.up).argmax()])
         self._grid = []
         for side in (share * height for share in SEARCH.grid_sides):
             margins = side * (0.15 + 0.2 * np.abs(self._whole.up) / np.hypot(*self._whole.up))
             counts = np.maximum(np.ceil((size - 2 * margins) / (SEARCH.grid_step * side)), 0).astype(int) + 1
             xs, ys = (np.linspace(margins[n], size[n] - margins[n], counts[n]) for n in (0, 1))
-            self._grid += [self._upright(np.array([x, y]), side) for y in ys for x in xs]
+            self._grid += [self.upright(np.array([x, y]), side) for y in ys for x in xs]
 
     def proposals(self, blobs: list[Blob], unexplained: Cells) -> Iterator[Proposal]:
         """The likeliest first. `unexplained` is read anew for each, and may be changed meanwhile."""
         for blob in blobs:
-            yield Proposal(self._upright(blob.centre, SEARCH.crop_over_blob * blob.length), False)
+            yield Proposal(self.upright(blob.centre, SEARCH.crop_over_blob * blob.length), False)
         for blob in blobs:
-            yield Proposal(self._upright(blob.centre, min(2 * blob.length, self._whole.side)), True)
+            yield Proposal(self.upright(blob.centre, min(2 * blob.length, self._whole.side)), True)
         yield Proposal(self._whole, True)
         for crop in self._grid:
             if _middle_of(unexplained, crop).mean() >= SEARCH.least_unexplained:
                 yield Proposal(crop, False)
 
-    def _upright(self, pixel: Floats, side: float) -> Crop:
+    def upright(self, pixel: Floats, side: float) -> Crop:
+        """A crop whose top points up in the world."""
         vertical, ideal = self._camera.rotation[:, 2], self._camera.undistort(pixel)
         up = vertical[:2] - ideal * vertical[2]
         crop = Crop.upright(pixel[0], pixel[1], side)
-        return crop._replace(up=up * np.hypot(*crop.up) / np.hypot(*up)) if np.hypot(*up) > 0.1 else crop
+        return crop.turned_to(up) if np.hypot(*up) > 0.1 else crop
 
 
 def _middle_of(cells: Cells, crop: Crop) -> NDArray[np.bool_]:

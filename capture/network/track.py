@@ -9,13 +9,12 @@ from ...config.camera import Floats
 from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, Bytes, Prior
 from ..background.adaptive import Colours
 from .appearance import Appearance
-from .blazepose import CROP_SIDE, Crop, Reading, sample
+from .blazepose import BELOW_FACE, CROP_SIDE, Crop, Reading, sample
 from .depths import depths_of, level, warped
 from .options import FOLLOWING, MATTING, SEARCH
 
 _PIXELS = np.indices((CROP_SIDE, CROP_SIDE), np.float32)[::-1].transpose(1, 2, 0).copy()
 _SAMPLED = np.s_[::2, ::2]  # The pixels of a crop whose colours are learned.
-_BELOW_FACE = slice(11, None)  # Landmarks.
 
 
 def _moved(points: Floats, affine: Floats) -> Floats:
@@ -27,12 +26,14 @@ class Track:
         self._appearance = Appearance()
         self.doubts = 0
         """Readings in a row that were not sure of a person."""
+        self.righted_at = time
+        """When an upright crop was last tried."""
         self.renew(reading, square, time)
 
     def renew(self, reading: Reading, square: Colours, time: float) -> None:
         """`square` is the sample of the reading's crop."""
         self.crop, self.next_crop, self.landmarks = reading.crop, reading.next_crop, reading.landmarks.copy()
-        self.read_at, self.misses = time, 0
+        self.read_at, self.misses, self.sharpness = time, 0, reading.sharpness
         self.doubts = 0 if reading.score >= SEARCH.sure else self.doubts + 1
         self._motion = 0.0  # How far its fastest landmarks have moved since, in the crop.
         self._square, self._grey, self._depths = square, _grey(square), depths_of(reading.mask)
@@ -60,7 +61,7 @@ class Track:
         steps = steps @ self._to_picture[:, :2].T
         self.landmarks[:, :2] += steps
         self.landmarks[:, 3] *= FOLLOWING.trust_kept
-        self.next_crop = self.next_crop._replace(centre=self.next_crop.centre + np.median(steps[_BELOW_FACE], axis=0))
+        self.next_crop = self.next_crop._replace(centre=self.next_crop.centre + np.median(steps[BELOW_FACE], axis=0))
         self._grey = now
 
     def learn_colours(self, backdrop: Backdrop) -> None:
@@ -98,7 +99,7 @@ class Track:
 
     def gap_to(self, landmarks: Floats) -> float:
         """The median distance from another reading's landmarks, as a share of the crop's side."""
-        return float(np.median(np.hypot(*(landmarks - self.landmarks)[_BELOW_FACE, :2].T))) / self.crop.side
+        return float(np.median(np.hypot(*(landmarks - self.landmarks)[BELOW_FACE, :2].T))) / self.crop.side
 
 
 def _grey(square: Colours) -> Any:

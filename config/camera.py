@@ -80,10 +80,10 @@ class Camera:
         if self.fisheye:
             radius = np.sqrt(np.maximum(r2, 1e-24))
             angle = np.arctan(radius)
-            gain = angle * np.polyval([k[3], k[2], k[1], k[0], 1], angle**2) / radius
+            gain = angle * (1 + angle**2 * (k[0] + angle**2 * (k[1] + angle**2 * (k[2] + angle**2 * k[3])))) / radius
             x, y = x * gain, y * gain
         elif k.any():
-            gain = np.polyval([k[4], k[1], k[0], 1], r2) / np.polyval([k[7], k[6], k[5], 1], r2)
+            gain = (1 + r2 * (k[0] + r2 * (k[1] + r2 * k[4]))) / (1 + r2 * (k[5] + r2 * (k[6] + r2 * k[7])))
             gain = gain + 2 * (k[2] * y + k[3] * x)
             x, y = x * gain + k[3] * r2, y * gain + k[2] * r2
         return np.stack([x, y], axis=-1) @ self.matrix[:2, :2].T + self.matrix[:2, 2]

@@ -13,6 +13,8 @@ from .. import body
 from . import anatomy
 from .options import TRIANGULATION
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 class Detection(NamedTuple):
     """One person in one view."""
@@ -54,7 +56,8 @@ def misses(points: Floats, origins: Floats, directions: Floats) -> Floats:
 
 def gaps(origins: Floats, first: Floats, second: Floats) -> Floats:
     """(n, n, points): between each view's rays in `first` and each view's in `second`, both (n, points, 3)."""
-    normals = unit(np.cross(first[:, None], second[None]))
+    a, b = first[:, None], second[None]
+    normals = unit(a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT])  # Quicker than np.cross.
     return np.abs(np.einsum("abki,abi->abk", normals, origins[:, None] - origins))
 
 

@@ -130,9 +130,7 @@ def test_without_the_material_it_skips_but_not_in_ci(monkeypatch, tmp_path, caps
     assert benchmark.main(["--shared", str(tmp_path)]) == code and "needs its material" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    "colour", [False, pytest.param(True, marks=pytest.mark.xfail(strict=True, reason="the docs lack this table"))]
-)
+@pytest.mark.parametrize("colour", [False, True])
 def test_the_tables_have_the_rows_and_columns_of_the_docs(colour):
     figures = dict.fromkeys(("valid", "correct", "wrong", "joint_mm", "limb_mm", "inside", "jumps", "limb_sd_mm"), 1.0)
     docs = (ROOT / "docs/figures.md").read_text()

@@ -99,7 +99,10 @@ TARGETS: dict[str, str] = {
     "silhouette lounge --network": "valid>=0.9 relative_mm<=90",
 }
 
+_AS_RELEASED = "the limit comes from another rendering of the take; on this one the first release does no better"
 KNOWN_MISSES = (
+    KnownMiss("fused studio", "joint_mm<=21.5", worst=30, cause=_AS_RELEASED),
+    KnownMiss("fused studio", "misled<=0.085", worst=0.22, cause=_AS_RELEASED),
     KnownMiss(
         "fused beam-colour --network",
         "joint_mm<=42",

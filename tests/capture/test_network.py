@@ -1,0 +1,86 @@
+"""Finding and following real people in one camera's pictures."""
+
+from dataclasses import replace
+from itertools import islice
+
+import cv2
+import numpy as np
+import pytest
+
+from hullcap.capture.clips import Frame, read_clip
+from hullcap.capture.network.blazepose import Crop
+from hullcap.capture.segmenter import Segmenter
+from hullcap.capture.takes import open_take
+from hullcap.kernels.pictures.masks import unpack
+from hullcap.pose.keypoints.rays import landmarks_of
+from support import shared
+
+FPS = 15
+SHOULDERS, HIPS = [11, 12], [23, 24]
+
+
+@pytest.fixture(scope="module")
+def scene(models):
+    """A camera without an empty-room clip, its empty room, and the same with a seated man."""
+    feed = open_take(shared("real/seated")).studio.feeds[1]
+    empty, seated = (next(read_clip(feed.folder / name, FPS, True)).image for name in (feed.background, feed.source))
+    return replace(feed, background=None), empty, seated
+
+
+def watch(feed, pictures):
+    segmenter = Segmenter(feed, FPS)
+    views = [segmenter.segment(Frame(n / FPS, 1 / FPS, picture, "test")) for n, picture in enumerate(pictures)]
+    return [unpack(view) for view in views], [landmarks_of(view.keypoints) for view in views]
+
+
+def overlap(a, b):
+    return (a & b).sum() / (a | b).sum()
+
+
+def test_somebody_who_is_there_from_the_first_picture_is_found_and_never_fades(scene):
+    feed, empty, seated = scene
+    masks, people = watch(feed, [seated] * 45)
+    assert all(len(found) == 1 for found in people)
+    changed = cv2.dilate((cv2.absdiff(empty, seated).max(2) > 25).view(np.uint8), np.ones((9, 9))) > 0
+    assert (masks[-1] & changed).sum() > 0.98 * masks[-1].sum() > 8000
+    assert overlap(masks[0], masks[-1]) > 0.9
+
+
+def test_it_finds_who_arrives_and_lets_go_of_who_leaves(scene):
+    feed, empty, seated = scene
+    masks, people = watch(feed, [empty] * 5 + [seated] * 15 + [empty] * 20)
+    counts = [len(found) for found in people]
+    assert not any(counts[:5]) and counts[10:20] == [1] * 10 and not any(counts[27:])
+    assert not masks[4].any() and masks[19].sum() > 8000 and not masks[-1].any()
+
+
+def test_furniture_and_light_that_change_are_no_part_of_anybody(scene):
+    feed, _, seated = scene
+    changed = cv2.convertScaleAbs(cv2.rectangle(seated.copy(), (40, 300), (130, 430), (30, 30, 220), -1), alpha=0.8)
+    masks, people = watch(feed, [seated] * 5 + [changed] * 25)
+    assert len(people[-1]) == 1 and overlap(masks[4], masks[-1]) > 0.9
+
+
+def test_a_crop_follows_somebody_who_gets_up_at_once(scene):
+    feed, _, seated = scene
+    ((x, y),) = watch(feed, [seated])[1][0][:, HIPS, :2].mean(1)
+    size = seated.shape[1::-1]
+    angles = [*range(0, 100, 5), *[0] * 12]
+    turned = [cv2.warpAffine(seated, cv2.getRotationMatrix2D((x, y), a, 1), size, borderMode=1) for a in angles]
+    people = watch(feed, turned)[1]
+    assert np.abs(people[-1][0, 11:29, :2] - people[0][0, 11:29, :2]).mean() < 4
+
+
+def test_four_walkers_are_found_in_one_picture(models):
+    take = open_take(shared("real/four-people"))
+    (frame,) = islice(read_clip(take.clips[2], FPS, True), 1)
+    (people,) = watch(take.studio.feeds[2], [frame.image])[1]
+    columns = np.sort(people[:, HIPS, 0].mean(1))
+    assert len(columns) == 4 and np.diff(columns).min() > 50
+
+
+def test_a_crop_turns_to_a_trunk_only_if_that_is_plain_and_leans():
+    crop, landmarks = Crop.upright(100, 100, 250), np.zeros((33, 4))
+    for shoulders, up in [((-50, 0), (-100, 0)), ((-5, 0), (0, -100)), ((5, -50), (0, -100))]:
+        landmarks[SHOULDERS, :2] = shoulders
+        assert crop.along_trunk(landmarks).up == pytest.approx(up)

@@ -1,15 +1,14 @@
 """Turns one camera's pictures into silhouettes: by a threshold, by a background model, or with the network."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice, takewhile
 
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.studio import Feed
-from ..kernels.pictures.masks import crop
 from ..protocol.messages import Silhouette
 from .background import Background, create_background
-from .background.adaptive import LEARNING_S
+from .background.adaptive import LEARNING_S, Colours
 from .background.stirring import Stirring
 from .clips import Frame, read_clip
 from .listing import list_alone
@@ -47,16 +46,17 @@ class Segmenter:
         return unlearned or self._learning_until is not None
 
     def learn_from(self, frames: Iterable[Frame], stirring: Stirring | None = None) -> None:
-        problem, learners = "it has no frames", self._learners()
+        problem, learned = "it has no frames", False
         for frame in frames:
             problem = frame.source
             if frame.image is not None:
                 self._check_size(frame)
-                for learner in learners:
-                    learner.learn(frame.image)
+                for learn in self._learners():
+                    learn(frame.image)
+                learned = True
                 if stirring:
                     stirring.add(frame.image, frame.time)
-        if not learners[0].learned:
+        if not learned:
             raise InputError(f"camera {self._feed.camera.name} has nothing to learn its background from: {problem}")
 
     def learn_from_start(self, frames: Iterable[Frame]) -> None:
@@ -85,9 +85,8 @@ class Segmenter:
                 self.stirred = self._stirring.shows_somebody()
             return None
         if self._matting:
-            bits, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)
-            mask, keypoints = crop(bits, frame.image.shape[1]), landmarks.astype("<f4").tobytes()
-            self.searching = False
+            mask, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)
+            keypoints, self.searching = landmarks.astype("<f4").tobytes(), False
         mask = (
             self._background.segment(frame.image, frame.period) if self._background else mask or threshold(frame.image)
         )
@@ -103,9 +102,9 @@ class Segmenter:
             else feed.segmenting and create_background(feed.segmenting)
         )
 
-    def _learners(self) -> list[Background]:
-        models = (self._background, self._matting and self._matting.room)
-        return [model for model in models if model and model.needs_learning]
+    def _learners(self) -> list[Callable[[Colours], None]]:
+        background = self._background if self._background and self._background.needs_learning else None
+        return [model.learn for model in (background, self._matting) if model]
 
     def _check_size(self, frame: Frame) -> Camera:
         assert frame.image is not None

@@ -1,7 +1,7 @@
 """Google's BlazePose on LiteRT: a detector that proposes crops, and a model that reads the person in a crop."""
 
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import cv2
 import numpy as np
@@ -15,7 +15,7 @@ LANDMARKS = 33
 BELOW_FACE = slice(11, LANDMARKS)
 CROP_SIDE = 256
 _SHOULDERS, _HIPS = slice(11, 13), slice(23, 25)
-_DETECTOR_SIDE = 224
+WINDOW_SIDE = 224
 _ANCHOR_GRIDS = ((28, 2), (14, 2), (7, 6))  # Cells a side, and anchors in each cell.
 _CROP_OVER_REACH = 2.5  # A crop's side, over the distance from the hips to the point above the head.
 _HEATMAP_SIDE, _HEATMAP_REACH = 64, 3  # Cells; a landmark moves to the centroid of those within reach.
@@ -82,16 +82,7 @@ def _sigmoid(logits: Floats) -> Floats:
 
 def _anchors() -> Floats:
     grids = [(np.indices((n, n))[::-1].reshape(2, -1).T.repeat(count, 0) + 0.5) / n for n, count in _ANCHOR_GRIDS]
-    return np.concatenate(grids) * _DETECTOR_SIDE
-
-
-def sample(picture: Colours, picture_from_crop: Floats, side: int) -> Any:
-    """A square of the picture, black beyond its edges. One that shrinks much is averaged, so as not to alias."""
-    if np.hypot(*picture_from_crop[:, 0]) < 2:
-        return cv2.warpAffine(picture, picture_from_crop, (side, side), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
-    finer = picture_from_crop @ np.array([[0.5, 0, -0.25], [0, 0.5, -0.25], [0, 0, 1]])
-    large = cv2.warpAffine(picture, finer, (2 * side, 2 * side), flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP)
-    return cv2.resize(large, (side, side), interpolation=cv2.INTER_AREA)
+    return np.concatenate(grids) * WINDOW_SIDE
 
 
 class _Model:
@@ -114,10 +105,10 @@ class BlazePose:
         self._detector, self._landmarker = _Model(folder / DETECTOR.name), _Model(folder / LANDMARKER.name)
         self._anchors = _anchors()
 
-    def detect(self, picture: Colours, window: Crop, least_score: float) -> list[Crop]:
-        """A crop for each face in a window of the picture, the surest first."""
-        to_picture = window.picture_from_crop(_DETECTOR_SIDE)
-        boxes, logits = self._detector.run(sample(picture, to_picture, _DETECTOR_SIDE), -1, "Identity", "Identity_1")
+    def detect(self, square: Colours, window: Crop, least_score: float) -> list[Crop]:
+        """A crop for each face in the `sample` of a window, the surest first."""
+        to_picture = window.picture_from_crop(WINDOW_SIDE)
+        boxes, logits = self._detector.run(square, -1, "Identity", "Identity_1")
         scores = _sigmoid(logits[:, 0])
         left, crops = np.flatnonzero(scores > least_score), []
         while len(left):

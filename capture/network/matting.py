@@ -9,50 +9,57 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
+from ...kernels.pictures.masks import Mask
 from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, matte
-from ...kernels.pictures.segmenting import Bits, tidy
+from ...kernels.pictures.segmenting import tidy
 from ..background.adaptive import Colours
 from ..background.room import Room, cell_counts, grown
 from .blazepose import LANDMARKS, BlazePose
 from .depths import level
 from .options import MATTING, SEARCH
 from .people import People
+from .picture import Picture
 from .search import Blob, blobs_of
 from .track import Track
 
 
 class Matting:
-    """Give `room` pictures of the empty room if there are any, and then call `segment` on frames in order."""
+    """Give `learn` pictures of the empty room if there are any, and then call `segment` on frames in order."""
 
     def __init__(self, models: Path) -> None:
-        self.room, self._network = Room(), BlazePose(models)
+        self._room, self._network = Room(), BlazePose(models)
         self._people: People | None = None
 
     def start_again(self) -> None:
-        self.room, self._people = Room(), None
+        self._room, self._people = Room(), None
 
-    def segment(self, picture: Colours, camera: Camera, time: float, period: float) -> tuple[Bits, Floats]:
+    def learn(self, picture: Colours) -> None:
+        self._room.learn(Picture(picture).pixels)
+
+    def segment(self, full: Colours, camera: Camera, time: float, period: float) -> tuple[Mask, Floats]:
         """The silhouette, and each person's landmarks (people, LANDMARKS, 4)."""
-        room, width, first = self.room, picture.shape[1], self._people is None
+        source = Picture(full)
+        picture = source.pixels
+        room, width, first = self._room, picture.shape[1], self._people is None
         if first:
             room.begin(picture)
-        people = self._people = self._people or People(self._network, camera)
+        people = self._people = self._people or People(self._network, source.seen_by(camera))
         backdrop = room.backdrop(picture)
         foreground = backdrop.foreground
         filled = cell_counts(foreground, width)
-        people.follow(picture, time)
+        people.follow(source, time)
         blobs = self._strangers(filled, people)
         if first:
-            people.find_all(picture, time, blobs, ~room.known | (filled >= CELL**2 / 2))
+            people.find_all(source, time, blobs, ~room.known | (filled >= CELL**2 / 2))
         else:
-            people.find_next(picture, time, blobs)
+            people.find_next(source, time, blobs)
 
         silhouette = np.zeros_like(foreground)
         for track in people.tracks:
             if track.read_at == time:
                 self._unlearn(track, filled, backdrop)
                 track.learn_colours(backdrop)
-            if prior := track.prior(camera.picture_size):
+            if prior := track.prior((width, len(picture))):
                 matte(picture, backdrop, prior, MATTING.clear, MATTING.edge_share, silhouette)
         if blobs := self._strangers(filled, people):
             kept = grown(np.any([blob.cells for blob in blobs], axis=0), 2) & room.known
@@ -62,20 +69,20 @@ class Matting:
         room.settle(picture, filled, grown(people.cells(MATTING.fringe_depth)), period)
         room.refresh(picture, foreground | silhouette, period)
         landmarks = [track.landmarks for track in people.tracks if not track.misses]
-        return silhouette, np.reshape(landmarks, (-1, LANDMARKS, 4))
+        return source.full_mask(silhouette), source.full_landmarks(np.reshape(landmarks, (-1, LANDMARKS, 4)))
 
     def _unlearn(self, track: Track, filled: NDArray[np.uint8], backdrop: Backdrop) -> None:
         """Somebody who stood still before they were found has become background."""
         inside = track.cell_depths(filled.shape) > level(0)
-        missing = (1 - filled[inside & self.room.known] / CELL**2).sum()
+        missing = (1 - filled[inside & self._room.known] / CELL**2).sum()
         if missing > (1 - MATTING.least_changed) * np.count_nonzero(inside):
-            self.room.known &= ~grown(inside)
-            backdrop.cells[~self.room.known] = UNSEEN
+            self._room.known &= ~grown(inside)
+            backdrop.cells[~self._room.known] = UNSEEN
 
     def _strangers(self, filled: NDArray[np.uint8], people: People) -> list[Blob]:
         """The foreground that may be somebody whom the network has not found. What a person carries is shorter."""
         taken = people.cells(MATTING.fringe_depth)
-        blobs = blobs_of((filled >= CELL**2 * 3 / 4) & self.room.known & ~taken)
+        blobs = blobs_of((filled >= CELL**2 * 3 / 4) & self._room.known & ~taken)
         if not blobs or not people.tracks:
             return blobs
         beside = grown(taken, 2)

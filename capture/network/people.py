@@ -9,9 +9,10 @@ from ...config.camera import Camera
 from ...kernels.pictures.matting import CELL
 from ..background.adaptive import Colours
 from ..background.room import Cells, grown
-from .blazepose import CROP_SIDE, BlazePose, Crop, Reading, sample
+from .blazepose import CROP_SIDE, WINDOW_SIDE, BlazePose, Crop, Reading
 from .depths import level
 from .options import FOLLOWING, SEARCH
+from .picture import Picture
 from .search import Blob, Proposal, Search
 from .track import Track
 
@@ -27,7 +28,7 @@ class People:
         self._credit = 0.0  # Readings.
         self._tries, self._pause_s, self._searched = 0, SEARCH.first_pause_s, -np.inf
 
-    def follow(self, picture: Colours, time: float) -> None:
+    def follow(self, picture: Picture, time: float) -> None:
         for track in self.tracks:
             track.carry(picture, self._flow)
         self._credit = min(self._credit + FOLLOWING.readings_a_picture, 2)
@@ -41,13 +42,13 @@ class People:
             if track.misses < FOLLOWING.most_misses and track.doubts < FOLLOWING.most_doubts
         ]
 
-    def find_all(self, picture: Colours, time: float, blobs: list[Blob], unexplained: Cells) -> None:
+    def find_all(self, picture: Picture, time: float, blobs: list[Blob], unexplained: Cells) -> None:
         """Tries every proposal."""
         for proposal in self._search.proposals(blobs, unexplained):
             if self._try(proposal, picture, time):
                 unexplained &= ~grown(self.cells(0))
 
-    def find_next(self, picture: Colours, time: float, blobs: list[Blob]) -> None:
+    def find_next(self, picture: Picture, time: float, blobs: list[Blob]) -> None:
         """Tries one proposal, if there is cause and it is time."""
         if not blobs:
             self._tries, self._pause_s = 0, max(SEARCH.first_pause_s, self._pause_s / SEARCH.pause_growth)
@@ -67,10 +68,10 @@ class People:
             cells |= track.cell_depths(cells.shape) > level(depth)
         return cells
 
-    def _read_again(self, track: Track, picture: Colours, time: float) -> None:
+    def _read_again(self, track: Track, picture: Picture, time: float) -> None:
         """The network is drawn to the plainest person in a crop. If that is another, they are painted out."""
         others = [other for other in self.tracks if other is not track and not other.misses]
-        square = sample(picture, track.next_crop.picture_from_crop(), CROP_SIDE)
+        square = picture.sample(track.next_crop.picture_from_crop(), CROP_SIDE)
         for hidden in ([], others) if others else ([],):
             self._credit -= 1
             reading = self._network.read(_without(hidden, square, track.next_crop), track.next_crop)
@@ -78,35 +79,36 @@ class People:
                 return track.renew(reading, square, time)
         track.misses += 1
 
-    def _right(self, track: Track, picture: Colours, time: float) -> None:
+    def _right(self, track: Track, picture: Picture, time: float) -> None:
         """A crop that lies on its side or its head can stay so, with a bad reading that bears it out."""
         upright = self._search.upright(track.next_crop.centre, track.next_crop.side)
         if upright.angle_to(track.crop.up) < FOLLOWING.tilted_rad or time - track.righted_at < FOLLOWING.righting_s:
             return
         self._credit, track.righted_at = self._credit - 1, time
-        square = sample(picture, upright.picture_from_crop(), CROP_SIDE)
+        square = picture.sample(upright.picture_from_crop(), CROP_SIDE)
         reading = self._network.read(square, upright)
         others = [other for other in self.tracks if other is not track]
         if (track.misses or reading.sharpness > track.sharpness) and _is_of(track, reading, others):
             track.renew(reading, square, time)
 
-    def _try(self, proposal: Proposal, picture: Colours, time: float) -> bool:
+    def _try(self, proposal: Proposal, picture: Picture, time: float) -> bool:
         count = len(self.tracks)
-        crops = (
-            self._network.detect(picture, proposal.crop, SEARCH.least_face) if proposal.is_window else [proposal.crop]
-        )
+        crops = [proposal.crop]
+        if proposal.is_window:
+            square = picture.sample(proposal.crop.picture_from_crop(WINDOW_SIDE), WINDOW_SIDE)
+            crops = self._network.detect(square, proposal.crop, SEARCH.least_face)
         for crop in crops[: SEARCH.most_people]:
             followed = any(np.hypot(*(crop.centre - t.crop.centre)) < t.crop.side / 16 for t in self.tracks)
             if len(self.tracks) < SEARCH.most_people and not followed and (found := self._pull_in(crop, picture)):
                 self.tracks.append(Track(*found, time))
         return len(self.tracks) > count
 
-    def _pull_in(self, crop: Crop, picture: Colours) -> tuple[Reading, Colours] | None:
+    def _pull_in(self, crop: Crop, picture: Picture) -> tuple[Reading, Colours] | None:
         """Aims a crop again and again, until it holds somebody new or nobody."""
         for aim in range(SEARCH.aims + 1):
             if not CROP_SIDE / 8 < crop.side < 4 * max(self._size):
                 return None
-            square = sample(picture, crop.picture_from_crop(), CROP_SIDE)
+            square = picture.sample(crop.picture_from_crop(), CROP_SIDE)
             reading = self._network.read(_without(self.tracks, square, crop), crop)
             if reading.score < SEARCH.promising or not _is_new(reading, self.tracks):
                 return None

@@ -9,9 +9,10 @@ from ...config.camera import Floats
 from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, Bytes, Prior
 from ..background.adaptive import Colours
 from .appearance import Appearance
-from .blazepose import BELOW_FACE, CROP_SIDE, Crop, Reading, sample
+from .blazepose import BELOW_FACE, CROP_SIDE, Crop, Reading
 from .depths import depths_of, level, warped
 from .options import FOLLOWING, MATTING, SEARCH
+from .picture import Picture
 
 _PIXELS = np.indices((CROP_SIDE, CROP_SIDE), np.float32)[::-1].transpose(1, 2, 0).copy()
 _SAMPLED = np.s_[::2, ::2]  # The pixels of a crop whose colours are learned.
@@ -45,9 +46,9 @@ class Track:
         age = time - self.read_at
         return 0.0 if age < FOLLOWING.shortest_s else age / FOLLOWING.longest_s + self._motion / FOLLOWING.stale_motion
 
-    def carry(self, picture: Colours, flow: Any) -> None:
+    def carry(self, picture: Picture, flow: Any) -> None:
         """Moves the mask and the landmarks on to the next picture. `flow` is a cv2.DISOpticalFlow."""
-        before, now = self._grey, _grey(sample(picture, self._to_picture, CROP_SIDE))
+        before, now = self._grey, _grey(picture.sample(self._to_picture, CROP_SIDE))
         size = (FOLLOWING.flow_side,) * 2
         small = [cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in (now, before)]
         back: Any = cv2.resize(flow.calc(*small, None) * (CROP_SIDE / FOLLOWING.flow_side), (CROP_SIDE, CROP_SIDE))

@@ -11,7 +11,8 @@ import numpy as np
 from ...capture.background.adaptive import Colours
 from ...capture.clips import Frame, read_clip
 from ...capture.listing import list_take
-from ...capture.network.blazepose import CROP_SIDE, BlazePose, Crop, Reading, sample
+from ...capture.network.blazepose import CROP_SIDE, WINDOW_SIDE, BlazePose, Crop, Reading
+from ...capture.network.picture import sample
 from ...config.camera import Camera, Floats
 from ...config.studio import Studio
 from ...pose.keypoints.rays import misses, unit
@@ -53,7 +54,8 @@ class _View:
     def _detect(self, picture: Colours) -> Crop | None:
         height, width = picture.shape[:2]
         whole = Crop.upright((width - 1) / 2, (height - 1) / 2, max(width, height))
-        return next(iter(self._network.detect(picture, whole, _LEAST_SCORE)), None)
+        square = sample(picture, whole.picture_from_crop(WINDOW_SIDE), WINDOW_SIDE)
+        return next(iter(self._network.detect(square, whole, _LEAST_SCORE)), None)
 
     def _read(self, picture: Colours, crop: Crop | None) -> Reading | None:
         if crop is None:

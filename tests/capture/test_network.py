@@ -24,7 +24,7 @@ def scene(models):
     """A camera without an empty-room clip, its empty room, and the same with a seated man."""
     feed = open_take(shared("real/seated")).studio.feeds[1]
     empty, seated = (next(read_clip(feed.folder / name, FPS, True)).image for name in (feed.background, feed.source))
-    return replace(feed, background=None), empty, seated
+    return replace(feed, background=None, camera=replace(feed.camera, size=empty.shape[1::-1])), empty, seated
 
 
 def watch(feed, pictures):
@@ -69,6 +69,16 @@ def test_a_crop_follows_somebody_who_gets_up_at_once(scene):
     turned = [cv2.warpAffine(seated, cv2.getRotationMatrix2D((x, y), a, 1), size, borderMode=1) for a in angles]
     people = watch(feed, turned)[1]
     assert np.abs(people[-1][0, 11:29, :2] - people[0][0, 11:29, :2]).mean() < 4
+
+
+@pytest.mark.parametrize("zoom", [2.5, 4])
+def test_a_large_picture_gives_the_same_person_at_its_own_size(scene, zoom):
+    feed, _, seated = scene
+    ((mask,), (people,)), large = watch(feed, [seated]), cv2.resize(seated, None, fx=zoom, fy=zoom)
+    (large_mask,), (large_people,) = watch(feed, [large])
+    assert large_mask.shape == large.shape[:2]
+    assert overlap(cv2.resize(large_mask.view(np.uint8), mask.shape[::-1]) > 0, mask) > 0.88
+    assert np.abs(large_people[0, 11:29, :2] / zoom - people[0, 11:29, :2]).mean() < 4
 
 
 def test_four_walkers_are_found_in_one_picture(models):

@@ -1,0 +1,61 @@
+"""A picture at the size that it is worked on: a large one is shrunk, except for the crops of small people."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ...config.camera import Camera, Floats
+from ...kernels.pictures.masks import Mask, crop
+from ...kernels.pictures.segmenting import Bits
+from ..background.adaptive import Colours
+
+MOST_PIXELS = 1_000_000
+"""So 720p stays, 1080p is halved and 4K is divided by three. The network's mask is coarser than that anyway."""
+
+
+def sample(picture: Colours, picture_from_crop: Floats, side: int) -> Any:
+    """A square of the picture, black beyond its edges. One that shrinks much is averaged, so as not to alias."""
+    if np.hypot(*picture_from_crop[:, 0]) < 2:
+        return cv2.warpAffine(picture, picture_from_crop, (side, side), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+    finer = picture_from_crop @ np.array([[0.5, 0, -0.25], [0, 0.5, -0.25], [0, 0, 1]])
+    large = cv2.warpAffine(picture, finer, (2 * side, 2 * side), flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP)
+    return cv2.resize(large, (side, side), interpolation=cv2.INTER_AREA)
+
+
+class Picture:
+    def __init__(self, full: Colours) -> None:
+        height, width = full.shape[:2]
+        self._full, self._step = full, math.ceil(math.sqrt(height * width / MOST_PIXELS))
+        step, self.pixels = self._step, full
+        if step > 1:
+            whole = full[: height - height % step, : width - width % step]
+            self.pixels: Any = cv2.resize(whole, (width // step, height // step), interpolation=cv2.INTER_AREA)
+        self._full_from_own = np.array([[step, 0, (step - 1) / 2], [0, step, (step - 1) / 2], [0, 0, 1]])
+
+    def seen_by(self, camera: Camera) -> Camera:
+        """The camera of the full picture, as it applies to `pixels`."""
+        matrix = np.linalg.solve(self._full_from_own, camera.matrix)
+        return replace(camera, matrix=matrix, size=(self.pixels.shape[1], self.pixels.shape[0]))
+
+    def sample(self, pixels_from_crop: Floats, side: int) -> Any:
+        if np.hypot(*pixels_from_crop[:, 0]) >= 1:
+            return sample(self.pixels, pixels_from_crop, side)
+        return sample(self._full, self._full_from_own[:2] @ np.r_[pixels_from_crop, [[0, 0, 1]]], side)
+
+    def full_landmarks(self, landmarks: Floats) -> Floats:
+        """(..., 4): x, y, depth and visibility."""
+        step, shift = self._full_from_own[0, ::2]
+        return landmarks * (step, step, step, 1) + (shift, shift, 0, 0)
+
+    def full_mask(self, bits: Bits) -> Mask:
+        mask, step = crop(bits, self.pixels.shape[1]), self._step
+        left, top, columns, rows = mask.box
+        size = (self._full.shape[1], self._full.shape[0])
+        if step == 1 or not rows:
+            return replace(mask, size=size)
+        packed = np.frombuffer(mask.bits, np.uint8).reshape(rows, -1)
+        wider = np.packbits(np.unpackbits(packed, 1, columns, "little").repeat(step, 1), 1, "little")
+        return Mask(size, (step * left, step * top, step * columns, step * rows), wider.repeat(step, 0).tobytes())

@@ -23,6 +23,8 @@ class SearchOptions:
     """...so many times..."""
     sure: float = 0.9
     """...and the score at which it then holds a person."""
+    least_sharpness: float = 0.4
+    """Of a newcomer's heatmaps. Drapes and strips of floor can score as surely as people, but at about 0.3."""
     least_new: float = 0.4
     """The share of a newcomer's mask that must be nobody else's."""
     least_blob: float = 0.004

@@ -112,7 +112,7 @@ class People:
             reading = self._network.read(_without(self.tracks, square, crop), crop)
             if reading.score < SEARCH.promising or not _is_new(reading, self.tracks):
                 return None
-            if aim == SEARCH.aims and reading.score >= SEARCH.sure:
+            if aim == SEARCH.aims and reading.score >= SEARCH.sure and reading.sharpness >= SEARCH.least_sharpness:
                 return reading, square
             crop = reading.next_crop
         return None

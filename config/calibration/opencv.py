@@ -16,8 +16,8 @@ Storage = dict[str, list[Any]]
 
 # Keys in lower case, without underscores.
 _MATRIX = ("cameramatrix", "intrinsicmatrix", "intrinsics", "intrinsic", "k", "mtx")
-_ROTATION = ("rotationvector", "rvec", "rvecs", "rotationmatrix", "rotation", "r", "rot")
-_TRANSLATION = ("translationvector", "tvec", "tvecs", "translationmatrix", "translation", "t")
+_ROTATION = ("rotationvector", "rotationvectors", "rvec", "rvecs", "rotationmatrix", "rotation", "r", "rot")
+_TRANSLATION = ("translationvector", "translationvectors", "tvec", "tvecs", "translationmatrix", "translation", "t")
 _DISTORTION = ("distortioncoeffs", "distortioncoefficients", "distcoeffs", "distortion", "dist", "d")
 
 

@@ -107,6 +107,6 @@ KNOWN_MISSES = (
         "fused beam-colour --network",
         "joint_mm<=42",
         worst=49,
-        cause="the reference leads the videos by about 1.5 frames, and follows its keypoints' conventions",
+        cause="the reference leads the videos by about a frame, and follows its keypoints' conventions",
     ),
 )

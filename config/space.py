@@ -40,7 +40,7 @@ def shared_space(cameras: Sequence[Camera], min_views: int) -> Floats:
         )
     # Cameras that look the same way share space without end; look no farther than a few spans of the rig.
     depths = np.linspace(0, max(_DEPTH_SPANS * span_m, _LEAST_DEPTH_M), _DEPTHS + 1)[1:]
-    sampled = cameras[:: -(-len(cameras) // _SAMPLED_CAMERAS)]
+    sampled = sorted(cameras, key=lambda camera: camera.centre.tolist())[:: -(-len(cameras) // _SAMPLED_CAMERAS)]
     points = np.concatenate([_points_in_view(camera, depths) for camera in sampled])
     views = np.sum([camera.sees(points) for camera in cameras], axis=0)
     shared = points[views >= min_views]

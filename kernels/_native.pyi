@@ -18,6 +18,9 @@ def claims(views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]) -> list[d
 def support(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
     """The share of the hull in each view's picture that lies on its silhouette, or NaN."""
 
+def cut_away(views: bytes, bits: bytes, strict: NDArray[np.int16], loose: NDArray[np.int16]) -> NDArray[np.int16]:
+    """The part of a loose hull's body that explains what the strict hull does not."""
+
 def mend(
     views: bytes, bits: bytes, strict: NDArray[np.int16], loose: NDArray[np.int16], deep: bool
 ) -> NDArray[np.int16]:
@@ -128,7 +131,14 @@ class Probe:
 
 class Outlines:
     def __init__(
-        self, views: bytes, bits: bytes, person: NDArray[Any], others: NDArray[Any], spacing: float
+        self,
+        views: bytes,
+        bits: bytes,
+        hidden_views: bytes,
+        hidden_bits: bytes,
+        person: NDArray[Any],
+        others: NDArray[Any],
+        spacing: float,
     ) -> None: ...
     def __len__(self) -> int: ...
 

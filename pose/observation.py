@@ -22,6 +22,8 @@ class Frame:
     with_tree: bool = False
     keypoints: Mapping[str, bytes] = field(default_factory=dict)
     """Of the views that the network has looked at, as their messages have them."""
+    hidden: Mapping[str, Packed] = field(default_factory=dict)
+    """Of the views in which furniture hides people: where."""
 
 
 class FrameReader:
@@ -46,7 +48,10 @@ class FrameReader:
         if solids and not masks:
             raise ValueError("it has bodies, but no silhouettes")
         keypoints = {name: view.keypoints for name, view in masks.items() if view.keypoints is not None}
-        return Frame(message.time, solids, masks, with_tree, keypoints)
+        hidden = {region.camera: region for region in message.hidden}
+        if any(name not in masks or region.size != masks[name].size for name, region in hidden.items()):
+            raise ValueError("a hidden region belongs to none of its silhouettes")
+        return Frame(message.time, solids, masks, with_tree, keypoints, hidden)
 
 
 @dataclass(frozen=True)

@@ -163,6 +163,8 @@ class Skeletons:
     """Those of `cameras`."""
     left_out: dict[str, str] = field(default_factory=dict)
     """The cameras that disagree with the rest, and how."""
+    hidden: list[Silhouette] = field(default_factory=list)
+    """For some of `views`: the region in which furniture hides people."""
 
 
 @dataclass

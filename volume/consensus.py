@@ -2,6 +2,7 @@
 
 A sound hull explains nearly all of every silhouette. When it explains a little less, the masks have holes and
 specks, and the hull is mended. When it explains much less, a view is at odds with the rest, and is left out.
+Where one view lacks the same region again and again, that region is behind furniture, and carves no more.
 """
 
 from collections.abc import Callable, Container, Mapping
@@ -11,6 +12,7 @@ from statistics import median
 
 from ..kernels.hull.runs import voxel_count
 from ..kernels.pictures.masks import Packed
+from .occluders import Occluders
 from .reconstruction import Reconstructor, Volume
 
 
@@ -43,6 +45,11 @@ class ConsensusOptions:
     """Frames; sooner if a view goes blank, or the hull shrinks..."""
     shrunk: float = 0.88
     """...to this share of its volume at the last check."""
+    eager_lessons: int = 6
+    lesson_every: int = 5
+    """While a hull needs repair, occluders are learned from so many frames in a row, and then from one in so many."""
+    least_inside: float = 0.9
+    """The coverage of a view that furniture hinders. One that is knocked or frozen has silhouette where nobody is."""
 
 
 OPTIONS = ConsensusOptions()
@@ -60,10 +67,12 @@ class Consensus:
         self._unchecked = OPTIONS.check_every
         self._checked_voxels = 0
         self._blank: list[str] = []
+        self._seen: Masks = {}  # This frame's silhouettes, without their hidden regions.
+        self._occluders, self._since_news = Occluders(), 0
 
     def plan(self, masks: Masks) -> Callable[[], Volume] | None:
         """Work for another thread, whose result `carve` will most likely want for these masks."""
-        if self._mending or self.left_out or len(masks) < 2:
+        if not self._is_plain(masks) or len(masks) < 2:
             return None
         return partial(self._reconstructor.carve_scene, self._reconstructor.scene(masks))
 
@@ -72,33 +81,56 @@ class Consensus:
         if len(masks) <= OPTIONS.min_views:
             self.left_out = {}
             return planned or self._reconstructor.carve(masks), list(masks)
-        start = self._reconstructor.backend.clock()
-        if planned and not (self._mending or self.left_out):
+        start, seen = self._reconstructor.backend.clock(), self._reconstructor.in_order(masks)
+        hidden, filled = self._occluders.hidden(seen), self._occluders.filled(seen)
+        self._seen = seen
+        if planned and self._is_plain(masks):
             volume, start = planned, start - sum(planned.stage_ms.values()) / 1e3
         else:
-            volume = self._carve(masks)
+            volume = self._carve(filled)
         self._unchecked += 1
-        blank = [name for name, mask in masks.items() if not mask.bits]
+        blank = [name for name, mask in seen.items() if not mask.bits]
         if (
             self._unchecked >= OPTIONS.check_every
             or _voxels(volume) <= OPTIONS.shrunk * self._checked_voxels
             or blank != self._blank
         ):
             self._blank = blank
-            volume = self._check(masks, volume)
+            volume = self._check(filled, volume)
             self._unchecked, self._checked_voxels = 0, _voxels(volume)
+        if not self._is_plain(masks):
+            self._learn_occluders(seen, filled, volume)
         spent_ms = 1e3 * (self._reconstructor.backend.clock() - start)
         volume.stage_ms["agree"] = max(0.0, spent_ms - sum(volume.stage_ms.values()))
+        volume.hidden = {name: region for name, region in hidden.items() if name not in self.left_out}
         return volume, list(_without(masks, self.left_out))
+
+    def _is_plain(self, masks: Masks) -> bool:
+        return not (self._mending or self.left_out or self._occluders.hidden(masks))
+
+    def _learn_occluders(self, seen: Masks, filled: Masks, volume: Volume) -> None:
+        self._since_news += 1
+        if self._since_news > OPTIONS.eager_lessons and self._since_news % OPTIONS.lesson_every:
+            return
+        reconstructor = self._reconstructor
+        showing = {name: mask for name, mask in filled.items() if mask.bits}
+        doubted = {name: seen[name] for name in self.left_out if name in showing}
+        shares = reconstructor.coverage(doubted, volume) if doubted else {}
+        sound = _without(showing, [name for name, share in shares.items() if share < OPTIONS.least_inside])
+        if len(sound) > OPTIONS.min_views:
+            seen = {name: seen[name] for name in sound}
+            if self._occluders.learn(reconstructor.cameras, seen, reconstructor.cut_away(sound, seen, volume)):
+                self._since_news = OPTIONS.eager_lessons // 2
 
     def _carve(self, masks: Masks) -> Volume:
         used = _without(masks, self.left_out)
         mend = self._mending and len(used) > OPTIONS.min_views
-        return self._reconstructor.carve_mended(used) if mend else self._reconstructor.carve(used)
+        seen = _without(self._seen, self.left_out) if self._occluders.hidden(used) else None
+        return self._reconstructor.carve_mended(used, seen) if mend else self._reconstructor.carve(used)
 
     def _coverage(self, masks: Masks, volume: Volume) -> float:
         showing = [name for name, mask in masks.items() if mask.bits]
-        sample = {name: masks[name] for name in showing[:: max(1, len(showing) // OPTIONS.sampled_views)]}
+        sample = {name: self._seen[name] for name in showing[:: max(1, len(showing) // OPTIONS.sampled_views)]}
         return median(self._reconstructor.coverage(sample, volume).values()) if sample else 1.0
 
     def _check(self, masks: Masks, volume: Volume) -> Volume:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..config.camera import Camera
+from ..config.camera import Camera, Floats
 from ..config.errors import InputError
 from ..config.space import shared_space, views_needed
 from ..kernels.backend import Backend
@@ -14,15 +14,15 @@ from ..kernels.body.solid import Solid
 from ..kernels.cpu import CpuBackend
 from ..kernels.hull import comparing
 from ..kernels.hull.rig import Rig
-from ..kernels.hull.runs import Runs, Voxels, components, joined
+from ..kernels.hull.runs import Runs, Voxels, components, joined, voxels_of
 from ..kernels.hull.views import Rule, Scene
-from ..kernels.pictures.masks import Packed
+from ..kernels.pictures.masks import Mask, Packed
 from ..kernels.thinning.scheme import default_scheme
 
 MIN_BODY_M3 = 0.008
 """Anything smaller is a speck. A child of one year displaces about 0.010 cubic metres."""
-MAX_BODY_M3 = 2.0
-"""Anything larger is a fault in the masks, not people."""
+MAX_BODY_M3 = 4.0
+"""Anything larger is a fault in the masks. Four people who hide each other from four cameras leave up to 3."""
 MAX_BODIES = 16
 _LATTICE_REACH = 31_990  # Voxel coordinates are 16-bit.
 _HOLE_M = 0.07  # The radius of the largest hole in a faulty mask that is taken for a fault.
@@ -41,6 +41,8 @@ class Volume:
     """Some or all of the hull was too large to be people, and is left out."""
     mended: bool = False
     """Holes in the masks have been made good, which also smooths the bodies."""
+    hidden: dict[str, Mask] = field(default_factory=dict)
+    """The regions of some views that furniture hides, and that have not carved."""
     stage_ms: dict[str, float] = field(default_factory=dict)
 
     def solids(self, voxel_size_m: float) -> list[Solid]:
@@ -62,7 +64,7 @@ class Reconstructor:
         self.backend, self.voxel_size_m = backend or CpuBackend(), voxel_size_m
         self.scheme = default_scheme(voxel_size_m)
         self._rig, self._min_views = Rig(cameras), min_views
-        self.cameras = self._rig.cameras
+        self.cameras, self.in_order = self._rig.cameras, self._rig.in_order
         self._bounds: list[tuple[int, int, int]] = []
 
     def prepare(self) -> None:
@@ -107,8 +109,11 @@ class Reconstructor:
         volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
         return volume
 
-    def carve_mended(self, masks: Mapping[str, Packed]) -> Volume:
-        """The bodies, with what a hole in any one mask would cut from them put back."""
+    def carve_mended(self, masks: Mapping[str, Packed], seen: Mapping[str, Packed] | None = None) -> Volume:
+        """The bodies, with what a hole in any one mask would cut from them put back.
+
+        `seen` are the same silhouettes without their hidden regions, if they have any.
+        """
         loose, scene = self.carve(masks, max_misses=1), self.scene(masks)
         if not loose.bodies:
             return self.carve(masks)
@@ -117,8 +122,17 @@ class Reconstructor:
         scene = comparing.with_holes_plugged(scene, person, _HOLE_M / self.voxel_size_m)
         if (strict := self.backend.carve(scene)) is None:
             return Volume(oversized=True)
+        scene = self.scene(seen) if seen else scene
         hull = joined([comparing.mended(scene, strict, body, deep) for body in loose.bodies])
         return replace(self.clean(hull), mended=True)
+
+    def cut_away(self, masks: Mapping[str, Packed], seen: Mapping[str, Packed], volume: Volume) -> Floats:
+        """(n, 3): the places in the bodies that two of the `seen` silhouettes need, and the `masks`' hull lacks."""
+        if not volume.bodies or (strict := self.backend.carve(self.scene(masks))) is None:
+            return np.zeros((0, 3))
+        scene = self.scene(seen)
+        cut = np.concatenate([comparing.cut_away(scene, strict, body) for body in volume.bodies])
+        return voxels_of(cut) * self.voxel_size_m
 
     def coverage(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of each silhouette that the bodies explain."""

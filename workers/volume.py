@@ -2,6 +2,7 @@
 
 import time
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 from ..capture.alignment import Moment
@@ -43,8 +44,12 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
                 context.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
             bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
             views = [moment.views[name] for name in used]
+            hidden = [
+                replace(moment.views[name], box=region.box, bits=region.bits, keypoints=None)
+                for name, region in volume.hidden.items()
+            ]
             skeletons = Skeletons(
-                frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views, left_out
+                frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views, left_out, hidden
             )
             outbox.send(encode(skeletons))
             context.counts["frames"] += 1

@@ -69,6 +69,7 @@ struct Nearest {
 // outlines.cpp. Pictures are stretched to square pixels.
 struct Outline {
     View view;
+    View hidden;  // The same camera, with the region that furniture hides in place of the silhouette.
     Cloud points;
     std::vector<float> to_others;  // Each point's distance from the nearest other person.
     float pixels_per_metre;
@@ -76,11 +77,13 @@ struct Outline {
 struct Outlines {
     std::vector<Outline> views;
     const u8* bits;  // The caller keeps them.
+    const u8* hidden_bits;
 };
 bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes = nullptr);
-bool is_off_silhouette(const View& view, const u8* bits, Vec at);
-Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<Sphere>& person,
-               const std::vector<Sphere>& others, float spacing);
+bool is_off_silhouette(const Outlines& outlines, const Outline& outline, Vec at);
+Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<View>& hidden,
+               const u8* hidden_bits, const std::vector<Sphere>& person, const std::vector<Sphere>& others,
+               float spacing);
 
 // fitting.cpp
 struct Rays {

@@ -147,12 +147,16 @@ class Linkage:
         return Fit(found[0], found[1].reshape(free, free), *found[2:])
 
 
-def trace_outlines(scene: Scene, person: Floats, others: Floats | None, spacing_m: float) -> Outlines:
+def trace_outlines(
+    scene: Scene, person: Floats, others: Floats | None, spacing_m: float, hidden: Scene | None = None
+) -> Outlines:
     """Points on the silhouettes' edges that fall within the balls (n, 4) of `person`.
 
     The scene's voxels must be metres. `others` (capsules, 2, 4) are other people, who claim the points nearest them.
+    `hidden` has, for the same views, the regions behind furniture, which say nothing.
     """
-    return Outlines(scene.views, scene.bits, singles(person, 4), singles(others, 4), spacing_m)
+    regions = (hidden.views, hidden.bits) if hidden else (b"", b"")
+    return Outlines(scene.views, scene.bits, *regions, singles(person, 4), singles(others, 4), spacing_m)
 
 
 def nearest_capsules(points: Floats, capsules: Floats) -> tuple[NDArray[np.int32], Floats, Floats]:

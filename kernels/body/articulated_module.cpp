@@ -58,13 +58,16 @@ void define_articulated_kernels(nb::module_& m) {
     nb::class_<Outlines>(m, "Outlines")
         .def(
             "__init__",
-            [](Outlines* self, nb::bytes views, nb::bytes bits, Spheres person, Spheres others, float spacing) {
+            [](Outlines* self, nb::bytes views, nb::bytes bits, nb::bytes hidden_views, nb::bytes hidden_bits,
+               Spheres person, Spheres others, float spacing) {
+                require(!hidden_views.size() || hidden_views.size() == views.size(), "each view needs a hidden region");
                 new (self) Outlines(unlocked([&] {
-                    return trace(fastest(), checked(views, bits), bits_of(bits), items_of<Sphere>(person),
-                                 items_of<Sphere>(others), spacing);
+                    auto hidden = hidden_views.size() ? checked(hidden_views, hidden_bits) : std::vector<View>{};
+                    return trace(fastest(), checked(views, bits), bits_of(bits), hidden, bits_of(hidden_bits),
+                                 items_of<Sphere>(person), items_of<Sphere>(others), spacing);
                 }));
             },
-            nb::keep_alive<1, 3>())
+            nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
         .def("__len__", [](const Outlines& self) {
             int count = 0;
             for (const Outline& outline : self.views) {

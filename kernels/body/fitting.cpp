@@ -206,7 +206,7 @@ class Fitter {
                 for (float t : STRAY_PROBES) {
                     Sphere probe = between(&circles[2 * c], t);
                     ++probes;
-                    if (!is_off_silhouette(outline.view, evidence.outlines->bits, probe.centre)) {
+                    if (!is_off_silhouette(*evidence.outlines, outline, probe.centre)) {
                         continue;
                     }
                     Vec towards{1e9f, 0, 0};

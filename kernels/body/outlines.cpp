@@ -21,6 +21,10 @@ bool is_set(const View& view, const u8* bits, int column, int row) {
            bit_at(bits + view.first_byte, row * view.row_bytes * 8 + column);
 }
 
+bool is_set_at(const View& view, const u8* bits, Vec at) {
+    return is_set(view, bits, int(at.x) - view.left, int(at.y * view.fy / view.fx) - view.top);
+}
+
 // Where every `step`th row and column of a window crosses the silhouette's edge, other than at the picture's.
 Cloud crossings(const View& view, const u8* bits, const int (&low)[2], const int (&high)[2], int step) {
     Cloud found;
@@ -141,18 +145,22 @@ bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes) {
     return true;
 }
 
-bool is_off_silhouette(const View& view, const u8* bits, Vec at) {
+bool is_off_silhouette(const Outlines& outlines, const Outline& outline, Vec at) {
+    const View& view = outline.view;
     float u = at.x, v = at.y * view.fy / view.fx;
-    return u >= 0 && u < view.width && v >= 0 && v < view.height &&
-           !is_set(view, bits, int(u) - view.left, int(v) - view.top);
+    return u >= 0 && u < view.width && v >= 0 && v < view.height && !is_set_at(view, outlines.bits, at) &&
+           !is_set_at(outline.hidden, outlines.hidden_bits, at);
 }
 
-// Keeps the points that fall within one of the `person`'s spheres. `others` are the capsules of other people.
-Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<Sphere>& person,
-               const std::vector<Sphere>& others, float spacing) {
-    Outlines outlines{{}, bits};
+// Keeps the points that fall within one of the `person`'s spheres, and are not the edge of what hides them.
+// `others` are the capsules of other people and things.
+Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<View>& hidden,
+               const u8* hidden_bits, const std::vector<Sphere>& person, const std::vector<Sphere>& others,
+               float spacing) {
+    Outlines outlines{{}, bits, hidden_bits};
     Nearest nearest;
-    for (const View& view : views) {
+    for (std::size_t index = 0; index < views.size(); ++index) {
+        const View& view = views[index];
         std::vector<Sphere> circles = circles_of(view, person, true);
         if (circles.empty()) {
             continue;
@@ -170,9 +178,9 @@ Outlines trace(const Build& build, const std::vector<View>& views, const u8* bit
         }
         Cloud all = crossings(view, bits, low, high, most(1, int(least(spacing * zoom, 1e4f) + 0.5f)));
         nearest.find(build, all, circles);
-        Outline outline{view, {}, {}, zoom};
+        Outline outline{view, hidden.empty() ? View{} : hidden[index], {}, {}, zoom};
         for (int n = 0; n < all.count; ++n) {
-            if (nearest.distance[n] < 0) {
+            if (nearest.distance[n] < 0 && !is_set_at(outline.hidden, hidden_bits, all[n])) {
                 outline.points.add(all[n]);
             }
         }

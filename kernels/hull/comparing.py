@@ -31,3 +31,8 @@ def with_holes_plugged(scene: Scene, voxel: list[int], radius_voxels: float) -> 
 def mended(scene: Scene, strict: Runs, loose: Runs, deep: bool) -> Runs:
     """The part of a loose hull's body that is in the strict hull, or that a fault has cut from it."""
     return _native.mend(scene.views, scene.bits, strict, loose, deep)
+
+
+def cut_away(scene: Scene, strict: Runs, loose: Runs) -> Runs:
+    """The part of a loose hull's body that explains, in two views, silhouette that the strict hull does not."""
+    return _native.cut_away(scene.views, scene.bits, strict, loose)

@@ -16,3 +16,4 @@ std::map<u64, int> claims(const View& view, const u8* bits, const std::vector<Ru
 std::vector<float> support(const std::vector<View>& views, const u8* bits, const Runs& hull);
 void plug_holes(const View& view, u8* bits, Voxel person, float radius);
 Runs mend(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose, bool deep);
+Runs cut_away(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose);

@@ -160,7 +160,61 @@ struct Bits {
             words[n] |= more.words[n] & allowed.words[n];
         }
     }
+
+    Runs part_of(const Runs& whole) const {
+        Runs runs;
+        for (const Run& run : whole) {
+            for (short z = run.z0; z < run.z1; ++z) {
+                if (!has(run.x, run.y, z)) {
+                    continue;
+                }
+                if (z > run.z0 && has(run.x, run.y, z - 1)) {
+                    ++runs.back().z1;
+                } else {
+                    runs.push_back({run.x, run.y, z, short(z + 1)});
+                }
+            }
+        }
+        return runs;
+    }
 };
+
+Box room_for(const Runs& body) {
+    Box box = box_of(body);
+    for (int axis = 0; axis < 3; ++axis) {
+        box.low[axis] -= MARGIN_VOXELS;
+        box.high[axis] += MARGIN_VOXELS;
+    }
+    return box;
+}
+
+// The voxels of `loose` that explain pixels which the `strict` hull leaves unexplained. `kept` is that hull.
+Bits explaining(const std::vector<View>& views, const u8* bits, const Runs& strict, const Bits& kept,
+                const Runs& loose) {
+    Bits wanted(kept.box, {});
+    std::vector<Cover<u8>> covers;
+    for (const View& view : views) {
+        covers.emplace_back(view, &strict, 1);
+    }
+    Bits near = kept.morphed(true);
+    for (const Run& run : loose) {
+        for (int z = run.z0; z < run.z1; ++z) {
+            if (near.has(run.x, run.y, z)) {
+                continue;
+            }
+            int explained = 0;
+            for (std::size_t n = 0; n < views.size() && explained < MIN_UNEXPLAINED_VIEWS; ++n) {
+                if (float u, v; to_picture(views[n], run.x, run.y, z, u, v)) {
+                    explained += covers[n].leaves_unexplained(bits, u, v);
+                }
+            }
+            if (explained == MIN_UNEXPLAINED_VIEWS) {
+                wanted.set(run.x, run.y, z);
+            }
+        }
+    }
+    return wanted;
+}
 
 }  // namespace
 
@@ -241,51 +295,16 @@ void plug_holes(const View& view, u8* bits, Voxel person, float radius) {
 // the voxels that explain pixels which the strict hull leaves unexplained in two views (a limb that was cut), those
 // that close a narrow gap, and with `deep` those well inside it (a tunnel through the trunk).
 Runs mend(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose, bool deep) {
-    Box box = box_of(loose);
-    for (int axis = 0; axis < 3; ++axis) {
-        box.low[axis] -= MARGIN_VOXELS;
-        box.high[axis] += MARGIN_VOXELS;
-    }
-    Bits allowed(box, loose), kept(box, strict), wanted(box, {});
-    std::vector<Cover<u8>> covers;
-    for (const View& view : views) {
-        covers.emplace_back(view, &strict, 1);
-    }
-    Bits near = kept.morphed(true);
-    for (const Run& run : loose) {
-        for (int z = run.z0; z < run.z1; ++z) {
-            if (near.has(run.x, run.y, z)) {
-                continue;
-            }
-            int explained = 0;
-            for (std::size_t n = 0; n < views.size() && explained < MIN_UNEXPLAINED_VIEWS; ++n) {
-                if (float u, v; to_picture(views[n], run.x, run.y, z, u, v)) {
-                    explained += covers[n].leaves_unexplained(bits, u, v);
-                }
-            }
-            if (explained == MIN_UNEXPLAINED_VIEWS) {
-                wanted.set(run.x, run.y, z);
-            }
-        }
-    }
+    Box box = room_for(loose);
+    Bits allowed(box, loose), kept(box, strict), wanted = explaining(views, bits, strict, kept, loose);
     kept.add_where(wanted.morphed(true).morphed(true), allowed);
     if (deep) {
         kept.add_where(allowed.morphed(false), allowed);
     }
     kept.add_where(kept.morphed(true).morphed(false), allowed);
+    return kept.part_of(loose);
+}
 
-    Runs runs;
-    for (const Run& run : loose) {
-        for (short z = run.z0; z < run.z1; ++z) {
-            if (!kept.has(run.x, run.y, z)) {
-                continue;
-            }
-            if (z > run.z0 && kept.has(run.x, run.y, z - 1)) {
-                ++runs.back().z1;
-            } else {
-                runs.push_back({run.x, run.y, z, short(z + 1)});
-            }
-        }
-    }
-    return runs;
+Runs cut_away(const std::vector<View>& views, const u8* bits, const Runs& strict, const Runs& loose) {
+    return explaining(views, bits, strict, Bits(room_for(loose), strict), loose).part_of(loose);
 }

@@ -1,11 +1,13 @@
 """A studio's cameras, fitted to their pictures and ready for the kernels."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 from ...config.camera import Camera
 from ..pictures.masks import Packed
 from .views import Rule, Scene, lens_of, scene_of
 
+Item = TypeVar("Item")
 _NO_VOXELS = Rule((0, 0, 0), (0, 0, 0), 0)
 
 
@@ -13,7 +15,12 @@ class Rig:
     def __init__(self, cameras: Sequence[Camera]) -> None:
         self._calibrated = {camera.name: camera for camera in cameras}
         self.cameras = dict(self._calibrated)
+        self._order = [camera.name for camera in sorted(cameras, key=lambda camera: camera.centre.tolist())]
         self._lenses: dict[tuple[str, tuple[int, int] | None, float], bytes] = {}
+
+    def in_order(self, views: Mapping[str, Item]) -> dict[str, Item]:
+        """By their cameras' places, so that no result depends on what the cameras are called, or listed as."""
+        return {name: views[name] for name in self._order if name in views}
 
     def fits(self, masks: Mapping[str, Packed]) -> bool:
         return all(self.cameras[name].size == mask.size for name, mask in masks.items())

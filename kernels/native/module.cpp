@@ -207,6 +207,13 @@ NB_MODULE(_native, m) {
         return array_of<short>(unlocked(
             [&] { return mend(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose), deep); }));
     });
+    m.def("cut_away", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose) {
+        if (!loose.size()) {
+            throw std::invalid_argument("the body is empty");
+        }
+        return array_of<short>(unlocked(
+            [&] { return cut_away(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose)); }));
+    });
     m.def("voxel_count", [](RunsIn runs) { return voxel_count(items_of<Run>(runs)); });
     m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });
     m.def("runs_of_blocks", [](Input<u8, -1> bytes) {

@@ -55,10 +55,26 @@ def crop(packed: NDArray[np.uint8], width: int) -> Mask:
     return Mask(size, box, packed[top:bottom, first:last].tobytes())
 
 
+def unpack_box(mask: Packed) -> NDArray[np.uint8]:
+    """(rows, columns) of ones and zeros."""
+    _, _, columns, rows = mask.box
+    return np.unpackbits(np.frombuffer(mask.bits, np.uint8).reshape(rows, (columns + 7) // 8), 1, columns, "little")
+
+
 def unpack(mask: Packed) -> NDArray[np.bool_]:
     """The whole picture (rows, columns)."""
     left, top, columns, rows = mask.box
-    packed = np.frombuffer(mask.bits, np.uint8).reshape(rows, (columns + 7) // 8)
     picture = np.zeros(mask.size[::-1], bool)
-    picture[top : top + rows, left : left + columns] = np.unpackbits(packed, 1, columns, "little")
+    picture[top : top + rows, left : left + columns] = unpack_box(mask)
     return picture
+
+
+def union(first: Packed, second: Packed) -> Mask:
+    """Of two masks of one picture."""
+    boxes = np.array([mask.box for mask in (first, second) if mask.bits] or [(0, 0, 0, 0)])
+    (left, top), (right, bottom) = boxes[:, :2].min(0).tolist(), (boxes[:, :2] + boxes[:, 2:]).max(0).tolist()
+    window = np.zeros((bottom - top, right - left), np.uint8)
+    for mask in (mask for mask in (first, second) if mask.bits):
+        x, y, columns, rows = mask.box
+        window[y - top : y - top + rows, x - left : x - left + columns] |= unpack_box(mask)
+    return Mask(first.size, (left, top, right - left, bottom - top), np.packbits(window, 1, "little").tobytes())

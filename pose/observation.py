@@ -66,10 +66,16 @@ class Observation:
     scene: Callable[[], Scene]
     """The same for the kernels, in metres. It is made once for everybody."""
     others: Floats | None = None
-    """(capsules, 2, 4): where those others are expected."""
+    """(capsules, 2, 4): where other people and furniture are expected."""
     with_tree: bool = False
     sighting: Sighting | None = None
     """Their keypoints, if two views agree on them."""
+    hidden: Scene | None = None
+    """As `scene`, with the regions that furniture hides in place of the silhouettes."""
+    step: Floats | None = None
+    """(3,): how far they have gone along the floor since their last frame, if that had to be searched for."""
+    company: int = 0
+    """How many other people there are."""
 
 
 class Follower(Protocol):

@@ -17,6 +17,7 @@ from ..pose.observation import FrameReader
 from ..protocol import sockets
 from ..protocol.codec import to_json
 from ..protocol.messages import End, Pose, Scene, Skeletons, Viewpoint
+from . import attendance
 from .context import WorkerContext
 from .jobs import PoseJob
 from .links import Inbox
@@ -67,6 +68,7 @@ def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_Po
         out.write(pose)
         context.counts["frames"] += 1
         context.counts["valid"] += any(person.valid for person in people)
+        attendance.count(people, context.counts)
         context.gauges["latency_ms"] = 0.95 * context.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
 
 

@@ -108,7 +108,8 @@ struct Evidence {
 struct Fit {
     std::vector<double> information;  // Of the evidence alone.
     float outline_cost, stray_cost, point_cost, target_cost, collision_cost, ray_cost;
-    std::vector<float> capsule_costs;
+    std::vector<float> capsule_costs, capsule_points;
+    float bare_share;
 };
 std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information,
                               int free, int first_marker);

@@ -70,6 +70,10 @@ class Fit(NamedTuple):
     collision_cost: float
     ray_cost: float
     """For errors well over the rays' own scale."""
+    capsule_points: Floats
+    """How many points of the outlines lie on each capsule."""
+    bare_share: float
+    """Of the outlines, what is over 10 cm from the body."""
 
 
 def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:

@@ -152,7 +152,8 @@ void define_articulated_kernels(nb::module_& m) {
                 return nb::make_tuple(array_of<double>(std::move(parameters)),
                                       array_of<double>(std::move(f.information)),
                                       array_of<float>(std::move(f.capsule_costs)), f.outline_cost, f.stray_cost,
-                                      f.point_cost, f.target_cost, f.collision_cost, f.ray_cost);
+                                      f.point_cost, f.target_cost, f.collision_cost, f.ray_cost,
+                                      array_of<float>(std::move(f.capsule_points)), f.bare_share);
             },
             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
             nb::arg().none(), nb::arg(), nb::arg(), nb::arg());

@@ -32,6 +32,8 @@ constexpr float TARGET_SCALE = 4;
 // Costs are reported on one scale, so that fits can be compared.
 constexpr float COST_SCALE_M = 0.04f;   // A residual of this length costs a half.
 constexpr float TARGET_COST_SCALE = 2;  // A target may be missed by so many times as much for the same cost.
+constexpr float SHOWN_M = 0.02f;        // A point of the outline this far from a capsule half shows it.
+constexpr float BARE_M = 0.1f;          // One this far from the body is more than clothes.
 
 typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
@@ -200,6 +202,8 @@ class Fitter {
                 pull(c, t, outline.points[n] - between(&circles[2 * c], t).centre, -1, residual,
                      cauchy(residual, scale));
                 charge(c, cost_of(residual), result.outline_cost);
+                result.capsule_points[c] += cauchy(residual, SHOWN_M);
+                result.bare_share += residual > BARE_M;
                 ++points;
             }
             for (int c = 0; c < skeleton.capsules && outline.points.count; ++c) {
@@ -222,6 +226,7 @@ class Fitter {
             }
         }
         result.outline_cost = points ? result.outline_cost / points : 1;
+        result.bare_share /= most(points, 1);
         result.stray_cost /= most(probes, 1);
     }
 
@@ -351,7 +356,8 @@ public:
     void step(double* x, float robust_scale, bool last) {
         int size = evidence.free, all = skeleton.parameters();
         scale = robust_scale;
-        result = {{}, 0, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules)};
+        result = {{}, 0, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules), std::vector<float>(skeleton.capsules),
+                  0};
         sums.assign(skeleton.capsules, {});
         counted.assign(skeleton.capsules, 1);
         pose(skeleton, x, size, posture);

@@ -51,7 +51,11 @@ class Solid:
     def largest_of(cls, voxels: Voxels, voxel_size_m: float) -> Self | None:
         """The largest connected part of some voxels, thinned here on the CPU."""
         parts = components(runs_of_voxels(voxels), 1, len(voxels))[0]
-        return cls(parts[0], CpuBackend().thin(parts[0], default_scheme(voxel_size_m)), voxel_size_m) if parts else None
+        return cls.thinned(parts[0], voxel_size_m) if parts else None
+
+    @classmethod
+    def thinned(cls, runs: Runs, voxel_size_m: float) -> Self:
+        return cls(runs, CpuBackend().thin(runs, default_scheme(voxel_size_m)), voxel_size_m)
 
     @property
     def nodes(self) -> Floats:

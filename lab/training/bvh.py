@@ -26,6 +26,10 @@ class Motion:
     """(frames, 3) for each joint, and for each End Site as `JOINT end`."""
     period: float
 
+    @property
+    def frames(self) -> int:
+        return len(next(iter(self.rotations.values())))
+
 
 def read_bvh(path: Path) -> Motion:
     try:

@@ -4,8 +4,12 @@ A mesh is an .npz with `vertices`, `faces`, `weights` (vertices, bones), `bones`
 `left_hand` and `right_hand`, in metres, standing on +Y and facing +Z. The motions' rest pose must be a T-pose.
 """
 
+import copy
 import zipfile
+from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
@@ -77,3 +81,30 @@ class Mesh:
     def rest(self) -> tuple[Floats, Floats]:
         """The vertices and the points, as the mesh was made."""
         return self._vertices[:, :3], self._points[:, :3]
+
+    def share_of(self, words: Sequence[str]) -> Floats:
+        """For each vertex, its weight on the bones that have one of these words in their name."""
+        return self._weights[:, [any(word in bone for word in words) for bone in self._bones]].sum(1)
+
+    def thinned(self, spacing_m: float) -> Self:
+        """With one vertex in each cell of a grid."""
+        cells = np.c_[np.rint(self._vertices[:, :3] / spacing_m), self._weights.argmax(1)]
+        _, kept, merged = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+        mesh, faces = copy.copy(self), merged.ravel()[self.faces].astype(np.int32)
+        mesh._vertices, mesh._weights, mesh._normals = self._vertices[kept], self._weights[kept], self._normals[kept]
+        mesh.faces = faces[(faces != np.roll(faces, 1, axis=1)).all(1)]
+        return mesh
+
+    def inflated(self, distances_m: Floats) -> Self:
+        """With each vertex moved outwards."""
+        mesh = copy.copy(self)
+        mesh._vertices = self._vertices.copy()
+        mesh._vertices[:, :3] += distances_m[:, None] * self._normals
+        return mesh
+
+    @cached_property
+    def _normals(self) -> Floats:
+        a, b, c = self._vertices[self.faces.T, :3]
+        normals = np.zeros((len(self._vertices), 3))
+        np.add.at(normals, self.faces, np.cross(b - a, c - a)[:, None])
+        return normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-12)

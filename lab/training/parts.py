@@ -1,21 +1,19 @@
 """Learns the `parts` estimator's two networks from synthetic hulls."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 
 from ...config.camera import Floats
 from ...kernels.hull.runs import voxels_of
+from ...pose import body
 from ...pose.models import Arrays
 from ...pose.parts import anatomy
-from ...pose.parts.classifier import OFFSET_M, PART_COUNT, Classifier, Network, forward, softmax, to_arrays
+from ...pose.parts.classifier import CLASSES, OFFSET_M, PART_COUNT, Classifier, softmax, to_arrays
 from ...pose.parts.descriptors import CONTEXT_FEATURES, SECTORS, Cloud, about_z, contexts, cylinder
+from .descent import Show, descend
 from .hulls import Example
-
-Show = Callable[[float], None]
-Batches = Callable[[], tuple[Floats, Callable[[Floats], Floats]]]
-"""Gives inputs, and a function from the network's output to the slope of the loss."""
 
 # All chosen by trial.
 _PLACES, _VOXEL_PLACES = 48, 12  # Of each hull; and those of them that are voxels, not cells.
@@ -23,12 +21,11 @@ _BASE_ODDS_M, _ODDS_STRETCH = 0.2, (2, 2, 1)  # A cell's odds are this, plus its
 _TEST_PLACES = 200  # Of each hull, for `share_right`.
 _HEADING_NOISE = 0.3  # Radians: the classifier must bear the regression's error.
 _HEADING_CONCENTRATION = 12  # Of the von Mises distribution that the regression is to give.
-_HEADING_LAYERS, _PART_LAYERS = (192, 96), (256, 128, 128)  # The hidden ones' widths.
+_HEADING_LAYERS, _PART_LAYERS = (192, 96), (256, 192, 128)  # The hidden ones' widths.
 _HULLS_PER_HEADING_STEP, _PART_STEPS_PER_HULL = 3, 1.5
 _BATCH = 512  # Half as many for the heading.
 _HUBER_SLOPE = 0.7  # The steepest that the loss on a step gets.
-_MEAN_RATE, _WARM_UP_STEPS = 1.2e-3, 200  # Adam's learning rate falls from twice this to 0.
-_MEAN_UPDATE, _SQUARE_UPDATE = 0.1, 0.005  # Its 1 - beta 1 and 1 - beta 2.
+_OPPOSITE = np.r_[anatomy.OPPOSITE, anatomy.THING]
 
 
 def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
@@ -40,28 +37,31 @@ def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
         cloud = Cloud.of(example.solid)
         places = _places(example, cloud, random)
         parts = example.part_at(cloud.centre + cloud.scale * places)
-        centres = (anatomy.CENTRES @ example.points - cloud.centre) / cloud.scale
+        points = example.figure.points if example.figure else np.zeros((len(body.POINTS), 3))
+        centres = (anatomy.CENTRES @ points - cloud.centre) / cloud.scale
         frame = about_z(example.heading + random.normal(0, _HEADING_NOISE)) * [1, (-1) ** index, 1]  # Or its mirror.
         features[index] = contexts(places @ frame, cloud.points @ frame, cloud.masses)
-        labels[index] = anatomy.OPPOSITE[parts] if index % 2 else parts
-        steps[index] = (centres[parts] - places) @ frame / OFFSET_M
-        cylinders.append(cylinder(cloud.points, cloud.masses))
-        headings.append(example.heading)
+        labels[index] = _OPPOSITE[parts] if index % 2 else parts
+        steps[index] = (centres[parts % PART_COUNT] - places) @ frame / OFFSET_M  # A thing's is not learned.
+        if example.figure:
+            cylinders.append(cylinder(cloud.points, cloud.masses))
+            headings.append(example.heading)
         show(0.4 * index / hulls)
 
     def part_batch() -> tuple[Floats, Callable[[Floats], Floats]]:
         chosen = random.integers(hulls, size=_BATCH), random.integers(_PLACES, size=_BATCH)
 
         def slope(output: Floats) -> Floats:  # Cross-entropy, and Huber's loss on the steps.
-            scores = softmax(output[:, :PART_COUNT]) - np.eye(PART_COUNT, dtype=np.float32)[labels[chosen]]
-            return np.c_[scores, np.clip(2 * (output[:, PART_COUNT:] - steps[chosen]), -_HUBER_SLOPE, _HUBER_SLOPE)]
+            scores = softmax(output[:, :CLASSES]) - np.eye(CLASSES, dtype=np.float32)[labels[chosen]]
+            misses = np.clip(2 * (output[:, CLASSES:] - steps[chosen]), -_HUBER_SLOPE, _HUBER_SLOPE)
+            return np.c_[scores, misses * (labels[chosen] != anatomy.THING)[:, None]]
 
         return features[chosen].astype(np.float32), slope
 
     all_cylinders, all_headings = np.array(cylinders), np.array(headings)
 
     def heading_batch() -> tuple[Floats, Callable[[Floats], Floats]]:
-        chosen, sectors = random.integers(hulls, size=_BATCH // 2), np.arange(SECTORS)
+        chosen, sectors = random.integers(len(headings), size=_BATCH // 2), np.arange(SECTORS)
         shifts, signs = random.integers(SECTORS, size=(len(chosen), 1)), random.choice([-1, 1], (len(chosen), 1))
         source = (signs * sectors + shifts) % SECTORS  # Turned, and perhaps mirrored.
         cosines = np.cos(source * 2 * np.pi / SECTORS - all_headings[chosen, None])
@@ -69,13 +69,11 @@ def learn_parts(examples: Iterator[Example], hulls: int, show: Show) -> Arrays:
         return all_cylinders[chosen[:, None], source].reshape(len(chosen), -1), lambda output: softmax(output) - wanted
 
     sizes = [all_cylinders[0].size, *_HEADING_LAYERS, SECTORS]
-    heading = _descend(
+    heading = descend(
         sizes, heading_batch, hulls // _HULLS_PER_HEADING_STEP, random, lambda share: show(0.4 + 0.1 * share)
     )
-    sizes = [CONTEXT_FEATURES, *_PART_LAYERS, PART_COUNT + 3]
-    parts = _descend(
-        sizes, part_batch, int(_PART_STEPS_PER_HULL * hulls), random, lambda share: show(0.5 + 0.5 * share)
-    )
+    sizes = [CONTEXT_FEATURES, *_PART_LAYERS, CLASSES + 3]
+    parts = descend(sizes, part_batch, int(_PART_STEPS_PER_HULL * hulls), random, lambda share: show(0.5 + 0.5 * share))
     return to_arrays("heading", heading) | to_arrays("parts", parts)
 
 
@@ -100,27 +98,3 @@ def _places(example: Example, cloud: Cloud, random: np.random.Generator) -> Floa
     return np.r_[
         random.choice(cloud.points, _PLACES - len(voxels), p=odds / odds.sum()), (voxels - cloud.centre) / cloud.scale
     ]
-
-
-def _descend(sizes: list[int], batches: Batches, steps: int, random: np.random.Generator, show: Show) -> Network:
-    """Adam, with a cosine schedule. It is written out because one network here learns two losses."""
-    network = [
-        (random.normal(0, (1 / a) ** 0.5, (a, b)).astype(np.float32), np.zeros(b, np.float32))
-        for a, b in pairwise(sizes)
-    ]
-    moments = [[(np.zeros_like(part), np.full_like(part, 1e-6)) for part in layer] for layer in network]
-    for step in range(steps):
-        inputs, slope_of = batches()
-        *values, output = forward(network, inputs)
-        slope = slope_of(output) / len(inputs)
-        rate = _MEAN_RATE * (1 + float(np.cos(np.pi * step / steps))) * min(1, step / _WARM_UP_STEPS)
-        for index in reversed(range(len(network))):
-            gradients = values[index].T @ slope, slope.sum(0)
-            slope = slope @ network[index][0].T * (values[index] > 0) if index else slope
-            for part, gradient, (mean, square) in zip(network[index], gradients, moments[index], strict=True):
-                # The tiny terms keep dead units out of slow denormals.
-                mean += _MEAN_UPDATE * (gradient - mean) + 1e-20
-                square += _SQUARE_UPDATE * (gradient * gradient - square) + 1e-20
-                part -= rate * mean / (np.sqrt(square) + 1e-8)
-        show(step / steps)
-    return network

@@ -21,13 +21,18 @@ class TrackOptions:
     bare_m: float = 0.06
     """A voxel this far from everybody may be a lost limb, and goes to all who are within `limb_m`."""
     limb_m: float = 0.45
+    tight_m: float = 0.16
+    """Of a hull that is mostly phantom, a person gets only what is so near to them."""
     cell_m: float = 0.12
     cell_radius: float = 0.6
     """Without a fitted body, a person is a ball in each cell of their hull, of this share of its side."""
-    volume_rate: float = 0.1
+    volume_rises: float = 0.03
+    volume_falls: float = 0.15
     height_rises: float = 0.05
     height_falls: float = 0.005
-    """The share of the way that each moves to a frame's. The height is to follow the standing one."""
+    """The share of the way that each moves to a frame's. They are to follow the least phantom, and standing."""
+    velocity_s: float = 0.1
+    """Over which a velocity is smoothed."""
     ghost_check_s: float = 1.0
     """Between tests of a followed person."""
     own_share: float = 0.12
@@ -60,6 +65,8 @@ class SplittingOptions:
     least_person_m: float = 0.6
     """A child of one or two years."""
     cell_m: float = 0.07
+    least_claim_m3: float = 0.003
+    """A solid is a person's if so much of it lies within them."""
     rounds: int = 5
     """Of two-means on the floor."""
     layers: int = 6
@@ -87,8 +94,6 @@ class SightedOptions:
     least_support: float = 0.15
     """Of both its ends, for a bone to be in it."""
     cell_m: float = 0.07
-    least_claim_m3: float = 0.003
-    """A solid is a person's if so much of it lies within them."""
     reach_m: float = 0.25
     """What is farther from them is a thing."""
     same_person_m: float = 0.5
@@ -100,5 +105,61 @@ class SightedOptions:
     """From the trunk."""
 
 
-SIGHTED = SightedOptions()
+@dataclass(frozen=True)
+class PlacingOptions:
+    """Sliding bodies over the floor. A score is a share of the body's silhouette."""
+
+    slow_s: float = 0.07
+    """Between frames: from here on, people are always placed."""
+    longest_s: float = 0.4
+    least_reach_m: float = 0.15
+    speed_m_s: float = 2.5
+    """How far from the expected place they are looked for: at once, and with the time up to `longest_s`."""
+    momentum: float = 0.8
+    """The share of the last velocity that the expected place keeps."""
+    grid: int = 11
+    rounds: tuple[float, ...] = (1, 0.6, 0.25)
+    """Each round tries a grid with so many places a side, over this share of the reach."""
+    cells: int = 120
+    """Along a picture's shorter side."""
+    nearest_m: float = 0.3
+    """Nothing looks larger than at this depth."""
+    margin_m: float = 0.03
+    """A body explains silhouette this far around it."""
+    background_cost: float = 1.0
+    """Silhouette that nobody else explains gains 1."""
+    step_cost: float = 0.15
+    """For being the whole reach from the expected place."""
+    crowding_cost: float = 0.5
+    apart_m: float = 0.35
+    """For being in another's place; it falls to nothing at this distance."""
+    newcomers_share: float = 0.3
+    """As `own_share`, for somebody new: among so much phantom they need more."""
+
+
+@dataclass(frozen=True)
+class FurnitureOptions:
+    least_thing_share: float = 0.8
+    """Of a solid, by the part classifier."""
+    places: int = 100
+    """That it classifies."""
+    margin_m: float = 0.035
+    """So much around a piece is cut away with it, since its hull swells when somebody is near."""
+    whole_share: float = 0.85
+    """A solid that lies in a piece by this share is nothing else."""
+    least_left: float = 0.7
+    """A piece has moved when less of it is still in the hull."""
+    moved_s: float = 1.0
+    moved_m: float = 0.6
+    """A solid so soon after that, and so near, is the same one, moving."""
+    still_m: float = 0.02
+    """A followed person who has moved less between two checks may be furniture."""
+    check_s: float = 0.5
+    """Between looks at whether a piece is a person after all."""
+    cell_m: float = 0.07
+    """Of the balls with which a piece claims its own outlines."""
+    most_pieces: int = 16
+
+
+SIGHTED, PLACING, FURNITURE = SightedOptions(), PlacingOptions(), FurnitureOptions()
 TRACKS, IDENTITY, SPLITTING = TrackOptions(), IdentityOptions(), SplittingOptions()

@@ -10,7 +10,7 @@ from ...kernels.body.solid import Solid
 from .. import body
 from ..keypoints.rays import Sighting
 from .options import SIGHTED, TRACKS
-from .splitting import divide
+from .splitting import divide, owners_of
 
 _STICKS = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 _IS_TRUNK = np.array([stick == ("pelvis", "neck") for stick in body.STICKS])
@@ -29,13 +29,14 @@ def share_among(solids: Sequence[Solid], bodies: Sequence[Floats]) -> tuple[list
     pieces: list[list[Solid]] = [[] for _ in bodies]
     unclaimed = []
     for solid in solids:
-        cells, volumes = solid.cells(SIGHTED.cell_m)
-        gaps = np.reshape([nearest_capsules(cells, capsules)[2] for capsules in bodies], (len(bodies), len(cells)))
-        owners = np.flatnonzero((gaps < 0) @ volumes > SIGHTED.least_claim_m3).tolist()
+        owners = owners_of(solid, bodies)
         if not owners:
             unclaimed.append(solid)
             continue
-        whole = len(owners) == 1 and gaps[owners[0]].max() < TRACKS.limb_m
+        whole = (
+            len(owners) == 1
+            and nearest_capsules(solid.cells(SIGHTED.cell_m)[0], bodies[owners[0]])[2].max() < TRACKS.limb_m
+        )
         parts = [solid] if whole else divide(solid, [bodies[owner] for owner in owners], reach_m=SIGHTED.reach_m)
         for owner, part in zip(owners, parts, strict=True):
             pieces[owner] += [part] if part else []

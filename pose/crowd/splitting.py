@@ -9,10 +9,37 @@ from ...kernels.body.articulated import nearest_capsules
 from ...kernels.body.solid import Solid
 from ...kernels.hull.comparing import claims
 from ...kernels.hull.rig import Rig
-from ...kernels.hull.runs import voxels_of
+from ...kernels.hull.runs import Runs, components, voxel_count, voxels_of
 from ...kernels.pictures.masks import Packed
 from ..vectors import length
 from .options import SPLITTING, TRACKS
+
+
+def solids_of(runs: Runs, voxel_size_m: float) -> list[Solid]:
+    """The connected parts that are large enough for a person, largest first."""
+    parts = components(runs, round(SPLITTING.least_person_m3 / voxel_size_m**3), voxel_count(runs) + 1)[0]
+    return [Solid.thinned(part, voxel_size_m) for part in parts]
+
+
+def balls_of(solid: Solid, cell_m: float) -> Floats:
+    """A ball in each cell, as capsules (n, 2, 4)."""
+    cells, volumes = solid.cells(cell_m)
+    return np.repeat(np.c_[cells, TRACKS.cell_radius * volumes ** (1 / 3)][:, None], 2, axis=1)
+
+
+def owners_of(solid: Solid, bodies: Sequence[Floats]) -> list[int]:
+    """The bodies that have a part of it."""
+    cells, volumes = solid.cells(SPLITTING.cell_m)
+    inside_m3 = [volumes @ (nearest_capsules(cells, capsules)[2] < 0) for capsules in bodies]
+    return [index for index, own_m3 in enumerate(inside_m3) if own_m3 > SPLITTING.least_claim_m3]
+
+
+def cut_out(solid: Solid, bodies: Sequence[Floats]) -> tuple[list[Solid | None], list[Solid]]:
+    """As `divide`, for a hull that is much larger than the bodies; and what stands clear of them all."""
+    feet, flat = np.c_[solid.runs[:, :2] * solid.voxel_size_m, np.zeros(len(solid.runs))], np.array([1, 1, 0, 1])
+    near = nearest_capsules(feet, np.concatenate(bodies) * flat)[2] < TRACKS.tight_m
+    parts = _divided(solid.runs[near], solid.voxel_size_m, bodies, np.inf, TRACKS.tight_m)
+    return parts, solids_of(solid.runs[~near], solid.voxel_size_m)
 
 
 def divide(
@@ -23,12 +50,18 @@ def divide(
     A voxel that is farther than `bare_m` from all goes to every body within reach, since it may be a limb that one
     of them has lost. One that is farther than `reach_m` goes to none.
     """
-    voxels = voxels_of(solid.runs)
-    points = voxels * np.float32(solid.voxel_size_m)
+    return _divided(solid.runs, solid.voxel_size_m, bodies, bare_m, reach_m)
+
+
+def _divided(
+    runs: Runs, voxel_size_m: float, bodies: Sequence[Floats], bare_m: float, reach_m: float
+) -> list[Solid | None]:
+    voxels = voxels_of(runs)
+    points = voxels * np.float32(voxel_size_m)
     gaps = np.array([nearest_capsules(points, capsules)[2] for capsules in bodies])
     least = gaps.min(0)
     owned = ((gaps == least) & (least < reach_m)) | ((least > bare_m) & (gaps < TRACKS.limb_m))
-    return [Solid.largest_of(voxels[own], solid.voxel_size_m) for own in owned]
+    return [Solid.largest_of(voxels[own], voxel_size_m) for own in owned]
 
 
 def upright_people(solid: Solid) -> list[Solid]:

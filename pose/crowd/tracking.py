@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,44 +11,20 @@ import numpy as np
 from ...config.camera import Camera, Floats
 from ...kernels.body.solid import Solid
 from ...kernels.hull.rig import Rig
+from ...kernels.pictures.masks import Mask
 from ...protocol.messages import Person
 from ..keypoints.association import Match, associate
 from ..keypoints.options import ASSOCIATION
 from ..keypoints.rays import detections_of
 from ..observation import Follower, Frame, Observation
+from ..parts.classifier import load_classifier
 from ..vectors import length
-from .options import IDENTITY, SIGHTED, TRACKS
+from .furniture import Furniture
+from .identity import Identities, Track
+from .options import PLACING, SIGHTED, TRACKS
+from .placing import Floor
 from .sighted import share_among, stand_in, stick_figure
-from .splitting import could_be_person, divide, upright_people, without_ghosts
-
-
-@dataclass
-class _Track:
-    id: int
-    follower: Follower
-    solid: Solid
-    seen: float
-    checked: float = -math.inf
-    """When it was last shown not to be a ghost."""
-    volume_m3: float = 0.0
-    height_m: float = 0.0
-    match: Match | None = None
-    """Their keypoints in the latest frame."""
-
-    def see(self, solid: Solid, time: float) -> None:
-        self.solid, self.seen = solid, time
-        self.volume_m3 += (solid.volume_m3 - self.volume_m3) * (TRACKS.volume_rate if self.volume_m3 else 1)
-        height_m = solid.probe.height()
-        rate = 1 if not self.height_m else TRACKS.height_rises if height_m > self.height_m else TRACKS.height_falls
-        self.height_m += (height_m - self.height_m) * rate
-
-    @property
-    def capsules(self) -> Floats:
-        """Where the person was: the fitted body if there is one, else the hull."""
-        if self.follower.capsules is not None:
-            return self.follower.capsules
-        cells, volumes = self.solid.cells(TRACKS.cell_m)
-        return np.repeat(np.c_[cells, TRACKS.cell_radius * volumes ** (1 / 3)][:, None], 2, axis=1)
+from .splitting import balls_of, could_be_person, cut_out, divide, owners_of, upright_people, without_ghosts
 
 
 class Crowd:
@@ -59,56 +35,69 @@ class Crowd:
     ) -> None:
         """Without `needs_hull`, somebody who has only keypoints is followed too."""
         self._pool = ThreadPoolExecutor(threads, "person") if threads > 1 else None
-        self._rig, self._new_follower = Rig(cameras), new_follower
+        self._rig, self._identities = Rig(cameras), Identities(new_follower)
         self._rig.prepare()
-        self._present: list[_Track] = []
-        self._gone: list[_Track] = []
-        self._next_id, self._needs_hull = 0, needs_hull
+        self._present: list[Track] = []
+        self._furniture, self._needs_hull = Furniture(load_classifier()), needs_hull
         self._time = 0.0
         self._unsighted_since = math.inf
 
     def estimate(self, frame: Frame) -> list[Person]:
-        if len(frame.keypoints) >= 2:
-            found, strangers, matches = self._share_by_keypoints(frame)
-        else:
-            (found, strangers), matches = self._without_ghosts(*self._share_out(frame.solids), frame), {}
-        self._time = frame.time
-        self._gone = [*self._gone, *(track for track in self._present if track.id not in found)][-IDENTITY.remembered :]
-        self._present = [track for track in self._present if track.id in found]
-        for track in self._present:
-            track.see(found[track.id], frame.time)
-        self._present = sorted(self._present + self._welcome(strangers, frame.time), key=lambda track: track.id)
-        for track in self._present:
-            track.match = matches.get(track.solid)
-
-        bodies = [track.capsules for track in self._present] if len(self._present) > 1 else []
+        self._rig.meet(frame.masks)
+        frame = replace(frame, masks=self._rig.in_order(frame.masks), keypoints=self._rig.in_order(frame.keypoints))
+        self._update_tracks(frame)
+        furniture = self._furniture.balls
+        bodies = [track.capsules for track in self._present] + furniture if len(self._present + furniture) > 1 else []
         scene = cache(lambda: self._rig.scene(frame.masks))
+        blank = {name: Mask(mask.size, (0, 0, 0, 0), b"") for name, mask in frame.masks.items() if frame.hidden}
+        hidden = self._rig.scene({**blank, **frame.hidden}) if frame.hidden else None
 
         def follow(index: int) -> Person:
             track = self._present[index]
-            others = np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None
             observation = Observation(
                 frame.time,
                 track.solid,
                 self._rig,
                 frame.masks,
                 scene,
-                others,
-                frame.with_tree,
-                track.match and track.match.sighting,
+                others=np.concatenate(bodies[:index] + bodies[index + 1 :]) if bodies else None,
+                with_tree=frame.with_tree,
+                sighting=track.match and track.match.sighting,
+                hidden=hidden,
+                step=track.step,
+                company=len(self._present) - 1,
             )
             person = track.follower.follow(observation)
-            person.id = track.id
+            person.id, track.step = track.id, None
             return person
 
         return list((self._pool.map if self._pool and bodies else map)(follow, range(len(self._present))))
+
+    def _update_tracks(self, frame: Frame) -> None:
+        matches = {}
+        if len(frame.keypoints) >= 2:
+            found, strangers, matches = self._share_by_keypoints(frame)
+        else:
+            solids = self._furniture.without(frame.solids, frame.time)
+            found, strangers = (
+                self._place(solids, frame) if self._needs_placing(solids, frame) else self._share_out(solids)
+            )
+            found, strangers = self._only_people(found, strangers, frame)
+        self._time = frame.time
+        self._identities.remember([track for track in self._present if track.id not in found])
+        self._present = [track for track in self._present if track.id in found]
+        for track in self._present:
+            track.see(found[track.id], frame.time)
+        self._present = sorted(self._present + self._identities.welcome(strangers, frame.time), key=lambda t: t.id)
+        for track in self._present:
+            track.match = matches.get(track.solid)
 
     def bodies(self) -> list[Floats]:
         return [track.follower.capsules for track in self._present if track.follower.capsules is not None]
 
     def _share_out(self, solids: Sequence[Solid]) -> tuple[dict[int, Solid], list[Solid]]:
         """Each followed person's hull, by id, and the hulls of nobody known."""
-        claims: list[list[_Track]] = [[] for _ in solids]
+        claims: list[list[Track]] = [[] for _ in solids]
         for track in self._present if solids else []:
             shares = [solid.probe.volume_within(track.solid.centroid, TRACKS.reach_m) for solid in solids]
             if max(shares) > TRACKS.least_overlap * track.volume_m3:
@@ -116,7 +105,7 @@ class Crowd:
         found, strangers = {}, []
         for solid, tracks in zip(solids, claims, strict=True):
             while len(tracks) > 1 and solid.volume_m3 < TRACKS.least_room * sum(track.volume_m3 for track in tracks):
-                tracks.remove(max(tracks, key=lambda track: _gap(track.solid, solid)))  # There is no room for all.
+                tracks.remove(max(tracks, key=lambda track: track.gap_to(solid)))  # There is no room for all.
             if len(tracks) > 1:
                 parts = zip(tracks, divide(solid, [track.capsules for track in tracks], TRACKS.bare_m), strict=True)
                 found |= {track.id: part for track, part in parts if part and could_be_person(part)}
@@ -125,13 +114,48 @@ class Crowd:
                 [solid] if tracks and solid.volume_m3 < TRACKS.joined * tracks[0].volume_m3 else upright_people(solid)
             )
             if tracks:
-                parts.sort(key=lambda part: -_gap(tracks[0].solid, part))
+                parts.sort(key=lambda part: -tracks[0].gap_to(part))
                 found[tracks[0].id] = parts.pop()
             strangers += filter(could_be_person, parts)
         return found, strangers
 
+    def _needs_placing(self, solids: Sequence[Solid], frame: Frame) -> bool:
+        """At a low rate, or where a crowd's hull has much phantom in it, the hull does not say who went where."""
+        swollen = sum(solid.volume_m3 for solid in solids) > TRACKS.joined * sum(t.volume_m3 for t in self._present)
+        slow = frame.time - self._time > PLACING.slow_s
+        return bool(solids and self._present) and (slow or (swollen and len(self._present) > 1))
+
+    def _place(self, solids: Sequence[Solid], frame: Frame) -> tuple[dict[int, Solid], list[Solid]]:
+        """As `_share_out`."""
+        elapsed, tracks = min(frame.time - self._time, PLACING.longest_s), self._present
+        expected = [PLACING.momentum * track.velocity * elapsed for track in tracks]
+        bodies = [track.capsules + np.r_[step, 0] for track, step in zip(tracks, expected, strict=True)]
+        floor = Floor(self._rig.cameras, frame.masks, frame.hidden, bodies + self._furniture.balls)
+        steps = expected + floor.place(len(tracks), PLACING.least_reach_m + PLACING.speed_m_s * elapsed)
+        pieces: dict[int, list[Solid]] = {}
+        rest: list[Solid] = []
+        for solid in solids:
+            owners = owners_of(solid, floor.bodies[: len(tracks)])
+            own_bodies = [floor.bodies[owner] for owner in owners]
+            if not owners:
+                parts, clear = [], [solid]
+            elif solid.volume_m3 > TRACKS.joined * sum(tracks[owner].volume_m3 for owner in owners):
+                parts, clear = cut_out(solid, own_bodies)
+            else:
+                parts, clear = divide(solid, own_bodies, TRACKS.bare_m) if len(owners) > 1 else [solid], []
+            rest += clear
+            for owner, part in zip(owners, parts, strict=True):
+                pieces.setdefault(tracks[owner].id, []).extend([part] if part and could_be_person(part) else [])
+        for index, track in enumerate(tracks):
+            track.step = steps[index]
+            if floor.own_share(floor.bodies[index], index) > TRACKS.own_share:
+                track.checked = frame.time
+        needed = [s for s in rest if floor.own_share(balls_of(s, TRACKS.cell_m)) > PLACING.newcomers_share]
+        strangers = [person for solid in needed for person in upright_people(solid) if could_be_person(person)]
+        return {id_: max(own, key=lambda part: part.volume_m3) for id_, own in pieces.items() if own}, strangers
+
     def _share_by_keypoints(self, frame: Frame) -> tuple[dict[int, Solid], list[Solid], dict[Solid, Match]]:
-        """As `_share_out` and `_without_ghosts`, and each hull's keypoints."""
+        """As `_share_out` and `_only_people`, and each hull's keypoints."""
         followed, newcomers = self._match(frame)
         owners = [(track, followed.get(track.id)) for track in self._present] + [(None, new) for new in newcomers]
         bodies = [_extent(track, match) for track, match in owners]
@@ -166,7 +190,6 @@ class Crowd:
 
     def _match(self, frame: Frame) -> tuple[dict[int, Match], list[Match]]:
         """The followed people's keypoints, by id, and those of nobody known."""
-        self._rig.meet(frame.masks)
         expected = {track.id: track.match.midline for track in self._present if track.match}
         detections = detections_of(self._rig.cameras, frame.keypoints)
         followed, others = associate(detections, expected, frame.time - self._time)
@@ -180,58 +203,22 @@ class Crowd:
                 newcomers.append(match)
         return followed, newcomers
 
-    def _without_ghosts(
+    def _only_people(
         self, found: dict[int, Solid], strangers: list[Solid], frame: Frame
     ) -> tuple[dict[int, Solid], list[Solid]]:
-        """Strangers are tested, the smallest first, and followed people now and then."""
+        """Without ghosts and furniture. Strangers are tested, the smallest first, and followed people now and then."""
         due = [
             track for track in self._present if track.id in found and frame.time - track.checked > TRACKS.ghost_check_s
         ]
         suspects = sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]
         kept = without_ghosts([*found.values(), *strangers], suspects, self._rig, frame.masks)
-        for track in due:
-            track.checked = frame.time
+        still = [found[track.id] for track in due if track.has_stood_still(frame.time)]
+        kept = [s for s in kept if not ((s in strangers or s in still) and self._furniture.takes(s, frame.time))]
         real = {id_: solid for id_, solid in found.items() if solid in kept}
         return real, [solid for solid in strangers if solid in kept]
 
-    def _welcome(self, strangers: list[Solid], time: float) -> list[_Track]:
-        """Somebody of the same size as one who has left gets that id back."""
-        pairs = [
-            (_unlikeness(track, solid, time), track.id, index)
-            for track in self._gone
-            for index, solid in enumerate(strangers)
-        ]
-        known: dict[int, _Track] = {}
-        for unlikeness, id_, index in sorted(pairs):
-            track = next((track for track in self._gone if track.id == id_), None)
-            if (
-                track
-                and index not in known
-                and (unlikeness < IDENTITY.largest_difference or time - track.seen < IDENTITY.moment_s)
-            ):
-                known[index] = track
-                self._gone = [other for other in self._gone if other is not track]
-        for index, solid in enumerate(strangers):
-            if index not in known:
-                known[index] = _Track(self._next_id, self._new_follower(), solid, time)
-                self._next_id += 1
-            known[index].checked = time
-            known[index].see(solid, time)
-        return list(known.values())
 
-
-def _extent(track: _Track | None, match: Match | None) -> Floats:
+def _extent(track: Track | None, match: Match | None) -> Floats:
     """Capsules (n, 2, 4) that hold a person who is followed, or seen by the network, or both."""
     last = track and (track.follower.capsules if match else track.capsules)
     return np.concatenate([part for part in (last, match and stick_figure(match.sighting)) if part is not None])
-
-
-def _gap(a: Solid, b: Solid) -> float:
-    return a.centroid.distance(b.centroid)
-
-
-def _unlikeness(track: _Track, solid: Solid, time: float) -> float:
-    growth = math.log(solid.volume_m3 / track.volume_m3)
-    travel = _gap(track.solid, solid) / (IDENTITY.step_m + IDENTITY.speed_m_s * (time - track.seen))
-    height = abs(solid.probe.height() - track.height_m) / IDENTITY.height_m
-    return height + max(growth / IDENTITY.growth, -growth / IDENTITY.shrinkage) + travel

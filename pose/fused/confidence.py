@@ -1,58 +1,140 @@
-"""How far each joint can be trusted."""
+"""The probability that each point is within 100 mm, from a small network that `hullcap train confidence` fits."""
+
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Fit, nearest_capsules
+from ...kernels.body.articulated import nearest_capsules
 from .. import body
-from ..keypoints.anatomy import MIXES, TO_POINTS
-from ..keypoints.rays import Sighting
+from ..models import SHIPPED, load_model
+from ..observation import Observation
 from ..parts import anatomy
-from .options import CONFIDENCE, RISK
+from ..parts.classifier import Centres, Network, forward, network_from
+from .objective import Hypothesis
+from .options import CONFIDENCE
 
 _POSE = body.SHAPE.start
 _LOOSELY = CONFIDENCE.pose_precision * np.eye(_POSE)
-# The capsules on either side of each point, and the parts that are centred on it or beside it.
+_NAMES = list(body.POINTS)
+KINDS = [name.rpartition("_")[2] for name in _NAMES]
+TRUNK = body.capsules_of("pelvis", "spine", "chest", "left_thigh", "right_thigh")
+_IS_KIND = np.array([[kind == each for each in dict.fromkeys(KINDS)] for kind in KINDS], np.float32)
+_OPPOSITE = [body.POINT_INDEX[body.other_side(name)] for name in _NAMES]
+_PART_AT = [list(anatomy.PARTS).index(name) for name in _NAMES]
+
+
+def _means(members: list[list[bool]]) -> Floats:
+    return np.divide(members, np.sum(members, 1, keepdims=True), dtype=np.float32)
+
+
 _BONES_AT = [(bone, str(body.BONES[body.BONE_INDEX[bone]].parent)) for bone, _, _ in body.POINTS.values()]
-_CAPSULES_AT = np.array([[capsule.bone in bones for capsule in body.CAPSULES] for bones in _BONES_AT], float)
-_CAPSULES_AT /= _CAPSULES_AT.sum(1, keepdims=True)
-_PARTS_AT = anatomy.CENTRES.T / anatomy.CENTRES.T.sum(1, keepdims=True)
-_KEYPOINTS_AT = np.abs(TO_POINTS) / np.abs(TO_POINTS).sum(1, keepdims=True)
-_KINDS = [name.rpartition("_")[2] for name in body.POINTS]
-_OWN_RISK = np.array([{"hand": RISK.hand, "wrist": RISK.wrist, "foot": RISK.foot}.get(kind, 0) for kind in _KINDS])
-_CAN_TOUCH = np.isin(_KINDS, ("hand", "wrist"))
-_TOUCHED = body.capsules_of("pelvis", "spine", "chest", "left_thigh", "right_thigh")
+CAPSULES_AT = _means([[capsule.bone in bones for capsule in body.CAPSULES] for bones in _BONES_AT])
+"""(points, capsules): the mean of those on either side of each point."""
+_LIMB_OF = dict.fromkeys(("elbow", "wrist", "hand"), "arm") | dict.fromkeys(("knee", "ankle", "foot"), "leg")
+_LIMBS = [
+    name.replace(kind, _LIMB_OF[kind]) if kind in _LIMB_OF else "" for name, kind in zip(_NAMES, KINDS, strict=True)
+]
+_OVER_LIMB = _means([[limb == other for other in _LIMBS] for limb in _LIMBS])
+
+_OWN, _SHARED = 12, 13  # The numbers of measures of each point, and of the whole body.
+FEATURES = _IS_KIND.shape[1] + 4 * _OWN + _SHARED
 
 
-def joint_confidences(state: Floats, fit: Fit, doubts: Floats) -> Floats:
-    """For each point, 0 to 1, and a half where its error is expected to be 7 cm.
+class Circumstances(NamedTuple):
+    """Of one frame's result."""
 
-    Three things add to that error: what the outlines leave free (a hand in front of the chest shows in no outline),
-    outlines that its capsules do not fit, and the classifier's `doubts` about its parts.
-    """
-    free = body.LINKAGE.variances(state, fit.information[:_POSE, :_POSE] + _LOOSELY, body.FIRST_POINT)
-    squares = (
-        CONFIDENCE.variance_share * free
-        + (CONFIDENCE.misfit_m * _CAPSULES_AT @ fit.capsule_costs) ** 2
-        + (CONFIDENCE.doubt_m * _PARTS_AT @ doubts) ** 2
-    )
-    return 1 / (1 + squares / CONFIDENCE.half_trusted_m**2)
+    best: Hypothesis
+    usual_misfit: float
+    speeds: Floats
+    """Of the points, in metres a second."""
+    corrections: Floats
+    """How far each is from where it was predicted."""
+    rival_gaps: Floats
+    rival_nearness: float
+    """As `Rival.doubts` gives them."""
+    centres: Centres | None
+    """The classifier's, if it looked."""
 
 
-def sighted_confidences(state: Floats, fit: Fit, sighting: Sighting, speeds: Floats) -> Floats:
-    """The same where the network sees the person. `speeds` are the points', in metres a second."""
-    markers = body.LINKAGE.pose(state)[0]
-    points, capsules = markers[body.FIRST_POINT :, :3], markers[: body.FIRST_POINT].reshape(-1, 2, 4)
-    inliers, weights = _KEYPOINTS_AT @ sighting.inliers(MIXES @ markers[:, :3]), _KEYPOINTS_AT @ sighting.weights.sum(0)
-    gaps = np.maximum(nearest_capsules(points, capsules[_TOUCHED])[2], 0)
-    log_odds = (
-        RISK.base
-        + _OWN_RISK
-        + RISK.misfit * _CAPSULES_AT @ fit.capsule_costs
-        + RISK.distance * np.log(np.linalg.norm(points - sighting.points[0], axis=1) + RISK.least_distance_m)
-        + RISK.inliers * np.minimum(inliers, RISK.most_inliers)
-        + RISK.inlier_share * inliers / (weights + RISK.unseen_weight)
-        + RISK.touching * _CAN_TOUCH * np.exp(-gaps / RISK.touching_m)
-        + RISK.speed * np.minimum(speeds, RISK.fastest_m_s)
-    )
-    return 1 / (1 + np.exp(log_odds) * (1 - RISK.half_trusted) / RISK.half_trusted)
+@cache
+def shipped_network() -> Network:
+    path = SHIPPED / "confidence.npz"
+    return network_from(load_model(path, "confidence", ["risk_0"]), "risk", FEATURES, 1, path)
+
+
+class Confidence:
+    """Follows one person. A point is judged by its own measures, their recent past, its limb's and the body's."""
+
+    def __init__(self) -> None:
+        self._disputes, self._classified = np.zeros((len(_NAMES), 3)), np.zeros(2)
+        self._past: Floats | None = None
+        self._frames = 0
+        self.features = np.zeros((len(_NAMES), FEATURES), np.float32)
+        """The network's last input, for training."""
+
+    def update(self, observation: Observation, found: Circumstances) -> Floats:
+        """A point that no outline holds, or that has a near-equal rival, gets less than a half whatever its odds."""
+        own = self._own_measures(observation, found)
+        self._past = own if self._past is None else self._past + CONFIDENCE.forgetting * (own - self._past)
+        self._frames += 1
+        shared = np.broadcast_to(self._shared_measures(observation, found), (len(own), _SHARED))
+        columns = [_IS_KIND, own, self._past, _OVER_LIMB @ own, own[_OPPOSITE], shared]
+        self.features = np.concatenate(columns, axis=1, dtype=np.float32)
+        risks = 1 / (1 + np.exp(-np.clip(forward(shipped_network(), self.features)[-1][:, 0], -20, 20)))
+        return reported(risks, found.rival_gaps * (found.rival_nearness > CONFIDENCE.near_equal) > CONFIDENCE.within_m)
+
+    def _own_measures(self, observation: Observation, found: Circumstances) -> Floats:
+        state, fit, solid = found.best.state, found.best.fit, observation.solid
+        markers, scale = body.LINKAGE.pose(state)[0], 1 + state[_POSE]
+        points, capsules = markers[body.FIRST_POINT :, :3], markers[: body.FIRST_POINT].reshape(-1, 2, 4)
+        if centres := found.centres:
+            misses = np.linalg.norm(points - centres.points[_PART_AT], axis=1)
+            things = np.repeat(centres.things[:, None], 2, axis=1)
+            self._disputes = np.stack([_log_m(misses), centres.support[_PART_AT], _nearness(points, things)], axis=1)
+            self._classified = np.array([centres.certainty, centres.thing_share**0.5])
+        variances = body.LINKAGE.variances(state, fit.information[:_POSE, :_POSE] + _LOOSELY, body.FIRST_POINT)
+        radius_m = CONFIDENCE.probe_m * scale
+        measures = [
+            *self._disputes.T,
+            _log_m(np.sqrt(variances)),
+            3 * CAPSULES_AT @ fit.capsule_costs,
+            np.log1p(CAPSULES_AT @ fit.capsule_points) / 2,
+            _nearness(points, capsules[TRUNK]),
+            _nearness(points, observation.others),
+            solid.within(points, radius_m).volume_m3 / (4 * radius_m**3),
+            np.log1p(found.speeds),
+            _log_m(found.corrections),
+            found.rival_nearness * np.minimum(found.rival_gaps / CONFIDENCE.within_m, 2),
+        ]
+        return np.stack(measures, axis=1)
+
+    def _shared_measures(self, observation: Observation, found: Circumstances) -> Floats:
+        best, fit, shape = found.best, found.best.fit, found.best.state[body.SHAPE]
+        costs = [
+            best.misfit,
+            found.usual_misfit,
+            best.cost - best.misfit,
+            fit.stray_cost,
+            fit.point_cost,
+            fit.bare_share,
+        ]
+        build = [2 * shape[0], 3 * best.state[body.GIRTHS].mean()]
+        scene = [4 / max(len(observation.masks), 1), self._frames**-0.5, observation.company > 0]
+        return np.array([*(2 * np.sqrt(np.maximum(costs, 0))), *self._classified, *build, *scene])
+
+
+def reported(risks: Floats, doubted: Floats) -> Floats:
+    """Confidences from the probabilities of being over 100 mm out."""
+    return np.where(doubted | (risks > CONFIDENCE.most_risk), CONFIDENCE.doubted_share, 1) * (1 - risks)
+
+
+def _log_m(lengths_m: Floats) -> Floats:
+    return np.log(lengths_m / CONFIDENCE.typical_m + 0.2)
+
+
+def _nearness(points: Floats, capsules: Floats | None) -> Floats:
+    if capsules is None or not len(capsules):
+        return np.zeros(len(points))
+    return np.exp(-np.maximum(nearest_capsules(points, capsules)[2], 0) / CONFIDENCE.probe_m)

@@ -9,11 +9,11 @@ from .. import body
 from ..keypoints.rays import Sighting, keypoints_at
 from ..observation import Observation
 from ..parts import anatomy
-from ..parts.classifier import Centres, Classifier
+from ..parts.classifier import Centres, Classifier, all_frames
 from ..parts.descriptors import Cloud, scale_of
 from ..parts.estimator import targets_of
 from . import hypotheses
-from .options import CHALLENGE, KEYPOINTS
+from .options import CHALLENGE, KEYPOINTS, THINGS
 
 _BONES = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 
@@ -30,6 +30,8 @@ class HullDetector:
 
     def __init__(self, classifier: Classifier, observation: Observation) -> None:
         self._classifier, self._solid = classifier, observation.solid
+        self.latest: Centres | None = None
+        """What it has found in this frame, if it has looked."""
 
     @cached_property
     def _cloud(self) -> Cloud:
@@ -41,15 +43,23 @@ class HullDetector:
 
     def centres(self, state: Floats, quickly: bool = False) -> Centres:
         """If the person faces as this body does."""
-        frame = hypotheses.frame_of(state)
-        if quickly:
-            return self._classifier.centres(self._cloud, frame, most=CHALLENGE.places)
-        return self._classifier.centres(self._cloud, frame)
+        if not (quickly and self.latest):
+            most = CHALLENGE.places if quickly else THINGS.places
+            self.latest = self._classifier.centres(self._cloud, hypotheses.frame_of(state), most)
+        return self.latest
+
+    def things(self, state: Floats | None) -> Centres:
+        """A thorough look, for what the person carries. Without a state, they face the way that is surest."""
+        if state is not None:
+            return self.centres(state)
+        frames = all_frames(self._classifier, self._cloud, thorough=True)
+        found = [self._classifier.centres(self._cloud, frame, THINGS.places) for frame in frames]
+        return max(found, key=lambda centres: centres.certainty * centres.support.mean())
 
     def fresh(self, thorough: bool) -> list[tuple[Floats, Centres]]:
         """Targets for each way that the person may face."""
         found = []
-        for frame in hypotheses.all_frames(self._classifier, self._cloud, thorough):
+        for frame in all_frames(self._classifier, self._cloud, thorough):
             centres = self._classifier.centres(self._cloud, frame)
             targets = targets_of(centres)
             found.append((hypotheses.with_extremities(targets, self._solid) if thorough else targets, centres))
@@ -59,7 +69,7 @@ class HullDetector:
 class KeypointDetector:
     """It costs next to nothing, and is not misled by bags, chairs or other people."""
 
-    every = 1
+    every, latest = 1, None
 
     def __init__(self, sighting: Sighting) -> None:
         self.sighting = sighting

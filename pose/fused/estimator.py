@@ -16,10 +16,13 @@ from ..parts.estimator import targets_of
 from ..postures import shipped_postures
 from ..reporting import capsules_at, person_of
 from . import hypotheses
-from .confidence import joint_confidences, sighted_confidences
-from .detectors import Detector, KeypointDetector, agreed_sighting, choose_detector
+from .confidence import Circumstances, Confidence
+from .detectors import Detector, HullDetector, KeypointDetector, agreed_sighting, choose_detector
+from .habits import Habits
 from .objective import Hypothesis, Objective
-from .options import CHALLENGE, CHOICE, KEYPOINTS, SEARCH, TRACKING
+from .options import CHALLENGE, CHOICE, KEYPOINTS, RIVAL, SEARCH, THINGS, TRACKING
+from .rival import Rival
+from .sighted_confidence import sighted_confidences
 from .sizing import Size
 
 _IS_TIP = [name.endswith(("hand", "foot")) for name in anatomy.PARTS]
@@ -46,45 +49,80 @@ class FusedEstimator:
         self._frame = self._unchallenged = self._persisting = 0
         self._usual = 0.0  # The misfit of this person in this studio, when the body is right.
         self._doubts = np.zeros(len(anatomy.PARTS))
+        self._rival, self._habits, self.confidence = Rival(), Habits(), Confidence()
+        self._load = 0.0  # The share of the hull that has lately been things.
 
     def follow(self, observation: Observation) -> Person:
         elapsed, self._time, self._frame = max(observation.time - self._time, 1e-3), observation.time, self._frame + 1
         before = self._state if elapsed < TRACKING.longest_gap_s else None
+        step = None if before is None else self._predict(observation, elapsed)
         sighting = agreed_sighting(observation, before)
         detector = choose_detector(self._classifier, observation, sighting)
         scale = detector.scale() if before is None else 1 + float(before[body.SHAPE.start])
-        objective = Objective(observation, sighting, scale, self._size.prior, not self._size.settled)
+        things = self._find_things(detector, before)
+        objective = Objective(observation, sighting, things, scale, self._size.prior, not self._size.settled)
 
-        tracked = None if before is None else self._track(before, elapsed, objective)
-        best = tracked and self._choose(self._challenge(tracked, objective, detector, observation), tracked)
+        tracked = None if before is None or step is None else self._track(before, step, elapsed, objective)
+        best = tracked and self._contest(tracked, step, elapsed, objective, detector)
+        best = best and self._choose(self._challenge(best, objective, detector, observation), best)
         best = self._choose(self._search(best, objective, detector, observation), best)
 
-        self._remember(best, tracked, before, elapsed)
-        return self._report(best, detector, before, elapsed)
+        self._remember(best, tracked, before, elapsed, detector)
+        return self._report(best, detector, observation, before, step, elapsed)
 
-    def _track(self, before: Floats, elapsed: float, objective: Objective) -> Hypothesis:
-        """Fits the last pose, moved on by its velocity."""
-        stiffness = TRACKING.schedule.stiffness * min(1 / (TRACKING.usual_fps * elapsed), TRACKING.stiffest)
-        predicted = before + TRACKING.momentum * self._velocity * elapsed
-        return objective.fit(predicted, replace(TRACKING.schedule, stiffness=stiffness))
+    def _predict(self, observation: Observation, elapsed: float) -> Floats:
+        """The change of the state since the last frame."""
+        step = TRACKING.momentum * self._velocity * elapsed
+        step[body.ANGLES] *= min(1, TRACKING.swing_s / elapsed)
+        if observation.step is not None and np.hypot(*(observation.step - step[:3])[:2]) > TRACKING.same_step_m:
+            step[:2] = observation.step[:2]
+        return step
+
+    def _find_things(self, detector: Detector, before: Floats | None) -> Floats:
+        if isinstance(detector, KeypointDetector) or (before is not None and self._load < THINGS.least_share):
+            return np.zeros((0, 4))
+        return detector.things(before).things
+
+    def _track(self, before: Floats, step: Floats, elapsed: float, objective: Objective) -> Hypothesis:
+        """Fits the last pose, moved on. After a longer time it is held less, and outlines pull from farther."""
+        rate, schedule = 1 / (TRACKING.usual_fps * elapsed), TRACKING.schedule
+        if elapsed > TRACKING.swing_s:
+            schedule = TRACKING.slow_schedule
+        return objective.fit(
+            before + step, replace(schedule, stiffness=schedule.stiffness * min(rate, TRACKING.stiffest))
+        )
+
+    def _contest(
+        self, tracked: Hypothesis, step: Floats, elapsed: float, objective: Objective, detector: Detector
+    ) -> Hypothesis:
+        """The tracked body, or its rival."""
+
+        def lead_of(rival: Hypothesis) -> float:
+            centres = detector.centres(tracked.state, quickly=True)
+            own, other = (self._cost(_Entry(each, centres, 0)) for each in (tracked, rival))
+            return (other - own) / max(self._usual, RIVAL.least_misfit)
+
+        return self._rival.contest(tracked, lambda state: self._track(state, step, elapsed, objective), lead_of)
 
     def _challenge(
         self, tracked: Hypothesis, objective: Objective, detector: Detector, observation: Observation
     ) -> list[_Entry]:
         """The tracked body, and the same with the limbs moved that the detectors have elsewhere; or nothing."""
-        if not self._challenge_is_due(tracked, detector.every):
+        if not self._challenge_is_due(tracked, 1 if detector.latest else detector.every):
             return []
         centres = detector.centres(tracked.state, quickly=True)
         self._doubts = hypotheses.disagreement(tracked.state, centres)
         proposals = [targets_of(centres)] if self._doubts.max() > CHALLENGE.proposing_doubt else []
-        if (loose := hypotheses.loose_end(tracked.state, observation.solid)) is not None:
+        if (loose := hypotheses.loose_end(tracked.state, observation.solid, centres.things)) is not None:
             proposals += hypotheses.reaching_for(loose, tracked.state)
         penalty = CHOICE.leap_penalty * self._usual / (1 + self._persisting)
         self._persisting = self._persisting + 1 if proposals else 0
-        if not proposals:
-            return []
         field = [tracked, *(objective.fit_towards(targets, tracked.state) for targets in proposals)]
-        return [_Entry(each, centres, penalty * hypotheses.leap(tracked.state, each.state)) for each in field]
+        entries = [_Entry(each, centres, penalty * hypotheses.leap(tracked.state, each.state)) for each in field]
+        if isinstance(detector, HullDetector) and (turned := self._habits.walking_forwards(tracked.state)) is not None:
+            centres = detector.centres(turned)
+            entries.append(_Entry(objective.fit_towards(targets_of(centres), turned), centres, 0))
+        return entries if len(entries) > 1 else []
 
     def _challenge_is_due(self, tracked: Hypothesis, every: int) -> bool:
         worried = (
@@ -103,7 +141,8 @@ class FusedEstimator:
         cut = min(SEARCH.restart_ratio * self._usual + SEARCH.restart_margin, CHOICE.lost_misfit)
         if incumbent is None or incumbent.misfit > cut:
             self._started = observation.time
-        every = SEARCH.every_alone if observation.others is None else SEARCH.every_in_company
+            self._rival.forget()
+        every = SEARCH.every_alone if not observation.company else SEARCH.every_in_company
         if observation.time - self._started >= SEARCH.starting_s and self._frame % every:
             return []
         shape = None if self._state is None else self._size.shape
@@ -125,17 +164,34 @@ class FusedEstimator:
         if not field:
             assert unopposed
             return unopposed
-        doubts = [hypotheses.disagreement(entry.hypothesis.state, entry.centres) for entry in field]
-        costs = [
-            entry.hypothesis.cost + CHOICE.classifier_cost * float(doubt @ _PART_WEIGHTS) + entry.penalty
-            for entry, doubt in zip(field, doubts, strict=True)
-        ]
-        winner = int(np.argmin(costs))
-        self._doubts = doubts[winner]
-        return field[winner].hypothesis
+        costs = list(map(self._cost, field))
+        winner, *losers = np.argsort(np.add(costs, [entry.penalty for entry in field]), kind="stable").tolist()
+        best = field[winner].hypothesis
+        if unopposed and hypotheses.leap(unopposed.state, best.state) > RIVAL.overturning:
+            self._rival.forget()
+        for loser in losers:
+            lead = (costs[loser] - costs[winner]) / max(self._usual or best.misfit, RIVAL.least_misfit)
+            self._rival.propose(field[loser].hypothesis, best, lead)
+        self._doubts = hypotheses.disagreement(best.state, field[winner].centres)
+        return best
 
-    def _remember(self, best: Hypothesis, tracked: Hypothesis | None, before: Floats | None, elapsed: float) -> None:
-        """Updates the velocity, the usual misfit, the size and the state."""
+    def _cost(self, entry: _Entry) -> float:
+        hypothesis = entry.hypothesis
+        doubt = float(hypotheses.disagreement(hypothesis.state, entry.centres) @ _PART_WEIGHTS)
+        habits = self._habits.cost(hypothesis.state) * min(self._usual or hypothesis.misfit, hypothesis.misfit)
+        return hypothesis.cost + CHOICE.classifier_cost * doubt + habits
+
+    def _remember(
+        self, best: Hypothesis, tracked: Hypothesis | None, before: Floats | None, elapsed: float, detector: Detector
+    ) -> None:
+        """Updates the velocity, the load, the usual misfit, the size and the state."""
+        if detector.latest:
+            self._load = max(detector.latest.thing_share, THINGS.memory * self._load)
+        if before is None:
+            self._load = THINGS.least_share
+            self._habits.forget()
+        else:
+            self._habits.learn(best.state[body.POSITION] - before[body.POSITION], elapsed)
         self._velocity[:] = 0
         if before is not None and tracked is not None:
             step, correction = (tracked.state - before)[_POSE], (best.state - tracked.state)[_POSE]
@@ -149,16 +205,29 @@ class FusedEstimator:
             state = np.r_[best.state[_POSE], self._size.shape]
         self._state, self.capsules = state, capsules_at(state) if best.misfit < CHOICE.lost_misfit else None
 
-    def _report(self, best: Hypothesis, detector: Detector, before: Floats | None, elapsed: float) -> Person:
-        assert self._state is not None
+    def _report(
+        self,
+        best: Hypothesis,
+        detector: Detector,
+        observation: Observation,
+        before: Floats | None,
+        step: Floats | None,
+        elapsed: float,
+    ) -> Person:
+        state = self._state
+        assert state is not None
         fits = best.misfit < CHOICE.lost_misfit and best.fit.point_cost < CHOICE.mostly_bare
+        last, predicted = (state, state) if before is None else (before, before + step)
+        speeds = hypotheses.moves(last, state) / elapsed
         if isinstance(detector, KeypointDetector):
-            speeds = hypotheses.moves(self._state if before is None else before, self._state) / elapsed
-            confidences = sighted_confidences(self._state, best.fit, detector.sighting, speeds)
+            confidences = sighted_confidences(state, best.fit, detector.sighting, speeds)
             fits |= best.fit.ray_cost < KEYPOINTS.lost_cost
         else:
-            confidences = joint_confidences(self._state, best.fit, self._doubts)
+            corrections, rival = hypotheses.moves(predicted, state), self._rival.doubts(state)
+            found = Circumstances(best, self._usual, speeds, corrections, *rival, detector.latest)
+            confidences = self.confidence.update(observation, found)
+            fits &= self._load < THINGS.nobody
         overall = float(np.sqrt(confidences.mean() * confidences.min()))
-        person = person_of(self._state, overall, None if fits else "no body fits the silhouettes")
-        person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))
+        person = person_of(state, overall, None if fits else "no body fits the silhouettes")
+        person.joint_confidence = dict(zip(body.POINTS, confidences.astype(float).round(3).tolist(), strict=True))
         return person

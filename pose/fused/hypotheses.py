@@ -9,8 +9,8 @@ from ...kernels.body.articulated import nearest_capsules
 from ...kernels.body.solid import Solid
 from .. import body
 from ..parts import anatomy
-from ..parts.classifier import Centres, Classifier
-from ..parts.descriptors import Cloud, about_z
+from ..parts.classifier import Centres
+from ..parts.descriptors import about_z
 from ..reporting import capsules_at
 from ..tree import TreeEstimator
 from ..vectors import cross, turn_between
@@ -33,17 +33,6 @@ def frame_of(state: Floats) -> Floats:
     return tilt @ about_z(float(np.arctan2(ahead[1], ahead[0])))
 
 
-def all_frames(classifier: Classifier, cloud: Cloud, thorough: bool) -> Iterator[Floats]:
-    """Front and back; and if `thorough`, each way along the hull's length, for people who lie or are upside down."""
-    tilts = [np.eye(3)]
-    if thorough:
-        axis = np.linalg.eigh((cloud.points * cloud.masses[:, None]).T @ cloud.points)[1][:, 2]
-        tilts += [turn_between(_UP, up) for up in (axis, -axis) if up[2] < SEARCH.near_upright]
-    for tilt in tilts:
-        for heading, _ in classifier.headings(cloud.points @ tilt, cloud.masses):
-            yield tilt @ about_z(heading)
-
-
 def with_extremities(targets: Floats, solid: Solid) -> Floats:
     """Where the skeleton tree has labelled this frame and agrees on the head, its tips replace the classifier's."""
     person = TreeEstimator().estimate(solid, 0.0)
@@ -59,10 +48,10 @@ def with_extremities(targets: Floats, solid: Solid) -> Floats:
     return targets
 
 
-def loose_end(state: Floats, solid: Solid) -> Floats | None:
+def loose_end(state: Floats, solid: Solid, things: Floats) -> Floats | None:
     """The thin piece of skeleton that the body leaves most bare: a hand or a foot that it has lost."""
     nodes = solid.nodes
-    gaps = nearest_capsules(nodes, capsules_at(state))[2]
+    gaps = nearest_capsules(nodes, np.r_[capsules_at(state), np.repeat(things[:, None], 2, axis=1)])[2]
     outside = np.flatnonzero(gaps > CHALLENGE.bare_m).tolist()
     bare = [node for node in outside if solid.probe.depth(node) < CHALLENGE.thin_m]
     return nodes[bare[np.argmax(gaps[bare])]] if bare else None

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Evidence, Fit, Prior, trace_outlines
+from ...kernels.body.articulated import Evidence, Fit, Prior, nearest_capsules, trace_outlines
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
 from ..keypoints.rays import Sighting
 from ..observation import Observation
 from ..parts import anatomy
 from ..postures import shipped_postures
-from .options import CHALLENGE, KEYPOINTS, OBJECTIVE, Schedule
+from .options import CHALLENGE, KEYPOINTS, OBJECTIVE, THINGS, Schedule
 
 
 class Hypothesis(NamedTuple):
@@ -28,10 +28,22 @@ class Objective:
     """One person's evidence in one frame."""
 
     def __init__(
-        self, observation: Observation, sighting: Sighting | None, scale: float, shape: Prior, sizing: bool
+        self,
+        observation: Observation,
+        sighting: Sighting | None,
+        things: Floats,
+        scale: float,
+        shape: Prior,
+        sizing: bool,
     ) -> None:
-        """`shape` is a prior on the SHAPE alone, which moves only while `sizing`."""
+        """`shape` is a prior on the SHAPE alone, which moves only while `sizing`. `things` are balls (n, 4)."""
         self.cells, self._shape, self._sizing = observation.solid.cells(OBJECTIVE.cell_m * scale)[0], shape, sizing
+        others = observation.others
+        if len(things):
+            balls = np.repeat(things[:, None], 2, axis=1) * [1, 1, 1, THINGS.swelling]
+            own = nearest_capsules(self.cells, balls)[2] > THINGS.margin_m * scale
+            self.cells = self.cells[own] if own.any() else self.cells
+            others = balls if others is None else np.r_[others, balls]
         near = np.empty((len(self.cells[::3]), 4), np.float32)
         near[:, :3], near[:, 3] = self.cells[::3], OBJECTIVE.outline_reach_m * scale
         self._rays = sighting.rays(KEYPOINTS.weight / scale**2, KEYPOINTS.scale_m * scale) if sighting else None
@@ -41,7 +53,7 @@ class Objective:
             near = np.r_[near, np.c_[seen, np.full(len(seen), OBJECTIVE.outline_reach_m * scale)]]
         even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
         spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
-        self._outlines = trace_outlines(observation.scene(), near, observation.others, spacing_m)
+        self._outlines = trace_outlines(observation.scene(), near, others, spacing_m, observation.hidden)
         self._weight = OBJECTIVE.outline_weight / max(len(self._outlines), OBJECTIVE.least_points) / scale**2
 
     def fit(self, start: Floats, schedule: Schedule, targets: Floats | None = None) -> Hypothesis:

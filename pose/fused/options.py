@@ -60,6 +60,9 @@ class TrackingOptions:
 
     schedule: Schedule = Schedule(steps=4, stiffness=8, widest_m=0.04)
     """Its stiffness is for `usual_fps`, and grows with the rate."""
+    swing_s: float = 0.07
+    slow_schedule: Schedule = Schedule(steps=7, stiffness=8, widest_m=0.08)
+    """A limb keeps its velocity for no longer; and the fit between frames that are farther apart."""
     usual_fps: float = 30
     stiffest: float = 3
     """The most times that a high rate multiplies the stiffness."""
@@ -71,6 +74,8 @@ class TrackingOptions:
     """Radians or metres. A parameter that moves more in a frame has jumped, and gets no velocity."""
     largest_correction: float = 0.3
     """The same for a parameter that a hypothesis has moved."""
+    same_step_m: float = 0.08
+    """A person who was placed farther than this from the prediction is moved there."""
     usual_falls: float = 0.2
     usual_rises: float = 0.03
     """The share of the way that the person's usual misfit moves to a frame's: quickly down, and slowly up."""
@@ -135,8 +140,6 @@ class SearchOptions:
     """Of each part's target in a body with swapped limbs."""
     least_upright: float = 0.4
     """The cosine of the lean beyond which the hull is stood up for the classifier, which knows upright people."""
-    near_upright: float = 0.75
-    """The cosine within which a tilt is no new hypothesis."""
     same_head_m: float = 0.2
     """The skeleton tree's tips are used if its head is this near to the classifier's."""
 
@@ -161,6 +164,58 @@ class ChoiceOptions:
     """From here on a pose is not valid."""
     mostly_bare: float = 0.5
     """Nor if it leaves this share of the hull bare. A swirling skirt leaves up to 0.4."""
+
+
+@dataclass(frozen=True)
+class ThingOptions:
+    """What the classifier takes for a thing claims its own outlines, and pulls on nothing."""
+
+    least_share: float = 0.015
+    memory: float = 0.8
+    """While things have lately been this share of the hull, it looks in every frame. So much is kept at each look."""
+    places: int = 400
+    swelling: float = 1.0
+    """Times the radius of a thing's balls."""
+    margin_m: float = 0.015
+    """Hull so near to them is theirs; scaled."""
+    nobody: float = 0.85
+    """A hull of which this share is things is no valid person."""
+
+
+@dataclass(frozen=True)
+class HabitOptions:
+    """People mostly walk forwards and stay upright. Each cost is a share of the usual misfit, so it decides only
+    where the outlines cannot."""
+
+    backwards_cost: float = 0.25
+    walking_m_s: float = 0.8
+    """For walking backwards at this speed or more."""
+    pace_s: float = 0.25
+    """Over which the walking velocity is smoothed."""
+    inverted_cost: float = 0.5
+    """For being upside down."""
+    sideways: float = 0.5
+    """The cosine between facing and walking, under which a body that is turned to walk forwards competes."""
+
+
+@dataclass(frozen=True)
+class RivalOptions:
+    """The best body that lost is followed too. A lead is in usual misfits, summed over frames."""
+
+    apart_m: float = 0.1
+    """It must have a point this far from the winner's; scaled."""
+    memory: float = 0.85
+    """The share of the lead that is kept from frame to frame."""
+    beaten: float = 0.6
+    """It is dropped when the winner leads by this..."""
+    overtaking: float = 0.15
+    """...and takes over when it leads by this."""
+    overturning: float = 0.1
+    """The leap of a winner, from 0 to 1, after which an earlier rival is dropped."""
+    longest: int = 20
+    """Frames."""
+    least_misfit: float = 0.04
+    """The least unit of a lead."""
 
 
 @dataclass(frozen=True)
@@ -200,18 +255,24 @@ class SizingOptions:
 
 @dataclass(frozen=True)
 class ConfidenceOptions:
-    """The three weights were fitted to the errors on takes of the training motions."""
+    """The shipped network has learned with the first four, so a change of those needs a new one."""
 
-    half_trusted_m: float = 0.07
-    """The expected error at which a confidence is a half."""
     pose_precision: float = 20
     """What is known of each angle without outlines."""
-    variance_share: float = 0.28
-    """Of the variance that the outlines leave."""
-    misfit_m: float = 0.27
-    """The error of a point whose capsules fit no outline."""
-    doubt_m: float = 0.055
-    """The error of a point whose parts the classifier wholly disputes."""
+    typical_m: float = 0.04
+    """The unit of the lengths that it is given."""
+    probe_m: float = 0.08
+    """Within about this of a point, it is told of hull, things and other people."""
+    forgetting: float = 0.25
+    """The share of the way that the recent past moves to each frame."""
+    within_m: float = 0.1
+    """A confidence is the probability of an error under this."""
+    near_equal: float = 0.7
+    """A rival's nearness to winning, from which the points that it has elsewhere are doubted."""
+    most_risk: float = 0.5
+    """A point that is more likely than this to be farther out is doubted."""
+    doubted_share: float = 0.49
+    """Multiplies a doubted point's confidence."""
 
 
 @dataclass(frozen=True)
@@ -246,6 +307,6 @@ class RiskOptions:
     """The risk at which a confidence is a half. It is about that of a half without keypoints."""
 
 
-RISK = RiskOptions()
+RISK, THINGS, HABITS, RIVAL = RiskOptions(), ThingOptions(), HabitOptions(), RivalOptions()
 OBJECTIVE, TRACKING, CHALLENGE, SEARCH = ObjectiveOptions(), TrackingOptions(), ChallengeOptions(), SearchOptions()
 CHOICE, KEYPOINTS, SIZING, CONFIDENCE = ChoiceOptions(), KeypointOptions(), SizingOptions(), ConfidenceOptions()

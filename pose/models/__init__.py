@@ -13,6 +13,8 @@ from ...config.errors import InputError
 from ...config.files import replacing
 
 VERSION = 1
+_LATER_VERSIONS = {"parts": 2}
+"""Version 2 of `parts` has a class for things."""
 MAX_BYTES = 1 << 30
 SHIPPED = Path(__file__).parent
 
@@ -21,7 +23,7 @@ Arrays = dict[str, NDArray[Any]]
 
 def save_model(path: Path, kind: str, arrays: Mapping[str, Any]) -> None:
     with replacing(path, "the model") as file:
-        np.savez_compressed(file, kind=kind, version=VERSION, **arrays)
+        np.savez_compressed(file, kind=kind, version=_LATER_VERSIONS.get(kind, VERSION), **arrays)
 
 
 def load_model(path: Path, kind: str, needed: Iterable[str]) -> Arrays:
@@ -32,7 +34,7 @@ def load_model(path: Path, kind: str, needed: Iterable[str]) -> Arrays:
         with np.load(path, allow_pickle=False) as file:
             if str(file["kind"]) != kind:
                 raise InputError(f"{path}: this is a model for `{file['kind']}`, not for `{kind}`")
-            if int(file["version"]) > VERSION:
+            if int(file["version"]) > _LATER_VERSIONS.get(kind, VERSION):
                 raise InputError(f"{path}: this is a version {file['version']} model, which needs a newer hullcap")
             arrays = dict(file)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:

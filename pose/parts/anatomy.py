@@ -27,3 +27,5 @@ MIXES = CENTRES @ body.POINT_MIXES
 OPPOSITE = np.array([list(PARTS).index(body.other_side(name)) for name in PARTS])
 IS_SEGMENT = np.array([len(mix) > 1 for mix in PARTS.values()])
 """The others are centred on a joint."""
+THING = len(PARTS)
+"""The classifier's class for what is no part of a person."""

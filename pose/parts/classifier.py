@@ -1,5 +1,6 @@
 """Finds the centres of the 31 parts in one hull, with no earlier frame."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -8,10 +9,13 @@ import numpy as np
 
 from ...config.camera import Floats
 from ..models import SHIPPED, Arrays, damaged, load_model
+from ..vectors import turn_between
 from . import anatomy
 from .descriptors import CONTEXT_FEATURES, LAYERS, RINGS, SECTORS, Cloud, about_z, contexts, cylinder
 
 PART_COUNT = len(anatomy.PARTS)
+CLASSES = PART_COUNT + 1
+"""The last is `anatomy.THING`."""
 OFFSET_M = 0.1
 """The unit of the classifier's last three outputs."""
 
@@ -24,6 +28,10 @@ _SHIFTS = 3  # Steps of mean shift.
 _HALF_SUPPORT_ONE_IN = 400  # A part's support is a half when one in so many places votes surely for it.
 _HEADING_TURNS = 4  # Of the descriptor, whose answers are averaged.
 _HEADING_SECTORS = 3  # To each side of a heading, whose probability is its own.
+_SURE_THING = 0.5  # The probability from which a place is a thing.
+_NEAR_UPRIGHT = 0.75  # The cosine within which a tilt is no new frame.
+_UP = np.array([0.0, 0, 1])
+_NEVER = -1e4  # The score of a class that a model does not have.
 _LEAST_EXPONENT = -30  # Keeps exp out of slow denormals.
 
 Network = list[tuple[Floats, Floats]]
@@ -37,6 +45,10 @@ class Centres(NamedTuple):
     """(parts,): 0 to 1, by the probability that has gathered at each."""
     certainty: float
     """The mean probability of each place's likeliest part."""
+    things: Floats = np.zeros((0, 4))
+    """Balls on the places that are most likely no part of the person."""
+    thing_share: float = 0.0
+    """Of the hull."""
 
 
 def forward(network: Network, inputs: Floats) -> list[Floats]:
@@ -58,7 +70,7 @@ def to_arrays(name: str, network: Network) -> Arrays:
     return {f"{name}_{n}": np.vstack(layer).astype(np.float16) for n, layer in enumerate(network)}
 
 
-def _network(arrays: Arrays, name: str, inputs: int, outputs: int, path: Path) -> Network:
+def network_from(arrays: Arrays, name: str, inputs: int, outputs: int, path: Path) -> Network:
     layers = [arrays[key].astype(np.float32) for key in sorted(arrays) if key.startswith(f"{name}_")]
     if any(layer.ndim != 2 for layer in layers):
         raise damaged(path)
@@ -85,17 +97,18 @@ class Classifier:
         return [(float(np.angle(votes[half].sum())), float(odds[half].sum())) for half in (near, opposite)]
 
     def classify(self, places: Floats, points: Floats, masses: Floats) -> tuple[Floats, Floats]:
-        """For places in the person's frame: each part's probability, and the step to the centre of their own."""
+        """For places in the person's frame: each class's probability, and the step to the centre of their own."""
         output = forward(self._parts, contexts(places, points, masses))[-1]
-        return softmax(output[:, :PART_COUNT]), OFFSET_M * output[:, PART_COUNT:]
+        return softmax(output[:, :CLASSES]), OFFSET_M * output[:, CLASSES:]
 
     def centres(self, cloud: Cloud, world_from_person: Floats, most: int = _PLACES) -> Centres:
         """Mean shift (equation 2) on the places' votes, weighted by probability, from each part's densest vote."""
         points = cloud.points @ world_from_person.astype(np.float32)
-        places = points[cloud.masses > _LEAST_MASS * cloud.masses.mean()]
-        places = places[np.linspace(0, len(places) - 1, min(most, len(places))).astype(int)]
+        heavy = np.flatnonzero(cloud.masses > _LEAST_MASS * cloud.masses.mean())
+        chosen = heavy[np.linspace(0, len(heavy) - 1, min(most, len(heavy))).astype(int)]
+        places, masses = points[chosen], cloud.masses[chosen] / cloud.masses[chosen].sum()
         probabilities, steps = self.classify(places, points, cloud.masses)
-        votes, weights = (places + steps) / _BANDWIDTH_M, probabilities.T**2
+        votes, weights = (places + steps) / _BANDWIDTH_M, probabilities.T[:PART_COUNT] ** 2
 
         def kernel(at: Floats) -> Floats:
             exponents = at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None]
@@ -109,15 +122,32 @@ class Classifier:
             mass = near.sum(1)
             modes = near @ votes / mass[:, None]
         found = cloud.centre + cloud.scale * _BANDWIDTH_M * modes @ world_from_person.T
-        return Centres(found, mass / (mass + len(places) / _HALF_SUPPORT_ONE_IN), float(probabilities.max(1).mean()))
+        support, is_thing = mass / (mass + len(places) / _HALF_SUPPORT_ONE_IN), probabilities[:, anatomy.THING]
+        things = cloud.balls(chosen[is_thing > _SURE_THING], masses[is_thing > _SURE_THING])
+        return Centres(found, support, float(probabilities.max(1).mean()), things, float(masses @ is_thing))
 
     def upright_centres(self, cloud: Cloud, heading: float, most: int = _PLACES) -> Centres:
         return self.centres(cloud, about_z(heading), most)
+
+
+def all_frames(classifier: Classifier, cloud: Cloud, thorough: bool) -> Iterator[Floats]:
+    """Front and back; and if `thorough`, each way along the hull's length, for people who lie or are upside down."""
+    tilts = [np.eye(3)]
+    if thorough:
+        axis = np.linalg.eigh((cloud.points * cloud.masses[:, None]).T @ cloud.points)[1][:, 2]
+        tilts += [turn_between(_UP, up) for up in (axis, -axis) if up[2] < _NEAR_UPRIGHT]
+    for tilt in tilts:
+        for heading, _ in classifier.headings(cloud.points @ tilt, cloud.masses):
+            yield tilt @ about_z(heading)
 
 
 @cache
 def load_classifier(path: Path | None = None) -> Classifier:
     path = path or SHIPPED / "parts.npz"
     arrays = load_model(path, "parts", ["heading_0", "parts_0"])
-    heading = _network(arrays, "heading", SECTORS * RINGS * LAYERS, SECTORS, path)
-    return Classifier(heading, _network(arrays, "parts", CONTEXT_FEATURES, PART_COUNT + 3, path))
+    heading = network_from(arrays, "heading", SECTORS * RINGS * LAYERS, SECTORS, path)
+    knows_things = int(arrays["version"]) > 1
+    *hidden, (weights, biases) = network_from(arrays, "parts", CONTEXT_FEATURES, PART_COUNT + knows_things + 3, path)
+    if not knows_things:
+        weights, biases = np.insert(weights, anatomy.THING, 0, axis=1), np.insert(biases, anatomy.THING, _NEVER)
+    return Classifier(heading, [*hidden, (weights, biases)])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...kernels.body.articulated import shape_contexts
@@ -42,6 +43,11 @@ class Cloud:
         masses = volumes / volumes.sum()
         centre = masses @ points
         return cls((points - centre) / scale, masses, centre, scale)
+
+    def balls(self, chosen: NDArray[np.intp], masses: Floats) -> Floats:
+        """(n, 4) in the world: on some of the points, each with that share of the hull's volume."""
+        radii = (masses * _TYPICAL_M3 * 3 / (4 * np.pi)) ** (1 / 3)
+        return np.c_[self.centre + self.scale * self.points[chosen], self.scale * radii]
 
 
 def about_z(angle: float) -> Floats:

@@ -62,7 +62,7 @@ def parts(
     meshes = _meshes(bodies)
     seen, unseen = ([motion for _, motion in read_motions(f)] if f else [] for f in (motions, test_motions))
     with _training("parts", out) as show:
-        save_model(out, "parts", learn_parts(examples(meshes, seen, 1, 0.3 if meshes else 1), hulls, show))
+        save_model(out, "parts", learn_parts(examples(meshes, seen, 1, 0.15 if meshes else 1), hulls, show))
     share = share_right(load_classifier(out), examples(meshes, unseen or seen, 2, 0 if meshes else 1), min(hulls, 500))
     print(f"{share:.1%} of voxels right, in new hulls of {'unseen' if unseen else 'the same'} motions")
 
@@ -108,7 +108,45 @@ def skeletons(motions: Annotated[Path, typer.Option(metavar="DIR")], out: Out, b
         save_model(out, "skeletons", learn_skeletons(read_motions(motions), _meshes(bodies)))
 
 
+def confidence(
+    motions: Annotated[Path, typer.Option(metavar="DIR", help="BVH files.")],
+    bodies: Annotated[Path, typer.Option(metavar="DIR", help="Skinned meshes for those motions.")],
+    out: Out,
+    takes: Annotated[int, typer.Option(metavar="N", min=1, max=5000, help="How many to learn from.")] = 600,
+) -> None:
+    """Learn the shipped confidence of `fused`."""
+    from ...lab.training.bvh import read_motions
+    from ...lab.training.confidence import learn_confidence
+    from ...lab.training.figures import Actor
+    from ...pose.models import save_model
+
+    actors, clips = list(map(Actor, _meshes(bodies))), [motion for _, motion in read_motions(motions)]
+    with _training("confidence", out) as show:
+        save_model(out, "confidence", learn_confidence(actors, clips, takes, show))
+
+
+def bodies(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write them into.")],
+    count: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="How many.")] = 40,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Another gives other people.")] = 0,
+) -> None:
+    """Make meshes of many builds to learn from."""
+    import numpy as np
+
+    from ...config.files import replacing
+    from ...lab.training.builds import builds
+
+    if not out.is_dir():
+        raise InputError(f"--out {out}: give a folder that exists")
+    for number, mesh in enumerate(builds(count, seed)):
+        with replacing(out / f"build-{seed}-{number:03}.npz", "this mesh") as file:
+            np.savez_compressed(file, allow_pickle=False, **mesh)
+    say(f"wrote {count} meshes to {out}")
+
+
 SUBCOMMANDS = {
+    confidence: "hullcap train confidence --motions bvh --bodies meshes --out confidence.npz",
+    bodies: "hullcap train bodies --out meshes",
     parts: EXAMPLE,
     silhouette: "hullcap train silhouette my-take --height 1.68 --out tree.npz",
     postures: "hullcap train postures --motions bvh --out postures.npz",

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...capture.takes import open_take, with_network
 from ...protocol.messages import Report
+from ...workers import attendance
 from ...workers.jobs import CameraJob, PoseJob
 from ..console import progress_bar, say
 from ..errors import Interrupted
@@ -77,7 +78,8 @@ def summary(reports: Mapping[str, Report], seconds: float) -> str:
     stages = ", ".join(f"{stage} {spent / max(frames, 1):.2f}" for stage, spent in stage_ms.items())
     lines = [
         f"{frames} frames in {seconds:.1f} s ({frames / seconds:.0f} a second), "
-        f"{counts['valid'] / max(frames, 1):.1%} valid",
+        f"{counts['valid'] / max(frames, 1):.1%} with a valid person",
+        attendance.describe(reports[PoseJob.name].counts),
         f"processor ms a frame: {stages}",
     ]
     troubles = {"lost": "views lost", "malformed": "malformed messages", "oversized": "oversized hulls"}

@@ -1,0 +1,111 @@
+"""What is known of each person, and ids that last as people leave and return."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...kernels.body.solid import Solid, Vector
+from ..keypoints.association import Match
+from ..observation import Follower
+from .options import FURNITURE, IDENTITY, TRACKS
+from .splitting import balls_of
+
+
+@dataclass(eq=False)
+class Track:
+    id: int
+    follower: Follower
+    solid: Solid
+    seen: float
+    checked: float = -math.inf
+    """When it was last shown not to be a ghost."""
+    volume_m3: float = 0.0
+    height_m: float = 0.0
+    match: Match | None = None
+    """Their keypoints in the latest frame."""
+    velocity: Floats = field(default_factory=lambda: np.zeros(3))
+    """Along the floor."""
+    step: Floats | None = None
+    """Along the floor since the frame before, if they had to be placed."""
+    stood: Vector | None = None
+    """Their hull's centroid at the last check."""
+
+    def see(self, solid: Solid, time: float) -> None:
+        if self.step is None:
+            step = np.subtract(solid.centroid.xyz, self.solid.centroid.xyz) * [1, 1, 0]
+        else:
+            step = self.step
+        if elapsed := time - self.seen:
+            self.velocity += (step / elapsed - self.velocity) * elapsed / (elapsed + TRACKS.velocity_s)
+        self.solid, self.seen = solid, time
+        rate = (
+            1
+            if not self.volume_m3
+            else TRACKS.volume_rises
+            if solid.volume_m3 > self.volume_m3
+            else TRACKS.volume_falls
+        )
+        self.volume_m3 += (solid.volume_m3 - self.volume_m3) * rate
+        height_m = solid.probe.height()
+        rate = 1 if not self.height_m else TRACKS.height_rises if height_m > self.height_m else TRACKS.height_falls
+        self.height_m += (height_m - self.height_m) * rate
+
+    @property
+    def capsules(self) -> Floats:
+        """Where the person is expected: the last fitted body if there is one, else the hull."""
+        if self.follower.capsules is None:
+            return balls_of(self.solid, TRACKS.cell_m)
+        return self.follower.capsules if self.step is None else self.follower.capsules + np.r_[self.step, 0]
+
+    def has_stood_still(self, time: float) -> bool:
+        """Since the last check, which this is."""
+        before, self.stood, self.checked = self.stood, self.solid.centroid, time
+        return before is not None and before.distance(self.solid.centroid) < FURNITURE.still_m
+
+    def gap_to(self, solid: Solid) -> float:
+        return self.solid.centroid.distance(solid.centroid)
+
+
+class Identities:
+    """Somebody of the same size as one who has left gets that id back."""
+
+    def __init__(self, new_follower: Callable[[], Follower]) -> None:
+        self._new_follower, self._next_id = new_follower, 0
+        self._gone: list[Track] = []
+
+    def remember(self, leaving: Sequence[Track]) -> None:
+        self._gone = [*self._gone, *leaving][-IDENTITY.remembered :]
+
+    def welcome(self, strangers: Sequence[Solid], time: float) -> list[Track]:
+        pairs = [
+            (_unlikeness(track, solid, time), index, track)
+            for track in self._gone
+            for index, solid in enumerate(strangers)
+        ]
+        known: dict[int, Track] = {}
+        for unlikeness, index, track in sorted(pairs, key=lambda pair: pair[:2]):
+            alike = unlikeness < IDENTITY.largest_difference or time - track.seen < IDENTITY.moment_s
+            if alike and track in self._gone and index not in known:
+                known[index] = track
+                self._gone.remove(track)
+        for index, solid in enumerate(strangers):
+            if index not in known:
+                known[index] = Track(self._next_id, self._new_follower(), solid, time)
+                self._next_id += 1
+            track = known[index]
+            track.step = (
+                np.subtract(solid.centroid.xyz, track.solid.centroid.xyz) * [1, 1, 0] if track.volume_m3 else None
+            )
+            track.see(solid, time)
+            track.checked, track.velocity = time, np.zeros(3)
+        return list(known.values())
+
+
+def _unlikeness(track: Track, solid: Solid, time: float) -> float:
+    growth = math.log(solid.volume_m3 / track.volume_m3)
+    travel = track.gap_to(solid) / (IDENTITY.step_m + IDENTITY.speed_m_s * (time - track.seen))
+    height = abs(solid.probe.height() - track.height_m) / IDENTITY.height_m
+    return height + max(growth / IDENTITY.growth, -growth / IDENTITY.shrinkage) + travel

@@ -20,8 +20,10 @@ _NONE = np.iinfo(np.int16).max
 class _Piece:
     """For each column of voxels, the heights between which it is the piece."""
 
-    def __init__(self, solid: Solid, time: float) -> None:
-        self.checked, self.balls, self.centroid = time, balls_of(solid, FURNITURE.cell_m), solid.centroid
+    def __init__(self, solid: Solid, time: float, moves: int) -> None:
+        self.moves = moves
+        """How many pieces in a row it has been, each of which soon moved."""
+        self.checked, self.balls, self.solid = time, balls_of(solid, FURNITURE.cell_m), solid
         margin = round(FURNITURE.margin_m / solid.voxel_size_m)
         self._origin = solid.runs[:, :2].min(0).astype(int) - margin - 1
         columns = tuple((solid.runs[:, :2] - self._origin).T)
@@ -67,6 +69,10 @@ class Furniture:
         """Of each piece, as capsules."""
         return [piece.balls for piece in self._pieces]
 
+    @property
+    def solids(self) -> list[Solid]:
+        return [piece.solid for piece in self._pieces]
+
     def without(self, solids: Sequence[Solid], time: float) -> list[Solid]:
         """What is left of a frame's solids. A piece that has moved, or now looks like a person, is forgotten."""
         solids, standing = list(solids), []
@@ -81,7 +87,7 @@ class Furniture:
             if whole and time - piece.checked > FURNITURE.check_s:
                 if not self.is_thing(whole[0]):
                     continue
-                piece.checked = time
+                piece.checked, piece.moves = time, 0
             standing.append(piece)
             solids = [
                 part
@@ -93,11 +99,12 @@ class Furniture:
         return sorted(solids, key=lambda solid: -solid.volume_m3)
 
     def takes(self, solid: Solid, time: float) -> bool:
-        """Whether it is a new piece. What has just moved is none, since it may be somebody in a strange costume."""
-        moving = any(solid.centroid.distance(piece.centroid) < FURNITURE.moved_m for piece in self._moved)
-        if moving or len(self._pieces) >= FURNITURE.most_pieces or not self.is_thing(solid):
+        """Whether it is a new piece. What keeps moving is none, since it may be somebody in a strange costume."""
+        near = [piece for piece in self._moved if solid.centroid.distance(piece.solid.centroid) < FURNITURE.moved_m]
+        moves = max((piece.moves + 1 for piece in near), default=0)
+        if moves > FURNITURE.most_moves or len(self._pieces) >= FURNITURE.most_pieces or not self.is_thing(solid):
             return False
-        self._pieces.append(_Piece(solid, time))
+        self._pieces.append(_Piece(solid, time, moves))
         return True
 
     def is_thing(self, solid: Solid) -> bool:

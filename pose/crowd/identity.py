@@ -8,10 +8,13 @@ import numpy as np
 
 from ...config.camera import Floats
 from ...kernels.body.solid import Solid, Vector
+from ..body import capsules_of
 from ..keypoints.association import Match
 from ..observation import Follower
 from .options import FURNITURE, IDENTITY, TRACKS
 from .splitting import balls_of
+
+_TRUNK = capsules_of("head", "pelvis", "spine", "chest")
 
 
 @dataclass(eq=False)
@@ -30,6 +33,8 @@ class Track:
     """Along the floor."""
     step: Floats | None = None
     """Along the floor since the frame before, if they had to be placed."""
+    has_new_hull: bool = False
+    """Whether `solid` is from after that step."""
     stood: Vector | None = None
     """Their hull's centroid at the last check."""
 
@@ -40,7 +45,7 @@ class Track:
             step = self.step
         if elapsed := time - self.seen:
             self.velocity += (step / elapsed - self.velocity) * elapsed / (elapsed + TRACKS.velocity_s)
-        self.solid, self.seen = solid, time
+        self.solid, self.seen, self.has_new_hull = solid, time, True
         rate = (
             1
             if not self.volume_m3
@@ -56,9 +61,9 @@ class Track:
     @property
     def capsules(self) -> Floats:
         """Where the person is expected: the last fitted body if there is one, else the hull."""
-        if self.follower.capsules is None:
-            return balls_of(self.solid, TRACKS.cell_m)
-        return self.follower.capsules if self.step is None else self.follower.capsules + np.r_[self.step, 0]
+        body = balls_of(self.solid, TRACKS.cell_m) if self.follower.capsules is None else self.follower.capsules
+        is_new = self.follower.capsules is None and self.has_new_hull
+        return body if self.step is None or is_new else body + np.r_[self.step, 0]
 
     def has_stood_still(self, time: float) -> bool:
         """Since the last check, which this is."""
@@ -67,6 +72,17 @@ class Track:
 
     def gap_to(self, solid: Solid) -> float:
         return self.solid.centroid.distance(solid.centroid)
+
+
+def doubles_among(tracks: Sequence[Track]) -> list[Track]:
+    """Those whose fitted body is, for the most part, in that of somebody who came earlier."""
+    fitted = [(track, body) for track in tracks if (body := track.follower.capsules) is not None]
+    if len(fitted) < 2:
+        return []
+    trunks = np.array([body[_TRUNK].mean(1) for _, body in fitted])
+    gaps = np.linalg.norm(trunks[:, None, :, :3] - trunks[:, :, :3], axis=3).mean(2)
+    inside = np.tril(gaps < TRACKS.double_radii * trunks[..., 3].mean(1), -1)
+    return [track for (track, _), is_double in zip(fitted, inside.any(1), strict=True) if is_double]
 
 
 class Identities:

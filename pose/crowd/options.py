@@ -33,6 +33,8 @@ class TrackOptions:
     """The share of the way that each moves to a frame's. They are to follow the least phantom, and standing."""
     velocity_s: float = 0.1
     """Over which a velocity is smoothed."""
+    double_radii: float = 1.4
+    """Two trunks whose parts are nearer than so many of their own radii are one person's."""
     ghost_check_s: float = 1.0
     """Between tests of a followed person."""
     own_share: float = 0.12
@@ -133,6 +135,8 @@ class PlacingOptions:
     crowding_cost: float = 0.5
     apart_m: float = 0.35
     """For being in another's place; it falls to nothing at this distance."""
+    slipped_m: float = 1.0
+    """A newcomer so near to somebody who explains nothing is that person."""
     newcomers_share: float = 0.3
     """As `own_share`, for somebody new: among so much phantom they need more."""
 
@@ -151,8 +155,10 @@ class FurnitureOptions:
     """A piece has moved when less of it is still in the hull."""
     moved_s: float = 1.0
     moved_m: float = 0.6
-    """A solid so soon after that, and so near, is the same one, moving."""
-    still_m: float = 0.02
+    """A solid so soon after that, and so near, is the same one..."""
+    most_moves: int = 3
+    """...and after so many moves in a row it is followed. Faulty masks also change a hull now and then."""
+    still_m: float = 0.05
     """A followed person who has moved less between two checks may be furniture."""
     check_s: float = 0.5
     """Between looks at whether a piece is a person after all."""

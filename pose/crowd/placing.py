@@ -4,7 +4,7 @@ Where people hide each other, the hull is mostly phantom and says little of who 
 a body gains by silhouette that nobody else explains, and loses by background.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from ...kernels.pictures.masks import Packed, unpack
 from .options import PLACING
 
 _GRID = np.c_[np.indices((PLACING.grid,) * 2).reshape(2, -1).T / (PLACING.grid // 2) - 1, np.zeros(PLACING.grid**2)]
-_ALONG, _ACROSS = np.array([0.25, 0.75])[:, None], np.array([-0.8, 0.8])
+_ALONG, _ACROSS = np.array([0.25, 0.75])[:, None], np.array([0.8, -0.8])  # Two probes a capsule: of its length, radius.
+_UNSEEN = -1e4  # Cells.
 
 
 class _View:
@@ -30,22 +31,45 @@ class _View:
         self.values = np.pad(values, 1).astype(np.float32)
 
     def cells_at(self, points: Floats) -> Floats:
-        return np.nan_to_num((self._camera.project(points) + 0.5) / self._side + 0.5, nan=-1e4)
+        cells = (self._camera.project(points) + 0.5) / self._side + 0.5
+        cells[np.isnan(cells)] = _UNSEEN
+        return cells
 
-    def circles(self, balls: Floats) -> Floats:
-        """(..., 3) from (..., 4)."""
-        depths = np.maximum(balls[..., :3] @ self._camera.rotation[2] + self._camera.translation[2], PLACING.nearest_m)
-        radii = balls[..., 3] * self._camera.matrix[0, 0] / depths / self._side
-        return np.concatenate([self.cells_at(balls[..., :3]), radii[..., None]], axis=-1)
+    def circles(self, capsules: Floats, margin_m: float) -> tuple[Floats, Floats]:
+        """(capsules, 2, 3) twice: as they are, and with a margin."""
+        depths = capsules[..., :3] @ self._camera.rotation[2] + self._camera.translation[2]
+        zooms = self._camera.matrix[0, 0] / self._side / np.maximum(depths, PLACING.nearest_m)
+        cells = self.cells_at(capsules[..., :3])
+        return np.dstack([cells, capsules[..., 3] * zooms]), np.dstack([cells, (capsules[..., 3] + margin_m) * zooms])
 
-    def cover(self, capsules: Floats) -> Floats:
-        circles = self.circles(capsules + np.array([0, 0, 0, PLACING.margin_m]))
-        circles = circles[circles[..., 0].min(1) > -1e4]
-        return draw_capsules(circles[None], (self.values.shape[1], self.values.shape[0]))[0]
 
-    def look_up(self, picture: Floats, cells: Floats) -> Floats:
-        x, y = (np.clip(cells[..., axis] + 0.5, 0, picture.shape[1 - axis] - 1).astype(int) for axis in (0, 1))
-        return picture[y, x]
+class _Image:
+    """One body in one view."""
+
+    def __init__(self, view: _View, capsules: Floats) -> None:
+        circles, wide = view.circles(capsules, PLACING.margin_m)
+        self.cover = draw_capsules(wide[wide[..., 0].min(1) > _UNSEEN][None], (view.values.shape[1], len(view.values)))[
+            0
+        ]
+        probes = circles[:, None, 0] * (1 - _ALONG) + circles[:, None, 1] * _ALONG
+        self._x, self._y = (probes[..., 0] + probes[..., 2] * _ACROSS).ravel() + 0.5, probes[..., 1].ravel() + 0.5
+
+    def look_up(self, picture: Floats, moves: Floats) -> Floats:
+        """(moves, probes)."""
+        rows, columns = picture.shape
+        x, y = np.clip(self._x + moves[:, :1], 0, columns - 1), np.clip(self._y + moves[:, 1:], 0, rows - 1)
+        return picture.take(y.astype(int) * columns + x.astype(int))
+
+
+class _Standing:
+    """One body in all the views."""
+
+    def __init__(self, views: Sequence[_View], capsules: Floats) -> None:
+        self.capsules, self.images = capsules, [_Image(view, capsules) for view in views]
+        radii = capsules[..., 3].mean(1)
+        areas = radii * (np.linalg.norm(capsules[:, 1, :3] - capsules[:, 0, :3], axis=1) + radii)
+        self.middle = areas @ capsules[..., :3].mean(1) / areas.sum()
+        self.weights = areas.repeat(len(_ALONG)) / areas.sum() / len(_ALONG)
 
 
 class Floor:
@@ -59,48 +83,46 @@ class Floor:
         bodies: Sequence[Floats],
     ) -> None:
         self._views = [_View(cameras[name], mask, hidden.get(name)) for name, mask in masks.items()]
-        self.bodies = list(bodies)
-        self._covers = [[view.cover(body) for body in bodies] for view in self._views]
+        self._bodies = [_Standing(self._views, body) for body in bodies]
 
     def place(self, count: int, reach_m: float) -> Floats:
         """Moves the first `count` bodies, each in turn, by up to about `reach_m`. Returns their steps (count, 3)."""
         steps = np.zeros((count, 3))
         for share in PLACING.rounds:
-            for index in range(count):
-                tried = _GRID * reach_m * share
-                scores = self._scores(self.bodies[index], index, tried).mean(0) - self._crowding(index, count, tried)
+            tried = _GRID * reach_m * share
+            for index, body in enumerate(self._bodies[:count]):
+                scores = np.mean(self._scores(body, tried), axis=0) - self._crowding(body, count, tried)
                 scores -= PLACING.step_cost * ((steps[index] + tried) ** 2).sum(1) / reach_m**2
                 if (step := tried[scores.argmax()]).any():
                     steps[index] += step
-                    self.bodies[index] = self.bodies[index] + np.r_[step, 0]
-                    for view, covers in zip(self._views, self._covers, strict=True):
-                        covers[index] = view.cover(self.bodies[index])
+                    self._bodies[index] = _Standing(self._views, body.capsules + np.r_[step, 0])
         return steps
 
-    def own_share(self, body: Floats, index: int | None = None) -> float:
-        """Of a body's silhouette, what no other explains, in the view where that is second most."""
-        shares = np.sort(self._scores(body, index, np.zeros((1, 3)), least=0)[:, 0])
-        return float(shares[-min(2, len(shares))])
+    def own_share(self, body: int | Floats) -> float:
+        """Of the silhouette of one of the bodies or a new one, what no other explains, where that is second most."""
+        standing = self._bodies[body] if isinstance(body, int) else _Standing(self._views, body)
+        shares = sorted(
+            float(np.maximum(image.look_up(values, np.zeros((1, 2)))[0], 0) @ standing.weights)
+            for image, values in zip(standing.images, self._left_for(standing), strict=True)
+        )
+        return shares[-min(2, len(shares))]
 
-    def _scores(self, body: Floats, index: int | None, steps: Floats, least: float = -np.inf) -> Floats:
-        """(views, steps). A step is taken to move all of a body's picture alike."""
-        balls = (body[:, None, 0] * (1 - _ALONG) + body[:, None, 1] * _ALONG).reshape(-1, 4)
-        areas = body[..., 3].mean(1) * (np.linalg.norm(body[:, 1, :3] - body[:, 0, :3], axis=1) + body[..., 3].mean(1))
-        weights, centre, scores = areas.repeat(len(_ALONG) * len(_ACROSS)), _middle(body), []
-        for view, covers in zip(self._views, self._covers, strict=True):
-            taken = np.any([cover for n, cover in enumerate(covers) if n != index], axis=0)
-            values = np.clip(view.values, least, np.where(taken, 0, np.float32(1)))
-            circles, moves = view.circles(balls), view.cells_at(centre + steps) - view.cells_at(centre)
-            probes = circles[:, None, :2] + (circles[:, 2:] * _ACROSS)[..., None] * [1, 0]
-            scores.append(view.look_up(values, probes.reshape(-1, 2) + moves[:, None]) @ weights)
-        return np.array(scores) / weights.sum()
+    def _left_for(self, body: _Standing) -> Iterator[Floats]:
+        """Each view's values, without the gain of what the others explain."""
+        for index, view in enumerate(self._views):
+            taken = np.any([other.images[index].cover for other in self._bodies if other is not body], axis=0)
+            yield np.minimum(view.values, ~taken)
 
-    def _crowding(self, index: int, count: int, steps: Floats) -> Floats:
+    def _scores(self, body: _Standing, steps: Floats) -> list[Floats]:
+        """For each view and step. A step is taken to move all of a body's image alike."""
+        scores = []
+        for view, image, values in zip(self._views, body.images, self._left_for(body), strict=True):
+            cells = view.cells_at(body.middle + steps)
+            scores.append(image.look_up(values, cells - cells[len(cells) // 2]) @ body.weights)
+        return scores
+
+    def _crowding(self, body: _Standing, count: int, steps: Floats) -> Floats:
         """Two people do not stand in one place."""
-        middles = np.array([_middle(body)[:2] for body in self.bodies[:count]])
-        gaps = np.linalg.norm(middles[index] + steps[:, None, :2] - np.delete(middles, index, 0), axis=2)
+        others = np.reshape([other.middle[:2] for other in self._bodies[:count] if other is not body], (-1, 2))
+        gaps = np.linalg.norm(body.middle[:2] + steps[:, None, :2] - others, axis=2)
         return PLACING.crowding_cost * np.maximum(1 - gaps / PLACING.apart_m, 0).sum(1)
-
-
-def _middle(body: Floats) -> Floats:
-    return np.average(body[..., :3].reshape(-1, 3), 0, body[..., 3].ravel() ** 2)

@@ -20,7 +20,7 @@ from ..observation import Follower, Frame, Observation
 from ..parts.classifier import load_classifier
 from ..vectors import length
 from .furniture import Furniture
-from .identity import Identities, Track
+from .identity import Identities, Track, doubles_among
 from .options import PLACING, SIGHTED, TRACKS
 from .placing import Floor
 from .sighted import share_among, stand_in, stick_figure
@@ -74,7 +74,9 @@ class Crowd:
         return list((self._pool.map if self._pool and bodies else map)(follow, range(len(self._present))))
 
     def _update_tracks(self, frame: Frame) -> None:
-        matches = {}
+        matches, doubles = {}, doubles_among(self._present)
+        self._identities.remember(doubles)
+        self._present = [track for track in self._present if track not in doubles]
         if len(frame.keypoints) >= 2:
             found, strangers, matches = self._share_by_keypoints(frame)
         else:
@@ -132,11 +134,14 @@ class Crowd:
         bodies = [track.capsules + np.r_[step, 0] for track, step in zip(tracks, expected, strict=True)]
         floor = Floor(self._rig.cameras, frame.masks, frame.hidden, bodies + self._furniture.balls)
         steps = expected + floor.place(len(tracks), PLACING.least_reach_m + PLACING.speed_m_s * elapsed)
+        for track, step in zip(tracks, steps, strict=True):
+            track.step, track.has_new_hull = step, False
+        bodies = [track.capsules for track in tracks]
         pieces: dict[int, list[Solid]] = {}
         rest: list[Solid] = []
         for solid in solids:
-            owners = owners_of(solid, floor.bodies[: len(tracks)])
-            own_bodies = [floor.bodies[owner] for owner in owners]
+            owners = owners_of(solid, bodies)
+            own_bodies = [bodies[owner] for owner in owners]
             if not owners:
                 parts, clear = [], [solid]
             elif solid.volume_m3 > TRACKS.joined * sum(tracks[owner].volume_m3 for owner in owners):
@@ -146,12 +151,15 @@ class Crowd:
             rest += clear
             for owner, part in zip(owners, parts, strict=True):
                 pieces.setdefault(tracks[owner].id, []).extend([part] if part and could_be_person(part) else [])
-        for index, track in enumerate(tracks):
-            track.step = steps[index]
-            if floor.own_share(floor.bodies[index], index) > TRACKS.own_share:
-                track.checked = frame.time
+        idle = [track for index, track in enumerate(tracks) if floor.own_share(index) < TRACKS.own_share]
+        for track in tracks:
+            track.checked = track.checked if track in idle else frame.time
         needed = [s for s in rest if floor.own_share(balls_of(s, TRACKS.cell_m)) > PLACING.newcomers_share]
         strangers = [person for solid in needed for person in upright_people(solid) if could_be_person(person)]
+        for stranger in strangers:  # Whoever explains nothing beside somebody unexplained has slipped off them.
+            nearest = min(idle, key=lambda track: track.gap_to(stranger), default=None)
+            if nearest and nearest.gap_to(stranger) < PLACING.slipped_m:
+                pieces.pop(nearest.id, None)
         return {id_: max(own, key=lambda part: part.volume_m3) for id_, own in pieces.items() if own}, strangers
 
     def _share_by_keypoints(self, frame: Frame) -> tuple[dict[int, Solid], list[Solid], dict[Solid, Match]]:
@@ -211,7 +219,7 @@ class Crowd:
             track for track in self._present if track.id in found and frame.time - track.checked > TRACKS.ghost_check_s
         ]
         suspects = sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]
-        kept = without_ghosts([*found.values(), *strangers], suspects, self._rig, frame.masks)
+        kept = without_ghosts([*found.values(), *strangers, *self._furniture.solids], suspects, self._rig, frame.masks)
         still = [found[track.id] for track in due if track.has_stood_still(frame.time)]
         kept = [s for s in kept if not ((s in strangers or s in still) and self._furniture.takes(s, frame.time))]
         real = {id_: solid for id_, solid in found.items() if solid in kept}

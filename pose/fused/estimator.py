@@ -60,12 +60,15 @@ class FusedEstimator:
         detector = choose_detector(self._classifier, observation, sighting)
         scale = detector.scale() if before is None else 1 + float(before[body.SHAPE.start])
         things = self._find_things(detector, before)
-        objective = Objective(observation, sighting, things, scale, self._size.prior, not self._size.settled)
+        objective = Objective(observation, sighting, things, scale, self._size, self._usual)
 
         tracked = None if before is None or step is None else self._track(before, step, elapsed, objective)
+        self._habits.learn(before, tracked and tracked.state, elapsed)
         best = tracked and self._contest(tracked, step, elapsed, objective, detector)
         best = best and self._choose(self._challenge(best, objective, detector, observation), best)
         best = self._choose(self._search(best, objective, detector, observation), best)
+        for _ in range(SEARCH.first_challenges if before is None else 0):
+            best = self._choose(self._challenge(best, objective, detector, observation), best)
 
         self._remember(best, tracked, before, elapsed, detector)
         return self._report(best, detector, observation, before, step, elapsed)
@@ -88,9 +91,8 @@ class FusedEstimator:
         rate, schedule = 1 / (TRACKING.usual_fps * elapsed), TRACKING.schedule
         if elapsed > TRACKING.swing_s:
             schedule = TRACKING.slow_schedule
-        return objective.fit(
-            before + step, replace(schedule, stiffness=schedule.stiffness * min(rate, TRACKING.stiffest))
-        )
+        stiffness = schedule.stiffness * min(rate, TRACKING.stiffest)
+        return objective.fit(before + step, replace(schedule, stiffness=stiffness))
 
     def _contest(
         self, tracked: Hypothesis, step: Floats, elapsed: float, objective: Objective, detector: Detector
@@ -108,20 +110,24 @@ class FusedEstimator:
         self, tracked: Hypothesis, objective: Objective, detector: Detector, observation: Observation
     ) -> list[_Entry]:
         """The tracked body, and the same with the limbs moved that the detectors have elsewhere; or nothing."""
-        if not self._challenge_is_due(tracked, 1 if detector.latest else detector.every):
+        turned = (
+            self._habits.walking_forwards(tracked.state, self._usual) if isinstance(detector, HullDetector) else None
+        )
+        if not self._challenge_is_due(tracked, 1 if detector.latest or turned is not None else detector.every):
             return []
         centres = detector.centres(tracked.state, quickly=True)
         self._doubts = hypotheses.disagreement(tracked.state, centres)
         proposals = [targets_of(centres)] if self._doubts.max() > CHALLENGE.proposing_doubt else []
-        if (loose := hypotheses.loose_end(tracked.state, observation.solid, centres.things)) is not None:
+        if (loose := hypotheses.loose_end(tracked.state, observation.solid)) is not None:
             proposals += hypotheses.reaching_for(loose, tracked.state)
         penalty = CHOICE.leap_penalty * self._usual / (1 + self._persisting)
         self._persisting = self._persisting + 1 if proposals else 0
         field = [tracked, *(objective.fit_towards(targets, tracked.state) for targets in proposals)]
         entries = [_Entry(each, centres, penalty * hypotheses.leap(tracked.state, each.state)) for each in field]
-        if isinstance(detector, HullDetector) and (turned := self._habits.walking_forwards(tracked.state)) is not None:
+        if turned is not None:
             centres = detector.centres(turned)
-            entries.append(_Entry(objective.fit_towards(targets_of(centres), turned), centres, 0))
+            about = objective.fit_towards(targets_of(centres), turned), objective.fit(turned, SEARCH.schedule)
+            entries += [_Entry(each, centres, 0) for each in about]
         return entries if len(entries) > 1 else []
 
     def _challenge_is_due(self, tracked: Hypothesis, every: int) -> bool:
@@ -189,9 +195,6 @@ class FusedEstimator:
             self._load = max(detector.latest.thing_share, THINGS.memory * self._load)
         if before is None:
             self._load = THINGS.least_share
-            self._habits.forget()
-        else:
-            self._habits.learn(best.state[body.POSITION] - before[body.POSITION], elapsed)
         self._velocity[:] = 0
         if before is not None and tracked is not None:
             step, correction = (tracked.state - before)[_POSE], (best.state - tracked.state)[_POSE]

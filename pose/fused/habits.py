@@ -15,11 +15,11 @@ class Habits:
     def __init__(self) -> None:
         self._pace = np.zeros(2)
 
-    def learn(self, step: Floats, elapsed: float) -> None:
-        self._pace += (step[:2] / elapsed - self._pace) * elapsed / (elapsed + HABITS.pace_s)
-
-    def forget(self) -> None:
-        self._pace[:] = 0
+    def learn(self, before: Floats | None, now: Floats | None, elapsed: float) -> None:
+        if before is None or now is None:
+            self._pace[:] = 0
+        else:
+            self._pace += ((now - before)[:2] / elapsed - self._pace) * elapsed / (elapsed + HABITS.pace_s)
 
     def cost(self, state: Floats) -> float:
         """As a share of the usual misfit."""
@@ -28,9 +28,9 @@ class Habits:
         backwards = (speed - ahead[:2] @ self._pace) / 2 / max(speed, HABITS.walking_m_s)
         return float(HABITS.backwards_cost * backwards + HABITS.inverted_cost * ((1 - up[2]) / 2) ** 2)
 
-    def walking_forwards(self, state: Floats) -> Floats | None:
-        """The body turned the way that it goes, if it walks and faces another way."""
-        if np.hypot(*self._pace) < HABITS.walking_m_s / 2:
+    def walking_forwards(self, state: Floats, usual_misfit: float) -> Floats | None:
+        """The body turned the way that it goes, if it walks and faces another way, and the outlines are unsure."""
+        if np.hypot(*self._pace) < HABITS.walking_m_s / 3 or usual_misfit < HABITS.unsure_misfit:
             return None
         ahead = body.LINKAGE.pose(state)[1][_TRUNK].mean(0)[:2, 0]
         angle = float(np.angle(complex(*self._pace) * complex(*ahead).conjugate()))

@@ -48,10 +48,10 @@ def with_extremities(targets: Floats, solid: Solid) -> Floats:
     return targets
 
 
-def loose_end(state: Floats, solid: Solid, things: Floats) -> Floats | None:
+def loose_end(state: Floats, solid: Solid) -> Floats | None:
     """The thin piece of skeleton that the body leaves most bare: a hand or a foot that it has lost."""
     nodes = solid.nodes
-    gaps = nearest_capsules(nodes, np.r_[capsules_at(state), np.repeat(things[:, None], 2, axis=1)])[2]
+    gaps = nearest_capsules(nodes, capsules_at(state))[2]
     outside = np.flatnonzero(gaps > CHALLENGE.bare_m).tolist()
     bare = [node for node in outside if solid.probe.depth(node) < CHALLENGE.thin_m]
     return nodes[bare[np.argmax(gaps[bare])]] if bare else None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Evidence, Fit, Prior, nearest_capsules, trace_outlines
+from ...kernels.body.articulated import Evidence, Fit, nearest_capsules, trace_outlines
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
 from ..keypoints.rays import Sighting
@@ -13,6 +13,7 @@ from ..observation import Observation
 from ..parts import anatomy
 from ..postures import shipped_postures
 from .options import CHALLENGE, KEYPOINTS, OBJECTIVE, THINGS, Schedule
+from .sizing import Size
 
 
 class Hypothesis(NamedTuple):
@@ -33,14 +34,15 @@ class Objective:
         sighting: Sighting | None,
         things: Floats,
         scale: float,
-        shape: Prior,
-        sizing: bool,
+        size: Size,
+        usual: float,
     ) -> None:
-        """`shape` is a prior on the SHAPE alone, which moves only while `sizing`. `things` are balls (n, 4)."""
-        self.cells, self._shape, self._sizing = observation.solid.cells(OBJECTIVE.cell_m * scale)[0], shape, sizing
+        """`things` are balls (n, 4), and `usual` is the person's usual misfit."""
+        self._shape, self._sizing = size.prior, not size.settled
+        self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
         others = observation.others
         if len(things):
-            balls = np.repeat(things[:, None], 2, axis=1) * [1, 1, 1, THINGS.swelling]
+            balls = np.repeat(things[:, None], 2, axis=1)
             own = nearest_capsules(self.cells, balls)[2] > THINGS.margin_m * scale
             self.cells = self.cells[own] if own.any() else self.cells
             others = balls if others is None else np.r_[others, balls]
@@ -55,6 +57,7 @@ class Objective:
         spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
         self._outlines = trace_outlines(observation.scene(), near, others, spacing_m, observation.hidden)
         self._weight = OBJECTIVE.outline_weight / max(len(self._outlines), OBJECTIVE.least_points) / scale**2
+        self._weight /= max(usual / OBJECTIVE.noisy_misfit, 1) ** 2
 
     def fit(self, start: Floats, schedule: Schedule, targets: Floats | None = None) -> Hypothesis:
         """`targets` (parts, 4) are places for the parts' centres, with weights."""

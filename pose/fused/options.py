@@ -46,6 +46,8 @@ class ObjectiveOptions:
     """The share of the posture mixture's own precision."""
     finest_m: float = 0.02
     """The robust loss's last scale: about how far capsules are from a true body."""
+    noisy_misfit: float = 0.14
+    """A usual misfit over this lessens the outlines' weight, by the square of their ratio, so the priors say more."""
     bare_hull_cost: float = 0.15
     """What hull that the body leaves bare adds to the misfit, at most."""
     posture_cost: float = 3e-4
@@ -97,7 +99,7 @@ class ChallengeOptions:
     patience: int = 3
     longest_wait: int = 3
     """After every `patience` challenges in a row, a worry waits a frame more, up to `longest_wait` frames."""
-    proposing_doubt: float = 0.2
+    proposing_doubt: float = 0.15
     """The classifier's parts become a hypothesis when it disputes one by more than this."""
     drag: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.2, target_weight=10)
     """A hypothesis is first dragged to its targets alone..."""
@@ -105,7 +107,7 @@ class ChallengeOptions:
     drag_posture_weight: float = 0.3
     settle: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.04, target_weight=0.6)
     """...and then settles on the outlines."""
-    bare_m: float = 0.035
+    bare_m: float = 0.03
     thin_m: float = 0.035
     """Skeleton that lies `bare_m` outside the body, in hull no deeper than `thin_m`, is a lost hand or foot."""
     arm_m: float = 0.72
@@ -136,6 +138,8 @@ class SearchOptions:
     schedule: Schedule = Schedule(steps=7, stiffness=2, widest_m=0.06, target_weight=0.05)
     first_steps: int = 12
     """In place of the schedule's, while the person's size is unknown."""
+    first_challenges: int = 2
+    """Of the first body, which has no earlier frame to lean on."""
     swap_weight: float = 2000
     """Of each part's target in a body with swapped limbs."""
     least_upright: float = 0.4
@@ -148,7 +152,7 @@ class SearchOptions:
 class ChoiceOptions:
     """Step 4: which hypothesis wins, and whether it is valid."""
 
-    classifier_cost: float = 0.2
+    classifier_cost: float = 0.15
     """What its disagreement about every part adds to a cost."""
     tip_emphasis: float = 4
     """How many other parts a hand or a foot counts as in that."""
@@ -174,8 +178,6 @@ class ThingOptions:
     memory: float = 0.8
     """While things have lately been this share of the hull, it looks in every frame. So much is kept at each look."""
     places: int = 400
-    swelling: float = 1.0
-    """Times the radius of a thing's balls."""
     margin_m: float = 0.015
     """Hull so near to them is theirs; scaled."""
     nobody: float = 0.85
@@ -187,13 +189,15 @@ class HabitOptions:
     """People mostly walk forwards and stay upright. Each cost is a share of the usual misfit, so it decides only
     where the outlines cannot."""
 
-    backwards_cost: float = 0.25
-    walking_m_s: float = 0.8
+    backwards_cost: float = 0.5
+    walking_m_s: float = 0.6
     """For walking backwards at this speed or more."""
-    pace_s: float = 0.25
+    pace_s: float = 0.1
     """Over which the walking velocity is smoothed."""
     inverted_cost: float = 0.5
     """For being upside down."""
+    unsure_misfit: float = 0.1
+    """With a usual misfit under this, outlines tell front from back by themselves."""
     sideways: float = 0.5
     """The cosine between facing and walking, under which a body that is turned to walk forwards competes."""
 
@@ -248,6 +252,10 @@ class SizingOptions:
     """A frame counts for no longer."""
     pose_precision: float = 5
     """What is known of each angle without outlines."""
+    clothes_m: float = 0.012
+    garment_m: float = 0.003
+    swelling_m: float = 0.003
+    """Standard deviations of what is added to radii: by all clothes alike, by each garment, and by generous masks."""
     size_variance: float = 1.5
     own_variance: float = 0.5
     """Times the variance among people: for the overall size, and for what stoutness leaves of the rest."""

@@ -20,12 +20,20 @@ _STOUTNESS = {
 _STOUTNESS |= dict.fromkeys(("chest girth", "waist girth", "hip girth"), 0.2)
 _TOGETHER = np.array([_STOUTNESS.get(name, 0.0) for name in body.SHAPES])  # Girths grow together.
 _APART = np.r_[SIZING.size_variance, np.full(len(_TOGETHER) - 1, SIZING.own_variance)] / SHAPE_PRECISION
-_AMONG_PEOPLE = np.linalg.inv(np.diag(_APART) + np.outer(_TOGETHER, _TOGETHER))
+_RADII_M = {capsule.girth: float(np.mean(capsule.radii)) for capsule in body.CAPSULES}
+_SWOLLEN = np.array([1 / _RADII_M.get(name, np.inf) for name in body.SHAPES])  # A metre more of every radius.
+_CLOTHED = _SWOLLEN * [not name.startswith(("head", "hand", "foot")) for name in body.SHAPES]
+
+
+def _among_people() -> Floats:
+    """The precision of a stranger's shape, as silhouettes show it."""
+    together = np.array([_TOGETHER, SIZING.clothes_m * _CLOTHED, SIZING.swelling_m * _SWOLLEN])
+    return np.linalg.inv(np.diag(_APART + (SIZING.garment_m * _CLOTHED) ** 2) + together.T @ together)
 
 
 class Size:
     def __init__(self) -> None:
-        self.prior = Prior(_AMONG_PEOPLE, np.zeros(len(body.SHAPES)))
+        self.prior = Prior(_among_people(), np.zeros(len(body.SHAPES)))
         self._seconds = 0.0
 
     @property

@@ -11,8 +11,9 @@ from ..protocol.messages import Person
 from . import body
 from .observation import Observation
 from .postures import shipped_postures
-from .reporting import LOST, agreement, capsules_at, person_of
+from .reporting import agreement, capsules_at, person_of
 from .templates import BALL_VOLUME
+from .validity import fault_of
 
 # Chosen by trial, but for the adult's size.
 CELL_M = 0.05
@@ -76,7 +77,7 @@ class Recovering(ABC, Generic[Kind]):
         if not self._track:
             return Person.untrusted("no body could be found in the hull")
         self.capsules = capsules_at(self._track.state) if fit > TRUSTED else None
-        return person_of(self._track.state, fit, None if fit > TRUSTED else LOST)
+        return person_of(self._track.state, fit, fault_of(self._track.state, observation))
 
 
 def misfit(track: Track, observation: Observation, cells: Floats) -> float:

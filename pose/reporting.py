@@ -11,7 +11,6 @@ from ..kernels.body.solid import Solid
 from ..protocol.messages import EXTREMITIES, JOINTS, Person, Point
 from . import body
 
-LOST = "the body does not fit the hull"
 _GIANT, _STOUTEST = 0.35, 1.2  # A height of 2.35 m, and girths that are on average 2.2 times the usual for the height.
 _COVERED_M, _IN_HULL_M = 0.06, 0.05  # How far a cell may be from the body, and a limb's end from the hull; by trial.
 _BONE_NAMES = [bone.name for bone in body.BONES]

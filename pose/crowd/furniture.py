@@ -108,9 +108,10 @@ class Furniture:
         return True
 
     def is_thing(self, solid: Solid) -> bool:
-        """Whichever way up, the classifier finds next to nothing of a person in it."""
+        """The classifier finds it to be mostly things, and few parts of a person in it."""
         cloud = Cloud.of(solid)
+        frames = all_frames(self._classifier, cloud, thorough=False)
         return all(
-            self._classifier.centres(cloud, frame, FURNITURE.places).thing_share > FURNITURE.least_thing_share
-            for frame in all_frames(self._classifier, cloud, thorough=True)
+            found.thing_share > FURNITURE.least_thing_share and found.support.mean() < FURNITURE.most_support
+            for found in (self._classifier.centres(cloud, frame, FURNITURE.places) for frame in frames)
         )

@@ -143,8 +143,9 @@ class PlacingOptions:
 
 @dataclass(frozen=True)
 class FurnitureOptions:
-    least_thing_share: float = 0.8
-    """Of a solid, by the part classifier."""
+    least_thing_share: float = 0.75
+    most_support: float = 0.4
+    """Of a solid, by the part classifier; and its parts' mean support. Furniture has over 0.83, and people 0.5."""
     places: int = 100
     """That it classifies."""
     margin_m: float = 0.035

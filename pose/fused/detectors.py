@@ -12,6 +12,7 @@ from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier, all_frames
 from ..parts.descriptors import Cloud, scale_of
 from ..parts.estimator import targets_of
+from ..tree import TreeEstimator
 from . import hypotheses
 from .options import CHALLENGE, KEYPOINTS, THINGS
 
@@ -30,6 +31,7 @@ class HullDetector:
 
     def __init__(self, classifier: Classifier, observation: Observation) -> None:
         self._classifier, self._solid = classifier, observation.solid
+        self._ways: dict[bool, list[Centres]] = {}
         self.latest: Centres | None = None
         """What it has found in this frame, if it has looked."""
 
@@ -52,18 +54,21 @@ class HullDetector:
         """A thorough look, for what the person carries. Without a state, they face the way that is surest."""
         if state is not None:
             return self.centres(state)
-        frames = all_frames(self._classifier, self._cloud, thorough=True)
-        found = [self._classifier.centres(self._cloud, frame, THINGS.places) for frame in frames]
-        return max(found, key=lambda centres: centres.certainty * centres.support.mean())
+        return max(self._each_way(thorough=True), key=lambda centres: centres.certainty * centres.support.mean())
 
     def fresh(self, thorough: bool) -> list[tuple[Floats, Centres]]:
         """Targets for each way that the person may face."""
-        found = []
-        for frame in all_frames(self._classifier, self._cloud, thorough):
-            centres = self._classifier.centres(self._cloud, frame)
-            targets = targets_of(centres)
-            found.append((hypotheses.with_extremities(targets, self._solid) if thorough else targets, centres))
-        return found
+        found = [(targets_of(centres), centres) for centres in self._each_way(thorough)]
+        if not thorough:
+            return found
+        tips = TreeEstimator().estimate(self._solid, 0.0)
+        return [(hypotheses.with_extremities(targets, tips), centres) for targets, centres in found]
+
+    def _each_way(self, thorough: bool) -> list[Centres]:
+        if thorough not in self._ways:
+            frames = all_frames(self._classifier, self._cloud, thorough)
+            self._ways[thorough] = [self._classifier.centres(self._cloud, frame, THINGS.places) for frame in frames]
+        return self._ways[thorough]
 
 
 class KeypointDetector:

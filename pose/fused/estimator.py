@@ -158,7 +158,7 @@ class FusedEstimator:
             start = fit_targets(anatomy.MIXES, targets, shipped_postures(), shape).parameters
             field.append((objective.fit(start, schedule, targets), centres))
         if incumbent:
-            centres = detector.centres(incumbent.state)
+            centres = detector.centres(incumbent.state, quickly=True)
             for parts in (hypotheses.LOWER_LEG, hypotheses.LOWER_ARM):
                 swapped = hypotheses.swapped(incumbent.state, *parts)
                 field.append((objective.fit_towards(swapped, incumbent.state), centres))

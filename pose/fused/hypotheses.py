@@ -7,12 +7,12 @@ import numpy as np
 from ...config.camera import Floats
 from ...kernels.body.articulated import nearest_capsules
 from ...kernels.body.solid import Solid
+from ...protocol.messages import Person
 from .. import body
 from ..parts import anatomy
 from ..parts.classifier import Centres
 from ..parts.descriptors import about_z
 from ..reporting import capsules_at
-from ..tree import TreeEstimator
 from ..vectors import cross, turn_between
 from .options import CHALLENGE, CHOICE, SEARCH
 
@@ -33,9 +33,8 @@ def frame_of(state: Floats) -> Floats:
     return tilt @ about_z(float(np.arctan2(ahead[1], ahead[0])))
 
 
-def with_extremities(targets: Floats, solid: Solid) -> Floats:
+def with_extremities(targets: Floats, person: Person) -> Floats:
     """Where the skeleton tree has labelled this frame and agrees on the head, its tips replace the classifier's."""
-    person = TreeEstimator().estimate(solid, 0.0)
     head = targets[_PARTS.index("head"), :3]
     if not person.valid or np.linalg.norm(head - person.extremities["head"]) > SEARCH.same_head_m:
         return targets

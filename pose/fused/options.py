@@ -87,7 +87,7 @@ class TrackingOptions:
 class ChallengeOptions:
     """Step 2: hypotheses for single limbs."""
 
-    every: int = 6
+    every: int = 8
     """Frames between runs of the classifier while all is well."""
     places: int = 200
     """Of the hull, that it classifies."""
@@ -99,7 +99,7 @@ class ChallengeOptions:
     patience: int = 3
     longest_wait: int = 3
     """After every `patience` challenges in a row, a worry waits a frame more, up to `longest_wait` frames."""
-    proposing_doubt: float = 0.15
+    proposing_doubt: float = 0.2
     """The classifier's parts become a hypothesis when it disputes one by more than this."""
     drag: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.2, target_weight=10)
     """A hypothesis is first dragged to its targets alone..."""
@@ -130,7 +130,7 @@ class SearchOptions:
     every_alone: int = 240
     every_in_company: int = 90
     """Frames, so that a wrong body does not last. A search takes five frames' time; company confuses limbs more."""
-    starting_s: float = 0.15
+    starting_s: float = 0.08
     """For so long after a start, every frame is searched."""
     restart_ratio: float = 2.0
     restart_margin: float = 0.05
@@ -174,10 +174,10 @@ class ChoiceOptions:
 class ThingOptions:
     """What the classifier takes for a thing claims its own outlines, and pulls on nothing."""
 
-    least_share: float = 0.015
+    least_share: float = 0.02
     memory: float = 0.8
     """While things have lately been this share of the hull, it looks in every frame. So much is kept at each look."""
-    places: int = 400
+    places: int = 320
     margin_m: float = 0.015
     """Hull so near to them is theirs; scaled."""
     nobody: float = 0.85

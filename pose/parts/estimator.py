@@ -9,7 +9,8 @@ from .. import body
 from ..fitting import fit_targets
 from ..observation import Observation
 from ..postures import shipped_postures
-from ..reporting import LOST, agreement, capsules_at, person_of
+from ..reporting import agreement, capsules_at, person_of
+from ..validity import fault_of
 from . import anatomy
 from .classifier import Centres, Classifier
 from .descriptors import Cloud
@@ -22,7 +23,7 @@ _JOINT_WEIGHT = 1500  # Equation 3's alpha 1, in 1/m^2, for a part with full sup
 _SURE_HEADING = 0.9  # With a higher probability, the opposite heading is not tried.
 _HEADING_COST = 0.03  # For each nat by which a heading is unlikely.
 _STOUTEST = 0.4  # The most that girths are widened to match the hull's volume.
-_TRUSTED = 0.7  # The confidence above which a pose is valid.
+_TRUSTED = 0.7  # The confidence above which a pose tells the person's size and place.
 
 
 def targets_of(centres: Centres) -> Floats:
@@ -64,4 +65,4 @@ class PartsEstimator:
         self.capsules = capsules if trusted else None
         if trusted and shape is None:
             self._shapes.append(plausible(fit.parameters[body.SHAPE]))
-        return person_of(fit.parameters, confidence, None if trusted else LOST)
+        return person_of(fit.parameters, confidence, fault_of(state, observation))

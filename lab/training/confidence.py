@@ -23,8 +23,8 @@ from .takes import Take, random_take
 
 # All chosen by trial.
 _FRAMES, _VOXEL_M = 50, 1 / 64
-_LAYERS, _BATCH, _STEPS_PER_TAKE = (48, 24), 512, 25
-_NOISE = 0.15  # On the features. A take's frames are much alike, and would be learned by heart.
+_LAYERS, _BATCH, _STEPS_PER_TAKE = (32,), 512, 12
+_NOISE = 0.08  # On the features. A take's frames are much alike, and would be learned by heart.
 
 
 class _Watched(FusedEstimator):

@@ -75,17 +75,20 @@ class Confidence:
         """The network's last input, for training."""
 
     def update(self, observation: Observation, found: Circumstances) -> Floats:
-        """A point that no outline holds, or that has a near-equal rival, gets less than a half whatever its odds."""
-        own = self._own_measures(observation, found)
+        """A point that the outlines leave free, or that has a near-equal rival, is doubted whatever its odds."""
+        state, information = found.best.state, found.best.fit.information[:_POSE, :_POSE]
+        freedoms = np.sqrt(body.LINKAGE.variances(state, information + _LOOSELY, body.FIRST_POINT))
+        own = self._own_measures(observation, found, freedoms)
         self._past = own if self._past is None else self._past + CONFIDENCE.forgetting * (own - self._past)
         self._frames += 1
         shared = np.broadcast_to(self._shared_measures(observation, found), (len(own), _SHARED))
         columns = [_IS_KIND, own, self._past, _OVER_LIMB @ own, own[_OPPOSITE], shared]
         self.features = np.concatenate(columns, axis=1, dtype=np.float32)
         risks = 1 / (1 + np.exp(-np.clip(forward(shipped_network(), self.features)[-1][:, 0], -20, 20)))
-        return reported(risks, found.rival_gaps * (found.rival_nearness > CONFIDENCE.near_equal) > CONFIDENCE.within_m)
+        rivalled = found.rival_gaps * (found.rival_nearness > CONFIDENCE.near_equal)
+        return reported(risks, (np.maximum(rivalled, freedoms) > CONFIDENCE.within_m) | (risks > CONFIDENCE.most_risk))
 
-    def _own_measures(self, observation: Observation, found: Circumstances) -> Floats:
+    def _own_measures(self, observation: Observation, found: Circumstances, freedoms: Floats) -> Floats:
         state, fit, solid = found.best.state, found.best.fit, observation.solid
         markers, scale = body.LINKAGE.pose(state)[0], 1 + state[_POSE]
         points, capsules = markers[body.FIRST_POINT :, :3], markers[: body.FIRST_POINT].reshape(-1, 2, 4)
@@ -94,11 +97,10 @@ class Confidence:
             things = np.repeat(centres.things[:, None], 2, axis=1)
             self._disputes = np.stack([_log_m(misses), centres.support[_PART_AT], _nearness(points, things)], axis=1)
             self._classified = np.array([centres.certainty, centres.thing_share**0.5])
-        variances = body.LINKAGE.variances(state, fit.information[:_POSE, :_POSE] + _LOOSELY, body.FIRST_POINT)
         radius_m = CONFIDENCE.probe_m * scale
         measures = [
             *self._disputes.T,
-            _log_m(np.sqrt(variances)),
+            _log_m(freedoms),
             3 * CAPSULES_AT @ fit.capsule_costs,
             np.log1p(CAPSULES_AT @ fit.capsule_points) / 2,
             _nearness(points, capsules[TRUNK]),
@@ -127,7 +129,7 @@ class Confidence:
 
 def reported(risks: Floats, doubted: Floats) -> Floats:
     """Confidences from the probabilities of being over 100 mm out."""
-    return np.where(doubted | (risks > CONFIDENCE.most_risk), CONFIDENCE.doubted_share, 1) * (1 - risks)
+    return np.minimum(1 - risks, np.where(doubted, CONFIDENCE.most_if_doubted, 1))
 
 
 def _log_m(lengths_m: Floats) -> Floats:

@@ -277,10 +277,10 @@ class ConfidenceOptions:
     """A confidence is the probability of an error under this."""
     near_equal: float = 0.7
     """A rival's nearness to winning, from which the points that it has elsewhere are doubted."""
-    most_risk: float = 0.5
-    """A point that is more likely than this to be farther out is doubted."""
-    doubted_share: float = 0.49
-    """Multiplies a doubted point's confidence."""
+    most_risk: float = 0.15
+    """So is a point that is more likely than this to be farther out: a pose has 19, and one wrong point spoils it."""
+    most_if_doubted: float = 0.49
+    """Clients trust a half."""
 
 
 @dataclass(frozen=True)
@@ -311,8 +311,8 @@ class RiskOptions:
     hand: float = 1.39
     wrist: float = 0.59
     foot: float = 0.58
-    half_trusted: float = 0.09
-    """The risk at which a confidence is a half. It is about that of a half without keypoints."""
+    most: float = 0.075
+    """A point with more risk is doubted. It is less than without keypoints, whose errors last and go together."""
 
 
 RISK, THINGS, HABITS, RIVAL = RiskOptions(), ThingOptions(), HabitOptions(), RivalOptions()

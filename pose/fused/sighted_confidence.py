@@ -7,7 +7,7 @@ from ...kernels.body.articulated import Fit, nearest_capsules
 from .. import body
 from ..keypoints.anatomy import MIXES, TO_POINTS
 from ..keypoints.rays import Sighting
-from .confidence import CAPSULES_AT, KINDS, TRUNK
+from .confidence import CAPSULES_AT, KINDS, TRUNK, reported
 from .options import RISK
 
 _KEYPOINTS_AT = np.abs(TO_POINTS) / np.abs(TO_POINTS).sum(1, keepdims=True)
@@ -31,4 +31,5 @@ def sighted_confidences(state: Floats, fit: Fit, sighting: Sighting, speeds: Flo
         + RISK.touching * _CAN_TOUCH * np.exp(-gaps / RISK.touching_m)
         + RISK.speed * np.minimum(speeds, RISK.fastest_m_s)
     )
-    return 1 / (1 + np.exp(log_odds) * (1 - RISK.half_trusted) / RISK.half_trusted)
+    risks = 1 / (1 + np.exp(-log_odds))
+    return reported(risks, risks > RISK.most)

@@ -4,6 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...kernels.body.articulated import nearest_capsules
@@ -13,7 +14,7 @@ from ..observation import Observation
 from ..parts import anatomy
 from ..parts.classifier import Centres, Network, forward, network_from
 from .objective import Hypothesis
-from .options import CONFIDENCE
+from .options import CONFIDENCE, THINGS
 
 _POSE = body.SHAPE.start
 _LOOSELY = CONFIDENCE.pose_precision * np.eye(_POSE)
@@ -70,7 +71,7 @@ class Confidence:
     def __init__(self) -> None:
         self._disputes, self._classified = np.zeros((len(_NAMES), 3)), np.zeros(2)
         self._past: Floats | None = None
-        self._frames = 0
+        self._frames, self._risks = 0, np.ones(len(_NAMES))
         self.features = np.zeros((len(_NAMES), FEATURES), np.float32)
         """The network's last input, for training."""
 
@@ -85,8 +86,13 @@ class Confidence:
         columns = [_IS_KIND, own, self._past, _OVER_LIMB @ own, own[_OPPOSITE], shared]
         self.features = np.concatenate(columns, axis=1, dtype=np.float32)
         risks = 1 / (1 + np.exp(-np.clip(forward(shipped_network(), self.features)[-1][:, 0], -20, 20)))
+        self._risks = risks
         rivalled = found.rival_gaps * (found.rival_nearness > CONFIDENCE.near_equal)
         return reported(risks, (np.maximum(rivalled, freedoms) > CONFIDENCE.within_m) | (risks > CONFIDENCE.most_risk))
+
+    def sure_capsules(self) -> NDArray[np.bool_]:
+        """Those with no doubtful point at either end, in the last frame."""
+        return (self._risks > THINGS.sure_risk) @ CAPSULES_AT == 0
 
     def _own_measures(self, observation: Observation, found: Circumstances, freedoms: Floats) -> Floats:
         state, fit, solid = found.best.state, found.best.fit, observation.solid

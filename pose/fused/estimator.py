@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
+from ...kernels.body.articulated import nearest_capsules
 from ...protocol.messages import Person
 from .. import body
 from ..fitting import fit_targets
@@ -82,9 +83,13 @@ class FusedEstimator:
         return step
 
     def _find_things(self, detector: Detector, before: Floats | None) -> Floats:
+        """Balls (n, 4). What was surely a limb a frame ago has not become a thing."""
         if isinstance(detector, KeypointDetector) or (before is not None and self._load < THINGS.least_share):
             return np.zeros((0, 4))
-        return detector.things(before).things
+        things = detector.things(before).things
+        if before is None or not len(held := capsules_at(before)[self.confidence.sure_capsules()]):
+            return things
+        return things[nearest_capsules(things[:, :3], held)[2] > THINGS.clearance_m]
 
     def _track(self, before: Floats, step: Floats, elapsed: float, objective: Objective) -> Hypothesis:
         """Fits the last pose, moved on. After a longer time it is held less, and outlines pull from farther."""

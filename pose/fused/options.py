@@ -50,7 +50,7 @@ class ObjectiveOptions:
     """A usual misfit over this lessens the outlines' weight, by the square of their ratio, so the priors say more."""
     bare_hull_cost: float = 0.15
     """What hull that the body leaves bare adds to the misfit, at most."""
-    posture_cost: float = 3e-4
+    posture_cost: float = 6e-4
     """For each nat by which the posture is unlikely."""
     collision_cost: float = 0.003
     """For each pair of capsules that overlap deeply."""
@@ -180,6 +180,9 @@ class ThingOptions:
     places: int = 320
     margin_m: float = 0.015
     """Hull so near to them is theirs; scaled."""
+    sure_risk: float = 0.3
+    clearance_m: float = 0.05
+    """No thing is believed so near to a part that had less than this risk of being wrong."""
     nobody: float = 0.85
     """A hull of which this share is things is no valid person."""
 

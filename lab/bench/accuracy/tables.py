@@ -33,6 +33,12 @@ REAL_ROWS = (  # The label, the take and the cell.
     ("`beam`: valid", "beam", "{valid:.0%}"),
     ("distance from Pose2Sim's joints", "beam", "{joint_mm:.0f} mm"),
 )
+HARD_ROWS = {
+    "porter": "a backpack and a stick",
+    "desk": "tables in the way, and a crate",
+    "coat": "loose clothes, long hair, spoilt masks",
+    "child": "1.1 m tall, with a ball",
+}
 COLOUR_ROWS = {
     "studio": "an empty-room clip",
     "lounge": "no such clip, automatic exposure",
@@ -46,10 +52,9 @@ WITH_KEYPOINTS_ALONE = ("studio", "lounge", "hiker", "beam-colour")
 """That baseline follows one person, and `seated`'s reference was made in its way."""
 HELD_OUT = {Case("fused", name): source for name, source in TAKES.items() if isinstance(source, HeldOut)}
 
-_JOINT_BANDS = (0.85, 0.7, 0.5)
-_PERSON_BANDS = (0.8, 0.65)
-_WRONG_MM = 150
-"""As in the scorer."""
+_BANDS = (0.99, 0.95, 0.5, 0.49, 0.25)
+_WITHIN_MM = 100
+_CALIBRATED = [*HELD_OUT, *(Case("fused", take) for take in HARD_ROWS)]
 
 
 def cases() -> list[Case]:
@@ -57,7 +62,7 @@ def cases() -> list[Case]:
     takes = dict.fromkeys([*SYNTHETIC_ROWS, *(take for _, take, _ in REAL_ROWS)])
     return [
         *(Case(estimator, take) for take in takes for estimator in ESTIMATORS),
-        *HELD_OUT,
+        *_CALIBRATED,
         *(Case("fused", take, (NETWORK,)) for take in COLOUR_ROWS),
         *(Case(KEYPOINTS_ALONE, take) for take in WITH_KEYPOINTS_ALONE),
     ]
@@ -66,10 +71,11 @@ def cases() -> list[Case]:
 def markdown(results: Results, targets: Sequence[Target]) -> str:
     tables = [
         _synthetic(results),
+        _hard(results),
         _real(results),
         _colour(results),
         _held_out(results),
-        *_confidence(results),
+        _confidence(results),
         _targets(results, targets),
     ]
     return "\n\n".join(filter(None, tables))
@@ -82,6 +88,15 @@ def _synthetic(results: Results) -> str:
         for take, note in SYNTHETIC_ROWS.items()
     ]
     return _table(["Take", "", *(f"`{name}`" for name in ESTIMATORS)], (row for row in rows if any(row[2:])))
+
+
+def _hard(results: Results) -> str:
+    cells = ("{joint_mm:.0f} mm", "{valid:.1%}", "{trusted:.1%}", "{misled:.1%}")
+    rows = [
+        [f"`{take}`", note, *(_cell(results, Case("fused", take), cell) for cell in cells)]
+        for take, note in HARD_ROWS.items()
+    ]
+    return _table(["Take", "", "Error", "Valid", "Trusted", "Misled"], (row for row in rows if any(row[2:])))
 
 
 def _real(results: Results) -> str:
@@ -126,42 +141,33 @@ def _held_out(results: Results) -> str:
     return _table(["Take", "Cameras", "Error", "Correct"], rows)
 
 
-def _confidence(results: Results) -> Iterator[str]:
-    """How the error follows the confidence, over all the held-out takes together."""
-    if not HELD_OUT.keys() <= results.keys():
-        return
-    joints, people = [], []
-    for _, poses, truth in (results[case] for case in HELD_OUT):
-        assert isinstance(truth, Path)
-        for confidence, points in _errors(poses, truth):
-            joints += points
-            people.append((confidence, max(error_mm for _, error_mm in points)))
-    wrong = f"Over {_WRONG_MM} mm"
-    yield _table(["A joint's confidence", "Share", "Mean error", wrong], _bands(joints, _JOINT_BANDS))
-    yield _table(["A person's confidence", "Share", "Worst point's mean error", wrong], _bands(people, _PERSON_BANDS))
+def _confidence(results: Results) -> str:
+    """How often points are right, by their confidence."""
+    if not set(_CALIBRATED) <= results.keys():
+        return ""
+    samples = [sample for case in _CALIBRATED for sample in _errors(*results[case][1:])]
+    head = ["A point's confidence", "Share", "Mean confidence", f"Within {_WITHIN_MM} mm", "Mean error"]
+    return _table(head, _bands(samples))
 
 
-def _errors(poses: Path, truth: Path) -> Iterator[tuple[float, list[tuple[float, float]]]]:
-    """In a take of one person: each valid pose's confidence, and its points' confidences and errors in millimetres."""
+def _errors(poses: Path, truth: Path | int) -> Iterator[tuple[float, float]]:
+    """In a take of one person: each valid point's confidence, and its error in millimetres."""
+    assert isinstance(truth, Path)
     rows = {int(row["frame"]): row for row in csv.DictReader(truth.read_text().splitlines())}
     for pose in map(json.loads, poses.read_text().splitlines()):
         for person in (person for person in pose["people"] if person["valid"]):
-            points = []
             for name, found in (person["joints"] | person["extremities"]).items():
                 true = [float(rows[pose["frame"]][f"{name}_{axis}"]) for axis in "xyz"]
-                points.append((person["joint_confidence"][name], 1e3 * float(np.linalg.norm(np.subtract(found, true)))))
-            yield person["confidence"], points
+                yield person["joint_confidence"][name], 1e3 * float(np.linalg.norm(np.subtract(found, true)))
 
 
-def _bands(samples: Sequence[tuple[float, float]], edges: Sequence[float]) -> Iterator[list[str]]:
+def _bands(samples: Sequence[tuple[float, float]]) -> Iterator[list[str]]:
     confidences, errors_mm = np.reshape(samples, (-1, 2)).T
-    for high, low in pairwise([inf, *edges, -inf]):
+    for high, low in pairwise([inf, *_BANDS, -inf]):
         label = f"{low} or more" if high == inf else f"under {high}" if low == -inf else f"{low} to {high}"
-        inside = errors_mm[(low <= confidences) & (confidences < high)]
-        if len(inside):
-            wrong = np.mean(inside > _WRONG_MM)
-            shown = "under 0.1%" if 0 < wrong < 0.001 else f"{wrong:.1%}"
-            yield [label, f"{len(inside) / len(samples):.1%}", f"{inside.mean():.0f} mm", shown]
+        if (inside := (low <= confidences) & (confidences < high)).any():
+            shares = inside.mean(), confidences[inside].mean(), np.mean(errors_mm[inside] <= _WITHIN_MM)
+            yield [label, *(f"{share:.1%}" for share in shares), f"{errors_mm[inside].mean():.0f} mm"]
 
 
 def _targets(results: Results, targets: Sequence[Target]) -> str:

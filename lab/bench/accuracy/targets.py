@@ -18,6 +18,11 @@ TAKES: dict[str, Source] = {
     "lounge": Synthetic("film.py"),
     "hiker": Synthetic("film.py"),
     "party": Synthetic("film.py"),
+    "walkers": Real("walkers", reference=4),
+    "porter": Synthetic("film.py"),
+    "desk": Synthetic("film.py"),
+    "coat": Synthetic("film.py"),
+    "child": Synthetic("film.py"),
     "whirl": Synthetic(),
     "walk": Synthetic(),
     "ballet-hd": Synthetic(),
@@ -50,18 +55,26 @@ TAKES: dict[str, Source] = {
 }
 """They are started in this order, so short ones come last."""
 
+_CLEAN = "valid>=0.95 misled<=0.01 trusted>=0.95"
+"""Such a take's `joint_mm` may be 1 mm more than the first release's."""
+
 TARGETS: dict[str, str] = {
-    "fused whirl": "valid>=0.95 joint_mm<=25 extremity_mm<=25 correct>=0.99",
-    "fused walk": "valid>=0.95 joint_mm<=30 correct>=0.97",
-    "fused ballet-hd": "valid>=0.95 joint_mm<=30 correct>=0.97",
-    "fused crouch": "valid>=0.95 joint_mm<=45 correct>=0.93",
-    "fused skirt": "valid>=0.95 joint_mm<=45 correct>=0.93",
-    "fused box-four": "valid>=0.95 joint_mm<=45 correct>=0.85",
-    "fused jog-four": "valid>=0.95 joint_mm<=45 correct>=0.85",
-    "fused noisy": "valid>=0.95 joint_mm<=40 correct>=0.93",
-    "fused pair": "valid>=0.95 joint_mm<=40 correct>=0.93 id_switches<=0 ghosts<=0.01",
+    "fused whirl": f"{_CLEAN} joint_mm<=17 extremity_mm<=25 correct>=0.99",
+    "fused walk": f"{_CLEAN} joint_mm<=13.2 correct>=0.97",
+    "fused ballet-hd": f"{_CLEAN} joint_mm<=13.9 correct>=0.97",
+    "fused crouch": f"{_CLEAN} joint_mm<=25.8 correct>=0.93",
+    "fused skirt": f"{_CLEAN} joint_mm<=15.2 correct>=0.93",
+    "fused box-four": f"{_CLEAN} joint_mm<=18.5 correct>=0.85",
+    "fused jog-four": f"{_CLEAN} joint_mm<=14.1 correct>=0.85",
+    "fused noisy": f"{_CLEAN} joint_mm<=17.6 correct>=0.93",
+    "fused pair": f"{_CLEAN} joint_mm<=17.7 correct>=0.93 id_switches<=0 ghosts<=0.01",
+    "fused child": f"{_CLEAN} joint_mm<=13.3",
+    "fused porter": "valid>=0.95 joint_mm<=45 misled<=0.05 trusted>=0.85",
+    "fused desk": "valid>=0.95 joint_mm<=35 misled<=0.05 trusted>=0.85 ghosts<=0.01",
+    "fused coat": "valid>=0.95 joint_mm<=25 misled<=0.01 trusted>=0.9",
+    "fused walkers": "counted>=0.9 ids<=5 forwards>=0.95",
     "fused crane": "valid>=0.99 inside>=0.98 jumps<=0.01 limb_sd_mm<=10",
-    "fused beam": "valid>=0.95 joint_mm<=80",
+    "fused beam": "valid>=0.95 joint_mm<=80 trusted>=0.95",
     "fused four-people": "counted>=1",
     "fused child-dance": "valid>=0.95 joint_mm<=30 correct>=0.95",
     "fused studio": "joint_mm<=21.5 misled<=0.085",  # What rounds to 21 and 0.08.
@@ -101,6 +114,7 @@ TARGETS: dict[str, str] = {
 
 _AS_RELEASED = "the limit comes from another rendering of the take; on this one the first release does no better"
 KNOWN_MISSES = (
+    KnownMiss("fused walkers", "forwards>=0.95", worst=0.9, cause="they do step back, and a turn is seen a frame late"),
     KnownMiss("fused studio", "joint_mm<=21.5", worst=30, cause=_AS_RELEASED),
     KnownMiss("fused studio", "misled<=0.085", worst=0.22, cause=_AS_RELEASED),
     KnownMiss(

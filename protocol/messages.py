@@ -59,7 +59,7 @@ class Person:
     rest: dict[str, Point] | None = None
     """Each bone's joint in that T-pose, from its parent's: the person's own skeleton."""
     joint_confidence: dict[str, float] | None = None
-    """0 to 1 for each joint and extremity. Only from the `fused` estimator."""
+    """For each joint and extremity, the probability that it is within 100 mm. Only from the `fused` estimator."""
     gestures: list[str] | None = None
     """Those that are completed in this frame."""
 

@@ -45,6 +45,8 @@ COMMANDS = {
     "train parts": "--out --motions --bodies --hulls --test-motions",
     "train silhouette": "--out --motions --height --build --poses",
     "train postures": "--motions --out --bodies",
+    "train bodies": "--out --count --seed",
+    "train confidence": "--motions --bodies --out --takes",
     "train skeletons": "--motions --out --bodies",
 }
 

@@ -27,7 +27,7 @@ def builds(count: int, seed: int) -> Iterator[Arrays]:
     random, (bones, weights) = np.random.default_rng(seed), _skinning(model)
     for _ in range(count):
         ranges = _PHENOTYPES | {"age": _CHILD_AGES if random.random() < _CHILDREN else _ADULT_AGES}
-        made = model(phenotype_kwargs={name: random.uniform(*limits) for name, limits in ranges.items()})
+        made = model(phenotype_kwargs={name: random.uniform(low, high) for name, (low, high) in ranges.items()})
         vertices, pivots = (made[key][0].numpy() @ _BVH_FROM_ANNY.T for key in ("rest_vertices", "rest_bone_heads"))
         pivots, floor = pivots[[model.bone_labels.index(bone) for bone in bones]], [0, vertices[:, 1].min(), 0]
         mesh = {"vertices": vertices - floor, "pivots": pivots - floor, "weights": weights, "bones": np.array(bones)}

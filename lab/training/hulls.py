@@ -65,15 +65,13 @@ def carried_by(figure: Figure, blocks: Sequence[Block]) -> list[Block]:
     return [block.placed(*frames[block.anchor], figure.scale) for block in blocks]
 
 
-def examples(
-    meshes: Sequence[Mesh], motions: Sequence[Motion], seed: int, model_share: float, plain: bool = False
-) -> Iterator[Example]:
-    """Without end. `model_share` of them are of the simulator's body. If `plain`, there are no things."""
+def examples(meshes: Sequence[Mesh], motions: Sequence[Motion], seed: int, model_share: float) -> Iterator[Example]:
+    """Without end. `model_share` of them are of the simulator's body."""
     random = np.random.default_rng(seed)
     rigs = [Reconstructor(random_rig(random, _PICTURE_PX), _VOXEL_M) for _ in range(_RIGS)]
     for figure in _figures(list(map(Actor, meshes)), motions, model_share, random):
-        blocks = carried_by(figure, belongings(random)) if not plain and random.random() < _CARRYING else []
-        present, chance = [figure], 1 if plain else random.random()
+        blocks = carried_by(figure, belongings(random)) if random.random() < _CARRYING else []
+        present, chance = [figure], random.random()
         if chance < _NOBODY + _FURNISHED:
             away = about_z(random.uniform(0, 2 * np.pi))[:, 0] * random.uniform(*_FURNITURE_M)
             pieces = furniture(random, figure.points[body.POINT_INDEX["pelvis"]] * [1, 1, 0] + away)
@@ -94,7 +92,7 @@ def _figures(
         else:
             motion = motions[random.choice(len(motions), p=lengths / lengths.sum())]
             frames = random.integers(motion.frames, size=_FRAMES_AN_OUTFIT).tolist()
-            figures = actors[random.integers(len(actors))].perform(motion, frames, random)
+            figures = actors[int(random.integers(len(actors)))].perform(motion, frames, random)
         for figure in figures:
             turn = rotation_matrices(random.normal(0, _TILT_SPREAD_RAD, size=3)) @ about_z(random.uniform(0, 2 * np.pi))
             turn = turn * random.uniform(*_STRETCH, 3)

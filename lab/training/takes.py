@@ -38,9 +38,9 @@ def random_take(actors: Sequence[Actor], motions: Sequence[Motion], frames: int,
     if random.random() < _COMPANY:
         places = [_around(random, _APART_M)]
         places.append(-places[0])
-    chosen = [motions[random.integers(len(motions))] for _ in places]
+    chosen = [motions[int(random.integers(len(motions)))] for _ in places]
     people = [
-        _perform(actors[random.integers(len(actors))], motion, frames, stride, place, random)
+        _perform(actors[int(random.integers(len(actors)))], motion, frames, stride, place, random)
         for motion, place in zip(chosen, places, strict=True)
     ]
     carried = [belongings(random) if random.random() < _CARRYING else [] for _ in places]

@@ -39,10 +39,7 @@ class Track:
     """Their hull's centroid at the last check."""
 
     def see(self, solid: Solid, time: float) -> None:
-        if self.step is None:
-            step = np.subtract(solid.centroid.xyz, self.solid.centroid.xyz) * [1, 1, 0]
-        else:
-            step = self.step
+        step = self.step_to(solid) if self.step is None else self.step
         if elapsed := time - self.seen:
             self.velocity += (step / elapsed - self.velocity) * elapsed / (elapsed + TRACKS.velocity_s)
         self.solid, self.seen, self.has_new_hull = solid, time, True
@@ -69,6 +66,9 @@ class Track:
         """Since the last check, which this is."""
         before, self.stood, self.checked = self.stood, self.solid.centroid, time
         return before is not None and before.distance(self.solid.centroid) < FURNITURE.still_m
+
+    def step_to(self, solid: Solid) -> Floats:
+        return np.subtract(solid.centroid.xyz, self.solid.centroid.xyz) * [1, 1, 0]
 
     def gap_to(self, solid: Solid) -> float:
         return self.solid.centroid.distance(solid.centroid)
@@ -112,9 +112,7 @@ class Identities:
                 known[index] = Track(self._next_id, self._new_follower(), solid, time)
                 self._next_id += 1
             track = known[index]
-            track.step = (
-                np.subtract(solid.centroid.xyz, track.solid.centroid.xyz) * [1, 1, 0] if track.volume_m3 else None
-            )
+            track.step = track.step_to(solid) if track.volume_m3 else None
             track.see(solid, time)
             track.checked, track.velocity = time, np.zeros(3)
         return list(known.values())

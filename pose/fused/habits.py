@@ -1,5 +1,7 @@
 """What people mostly do: walk forwards, and keep their head above their feet."""
 
+import math
+
 import numpy as np
 
 from ...config.camera import Floats
@@ -24,13 +26,13 @@ class Habits:
     def cost(self, state: Floats) -> float:
         """As a share of the usual misfit."""
         ahead, _, up = body.LINKAGE.pose(state)[1][_TRUNK].mean(0).T
-        speed = float(np.hypot(*self._pace))
+        speed = math.hypot(*self._pace)
         backwards = (speed - ahead[:2] @ self._pace) / 2 / max(speed, HABITS.walking_m_s)
         return float(HABITS.backwards_cost * backwards + HABITS.inverted_cost * ((1 - up[2]) / 2) ** 2)
 
     def walking_forwards(self, state: Floats, usual_misfit: float) -> Floats | None:
         """The body turned the way that it goes, if it walks and faces another way, and the outlines are unsure."""
-        if np.hypot(*self._pace) < HABITS.walking_m_s / 3 or usual_misfit < HABITS.unsure_misfit:
+        if math.hypot(*self._pace) < HABITS.walking_m_s / 3 or usual_misfit < HABITS.unsure_misfit:
             return None
         ahead = body.LINKAGE.pose(state)[1][_TRUNK].mean(0)[:2, 0]
         angle = float(np.angle(complex(*self._pace) * complex(*ahead).conjugate()))

@@ -132,13 +132,14 @@ def test_a_scene_behind_the_cameras_is_explained_and_can_be_mirrored(tmp_path):
     assert np.allclose(camera.centre, (-6.661, 15.696, 2.502), atol=2e-3) and camera.sees([-8, 8, 0])
 
 
-def test_xml_as_opencv_writes_it(tmp_path):
+@pytest.mark.parametrize("keys", [("rvec", "tvec"), ("rotation_vectors", "translation_vectors")])
+def test_xml_as_opencv_writes_it(tmp_path, keys):
     camera = random_camera(np.random.default_rng(1))
     storage = cv2.FileStorage(str(tmp_path / "a.xml"), cv2.FILE_STORAGE_WRITE)
     storage.write("camera_matrix", camera.matrix)
     storage.write("distortion_coefficients", np.array([[-0.3, 0.1, 0.01, 0.02, 0.05]]))
-    storage.write("rvec", cv2.Rodrigues(camera.rotation)[0])
-    storage.write("tvec", camera.translation[:, None])
+    storage.write(keys[0], cv2.Rodrigues(camera.rotation)[0])
+    storage.write(keys[1], camera.translation[:, None])
     storage.release()
     (found,) = read_calibration(tmp_path / "a.xml")
     assert np.allclose(found.centre, camera.centre) and found.distortion[4] == 0.05

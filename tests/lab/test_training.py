@@ -1,5 +1,7 @@
 """Trained models: making them, using them, and bad ones."""
 
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 
@@ -11,7 +13,7 @@ from hullcap.lab.training.meshes import Mesh
 from hullcap.lab.training.parts import share_right
 from hullcap.pose.models import SHIPPED
 from hullcap.pose.parts.classifier import load_classifier
-from support import ANY_PORT, assert_refused, hullcap, replay, shared
+from support import ANY_PORT, DATA, assert_refused, hullcap, replay, shared
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +56,25 @@ def test_a_model_trained_on_the_simulator_alone_runs(simulated, tmp_path):
         replay(simulated, *model, estimator="parts")[0] for model in (["--model", tmp_path / "parts.npz"], [])
     )
     assert len(own) == len(shipped) and own != shipped
+
+
+@pytest.mark.parametrize("estimator", ["parts", "fused"])
+def test_a_version_1_model_still_runs(simulated, estimator):
+    poses = replay(simulated, "--model", DATA / "version-1-parts.npz", estimator=estimator)[0]
+    assert np.mean([person["valid"] for pose in poses for person in pose["people"]]) > 0.9
+
+
+def test_confidence_can_be_learned_again(tmp_path):
+    (tmp_path / "walk.bvh").symlink_to(shared("synthetic/motions/train/07_01.bvh"))
+    options = ("--motions", tmp_path, "--bodies", shared("synthetic/bodies"), "--out", tmp_path / "risk.npz")
+    assert hullcap("train", "confidence", *options, "--takes", 1).returncode == 0
+    own, shipped = np.load(tmp_path / "risk.npz"), np.load(SHIPPED / "confidence.npz")
+    assert {key: own[key].shape for key in own} == {key: shipped[key].shape for key in shipped}
+
+
+@pytest.mark.skipif(bool(find_spec("anny")), reason="anny is installed")
+def test_making_bodies_names_the_package_that_it_needs(tmp_path):
+    assert_refused(hullcap("train", "bodies", "--out", tmp_path), "pip install anny")
 
 
 def test_the_shipped_classifier_labels_most_voxels_of_unseen_motions():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from filming import CAMERAS, FULL_BODY, error_mm, film, follow, moved
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -10,39 +11,14 @@ from hullcap.kernels import _native
 from hullcap.kernels.body.solid import Solid
 from hullcap.kernels.cpu import CpuBackend
 from hullcap.kernels.hull import runs
-from hullcap.kernels.pictures.masks import pack
 from hullcap.kernels.thinning.scheme import Scheme
 from hullcap.lab import simulator
-from hullcap.lab.bench.estimators import frames_of
-from hullcap.lab.bench.stages import Sample
 from hullcap.lab.simulator import motions
 from hullcap.pose import body
 from hullcap.pose.estimators import create_estimator
 from hullcap.pose.observation import Frame
 from hullcap.protocol.messages import JOINTS
 from scenes import random_volume
-
-CAMERAS = simulator.ring(6, (480, 360), radius_m=5)
-FULL_BODY = ["fused", "parts", "kalman", "icp"]
-
-
-def film(stages, cameras=CAMERAS):
-    masks = [{c.name: pack(simulator.render_mask(c, people)) for c in cameras} for people in stages]
-    return frames_of(Sample(cameras, masks, 1 / 30), 0.02)
-
-
-def follow(name, frames, cameras=CAMERAS):
-    estimator = create_estimator(name, cameras)
-    return [estimator.estimate(frame) for frame in frames]
-
-
-def error_mm(person, truth):
-    return 1e3 * np.mean([np.linalg.norm(truth.points[name] - at) for name, at in person.joints.items()])
-
-
-def moved(posed, shift=(0, 0, 0), turn=np.eye(3)):  # noqa: B008
-    balls = np.concatenate([posed.balls[..., :3] @ turn.T + shift, posed.balls[..., 3:]], axis=-1)
-    return body.Posed({name: turn @ at + shift for name, at in posed.points.items()}, balls)
 
 
 @pytest.fixture(scope="module")
@@ -128,13 +104,6 @@ def test_ghosts_between_people_are_nobody():
     people = [motions.standing(DOWN, np.cos(a), np.sin(a)) for a in np.linspace(0, 2 * np.pi, 4)[1:] + 1.3]
     (frame,) = film([people], cameras)
     assert len(frame.solids) > 3 and len(follow("parts", [frame], cameras)[0]) == 3
-
-
-@pytest.mark.parametrize("name", FULL_BODY)
-def test_a_crate_is_not_a_valid_person(name):
-    crate = np.array([[[x, y, 0.3, 0.3], [x, y, 0.7, 0.3]] for x in (-0.3, 0.3) for y in (-0.3, 0.3)])
-    for people in follow(name, film([[body.Posed({}, crate)]] * 3)):
-        assert not any(person.valid for person in people) and all(person.reason for person in people)
 
 
 @given(st.integers(0, 2**32), st.sampled_from(FULL_BODY), st.sampled_from([0.03, 0.1]))

@@ -31,7 +31,7 @@ TREE = ("--estimator", "tree")
 def test_every_frame_is_right_and_the_same_on_every_run(simulated, expected):
     poses, told = replay(simulated)
     assert poses == expected and [pose["frame"] for pose in poses] == list(range(FRAMES))
-    assert f"{FRAMES} frames" in told and "% valid" in told and "thin" in told
+    assert f"{FRAMES} frames" in told and "1 person at a time, 1 id" in told and "% valid" in told and "thin" in told
     valid = [pose for pose in poses if pose["people"][0]["valid"]]
     assert len(valid) >= FRAMES - 2
     for pose in valid:

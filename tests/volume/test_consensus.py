@@ -1,10 +1,12 @@
 import cv2
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from hullcap.kernels.cpu import CpuBackend
 from hullcap.kernels.hull import runs
-from hullcap.kernels.pictures.masks import pack
+from hullcap.kernels.pictures.masks import pack, union, unpack
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
 from hullcap.volume.consensus import Consensus
@@ -62,3 +64,34 @@ def test_specks_on_an_empty_stage_make_nobody_and_blame_nobody():
     for _ in range(10):
         masks = {c.name: pack(np.kron(rng.random((45, 60)) < 0.01, np.ones((8, 8), bool))) for c in cameras}
         assert not consensus.carve(masks)[0].bodies and not consensus.left_out
+
+
+def test_a_table_that_hides_the_knees_is_learned_and_carves_no_more():
+    cameras = simulator.ring(5, (480, 360))
+    consensus, knees = Consensus(Reconstructor(cameras, 0.02, CpuBackend())), motions.dance(0).points["left_knee"]
+    top = int(cameras[1].project(knees)[1]) - 20
+    for frame in range(30):
+        pictures = pictures_of(cameras, frame / 90)
+        pictures["cam02"][top : top + 40] = 0
+        volume, used = consensus.carve(packed(pictures))
+    assert len(used) == 5 and list(volume.hidden) == ["cam02"] and len(volume.bodies) == 1
+    rows = np.flatnonzero(unpack(volume.hidden["cam02"]).any(1))
+    assert top - 8 < rows[0] <= top and top + 39 <= rows[-1] < top + 48
+    assert all(gap(volume, point) < 0.03 for point in motions.dance(29 / 90).points.values())
+
+
+def test_holes_that_move_about_are_no_furniture():
+    cameras, rng = simulator.ring(6, (480, 360)), np.random.default_rng(0)
+    consensus = Consensus(Reconstructor(cameras, 0.02, CpuBackend()))
+    for frame in range(30):
+        pictures = pictures_of(cameras, frame / 30)
+        for picture in pictures.values():
+            cv2.circle(picture, rng.choice(np.argwhere(picture))[::-1].tolist(), 8, 0, -1)
+        assert not consensus.carve(packed(pictures))[0].hidden
+
+
+@given(st.integers(0, 2**32))
+def test_the_union_of_packed_masks_is_that_of_their_pictures(seed):
+    rng = np.random.default_rng(seed)
+    first, second = (rng.random((9, 37)) < rng.choice([0, 0.01, 0.3]) for _ in range(2))
+    assert np.array_equal(unpack(union(pack(first), pack(second))), first | second)

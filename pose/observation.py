@@ -1,8 +1,10 @@
 """What an estimator is given."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
+
+import numpy as np
 
 from ..config.camera import Camera, Floats
 from ..kernels.body.solid import Solid
@@ -76,6 +78,11 @@ class Observation:
     """(3,): how far they have gone along the floor since their last frame, if that had to be searched for."""
     company: int = 0
     """How many other people there are."""
+
+    def with_things(self, balls: Floats) -> Self:
+        """These (n, 4) claim outlines too."""
+        capsules = np.repeat(balls[:, None], 2, axis=1)
+        return replace(self, others=capsules if self.others is None else np.r_[self.others, capsules])
 
 
 class Follower(Protocol):

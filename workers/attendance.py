@@ -22,7 +22,7 @@ def count(people: Sequence[Person], counts: Counter[str]) -> None:
 
 def describe(counts: Mapping[str, int]) -> str:
     if not (ids := counts.get("ids", 0)):
-        return "nobody was found"
+        return "0 people"
     most, frames = counts["most people"], counts["frames"]
     each = [
         f"id {id_} in {present / frames:.0%} of frames, {counts[f'valid id {id_}'] / present:.1%} valid"

@@ -20,6 +20,10 @@ _UP = np.array([0.0, 0, 1])
 _PARTS = list(anatomy.PARTS)
 LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
 LOWER_LEG, LOWER_ARM = LEG[1:], ARM[2:]
+_ARMS = [
+    [body.BONES[bone].name in (f"{side}_upper_arm", f"{side}_forearm", f"{side}_hand") for bone, _ in body.AXES]
+    for side in ("left", "right")
+]
 
 
 def frame_of(state: Floats) -> Floats:
@@ -80,6 +84,14 @@ def swapped(state: Floats, *parts: str) -> Floats:
     centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
     order = [anatomy.OPPOSITE[n] if name.partition("_")[2] in parts else n for n, name in enumerate(_PARTS)]
     return np.c_[centres[order], np.full(len(order), SEARCH.swap_weight)]
+
+
+def mirrored_arms(state: Floats) -> Iterator[Floats]:
+    """The body with each arm in turn doing as the other does. Arms that are folded or clasped hide each other."""
+    for arm in _ARMS:
+        other = state.copy()
+        other[body.ANGLES][arm] = body.mirrored_angles(state[body.ANGLES])[arm]
+        yield other
 
 
 def moves(state: Floats, other: Floats) -> Floats:

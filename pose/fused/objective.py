@@ -35,17 +35,13 @@ class Objective:
         things: Floats,
         scale: float,
         size: Size,
-        usual: float,
     ) -> None:
-        """`things` are balls (n, 4), and `usual` is the person's usual misfit."""
+        """`things` are balls (n, 4)."""
         self._shape, self._sizing = size.prior, not size.settled
         self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
-        others = observation.others
         if len(things):
-            balls = np.repeat(things[:, None], 2, axis=1)
-            own = nearest_capsules(self.cells, balls)[2] > THINGS.margin_m * scale
-            self.cells = self.cells[own] if own.any() else self.cells
-            others = balls if others is None else np.r_[others, balls]
+            own = nearest_capsules(self.cells, np.repeat(things, 2, axis=0))[2] > THINGS.margin_m * scale
+            self.cells, observation = self.cells[own] if own.any() else self.cells, observation.with_things(things)
         near = np.empty((len(self.cells[::3]), 4), np.float32)
         near[:, :3], near[:, 3] = self.cells[::3], OBJECTIVE.outline_reach_m * scale
         self._rays = sighting.rays(KEYPOINTS.weight / scale**2, KEYPOINTS.scale_m * scale) if sighting else None
@@ -55,9 +51,8 @@ class Objective:
             near = np.r_[near, np.c_[seen, np.full(len(seen), OBJECTIVE.outline_reach_m * scale)]]
         even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
         spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
-        self._outlines = trace_outlines(observation.scene(), near, others, spacing_m, observation.hidden)
+        self._outlines = trace_outlines(observation.scene(), near, observation.others, spacing_m, observation.hidden)
         self._weight = OBJECTIVE.outline_weight / max(len(self._outlines), OBJECTIVE.least_points) / scale**2
-        self._weight /= max(usual / OBJECTIVE.noisy_misfit, 1) ** 2
 
     def fit(self, start: Floats, schedule: Schedule, targets: Floats | None = None) -> Hypothesis:
         """`targets` (parts, 4) are places for the parts' centres, with weights."""

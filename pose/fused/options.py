@@ -46,11 +46,9 @@ class ObjectiveOptions:
     """The share of the posture mixture's own precision."""
     finest_m: float = 0.02
     """The robust loss's last scale: about how far capsules are from a true body."""
-    noisy_misfit: float = 0.14
-    """A usual misfit over this lessens the outlines' weight, by the square of their ratio, so the priors say more."""
     bare_hull_cost: float = 0.15
     """What hull that the body leaves bare adds to the misfit, at most."""
-    posture_cost: float = 6e-4
+    posture_cost: float = 1e-3
     """For each nat by which the posture is unlikely."""
     collision_cost: float = 0.003
     """For each pair of capsules that overlap deeply."""
@@ -107,6 +105,9 @@ class ChallengeOptions:
     drag_posture_weight: float = 0.3
     settle: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.04, target_weight=0.6)
     """...and then settles on the outlines."""
+    mirror_every: int = 2
+    mirror: Schedule = Schedule(steps=6, stiffness=2, widest_m=0.06)
+    """One in so many challenges in a row also fits each arm from the mirror image of the other."""
     bare_m: float = 0.03
     thin_m: float = 0.035
     """Skeleton that lies `bare_m` outside the body, in hull no deeper than `thin_m`, is a lost hand or foot."""

@@ -53,8 +53,8 @@ class PartsEstimator:
         for heading, probability in headings[: 1 if headings[0][1] > _SURE_HEADING else 2]:
             centres = self._classifier.upright_centres(cloud, heading)
             fit = fit_centres(centres, shape)
-            found.append((doubt(centres, fit) - _HEADING_COST * np.log(probability + 1e-3), fit))
-        fit = min(found, key=lambda entry: entry[0])[1]
+            found.append((doubt(centres, fit) - _HEADING_COST * np.log(probability + 1e-3), fit, centres.things))
+        _, fit, things = min(found, key=lambda entry: entry[0])
         state = fit.parameters.copy()
         state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, _STOUTEST)
         capsules = capsules_at(state)
@@ -65,4 +65,4 @@ class PartsEstimator:
         self.capsules = capsules if trusted else None
         if trusted and shape is None:
             self._shapes.append(plausible(fit.parameters[body.SHAPE]))
-        return person_of(fit.parameters, confidence, fault_of(state, observation))
+        return person_of(fit.parameters, confidence, fault_of(state, observation.with_things(things)))

@@ -22,4 +22,4 @@ def test_the_summary_counts_people_and_ids():
         "  id 0 in 75% of frames, 100.0% valid",
         "  id 1 in 50% of frames, 50.0% valid",
     ]
-    assert attendance.describe(Counter(frames=4)) == "nobody was found"
+    assert attendance.describe(Counter(frames=4)) == "0 people"

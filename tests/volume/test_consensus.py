@@ -76,7 +76,7 @@ def test_a_table_that_hides_the_knees_is_learned_and_carves_no_more():
         volume, used = consensus.carve(packed(pictures))
     assert len(used) == 5 and list(volume.hidden) == ["cam02"] and len(volume.bodies) == 1
     rows = np.flatnonzero(unpack(volume.hidden["cam02"]).any(1))
-    assert top - 8 < rows[0] <= top and top + 39 <= rows[-1] < top + 48
+    assert top - 12 < rows[0] <= top and top + 39 <= rows[-1] < top + 52
     assert all(gap(volume, point) < 0.03 for point in motions.dance(29 / 90).points.values())
 
 

@@ -74,9 +74,10 @@ class FusedEstimator:
         penalty = CHOICE.leap_penalty * choice.usual / (1 + self._persisting)
         self._persisting = self._persisting + 1 if proposals else 0
         field = [tracked, *(objective.fit_towards(targets, tracked.state) for targets in proposals)]
-        if proposals and self._persisting % CHALLENGE.mirror_every == 0:
-            field += [objective.fit(state, CHALLENGE.mirror) for state in hypotheses.mirrored_arms(tracked.state)]
         entries = [Entry(each, centres, penalty * hypotheses.leap(tracked.state, each.state)) for each in field]
+        if proposals and self._persisting % CHALLENGE.mirror_every == 0:  # Mere guesses, so they can only be rivals.
+            guesses = hypotheses.mirrored_arms(tracked.state)
+            entries += [Entry(objective.fit(state, CHALLENGE.mirror), centres, np.inf) for state in guesses]
         if turned is not None:
             centres = detector.centres(turned)
             about = objective.fit_towards(targets_of(centres), turned), objective.fit(turned, SEARCH.schedule)

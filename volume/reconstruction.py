@@ -21,8 +21,8 @@ from ..kernels.thinning.scheme import default_scheme
 
 MIN_BODY_M3 = 0.008
 """Anything smaller is a speck. A child of one year displaces about 0.010 cubic metres."""
-MAX_BODY_M3 = 4.0
-"""Anything larger is a fault in the masks. Four people who hide each other from four cameras leave up to 3."""
+MAX_BODY_M3 = 10.0
+"""Anything larger is a fault in the masks. Four people who hide each other from four cameras leave up to 8."""
 MAX_BODIES = 16
 _LATTICE_REACH = 31_990  # Voxel coordinates are 16-bit.
 _HOLE_M = 0.07  # The radius of the largest hole in a faulty mask that is taken for a fault.

@@ -107,7 +107,7 @@ _RIGS = {  # By their number of cameras.
 
 @dataclass(frozen=True)
 class HeldOut:
-    """A take that nothing was trained or tuned on: a reshaped body, its own rig, and an unused stretch of motion."""
+    """A take that nothing was trained on: a reshaped body, its own rig, and an unused stretch of motion."""
 
     body: str
     motion: str

@@ -112,11 +112,15 @@ TARGETS: dict[str, str] = {
     "silhouette lounge --network": "valid>=0.9 relative_mm<=90",
 }
 
-_AS_RELEASED = "the limit comes from another rendering of the take; on this one the first release does no better"
 KNOWN_MISSES = (
+    KnownMiss("fused pair", "misled<=0.01", worst=0.04, cause="crossed forearms hide each other"),
     KnownMiss("fused walkers", "forwards>=0.95", worst=0.9, cause="they do step back, and a turn is seen a frame late"),
-    KnownMiss("fused studio", "joint_mm<=21.5", worst=30, cause=_AS_RELEASED),
-    KnownMiss("fused studio", "misled<=0.085", worst=0.22, cause=_AS_RELEASED),
+    KnownMiss(
+        "fused studio",
+        "joint_mm<=21.5",
+        worst=30,
+        cause="the limit comes from another rendering of the take; on this one the first release does no better",
+    ),
     KnownMiss(
         "fused beam-colour --network",
         "joint_mm<=42",

@@ -115,10 +115,10 @@ def test_a_live_recording_replays_to_the_same_poses_even_after_kill_9(studio, tm
         live += list(subscriber)
     replayed, told = replay(record)
     assert "cut short" in told and replayed[-1]["time"] > live[-1].time - 1
-    same = 0
-    for pose, again in zip(live, replayed[live[0].frame :], strict=False):
-        found = [person.extremities for person in pose.people]
-        same += json.loads(json.dumps(found)) == [person["extremities"] for person in again["people"]]
+    again = {pose["time"]: [person["extremities"] for person in pose["people"]] for pose in replayed}
+    same = sum(
+        json.loads(json.dumps([one.extremities for one in pose.people])) == again.get(pose.time) for pose in live
+    )
     assert same >= 40  # Where the live pose worker skipped a frame, its memory differs for a moment.
 
 

@@ -1,6 +1,7 @@
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 
 import pytest
 from hypothesis import settings
@@ -65,4 +66,6 @@ def start():
 
     yield start
     for run in runs:
+        with suppress(ValueError):  # The test has killed it, and closed its files.
+            print(run.stderr)  # Shown if the test fails.
         run.kill()

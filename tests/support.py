@@ -67,6 +67,9 @@ def assert_refused(result, *words):
         assert word in errors[0], errors[0]
 
 
+_given_ports = set()
+
+
 def free_endpoint(count=1):
     """The first of `count` free ports in a row, below those that the system hands out.
 
@@ -76,7 +79,9 @@ def free_endpoint(count=1):
     span = 10000 // int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
     while True:
         first = 20000 + worker * span + int.from_bytes(os.urandom(2)) % (span - count)
-        if all(port_is_free(port) for port in range(first, first + count)):
+        ports = range(first, first + count)
+        if _given_ports.isdisjoint(ports) and all(map(port_is_free, ports)):
+            _given_ports.update(ports)
             return f"tcp://127.0.0.1:{first}"
 
 

@@ -111,6 +111,8 @@ struct Fit {
     std::vector<float> capsule_costs, capsule_points;
     float bare_share;
 };
+Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters);
+
+// variances.cpp
 std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information,
                               int free, int first_marker);
-Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters);

@@ -1,17 +1,14 @@
 // Damped Gauss-Newton steps (Levenberg's, with a fixed damping) on a body's parameters.
-//
-// A point's distance from a capsule is linear in the capsule's two ends, so thousands of points are first summed
-// into an 8 x 8 system for each capsule, and only those are carried through the Jacobian.
 #include <algorithm>
 
 #include "articulated.hpp"
+#include "normal_equations.hpp"
 
 namespace {
 
 // The solver. A weight multiplies a squared residual, so it is per square metre or per square radian.
-constexpr float DAMPING = 4;        // A weight on the change of every parameter.
-constexpr double MAX_STEP = 0.7;    // A step is shortened until no parameter moves farther, in its own unit.
-constexpr double MIN_PIVOT = 1e-9;  // A weight, which keeps a singular system solvable.
+constexpr float DAMPING = 4;      // A weight on the change of every parameter.
+constexpr double MAX_STEP = 0.7;  // A step is shortened until no parameter moves farther, in its own unit.
 
 // Joint limits, and collisions between capsules.
 constexpr float LIMIT_WEIGHT = 2000;      // Per square radian by which an angle passes its limit.
@@ -35,77 +32,6 @@ constexpr float TARGET_COST_SCALE = 2;  // A target may be missed by so many tim
 constexpr float SHOWN_M = 0.02f;        // A point of the outline this far from a capsule half shows it.
 constexpr float BARE_M = 0.1f;          // One this far from the body is more than clothes.
 
-typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
-
-struct CapsuleSums {
-    Quad same[4], mixed[4], far[4], slope[2];  // The 4 x 4 blocks of the near end, of both, and of the far end.
-
-    // A residual whose slope is `by` on the point at `t` along the capsule.
-    void add(Quad by, float t, float residual, float weight) {
-        float s = 1 - t;
-        for (int k = 0; k < 4; ++k) {
-            Quad row = by * (by[k] * weight);
-            same[k] += row * (s * s);
-            mixed[k] += row * (s * t);
-            far[k] += row * (t * t);
-        }
-        slope[0] += by * (weight * residual * s);
-        slope[1] += by * (weight * residual * t);
-    }
-};
-
-struct Normal {
-    int size;
-    std::vector<Row> matrix;
-    Row slope{};
-
-    void add_row(const Row& row, float residual, float weight) {
-        for (int i = 0; i < size; ++i) {
-            if (row[i] == 0) {
-                continue;
-            }
-            slope[i] += weight * residual * row[i];
-            float scaled = weight * row[i];
-            for (int j = 0; j <= i; ++j) {
-                matrix[i][j] += scaled * row[j];
-            }
-        }
-    }
-
-    void add_capsule(const CapsuleSums& sums, const std::array<Row, 4>* ends) {
-        int used[MAX_PARAMETERS + 1], count = 0;
-        Quad near[MAX_PARAMETERS], far[MAX_PARAMETERS];
-        for (int i = 0; i < size; i += 4) {  // Rows are padded to whole Quads.
-            Quad squares{};
-            for (int k = 0; k < 8; ++k) {
-                squares += *(const Quad*)&ends[k / 4][k % 4][i] * *(const Quad*)&ends[k / 4][k % 4][i];
-            }
-            for (int lane = 0; lane < 4; ++lane) {
-                used[count] = i + lane;
-                count += (squares[lane] != 0) & (i + lane < size);
-            }
-        }
-        for (int a = 0; a < count; ++a) {
-            int i = used[a];
-            near[a] = Quad{ends[0][0][i], ends[0][1][i], ends[0][2][i], ends[0][3][i]};
-            far[a] = Quad{ends[1][0][i], ends[1][1][i], ends[1][2][i], ends[1][3][i]};
-        }
-        for (int a = 0; a < count; ++a) {
-            Quad first{}, second{};
-            for (int k = 0; k < 4; ++k) {
-                first += sums.same[k] * near[a][k] + sums.mixed[k] * far[a][k];
-                second += sums.mixed[k] * near[a][k] + sums.far[k] * far[a][k];
-            }
-            slope[used[a]] += total(sums.slope[0] * near[a] + sums.slope[1] * far[a]);
-            for (int b = 0; b <= a; ++b) {
-                matrix[used[a]][used[b]] += total(first * near[b] + second * far[b]);
-            }
-        }
-    }
-
-    static float total(Quad q) { return (q[0] + q[2]) + (q[1] + q[3]); }
-};
-
 float cauchy(float residual, float scale) {
     return 1 / (1 + residual * residual / (scale * scale));
 }
@@ -115,46 +41,6 @@ float cost_of(float residual) {
 
 Sphere between(const Sphere* ends, float t) {
     return {ends[0].centre * (1 - t) + ends[1].centre * t, ends[0].radius * (1 - t) + ends[1].radius * t};
-}
-
-// Solves in place by Cholesky's method, from the lower triangle. The factor is left in the upper one.
-void solve(std::vector<double>& a, double* __restrict x, int n) {
-    for (int j = 0; j < n; ++j) {  // Column by column, held in the upper triangle so that the inner loop is contiguous.
-        for (int i = j; i < n; ++i) {
-            a[j * n + i] = a[i * n + j];
-        }
-        double* column = &a[j * n];
-        int k = 0;
-        for (; k + 4 <= j; k += 4) {  // Four at a time spares loads and stores.
-            const double* p = &a[k * n];
-            const double* q = p + n;
-            const double* r = q + n;
-            const double* s = r + n;
-            const double by[4] = {p[j], q[j], r[j], s[j]};
-            for (int i = j; i < n; ++i) {
-                column[i] = column[i] - by[0] * p[i] - by[1] * q[i] - by[2] * r[i] - by[3] * s[i];
-            }
-        }
-        for (; k < j; ++k) {
-            for (int i = j; i < n; ++i) {
-                column[i] -= a[k * n + j] * a[k * n + i];
-            }
-        }
-        for (k = 0; k < j; ++k) {
-            x[j] -= a[k * n + j] * x[k];
-        }
-        double scale = 1 / std::sqrt(most(a[j * n + j], MIN_PIVOT));
-        for (int i = j; i < n; ++i) {
-            a[j * n + i] *= scale;
-        }
-        x[j] *= scale;
-    }
-    for (int j = n - 1; j >= 0; --j) {
-        for (int i = j + 1; i < n; ++i) {
-            x[j] -= a[j * n + i] * x[i];
-        }
-        x[j] /= a[j * n + j];
-    }
 }
 
 class Fitter {
@@ -430,35 +316,4 @@ Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, 
                     n + 1 == evidence.steps);
     }
     return fitter.result;
-}
-
-// The trace of J H^-1 J^T for each marker's Jacobian J, as the squared length of J^T through H's factor.
-std::vector<double> variances(const Skeleton& skeleton, const double* parameters, std::vector<double> information,
-                              int free, int first_marker) {
-    Posture posture;
-    pose(skeleton, parameters, free, posture);
-    std::vector<double> found(most<int>(posture.markers.size() - first_marker, 0));
-    std::vector<double> unused(free);
-    solve(information, unused.data(), free);
-    int columns = 3 * found.size();
-    std::vector<double> rows(free * columns);
-    for (int j = 0; j < free; ++j) {
-        double* row = &rows[j * columns];
-        for (int c = 0; c < columns; ++c) {
-            row[c] = posture.slopes[first_marker + c / 3][c % 3][j];
-        }
-        for (int k = 0; k < j; ++k) {
-            if (double by = information[k * free + j]; by != 0) {
-                for (int c = 0; c < columns; ++c) {
-                    row[c] -= by * rows[k * columns + c];
-                }
-            }
-        }
-        double scale = 1 / information[j * free + j];
-        for (int c = 0; c < columns; ++c) {
-            row[c] *= scale;
-            found[c / 3] += row[c] * row[c];
-        }
-    }
-    return found;
 }

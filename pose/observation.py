@@ -7,6 +7,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from ..config.camera import Camera, Floats
+from ..kernels.body.articulated import as_capsules
 from ..kernels.body.solid import Solid
 from ..kernels.hull.rig import Rig
 from ..kernels.hull.views import Scene
@@ -81,7 +82,7 @@ class Observation:
 
     def with_things(self, balls: Floats) -> Self:
         """These (n, 4) claim outlines too."""
-        capsules = np.repeat(balls[:, None], 2, axis=1)
+        capsules = as_capsules(balls)
         return replace(self, others=capsules if self.others is None else np.r_[self.others, capsules])
 
 

@@ -163,6 +163,11 @@ def trace_outlines(
     return Outlines(scene.views, scene.bits, *regions, singles(person, 4), singles(others, 4), spacing_m)
 
 
+def as_capsules(balls: Floats) -> Floats:
+    """Balls (n, 4) as capsules (n, 2, 4) of no length."""
+    return np.repeat(balls[:, None], 2, axis=1)
+
+
 def nearest_capsules(points: Floats, capsules: Floats) -> tuple[NDArray[np.int32], Floats, Floats]:
     """For each point: the capsule whose surface is nearest, how far along it, and the distance, negative inside."""
     return _native.nearest_capsules(singles(points, 3), singles(capsules, 4))

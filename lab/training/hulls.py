@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...config.rotations import rotation_matrices
-from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.articulated import as_capsules, nearest_capsules
 from ...kernels.body.solid import Solid
 from ...pose import body
 from ...pose.parts import anatomy
@@ -53,7 +53,7 @@ class Example:
         """The true part of each of some places in the hull, or THING."""
         if not (figure := self.figure):
             return np.full(len(places), anatomy.THING)
-        nearest, _, to_skin = nearest_capsules(places, np.repeat(figure.skin, 2, axis=0))
+        nearest, _, to_skin = nearest_capsules(places, as_capsules(figure.skin))
         to_things = np.min([block.distances(places) for block in self.blocks], axis=0) if self.blocks else np.inf
         flesh = np.dstack([figure.points[_STICKS], figure.scale * np.c_[_STICK_RADII_M, _STICK_RADII_M]])
         is_thing = (to_things < to_skin) & (nearest_capsules(places, flesh)[2] > 0)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.articulated import as_capsules, nearest_capsules
 from ...kernels.body.solid import Solid
 from ...kernels.hull.comparing import claims
 from ...kernels.hull.rig import Rig
@@ -24,7 +24,7 @@ def solids_of(runs: Runs, voxel_size_m: float) -> list[Solid]:
 def balls_of(solid: Solid, cell_m: float) -> Floats:
     """A ball in each cell, as capsules (n, 2, 4)."""
     cells, volumes = solid.cells(cell_m)
-    return np.repeat(np.c_[cells, TRACKS.cell_radius * volumes ** (1 / 3)][:, None], 2, axis=1)
+    return as_capsules(np.c_[cells, TRACKS.cell_radius * volumes ** (1 / 3)])
 
 
 def owners_of(solid: Solid, bodies: Sequence[Floats]) -> list[int]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.articulated import as_capsules, nearest_capsules
 from .. import body
 from ..models import SHIPPED, load_model
 from ..observation import Observation
@@ -100,7 +100,7 @@ class Confidence:
         points, capsules = markers[body.FIRST_POINT :, :3], markers[: body.FIRST_POINT].reshape(-1, 2, 4)
         if centres := found.centres:
             misses = np.linalg.norm(points - centres.points[_PART_AT], axis=1)
-            things = np.repeat(centres.things[:, None], 2, axis=1)
+            things = as_capsules(centres.things)
             self._disputes = np.stack([_log_m(misses), centres.support[_PART_AT], _nearness(points, things)], axis=1)
             self._classified = np.array([centres.certainty, centres.thing_share**0.5])
         radius_m = CONFIDENCE.probe_m * scale

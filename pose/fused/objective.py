@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Evidence, Fit, nearest_capsules, trace_outlines
+from ...kernels.body.articulated import Evidence, Fit, as_capsules, nearest_capsules, trace_outlines
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
 from ..keypoints.rays import Sighting
@@ -40,7 +40,7 @@ class Objective:
         self._shape, self._sizing = size.prior, not size.settled
         self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
         if len(things):
-            own = nearest_capsules(self.cells, np.repeat(things, 2, axis=0))[2] > THINGS.margin_m * scale
+            own = nearest_capsules(self.cells, as_capsules(things))[2] > THINGS.margin_m * scale
             self.cells, observation = self.cells[own] if own.any() else self.cells, observation.with_things(things)
         near = np.empty((len(self.cells[::3]), 4), np.float32)
         near[:, :3], near[:, 3] = self.cells[::3], OBJECTIVE.outline_reach_m * scale

@@ -7,3 +7,7 @@ class InputError(Exception):
 
 class BackendError(Exception):
     """A GPU has failed. Its back end can only be closed, and the worker started afresh."""
+
+
+class PoorCalibration(Exception):
+    """The input could be used, but the rig that came of it cannot. The message says what to film instead."""

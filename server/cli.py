@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ..config.errors import BackendError, InputError
+from ..config.errors import BackendError, InputError, PoorCalibration
 from ..protocol.errors import EndpointError, NoAnswer
 from .console import say
 from .errors import Interrupted, WorkerCrashed
@@ -83,7 +83,7 @@ def main() -> None:
     except (InputError, EndpointError) as error:
         say(f"error: {error}")
         sys.exit(2)
-    except (WorkerCrashed, BackendError, NoAnswer) as error:
+    except (WorkerCrashed, BackendError, NoAnswer, PoorCalibration) as error:
         say(f"error: {error}")
         sys.exit(1)
     except Interrupted as error:

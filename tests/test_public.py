@@ -32,7 +32,7 @@ COMMANDS = {
     "status": "--keys --json",
     "learn": "--camera --keys",
     "keys": "--client",
-    "calibrate": "--out --board --squares --square",
+    "calibrate": "--out --board --squares --square --person --refine --network --no-network",
     "models fetch": "--from",
     "check": "--out --network --no-network",
     "export": "--take --rigid --network --no-network",

@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
+from .rotations import rotation_matrices
 
 Floats = NDArray[Any]
 """Floating-point numbers, float64 unless said otherwise."""
+Placement = tuple[float, ...]
+"""A camera's rotation vector, and then its translation."""
 
 MIN_PICTURE_SIDE, MAX_PICTURE_SIDE = 16, 8192
 NEAR_M = 0.05
@@ -43,6 +46,10 @@ class Camera:
     def in_world(self, metres_per_unit: float, world_from_file: Floats) -> Self:
         """The same camera, in a world that is scaled to metres and then turned."""
         return replace(self, rotation=self.rotation @ world_from_file.T, translation=self.translation * metres_per_unit)
+
+    def placed(self, camera_from_world: Placement) -> Self:
+        pose = np.array(camera_from_world)
+        return replace(self, rotation=rotation_matrices(pose[:3]), translation=pose[3:])
 
     def for_pictures(self, size: tuple[int, int], source: object) -> Self:
         """This camera as it applies to pictures of `size`. `source` names one of them in an error.

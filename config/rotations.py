@@ -1,8 +1,13 @@
 """Rotations as matrices, vectors and quaternions. SciPy has them too, but takes too long to import."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from .camera import Floats
+if TYPE_CHECKING:
+    from .camera import Floats
 
 
 def rotation_matrices(vectors: Floats) -> Floats:

@@ -44,6 +44,9 @@ def matte(*arguments: Any) -> None:
 def tidy_mask(mask: NDArray[np.uint8], width: int, radius: int) -> None:
     """Removes specks and closes cracks, in place."""
 
+def convex_outline(bits: bytes, columns: int, rows: int, least_share: float) -> NDArray[np.int32]:
+    """kernels/pictures/masks.py documents it."""
+
 def unfilter_png(rows: NDArray[np.uint8], pixel_bytes: int) -> None:
     """Undoes the filter that each row's first byte names, in place. Raises ValueError for an unknown one."""
 
@@ -139,6 +142,7 @@ class Outlines:
         person: NDArray[Any],
         others: NDArray[Any],
         spacing: float,
+        skews: list[float],
     ) -> None: ...
     def __len__(self) -> int: ...
 

@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from ..config.camera import Camera, Floats
+from ..config.camera import Camera, Floats, Placement
 from ..kernels.body.articulated import as_capsules
 from ..kernels.body.solid import Solid
 from ..kernels.hull.rig import Rig
@@ -27,6 +27,10 @@ class Frame:
     """Of the views that the network has looked at, as their messages have them."""
     hidden: Mapping[str, Packed] = field(default_factory=dict)
     """Of the views in which furniture hides people: where."""
+    placements: Mapping[str, Placement | None] = field(default_factory=dict)
+    """Where the views' cameras stand; None is as calibrated."""
+    skews: Mapping[str, float] = field(default_factory=dict)
+    """Of the views that were not taken at `time`: how many seconds later."""
 
 
 class FrameReader:
@@ -46,7 +50,9 @@ class FrameReader:
         for name in masks:
             if name not in self._rig.cameras:
                 raise ValueError(f"this studio has no camera {name!r:.40}")
+        placements = {name: view.correction and view.correction.camera_from_world for name, view in masks.items()}
         self._rig.meet(masks)
+        self._rig.place(placements)
         solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
         if solids and not masks:
             raise ValueError("it has bodies, but no silhouettes")
@@ -54,7 +60,8 @@ class FrameReader:
         hidden = {region.camera: region for region in message.hidden}
         if any(name not in masks or region.size != masks[name].size for name, region in hidden.items()):
             raise ValueError("a hidden region belongs to none of its silhouettes")
-        return Frame(message.time, solids, masks, with_tree, keypoints, hidden)
+        skews = {name: view.skew for name, view in masks.items() if view.skew}
+        return Frame(message.time, solids, masks, with_tree, keypoints, hidden, placements, skews)
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,8 @@ class Observation:
     """(3,): how far they have gone along the floor since their last frame, if that had to be searched for."""
     company: int = 0
     """How many other people there are."""
+    skews: Sequence[float] = ()
+    """One for each of `masks`, as in a frame; or none, if all were taken at `time`."""
 
     def with_things(self, balls: Floats) -> Self:
         """These (n, 4) claim outlines too."""

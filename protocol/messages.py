@@ -21,6 +21,8 @@ JOINTS: tuple[str, ...] = (
 )
 
 KEYPOINTS, MAX_PEOPLE_IN_VIEW = 33, 16
+_MAX_CORRECTION = 1e4  # Seconds, radians or metres.
+_MAX_SKEW_S = 10.0
 
 Point = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -69,6 +71,25 @@ class Person:
 
 
 @dataclass
+class Correction:
+    """How a camera is used, where that differs from its calibration and the studio file."""
+
+    offset_s: float = 0.0
+    """What is added to its pictures' times, beyond any `offset` that was given."""
+    turned_deg: float = 0.0
+    moved_m: float = 0.0
+    """How far it has been re-aimed, and shifted."""
+    levelled: bool = False
+    """The world has been turned upright, or its floor brought to z = 0."""
+    camera_from_world: tuple[float, float, float, float, float, float] | None = None
+    """Its pose in the output world, as OpenCV's rotation vector and translation. None if only its times differ."""
+
+    def __post_init__(self) -> None:
+        if max(map(abs, (self.offset_s, *(self.camera_from_world or ())))) > _MAX_CORRECTION:
+            raise ValueError("a correction is out of range")
+
+
+@dataclass
 class Pose:
     """From the pose worker to subscribers: one for every frame."""
 
@@ -85,6 +106,8 @@ class Pose:
     people: list[Person]
     scenes: str | None = None
     """Where viewers get their scenes, while one is asking."""
+    corrections: dict[str, Correction] | None = None
+    """Of the cameras that hullcap has corrected, if there are any."""
 
 
 @dataclass
@@ -109,6 +132,10 @@ class Silhouette:
     keypoints: bytes | None = None
     """Little-endian float32 (people, 33, 4): BlazePose's landmarks as x, y and depth behind the hips, in pixels, and
     visibility from 0 to 1. None if no network looked."""
+    skew: float | None = None
+    """Once it is in a frame: the seconds by which it was taken after that frame's time."""
+    correction: Correction | None = None
+    """From the volume worker on. `time` includes its offset."""
 
     def __post_init__(self) -> None:
         (width, height), (left, top, columns, rows) = self.size, self.box
@@ -118,6 +145,8 @@ class Silhouette:
             raise ValueError("the bits do not fill the box")
         if self.period <= 0:
             raise ValueError("the period is not positive")
+        if abs(self.skew or 0) > _MAX_SKEW_S:
+            raise ValueError("the skew is out of range")
         if self.keypoints:
             people, rest = divmod(len(self.keypoints), 16 * KEYPOINTS)
             if rest or people > MAX_PEOPLE_IN_VIEW:
@@ -219,6 +248,7 @@ class CameraHealth:
     """From a picture's time to its silhouette's arrival."""
     clock_offset_s: float
     """What is added to its clock to give the volume worker's."""
+    correction: Correction | None = None
 
 
 @dataclass

@@ -17,7 +17,7 @@ MAY_IMPORT = {
     "capture": {"protocol", "config", "kernels"},
     "volume": {"config", "kernels"},
     "pose": {"protocol", "config", "kernels"},
-    "calibration": {"config", "capture", "volume", "pose"},
+    "calibration": {"protocol", "config", "kernels", "capture", "volume", "pose"},
     "export": {"protocol", "config", "pose"},
     "viewer": ALGORITHMS,
     "lab": ALGORITHMS | {"viewer"},

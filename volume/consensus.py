@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from statistics import median
 
+from ..config.camera import Placement
 from ..kernels.hull.runs import voxel_count
 from ..kernels.pictures.masks import Packed
 from .occluders import Occluders
@@ -54,6 +55,7 @@ class ConsensusOptions:
 
 OPTIONS = ConsensusOptions()
 Masks = Mapping[str, Packed]
+Placements = Mapping[str, Placement | None]
 
 
 class Consensus:
@@ -69,10 +71,23 @@ class Consensus:
         self._blank: list[str] = []
         self._seen: Masks = {}  # This frame's silhouettes, without their hidden regions.
         self._occluders, self._since_news = Occluders(), 0
+        self._placements: dict[str, Placement | None] = {}
 
-    def plan(self, masks: Masks) -> Callable[[], Volume] | None:
+    def place(self, placements: Placements) -> None:
+        """Where the next frame's cameras stand. One that has moved gets a fresh hearing."""
+        if moved := self._moved(placements):
+            self._placements |= placements
+            self._reconstructor.place(placements)
+            self._unchecked = OPTIONS.check_every
+        for name in moved:
+            self._occluders.forget(name)
+
+    def _moved(self, placements: Placements) -> list[str]:
+        return [name for name, placement in placements.items() if placement != self._placements.get(name)]
+
+    def plan(self, masks: Masks, placements: Placements | None = None) -> Callable[[], Volume] | None:
         """Work for another thread, whose result `carve` will most likely want for these masks."""
-        if not self._is_plain(masks) or len(masks) < 2:
+        if not self._is_plain(masks) or len(masks) < 2 or self._moved(placements or {}):
             return None
         return partial(self._reconstructor.carve_scene, self._reconstructor.scene(masks))
 

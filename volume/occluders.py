@@ -86,6 +86,9 @@ class Occluders:
     def __init__(self) -> None:
         self._views: dict[str, _View] = {}
 
+    def forget(self, name: str) -> None:
+        self._views.pop(name, None)
+
     def hidden(self, masks: Mapping[str, Packed]) -> dict[str, Mask]:
         """Of those of these views that have such a region."""
         views = ((name, self._views.get(name)) for name in masks)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..config.camera import Camera, Floats
+from ..config.camera import Camera, Floats, Placement
 from ..config.errors import InputError
 from ..config.space import shared_space, views_needed
 from ..kernels.backend import Backend
@@ -73,6 +73,11 @@ class Reconstructor:
             with suppress(InputError):  # The first frame that is carved raises it again.
                 self._bounds = self._shared_voxels()
         self._rig.prepare(self.voxel_size_m)
+
+    def place(self, placements: Mapping[str, Placement | None]) -> None:
+        """As `Rig.place`."""
+        if self._rig.place(placements):
+            self._bounds = []
 
     def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
         """The kernels' input for these views, of which there must be at least one."""

@@ -73,6 +73,7 @@ struct Outline {
     Cloud points;
     std::vector<float> to_others;  // Each point's distance from the nearest other person.
     float pixels_per_metre;
+    float skew;  // Seconds by which this picture was taken after the frame's time.
 };
 struct Outlines {
     std::vector<Outline> views;
@@ -83,13 +84,13 @@ bool project(const View& view, Sphere sphere, Sphere& circle, Vec* slopes = null
 bool is_off_silhouette(const Outlines& outlines, const Outline& outline, Vec at);
 Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<View>& hidden,
                const u8* hidden_bits, const std::vector<Sphere>& person, const std::vector<Sphere>& others,
-               float spacing);
+               float spacing, const std::vector<float>& skews);
 
 // fitting.cpp
 struct Rays {
     int places;
     std::vector<float> mixes;        // Each place's weights on the markers.
-    std::vector<Vec> origins;        // One for each view.
+    std::vector<Sphere> origins;     // One for each view. The radius is its skew.
     std::vector<Sphere> directions;  // For each view, one for each place. The radius is the weight.
     float scale;                     // Of the robust loss.
 };
@@ -102,6 +103,7 @@ struct Evidence {
     bool points_on_surface;  // Else they only have to be inside.
     const Outlines* outlines;
     const Rays* rays;
+    std::vector<Vec> velocities;    // Of the markers, or none: each view sees the body at its own instant.
     float first_scale, last_scale;  // Of the robust loss.
     int steps, free;                // Only the first `free` parameters move.
 };

@@ -35,6 +35,8 @@ class Rays(NamedTuple):
     """(views, places)."""
     scale_m: float
     """Of Cauchy's loss on a place's distance from its ray."""
+    skews: Floats | None = None
+    """(views,): the seconds by which each picture was taken after the frame's time."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class Evidence:
     outlines: Outlines | None = None
     outline_weight: float = 0.0
     rays: Rays | None = None
+    velocities: Floats | None = None
+    """(markers, 3), in metres a second. With them, a view that has a skew sees the body at its own instant."""
 
 
 class Fit(NamedTuple):
@@ -87,7 +91,9 @@ def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:
 def _native_rays(rays: Rays) -> _native.Rays:
     directions = np.concatenate([rays.directions, rays.weights[..., None]], axis=2)
     mixes = singles(rays.mixes, rays.mixes.shape[1])
-    return _native.Rays(mixes, singles(rays.origins, 3), singles(directions, 4), rays.scale_m)
+    origins = np.zeros((len(rays.origins), 4), np.float32)
+    origins[:, :3], origins[:, 3] = rays.origins, 0 if rays.skews is None else rays.skews
+    return _native.Rays(mixes, origins, singles(directions, 4), rays.scale_m)
 
 
 class Linkage:
@@ -145,22 +151,26 @@ class Linkage:
         given = (singles(evidence.mixes, self._markers), singles(evidence.targets, 4), singles(evidence.points, 3))
         rays = evidence.rays and _native_rays(evidence.rays)
         numbers = (evidence.point_weight, evidence.outline_weight, *scales)
-        found = self._native.fit(
-            start, *prior, *given, evidence.on_surface, evidence.outlines, rays, numbers, steps, free
-        )
+        views = (evidence.outlines, rays, singles(evidence.velocities, 3))
+        found = self._native.fit(start, *prior, *given, evidence.on_surface, *views, numbers, steps, free)
         return Fit(found[0], found[1].reshape(free, free), *found[2:])
 
 
 def trace_outlines(
-    scene: Scene, person: Floats, others: Floats | None, spacing_m: float, hidden: Scene | None = None
+    scene: Scene,
+    person: Floats,
+    others: Floats | None,
+    spacing_m: float,
+    hidden: Scene | None = None,
+    skews: Sequence[float] = (),
 ) -> Outlines:
     """Points on the silhouettes' edges that fall within the balls (n, 4) of `person`.
 
     The scene's voxels must be metres. `others` (capsules, 2, 4) are other people, who claim the points nearest them.
-    `hidden` has, for the same views, the regions behind furniture, which say nothing.
+    `hidden` has, for the same views, the regions behind furniture, which say nothing. `skews` are as in `Rays`.
     """
     regions = (hidden.views, hidden.bits) if hidden else (b"", b"")
-    return Outlines(scene.views, scene.bits, *regions, singles(person, 4), singles(others, 4), spacing_m)
+    return Outlines(scene.views, scene.bits, *regions, singles(person, 4), singles(others, 4), spacing_m, list(skews))
 
 
 def as_capsules(balls: Floats) -> Floats:

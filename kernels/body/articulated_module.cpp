@@ -59,12 +59,12 @@ void define_articulated_kernels(nb::module_& m) {
         .def(
             "__init__",
             [](Outlines* self, nb::bytes views, nb::bytes bits, nb::bytes hidden_views, nb::bytes hidden_bits,
-               Spheres person, Spheres others, float spacing) {
+               Spheres person, Spheres others, float spacing, std::vector<float> skews) {
                 require(!hidden_views.size() || hidden_views.size() == views.size(), "each view needs a hidden region");
                 new (self) Outlines(unlocked([&] {
                     auto hidden = hidden_views.size() ? checked(hidden_views, hidden_bits) : std::vector<View>{};
                     return trace(fastest(), checked(views, bits), bits_of(bits), hidden, bits_of(hidden_bits),
-                                 items_of<Sphere>(person), items_of<Sphere>(others), spacing);
+                                 items_of<Sphere>(person), items_of<Sphere>(others), spacing, skews);
                 }));
             },
             nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
@@ -77,9 +77,9 @@ void define_articulated_kernels(nb::module_& m) {
         });
 
     nb::class_<Rays>(m, "Rays").def(
-        "__init__", [](Rays* self, Input<float, -1, -1> mixes, Points origins, Spheres directions, float scale) {
+        "__init__", [](Rays* self, Input<float, -1, -1> mixes, Spheres origins, Spheres directions, float scale) {
             require(directions.shape(0) == origins.shape(0) * mixes.shape(0), "each view needs a ray for each place");
-            new (self) Rays{int(mixes.shape(0)), items_of<float>(mixes), items_of<Vec>(origins),
+            new (self) Rays{int(mixes.shape(0)), items_of<float>(mixes), items_of<Sphere>(origins),
                             items_of<Sphere>(directions), scale};
         });
 
@@ -126,11 +126,12 @@ void define_articulated_kernels(nb::module_& m) {
             "fit",
             [](const Skeleton& self, Doubles start, Input<double, -1, -1> precision, Doubles pull,
                Input<float, -1, -1> mixes, Spheres targets, Points points, bool on_surface, const Outlines* outlines,
-               const Rays* rays, std::array<float, 4> numbers, int steps, int free) {
+               const Rays* rays, Points velocities, std::array<float, 4> numbers, int steps, int free) {
                 std::size_t size = self.parameters();
                 require(start.size() == size && pull.size() == size && precision.size() == size * size && free > 0 &&
                             free <= int(size) && steps > 0 && mixes.shape(0) == targets.shape(0) &&
                             mixes.shape(1) == self.marker_bones.size() &&
+                            (!velocities.size() || velocities.shape(0) == mixes.shape(1)) &&
                             (!rays || rays->mixes.size() == rays->places * mixes.shape(1)),
                         "the evidence does not fit the skeleton");
                 std::vector<double> parameters = items_of<double>(start);
@@ -144,6 +145,7 @@ void define_articulated_kernels(nb::module_& m) {
                                   on_surface,
                                   outlines,
                                   rays,
+                                  items_of<Vec>(velocities),
                                   numbers[2],
                                   numbers[3],
                                   steps,
@@ -156,7 +158,7 @@ void define_articulated_kernels(nb::module_& m) {
                                       array_of<float>(std::move(f.capsule_points)), f.bare_share);
             },
             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-            nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+            nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg());
 
     m.def("nearest_capsules", [](Points points, Spheres ends) {
         Nearest found;

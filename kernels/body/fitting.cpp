@@ -59,6 +59,11 @@ class Fitter {
         ++counted[capsule];
     }
 
+    Sphere marker_at(int marker, float skew) const {
+        auto [centre, radius] = posture.markers[marker];
+        return {evidence.velocities.empty() ? centre : centre + evidence.velocities[marker] * skew, radius};
+    }
+
     // Each point of an outline should lie on the body's, and no part of the body off the silhouette.
     void add_outlines() {
         std::vector<Sphere> circles(2 * skeleton.capsules);
@@ -66,8 +71,8 @@ class Fitter {
         int points = 0, probes = 0;
         for (const Outline& outline : evidence.outlines->views) {
             for (std::size_t c = 0; c < circles.size(); c += 2) {
-                if (!project(outline.view, posture.markers[c], circles[c], slopes[c].data()) ||
-                    !project(outline.view, posture.markers[c + 1], circles[c + 1], slopes[c + 1].data())) {
+                if (!project(outline.view, marker_at(c, outline.skew), circles[c], slopes[c].data()) ||
+                    !project(outline.view, marker_at(c + 1, outline.skew), circles[c + 1], slopes[c + 1].data())) {
                     circles[c] = circles[c + 1] = {{-1e6f, -1e6f, 0}, 0};
                 }
             }
@@ -156,10 +161,15 @@ class Fitter {
         for (int n = 0; n < rays.places; ++n) {
             std::array<Row, 3> rows{};
             Vec place = add_mixed({}, &rays.mixes[n * posture.markers.size()], normal.size, rows), slope{};
+            Vec velocity{};
+            for (std::size_t m = 0; m < evidence.velocities.size(); ++m) {
+                velocity = velocity + evidence.velocities[m] * rays.mixes[n * posture.markers.size() + m];
+            }
             Turn precision{};
             for (std::size_t view = 0; view < rays.origins.size(); ++view) {
                 auto [along, weight] = rays.directions[view * rays.places + n];
-                Vec step = place - rays.origins[view], miss = step - along * step.dot(along);
+                auto [origin, skew] = rays.origins[view];
+                Vec step = place + velocity * skew - origin, miss = step - along * step.dot(along);
                 float inlier = cauchy(miss.length(), rays.scale), robust = weight * inlier;
                 precision.column[0] = precision.column[0] + (Vec{1, 0, 0} - along * along.x) * robust;
                 precision.column[1] = precision.column[1] + (Vec{0, 1, 0} - along * along.y) * robust;

@@ -156,7 +156,7 @@ bool is_off_silhouette(const Outlines& outlines, const Outline& outline, Vec at)
 // `others` are the capsules of other people and things.
 Outlines trace(const Build& build, const std::vector<View>& views, const u8* bits, const std::vector<View>& hidden,
                const u8* hidden_bits, const std::vector<Sphere>& person, const std::vector<Sphere>& others,
-               float spacing) {
+               float spacing, const std::vector<float>& skews) {
     Outlines outlines{{}, bits, hidden_bits};
     Nearest nearest;
     for (std::size_t index = 0; index < views.size(); ++index) {
@@ -178,7 +178,8 @@ Outlines trace(const Build& build, const std::vector<View>& views, const u8* bit
         }
         Cloud all = crossings(view, bits, low, high, most(1, int(least(spacing * zoom, 1e4f) + 0.5f)));
         nearest.find(build, all, circles);
-        Outline outline{view, hidden.empty() ? View{} : hidden[index], {}, {}, zoom};
+        Outline outline{view, hidden.empty() ? View{} : hidden[index], {}, {}, zoom, 0};
+        outline.skew = index < skews.size() ? skews[index] : 0;
         for (int n = 0; n < all.count; ++n) {
             if (nearest.distance[n] < 0 && !is_set_at(outline.hidden, hidden_bits, all[n])) {
                 outline.points.add(all[n]);

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
-from ...config.camera import Camera
+from ...config.camera import Camera, Placement
 from ..pictures.masks import Packed
 from .views import Rule, Scene, lens_of, scene_of
 
@@ -17,10 +17,20 @@ class Rig:
         self.cameras = dict(self._calibrated)
         self._order = [camera.name for camera in sorted(cameras, key=lambda camera: camera.centre.tolist())]
         self._lenses: dict[tuple[str, tuple[int, int] | None, float], bytes] = {}
+        self._placements: dict[str, Placement | None] = {}
 
     def in_order(self, views: Mapping[str, Item]) -> dict[str, Item]:
         """By their cameras' places, so that no result depends on what the cameras are called, or listed as."""
         return {name: views[name] for name in self._order if name in views}
+
+    def place(self, placements: Mapping[str, Placement | None]) -> bool:
+        """Moves these cameras; None is as calibrated. Returns whether any stood elsewhere."""
+        moved = [name for name, placement in placements.items() if placement != self._placements.get(name)]
+        for name in moved:
+            self._placements[name] = placements[name]
+            self._fit(name, self.cameras[name].size)
+            self._lenses = {key: lens for key, lens in self._lenses.items() if key[0] != name}
+        return bool(moved)
 
     def fits(self, masks: Mapping[str, Packed]) -> bool:
         return all(self.cameras[name].size == mask.size for name, mask in masks.items())
@@ -29,7 +39,12 @@ class Rig:
         """Fits each camera to its picture's size. Raises InputError if that cannot be its."""
         for name, mask in masks.items():
             if self.cameras[name].size != mask.size:
-                self.cameras[name] = self._calibrated[name].for_pictures(mask.size, "a silhouette")
+                self._fit(name, mask.size)
+
+    def _fit(self, name: str, size: tuple[int, int] | None) -> None:
+        camera, placement = self._calibrated[name], self._placements.get(name)
+        camera = camera.for_pictures(size, "a silhouette") if size else camera
+        self.cameras[name] = camera.placed(placement) if placement else camera
 
     def prepare(self, voxel_size_m: float = 1.0) -> None:
         """Does the first scene's slow work now, for pictures of the calibrated sizes."""

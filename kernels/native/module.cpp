@@ -195,6 +195,11 @@ NB_MODULE(_native, m) {
     m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
         unlocked([&] { tidy_mask(words_of(mask, width), width, mask.shape(0), radius); });
     });
+    m.def("convex_outline", [](nb::bytes bits, int columns, int rows, float least_share) {
+        require(columns >= 0 && rows >= 0 && bits.size() == std::size_t(rows) * ((columns + 7) / 8),
+                "a silhouette's bits do not fill its box");
+        return array_of<int>(unlocked([&] { return convex_outline(bits_of(bits), columns, rows, least_share); }));
+    });
     m.def("unfilter_png", [](MaskOut rows, int step) {
         require((step == 1 || step == 3) && int(rows.shape(1)) > step, "a row holds pixels of one byte or three");
         require(unlocked([&] { return unfilter_png(rows.data(), rows.shape(0), rows.shape(1) - 1, step); }),

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .. import _native
 
 unfilter_png = _native.unfilter_png
+_SPECK_SHARE = 0.03  # A head that has come apart from its body has twice as much.
 
 
 class Packed(Protocol):
@@ -67,6 +68,11 @@ def unpack(mask: Packed) -> NDArray[np.bool_]:
     picture = np.zeros(mask.size[::-1], bool)
     picture[top : top + rows, left : left + columns] = unpack_box(mask)
     return picture
+
+
+def convex_outline(mask: Packed, least_share: float = _SPECK_SHARE) -> NDArray[np.int32]:
+    """The corners (n, 2), as x and y, of the convex hull of the parts with this share of the largest one's area."""
+    return _native.convex_outline(mask.bits, *mask.box[2:], least_share) + np.array(mask.box[:2], np.int32)
 
 
 def union(first: Packed, second: Packed) -> Mask:

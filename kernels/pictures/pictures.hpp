@@ -4,6 +4,12 @@
 
 #include "../native/scalar.hpp"
 
+// convex.cpp
+struct Pixel {
+    int x, y;
+};
+std::vector<Pixel> convex_outline(const u8* bits, int columns, int rows, float least_share);
+
 // drawing.cpp
 void draw_capsules(u8* picture, int width, int height, const float* circles, int count);
 void draw_triangles(u8* picture, int width, int height, const float* corners, const int* faces, int count);

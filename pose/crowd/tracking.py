@@ -44,6 +44,7 @@ class Crowd:
 
     def estimate(self, frame: Frame) -> list[Person]:
         self._rig.meet(frame.masks)
+        self._rig.place(frame.placements)
         frame = replace(frame, masks=self._rig.in_order(frame.masks), keypoints=self._rig.in_order(frame.keypoints))
         self._update_tracks(frame)
         furniture = self._furniture.balls
@@ -66,6 +67,7 @@ class Crowd:
                 hidden=hidden,
                 step=track.step,
                 company=len(self._present) - 1,
+                skews=[frame.skews.get(name, 0.0) for name in frame.masks if frame.skews],
             )
             person = track.follower.follow(observation)
             person.id, track.step = track.id, None
@@ -199,7 +201,7 @@ class Crowd:
     def _match(self, frame: Frame) -> tuple[dict[int, Match], list[Match]]:
         """The followed people's keypoints, by id, and those of nobody known."""
         expected = {track.id: track.match.midline for track in self._present if track.match}
-        detections = detections_of(self._rig.cameras, frame.keypoints)
+        detections = detections_of(self._rig.cameras, frame.keypoints, frame.skews)
         followed, others = associate(detections, expected, frame.time - self._time)
         newcomers = []
         for match in others:

@@ -38,7 +38,7 @@ class FusedEstimator:
     def follow(self, observation: Observation) -> Person:
         elapsed, self._time, self._frame = max(observation.time - self._time, 1e-3), observation.time, self._frame + 1
         prediction, choice = self._motion.predict(self._state, elapsed, observation.step), self._choice
-        detector, objective = self._gather(observation, prediction and prediction.before)
+        detector, objective = self._gather(observation, prediction)
 
         tracked = prediction and prediction.follow(prediction.before, objective)
         choice.habits.learn(prediction and prediction.before, tracked and tracked.state, elapsed)
@@ -51,12 +51,14 @@ class FusedEstimator:
         state = self._remember(best, tracked, prediction, detector)
         return self._report(state, best, detector, observation, prediction)
 
-    def _gather(self, observation: Observation, before: Floats | None) -> tuple[Detector, Objective]:
+    def _gather(self, observation: Observation, prediction: Prediction | None) -> tuple[Detector, Objective]:
+        before = prediction and prediction.before
+        velocities = prediction.velocities() if prediction and observation.skews else None
         sighting = agreed_sighting(observation, before)
         detector = choose_detector(self._classifier, observation, sighting)
         scale = detector.scale() if before is None else 1 + float(before[body.SHAPE.start])
         things = self._load.find(detector, before, self.confidence.sure_capsules())
-        return detector, Objective(observation, sighting, things, scale, self._size)
+        return detector, Objective(observation, sighting, things, scale, self._size, velocities)
 
     def _challenge(
         self, tracked: Hypothesis, objective: Objective, detector: Detector, observation: Observation

@@ -21,6 +21,11 @@ class Prediction(NamedTuple):
     """Its expected change."""
     elapsed: float
 
+    def velocities(self) -> Floats:
+        """Of the markers (markers, 3)."""
+        before, after = body.LINKAGE.pose(np.array([self.before, self.before + self.step]))[0][..., :3]
+        return (after - before) / self.elapsed
+
     def follow(self, state: Floats, objective: Objective) -> Hypothesis:
         """Fits a body of the last frame, moved on. After longer it is held less, and outlines pull from farther."""
         schedule = TRACKING.slow_schedule if self.elapsed > TRACKING.swing_s else TRACKING.schedule

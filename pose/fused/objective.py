@@ -35,9 +35,10 @@ class Objective:
         things: Floats,
         scale: float,
         size: Size,
+        velocities: Floats | None = None,
     ) -> None:
-        """`things` are balls (n, 4)."""
-        self._shape, self._sizing = size.prior, not size.settled
+        """`things` are balls (n, 4). With the markers' `velocities`, each view is fitted at its own instant."""
+        self._shape, self._sizing, self._velocities = size.prior, not size.settled, velocities
         self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
         if len(things):
             own = nearest_capsules(self.cells, as_capsules(things))[2] > THINGS.margin_m * scale
@@ -51,7 +52,9 @@ class Objective:
             near = np.r_[near, np.c_[seen, np.full(len(seen), OBJECTIVE.outline_reach_m * scale)]]
         even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
         spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
-        self._outlines = trace_outlines(observation.scene(), near, observation.others, spacing_m, observation.hidden)
+        self._outlines = trace_outlines(
+            observation.scene(), near, observation.others, spacing_m, observation.hidden, observation.skews
+        )
         self._weight = OBJECTIVE.outline_weight / max(len(self._outlines), OBJECTIVE.least_points) / scale**2
 
     def fit(self, start: Floats, schedule: Schedule, targets: Floats | None = None) -> Hypothesis:
@@ -67,6 +70,7 @@ class Objective:
             outlines=self._outlines,
             outline_weight=self._weight,
             rays=self._rays,
+            velocities=self._velocities,
         )
         scales, free = (schedule.widest_m, OBJECTIVE.finest_m), None if self._sizing else body.SHAPE.start
         fit = body.LINKAGE.fit(start, prior, evidence, schedule.steps, scales, free)

@@ -25,6 +25,8 @@ class Detection(NamedTuple):
     """(keypoints, 3), of unit length."""
     weights: Floats
     """(keypoints,): 0 to 1."""
+    skew: float = 0.0
+    """The seconds by which its picture was taken after the frame's time."""
 
 
 def landmarks_of(keypoints: bytes) -> Floats:
@@ -32,14 +34,17 @@ def landmarks_of(keypoints: bytes) -> Floats:
     return np.frombuffer(keypoints, "<f4").reshape(-1, KEYPOINTS, 4).astype(float)
 
 
-def detections_of(cameras: Mapping[str, Camera], keypoints: Mapping[str, bytes]) -> list[Detection]:
+def detections_of(
+    cameras: Mapping[str, Camera], keypoints: Mapping[str, bytes], skews: Mapping[str, float] | None = None
+) -> list[Detection]:
     found = []
     for name, data in keypoints.items():
         camera, values = cameras[name], anatomy.FROM_LANDMARKS @ landmarks_of(data)
         ideal = camera.undistort(values[..., :2])
         directions = unit(np.concatenate([ideal, np.ones_like(ideal[..., :1])], -1) @ camera.rotation)
         weights = np.clip(values[..., 3] ** 2, TRIANGULATION.least_weight, 1)
-        found += [Detection(name, camera.centre, *own) for own in zip(directions, weights, strict=True)]
+        skew = skews.get(name, 0.0) if skews else 0.0
+        found += [Detection(name, camera.centre, *own, skew) for own in zip(directions, weights, strict=True)]
     return found
 
 
@@ -76,8 +81,8 @@ def triangulate(origins: Floats, directions: Floats, weights: Floats) -> tuple[F
 class Sighting:
     """One person's keypoints in all the views that show them."""
 
-    def __init__(self, origins: Floats, directions: Floats, weights: Floats) -> None:
-        self.origins, self.directions, self.weights = origins, directions, weights
+    def __init__(self, origins: Floats, directions: Floats, weights: Floats, skews: Floats | None = None) -> None:
+        self.origins, self.directions, self.weights, self.skews = origins, directions, weights, skews
 
     @classmethod
     def of(cls, detections: Sequence[Detection]) -> Self:
@@ -106,7 +111,7 @@ class Sighting:
             swapped = (_best_signs(together[..., limb], leanings[:, limb]) < 0)[:, None] & members
             directions = np.where(swapped[..., None], directions[:, swap], directions)
             weights = np.where(swapped, weights[:, swap], weights)
-        return type(self)(self.origins, directions, weights)
+        return type(self)(self.origins, directions, weights, self.skews)
 
     @cached_property
     def triangulated(self) -> tuple[Floats, Floats]:
@@ -126,7 +131,8 @@ class Sighting:
 
     def rays(self, weight: float, scale_m: float) -> Rays:
         """As evidence for a fit."""
-        return Rays(anatomy.MIXES, self.origins, self.directions, weight * self.weights / anatomy.ERRORS_M**2, scale_m)
+        weights = weight * self.weights / anatomy.ERRORS_M**2
+        return Rays(anatomy.MIXES, self.origins, self.directions, weights, scale_m, self.skews)
 
 
 def keypoints_at(state: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Calibrating with no board: offsets, lenses, poses and the floor, from one person who moves about."""

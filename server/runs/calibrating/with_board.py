@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from ....calibration.board import Board
-from ....calibration.board_videos import calibrate
+from ....calibration.boards.pattern import Board
+from ....calibration.boards.rig import calibrate
 from ....config.errors import InputError
 from ....viewer.pictures import write_picture
 from ...console import progress_bar, say
@@ -25,12 +25,22 @@ def write_board(path: Path, board: Board) -> None:
 
 def run(videos: Path, board: Board, out: Path) -> None:
     with progress_bar("finding the board", 100) as show:
-        cameras, adjusted, sightings = calibrate(videos, board, lambda share: show(round(100 * share)))
-    for camera, error, count in zip(cameras, adjusted.errors_px, sightings, strict=True):
-        warning = "; that is high: are the videos in step, and is the board flat?" if error > 1.5 else ""
-        print(
-            "{}: error {:.2f} px in {} frames, at {:.2f} {:.2f} {:.2f} m{}".format(
-                camera.name, error, count, *camera.centre, warning
-            )
+        rig = calibrate(videos, board, lambda share: show(round(100 * share)))
+    say(f"the board: {rig.board}")
+    for index, camera in enumerate(rig.cameras):
+        mirrored, offset_s = rig.mirrored_frames[index], rig.offsets_s[index]
+        frames = f"{rig.frames[index]} frames" + (f" ({mirrored} from behind)" if mirrored else "")
+        place = "{:z.2f} {:z.2f} {:z.2f} m".format(*camera.centre)
+        offset = "unknown" if offset_s is None else f"{offset_s:+z.3f} s"
+        print(f"{camera.name}: error {rig.errors_px[index]:.2f} px in {frames}, at {place}, offset {offset}")
+    for warning in rig.warnings:
+        say(f"warning: {warning}")
+    first = rig.cameras[0].name
+    if rig.floor_s is None:
+        say(
+            f"the board was not seen lying on the floor, so the world is camera {first}'s own frame; "
+            "the floor will come from the first person"
         )
-    save(out, cameras)
+    else:
+        say(f"the floor and the origin are where the board lay at {rig.floor_s:.1f} s by camera {first}'s clock")
+    save(out, rig.cameras)

@@ -48,6 +48,11 @@ class Adjusted(NamedTuple):
         return self.keypoints.located.reshape(len(self.moments), len(KEYPOINTS), 3)
 
     @property
+    def middle(self) -> Floats:
+        """(3,): of where the person has been."""
+        return np.average(self.keypoints.points, 0, self.keypoints.trust + 1e-12)
+
+    @property
     def deviations(self) -> Floats:
         """(cameras, VALUES): the standard deviations."""
         return np.sqrt(np.abs(np.diag(self.covariance))).reshape(-1, VALUES)

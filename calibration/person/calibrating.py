@@ -8,7 +8,7 @@ from .figures import Sightings
 from .performer import cast_of
 from .solving import fine_rig, on_floor, rough_rig
 from .tracks import track_of
-from .verdict import Quality, check_cast, check_rig, never_together, qualities
+from .verdict import Quality, check_footage, check_rig, never_together, qualities
 
 
 class Calibrated(NamedTuple):
@@ -22,7 +22,7 @@ class Calibrated(NamedTuple):
 def calibrate(sightings: Sequence[Sightings], heard: Mapping[str, float], height_m: float) -> Calibrated:
     """`heard` are the offsets that sound gave, if any. Raises InputError and PoorCalibration."""
     casts = [cast_of(own) for own in sightings]
-    warnings = check_cast([own.name for own in sightings], casts)
+    warnings = check_footage(sightings, casts)
     tracks = [track_of(own, cast.performer) for own, cast in zip(sightings, casts, strict=True)]
     rough = rough_rig(tracks, heard, height_m)
     found = rough and fine_rig(rough, tracks)

@@ -41,29 +41,24 @@ def lens_priors(rig: Rig, tracks: Sequence[Track], twins: Twins) -> tuple[Floats
 
 
 def find_twins(rig: Rig, tracks: Sequence[Track], covariance: Floats) -> Twins:
-    """Groups of one picture size whose focal lengths, found each by itself, differ by no more than chance would.
-
-    They are merged from single cameras up, the most alike first.
-    """
-    kin = _kin(tracks)
+    """Of each picture size, all cameras or all but one, if their free focal lengths make one lens the likelier."""
     logs, spread = rig.values[:, FOCAL], covariance[FOCAL::VALUES, FOCAL::VALUES]
-    spread, groups = spread + LENS.twin_focal**2 * np.eye(len(tracks)), [[n] for n in range(len(tracks))]
 
-    def sigmas(group: list[int]) -> float:
-        """The greatest of any two's difference."""
-        if not any(set(group) <= set(own) for own in kin):
-            return np.inf
-        return max(
-            abs(logs[a] - logs[b]) / np.sqrt(spread[a, a] + spread[b, b] - 2 * spread[a, b])
-            for a, b in combinations(group, 2)
-        )
+    def log_odds(group: list[int], before: float) -> float:
+        """By Savage and Dickey's ratio: the density of no differences, now and beforehand."""
+        axes = np.linalg.svd(np.ones((1, len(group))))[2][1:]
+        gaps, own = axes @ logs[group], axes @ spread[np.ix_(group, group)] @ axes.T
+        own = own + LENS.twin_focal**2 * np.eye(len(gaps))
+        return np.log(before) - (gaps @ np.linalg.solve(own, gaps) + np.linalg.slogdet(own / LENS.kin_spread**2)[1]) / 2
 
-    while len(groups) > 1:
-        least, first, second = min((sigmas(a + b), a, b) for a, b in combinations(groups, 2))
-        if least > LENS.twin_sigmas:
-            break
-        groups = [group for group in groups if group not in (first, second)] + [first + second]
-    return [group for group in groups if len(group) > 1]
+    twins = []
+    for kin in (group for group in _kin(tracks) if len(group) > 1):
+        but_one = [list(group) for group in combinations(kin, len(kin) - 1) if len(group) > 2]
+        choices = [(kin, LENS.twin_odds), *((group, LENS.but_one_odds / len(kin)) for group in but_one)]
+        odds, group = max((log_odds(group, before), group) for group, before in choices)
+        if odds > 0:
+            twins.append(group)
+    return twins
 
 
 def _kin(tracks: Sequence[Track]) -> list[list[int]]:

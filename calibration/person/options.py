@@ -9,11 +9,11 @@ class WatchingOptions:
     """The rate of folders of pictures, which carry no times."""
     most_fps: float = 40.0
     """Of a faster video, only every second or third picture is looked at."""
-    most_seen_s: float = 120.0
-    """A video is read until it has shown somebody for so long, which is twice the greatest offset..."""
+    most_seen_s: float = 90.0
+    """A video is read until it has shown somebody for so long, which leaves 30 s beyond the greatest offset..."""
     most_read_s: float = 300.0
     """...and no further than this."""
-    most_threads: int = 6
+    most_threads: int = 4
     """Each holds a network, a decoder and a background."""
     part_share: float = 0.02
     """A piece of the mask is a person's if it comes within this share of their length of one of their keypoints."""
@@ -118,9 +118,10 @@ class LensOptions:
     """Of the logarithms of the focal lengths of cameras with one picture size, about their mean."""
     twin_focal: float = 0.005
     twin_k1: float = 0.01
-    """Cameras of one picture size often have one lens, and then differ by so much..."""
-    twin_sigmas: float = 3.0
-    """...unless one's own focal length is so many standard deviations from that of the others."""
+    """Cameras of one picture size often have one lens, and then differ by so much."""
+    twin_odds: float = 2.0
+    but_one_odds: float = 0.3
+    """That they all have, and that all but one have, against lenses of their own."""
     margin_px: float = 0.7
     """By how much all of a camera's silhouettes may be too fat or too thin."""
 
@@ -164,6 +165,8 @@ class VerdictOptions:
     """Of anybody who can walk about."""
     least_shared_s: float = 1.0
     """For which each camera must see the person together with another."""
+    least_angle_rad: float = 0.45
+    """Between some two cameras' lines of sight. Those that face each other, or stand together, give no depth."""
     near_m: float = 0.06
     """A keypoint whose ray misses by more is an outlier."""
     most_outliers: float = 0.4

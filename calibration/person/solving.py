@@ -58,8 +58,7 @@ def fine_rig(rough: Adjusted, tracks: Sequence[Track]) -> Adjusted | None:
 def on_floor(found: Adjusted, height_m: float) -> Rig:
     """+Z is up, the origin is on the floor amid the person's path, and the first camera stands towards -Y."""
     floor = find_floor(found, rough_stature(found.joints))
-    middle = np.nanmean(found.keypoints.located, axis=0)
-    origin = middle - (middle @ floor.up - floor.level) * floor.up
+    origin = found.middle - (found.middle @ floor.up - floor.level) * floor.up
     x = np.cross(origin - found.rig.centres[0], floor.up)
     x /= np.linalg.norm(x)
     axes = np.array([x, np.cross(floor.up, x), floor.up])

@@ -6,16 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.errors import InputError, PoorCalibration
+from ...pose.keypoints.rays import unit
 from .adjustment import Adjusted
+from .figures import Sightings
 from .options import PERFORMER, VERDICT
 from .performer import Cast
 from .rig import CENTRE
 from .stature import rough_stature
 from .tracks import Track
 
-_WALK = "Film one person who walks all over the stage for 20 seconds, turning and swinging their arms"
+_WALK = "Film one person for 20 seconds who walks all over the stage, to and from each camera, and swings their arms"
 _CAUSES = (
-    "All must film the same person at once, start within a minute, stand still, and be neither mirrored nor slowed"
+    "Film one person with all cameras at once, start them within a minute, and do not move them. "
+    "No video may be mirrored or in slow motion"
 )
 _CLEAR = 0.25  # The trust from which a keypoint counts as seen.
 
@@ -51,9 +54,11 @@ def check_height(height_m: float) -> None:
         )
 
 
-def check_cast(names: Sequence[str], casts: Sequence[Cast]) -> list[str]:
-    """Returns notes for the user."""
-    by_name = dict(zip(names, casts, strict=True))
+def check_footage(sightings: Sequence[Sightings], casts: Sequence[Cast]) -> list[str]:
+    """Returns warnings for the user."""
+    if short := _listed(own.name for own in sightings if own.times[-1] < VERDICT.least_shared_s):
+        raise InputError(f"the video of {short} is too short. {_WALK}")
+    by_name = {own.name: cast for own, cast in zip(sightings, casts, strict=True)}
     if empty := _listed(name for name, cast in by_name.items() if not cast.anybody):
         raise InputError(
             f"nobody is seen by {empty}. Film one person from head to foot, in colour, the right way up, "
@@ -62,7 +67,7 @@ def check_cast(names: Sequence[str], casts: Sequence[Cast]) -> list[str]:
     if still := _listed(name for name, cast in by_name.items() if not cast.performer):
         raise InputError(f"there is too little motion in {still}. {_WALK}")
     crowded = [name for name, cast in by_name.items() if cast.rivalry > PERFORMER.most_rivalry]
-    if 2 * len(crowded) > len(names):
+    if 2 * len(crowded) > len(casts):
         raise InputError(f"several people move about in {_listed(crowded)}. Film one alone; others may stand still")
     return [f"several people move in {_listed(crowded)}; following the one who moves most"] if crowded else []
 
@@ -72,7 +77,6 @@ def qualities(found: Adjusted, tracks: Sequence[Track]) -> list[Quality]:
     clear = keypoints.matches.trust > _CLEAR
     clear &= clear.sum(0) >= 2
     outliers = clear & ((keypoints.errors_m > VERDICT.near_m) | (keypoints.weights == 0))
-    middle = np.average(keypoints.points, 0, keypoints.trust + 1e-12)
     deviations, result = np.linalg.norm(found.deviations[:, CENTRE], axis=1), []
     for index, track in enumerate(tracks):
         times = track.seen + rig.offsets[index]
@@ -85,7 +89,7 @@ def qualities(found: Adjusted, tracks: Sequence[Track]) -> list[Quality]:
                 outliers=float(outliers[index].sum() / clear[index].sum()) if clear[index].any() else 1.0,
                 tangent_error_m=float(np.exp(np.log(errors).mean())) if errors else 0.0,
                 deviation_m=float(deviations[index]),
-                distance_m=float(np.linalg.norm(rig.centres[index] - middle)),
+                distance_m=float(np.linalg.norm(rig.centres[index] - found.middle)),
             )
         )
     return result
@@ -103,7 +107,9 @@ def check_rig(found: Adjusted, cameras: Sequence[Quality], casts: Sequence[Cast]
     if 2 * len(wrong) >= len(cameras):
         raise PoorCalibration(f"the cameras do not show the same scene. {_CAUSES}")
     if wrong:
-        raise PoorCalibration(f"{_names(wrong)} cannot be matched with the other cameras' scene. {_CAUSES}")
+        raise PoorCalibration(f"the scene in {_names(wrong)} is not the same as in the other cameras. {_CAUSES}")
+    if _widest_angle(found) < VERDICT.least_angle_rad:
+        raise PoorCalibration("the cameras stand in one line with the person. Spread them around the stage")
     if not np.isfinite(rough_stature(found.joints)):
         raise PoorCalibration("no two cameras see the whole person, as the scale and the floor need. Film head to foot")
     if loose := [own for own in cameras if not own.doubt < VERDICT.useless]:
@@ -113,8 +119,14 @@ def check_rig(found: Adjusted, cameras: Sequence[Quality], casts: Sequence[Cast]
         warnings.append(f"the person fits poorly in {_names(rough)}. {_CAUSES}")
     if loose := [own for own in cameras if own.doubt > VERDICT.doubtful]:
         most_cm = 100 * max(own.deviation_m for own in loose)
-        warnings.append(f"{_names(loose)} may be {most_cm:.0f} cm out, for want of travel. {_WALK}")
+        warnings.append(f"{_names(loose)} may be {most_cm:.0f} cm out, as the person covers too little ground. {_WALK}")
     return warnings
+
+
+def _widest_angle(found: Adjusted) -> float:
+    """Between the lines from the person to two cameras, up to a right angle."""
+    lines = unit(found.rig.centres - found.middle)
+    return float(np.arccos(min(np.abs(lines @ lines.T).min(), 1)))
 
 
 def _names(cameras: Iterable[Quality]) -> str:

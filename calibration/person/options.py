@@ -1,4 +1,7 @@
-"""The tunables of calibrating from a person. They were chosen by trial on films of the training motions."""
+"""The tunables of calibrating from a person.
+
+They were chosen by trial on films of the training motions, with the benchmark's `phones` and `beam` as checks.
+"""
 
 from dataclasses import dataclass
 

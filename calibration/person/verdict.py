@@ -20,6 +20,7 @@ _CAUSES = (
     "Film one person with all cameras at once, start them within a minute, and do not move them. "
     "No video may be mirrored or in slow motion"
 )
+_WARNED_SIGMAS = 2
 _CLEAR = 0.25  # The trust from which a keypoint counts as seen.
 
 
@@ -118,7 +119,7 @@ def check_rig(found: Adjusted, cameras: Sequence[Quality], casts: Sequence[Cast]
     if rough := [own for own in cameras if own.misfit > VERDICT.doubtful_misfit]:
         warnings.append(f"the person fits poorly in {_names(rough)}. {_CAUSES}")
     if loose := [own for own in cameras if own.doubt > VERDICT.doubtful]:
-        most_cm = 100 * max(own.deviation_m for own in loose)
+        most_cm = 100 * _WARNED_SIGMAS * max(own.deviation_m for own in loose)
         warnings.append(f"{_names(loose)} may be {most_cm:.0f} cm out, as the person covers too little ground. {_WALK}")
     return warnings
 

@@ -1,6 +1,7 @@
 """`hullcap check`: how well each camera agrees with the rest, and what is wrong with one that does not."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, islice
 
@@ -11,6 +12,7 @@ from ..capture.playback import Views, frames_of, shifted
 from ..capture.takes import Take
 from ..config.camera import Camera
 from ..volume.reconstruction import Reconstructor
+from .correcting.replaying import ReplayCorrector
 
 # All chosen by trial. A score is the mean share of the silhouettes that the hull explains.
 SAMPLES, _FINE_SAMPLES = 6, 3  # Frames; the fullest of them serve the search for a shift.
@@ -32,17 +34,24 @@ class Findings:
     problems: list[str]
 
 
-def sample_frames(take: Take) -> list[Views]:
-    """A few frames from all over the take in which every camera has a picture, the fullest first."""
-    step = max(1, (take.frames or _ASSUMED_FRAMES) // SAMPLES)
+def sample_frames(take: Take, tell: Callable[[str], None]) -> list[Views]:
+    """A few frames from all over the take, the fullest first. It tells what a replay would correct at first."""
+    step, replay = max(1, (take.frames or _ASSUMED_FRAMES) // SAMPLES), ReplayCorrector(take.studio, tell)
+    frames = frames_of(take, replay.corrected, pictures=False)
     if all(isinstance(clip, Pictures) for clip in take.clips) and not any(
         f.segmenting or f.offset for f in take.studio.feeds
     ):
-        clips = [Pictures(c.files[::step], c.times[::step], c.period) for c in take.clips if isinstance(c, Pictures)]
-        take, step = replace(take, clips=clips), 1
-    frames = list(islice(frames_of(take), 0, 2 * SAMPLES * step, step))
-    frames.sort(key=lambda views: -sum(bool(view.bits) for view in views.values()))
-    return [views for views in frames[:SAMPLES] if len(views) >= 2 and any(view.bits for view in views.values())]
+        deque(islice(frames, 2 * _ASSUMED_FRAMES * (take.studio.corrections == "on")), maxlen=0)
+        if replay.corrector.rig.offsets.any():
+            frames = frames_of(take, ReplayCorrector(take.studio, lambda said: None).corrected)
+        else:  # The pictures in between need not be read.
+            clips = [
+                Pictures(c.files[::step], c.times[::step], c.period) for c in take.clips if isinstance(c, Pictures)
+            ]
+            frames, step = frames_of(replace(take, clips=clips)), 1
+    sample = list(islice(frames, 0, 2 * SAMPLES * step, step))
+    sample.sort(key=lambda views: -sum(bool(view.bits) for view in views.values()))
+    return [views for views in sample[:SAMPLES] if len(views) >= 2 and any(view.bits for view in views.values())]
 
 
 class _Rig:

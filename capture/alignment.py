@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median_high, median_low
 
-from ..protocol.messages import Silhouette
+from ..config.camera import Placement
+from ..protocol.messages import MAX_SKEW_S, Correction, Silhouette
 
 TOLERANCE = 0.6
 """A picture belongs to a frame if it is within this share of a period of it."""
+_IN_STEP_S = 0.001  # Timestamps are often rounded to this.
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,23 @@ class Moment:
     period: float
     views: dict[str, Silhouette]
     """Of the cameras that have a picture for this time."""
+
+    @property
+    def corrections(self) -> dict[str, Correction]:
+        return {name: view.correction for name, view in self.views.items() if view.correction}
+
+    @property
+    def placements(self) -> dict[str, Placement | None]:
+        """Where the views' cameras stand; None is as calibrated."""
+        return {name: view.correction and view.correction.camera_from_world for name, view in self.views.items()}
+
+
+def in_frame(view: Silhouette, time: float) -> Silhouette:
+    """With its skew from a frame at this time. A recorded one has its frame's time, and a skew already."""
+    skew = view.time - time
+    if abs(skew) <= _IN_STEP_S:
+        return view
+    return replace(view, skew=round(min(max(skew + (view.skew or 0), -MAX_SKEW_S), MAX_SKEW_S), 6))
 
 
 class _Cursor:
@@ -63,7 +82,9 @@ def align(streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int]
             views[name] = cursor.nearest(time, period)
         if any(view is None and cursors[name].ahead is None for name, view in views.items()):
             break
-        yield Moment(time, period, {name: view for name, view in views.items() if view and not view.lost})
+        yield Moment(
+            time, period, {name: in_frame(view, time) for name, view in views.items() if view and not view.lost}
+        )
         after = max(time + TOLERANCE * period, math.nextafter(time, math.inf))
         for cursor in cursors.values():
             cursor.advance_to(after)

@@ -1,6 +1,6 @@
 """A take's frames in this process, for tools that look at its pictures."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -25,7 +25,11 @@ class Shot(Silhouette):
     """In colour, if the take is."""
 
 
-def _shots(take: Take, index: int) -> Iterator[Silhouette]:
+Correct = Callable[[Mapping[str, Iterator[Silhouette]]], Mapping[str, Iterator[Silhouette]]]
+"""Gives the cameras' streams their corrections."""
+
+
+def _shots(take: Take, index: int, pictures: bool = True) -> Iterator[Silhouette]:
     feed, clip, fps = take.studio.feeds[index], take.clips[index], take.studio.fps
     if isinstance(clip, Track):
         yield from (decode(data, Silhouette) for data in clip.messages(lambda damage: None))
@@ -35,15 +39,26 @@ def _shots(take: Take, index: int) -> Iterator[Silhouette]:
         segmenter.learn_from_start(read_clip(clip, fps, colour))
     for frame in read_clip(clip, fps, colour):
         if frame.image is not None and (view := segmenter.segment(frame)):
-            yield Shot(**vars(view), picture=frame.image if colour else None)
+            yield Shot(**vars(view), picture=frame.image if colour and pictures else None)
         else:
             yield Shot(feed.camera.name, frame.time + feed.offset, frame.period)
 
 
-def frames_of(take: Take) -> Iterator[Views]:
-    """The same frames that a replay has, in the same order."""
-    streams = {feed.camera.name: _shots(take, index) for index, feed in enumerate(take.studio.feeds)}
-    return (moment.views for moment in align(streams, {}))
+def frames_of(take: Take, correct: Correct = lambda streams: streams, pictures: bool = True) -> Iterator[Views]:
+    """The same frames that a replay has with these corrections, in the same order."""
+    streams = {feed.camera.name: _shots(take, index, pictures) for index, feed in enumerate(take.studio.feeds)}
+    return (moment.views for moment in align(correct(streams), {}))
+
+
+def with_pictures(take: Take, views: Views) -> Views:
+    """The views of a frame that was read without its pictures, with those that are in colour."""
+    shots = dict(views)
+    for feed, clip in zip(take.studio.feeds, take.clips, strict=True):
+        if feed.segmenting and not isinstance(clip, Track) and isinstance(view := views.get(feed.camera.name), Shot):
+            time = view.time - feed.offset - (view.correction.offset_s if view.correction else 0) - view.period / 2
+            frames = (frame for frame in read_clip(clip, take.studio.fps, True, max(time, 0)) if frame.time >= time)
+            shots[view.camera] = replace(view, picture=next((frame.image for frame in frames), None))
+    return shots
 
 
 def shifted(view: Silhouette, step: tuple[int, int]) -> Silhouette:

@@ -70,6 +70,7 @@ def is_recording(path: Path) -> bool:
 def start_recording(path: Path, studio: Studio) -> None:
     """Creates the file with the rig in it. No source's address goes in."""
     rig = {"fps": studio.fps, "min_views": studio.min_views, "cameras": list(map(_described, studio.cameras))}
+    rig |= {"corrections": "recorded", "up_given": studio.up_from == "studio"}
     head = [
         records.Header(profile="hullcap", library="hullcap"),
         records.Metadata(name="hullcap", metadata={"version": str(VERSION), "rig": json.dumps(rig)}),
@@ -169,7 +170,14 @@ def _read(file: BinaryIO, path: Path) -> tuple[Studio, list[Track], bool]:
     tracks = [Track(path, [place for place, _ in own], sum(count for _, count in own)) for own in chunks]
     if not all(track.frames for track in tracks):
         raise InputError(f"{path}: this recording holds no frames")
-    return Studio(feeds, float(rig["fps"]), rig["min_views"]), tracks, found[-1][0] == Opcode.FOOTER
+    studio = Studio(
+        feeds,
+        float(rig["fps"]),
+        rig["min_views"],
+        up_from="studio" if rig.get("up_given") else "cameras",
+        corrections="recorded" if rig.get("corrections") == "recorded" else "on",
+    )
+    return studio, tracks, found[-1][0] == Opcode.FOOTER
 
 
 def _scan(file: BinaryIO) -> Iterator[tuple[int, int, int]]:

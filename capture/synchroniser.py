@@ -2,17 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from statistics import median_high, median_low
 
 from ..protocol.messages import CameraHealth, Silhouette
-from .alignment import TOLERANCE, Moment
+from .alignment import TOLERANCE, Moment, in_frame
 from .clocks import ClockOffset
 
 _KEPT = 64  # Pictures for each camera, and frames that wait for late ones.
 _SILENT_S = 0.25  # Or three periods. A camera that has sent nothing for this long is not waited for.
 _SMOOTHING = 0.05
+_LONGEST_DELAY_S = 0.5  # Frames wait so much longer, at most, for a camera that is known to be late.
 
 
 @dataclass
@@ -27,15 +28,27 @@ class _Camera:
         return bool(self.views) and now - self.arrivals[-1] < max(_SILENT_S, 3 * self.views[-1].period)
 
     @property
+    def delay_s(self) -> float:
+        """By which its pictures have been found to be later than their timestamps say."""
+        correction = self.views[-1].correction
+        return -correction.offset_s if correction else 0.0
+
+    @property
     def reach(self) -> float:
         """Up to this time, no picture still to come would be nearer than one that is here."""
         return self.views[-1].time + self.views[-1].period / 2
 
 
 class Synchroniser:
-    """A frame is due when most cameras have its picture. It goes out when all have, or `deadline_s` later."""
+    """A frame is due when most cameras have its picture. It goes out when all have, or `deadline_s` later.
 
-    def __init__(self, names: Iterable[str], deadline_s: float) -> None:
+    `correct` is given each silhouette once it is on our clock, and may shift its time.
+    """
+
+    def __init__(
+        self, names: Iterable[str], deadline_s: float, correct: Callable[[Silhouette], Silhouette] = lambda view: view
+    ) -> None:
+        self._correct = correct
         self._cameras = {name: _Camera() for name in names}
         self._deadline_s = deadline_s
         self._due: deque[tuple[float, float]] = deque(maxlen=_KEPT)  # Each waiting frame's time and deadline.
@@ -49,13 +62,13 @@ class Synchroniser:
     def add(self, view: Silhouette, now: float) -> None:
         camera = self._cameras[view.camera]
         offset = camera.clock.observe(view.time if view.sent is None else view.sent, now)
-        view = replace(view, time=min(view.time + offset, now + 1))
+        view = self._correct(replace(view, time=min(view.time + offset, now + 1), skew=None))
         while camera.views and camera.views[-1].time >= view.time:  # Its clock has been set back.
             camera.views.pop()
             camera.arrivals.pop()
         camera.views.append(view)
         camera.arrivals.append(now)
-        camera.health.clock_offset_s = offset
+        camera.health.clock_offset_s, camera.health.correction = offset, view.correction
         camera.health.latency_ms += _SMOOTHING * (1e3 * (now - view.time) - camera.health.latency_ms)
 
     def next_deadline(self) -> float:
@@ -92,7 +105,8 @@ class Synchroniser:
             if 2 * len(nexts) < len(active) + (len(active) > 2):
                 return
             self._latest = median_low(nexts)
-            self._due.append((self._latest, now + self._deadline_s))
+            delay_s = max(camera.delay_s * (camera.delay_s <= _LONGEST_DELAY_S) for camera in active)
+            self._due.append((self._latest, now + self._deadline_s + max(delay_s, 0)))
 
     def _gather(self, time: float, period: float, now: float) -> Moment:
         views, self.arrived = {}, 0.0
@@ -106,7 +120,7 @@ class Synchroniser:
             if abs(view.time - time) > TOLERANCE * max(period, view.period):
                 camera.health.late += 1
             elif not view.lost:
-                views[name], self.arrived = view, max(self.arrived, camera.arrivals[index])
+                views[name], self.arrived = in_frame(view, time), max(self.arrived, camera.arrivals[index])
                 camera.health.skew_ms += _SMOOTHING * (1e3 * (view.time - time) - camera.health.skew_ms)
         times = [view.time for view in views.values()] or [time]
         self.skew_s += _SMOOTHING * (max(times) - min(times) - self.skew_s)

@@ -44,6 +44,11 @@ def with_network(take: Take, flag: bool | None, by_default: bool | None = None) 
     return replace(take, studio=studio, notes=[*take.notes, *studio.notes[len(take.studio.notes) :]])
 
 
+def with_corrections(take: Take, flag: bool | None) -> Take:
+    """As `Studio.with_corrections`."""
+    return replace(take, studio=take.studio.with_corrections(flag))
+
+
 def _loaded(path: Path) -> Studio:
     """In a bare folder, one camera's first picture tells whether the take is of masks or of colour."""
     studio = load_studio(path)

@@ -41,7 +41,7 @@ def load_studio(take: Path) -> Studio:
         cameras = [replace(c, rotation=c.rotation * np.array([1, -1, -1]), translation=-c.translation) for c in cameras]
     check_in_front([replace(camera, name=name) for name, camera in zip(found, cameras, strict=True)])
     units = settings.units or guess_units(cameras)
-    up = settings.up or guess_up(cameras, METRES_PER_UNIT[units])
+    up, clear = (settings.up, True) if settings.up else guess_up(cameras, METRES_PER_UNIT[units])
     feeds = []
     for (name, section), camera in zip(sections.items(), cameras, strict=True):
         camera = camera.in_world(METRES_PER_UNIT[units], WORLD_FROM_FILE[up])
@@ -50,7 +50,16 @@ def load_studio(take: Path) -> Studio:
     guesses = [f"`{key}: {value}`" for key, value in (("units", units), ("up", up)) if not getattr(settings, key)]
     notes = (f"guessed {' and '.join(guesses)} from the calibration",) if guesses else ()
     return Studio(
-        tuple(feeds), settings.fps, settings.min_views, settings.gpus, settings.deadline_ms / 1000, units, up, notes
+        tuple(feeds),
+        settings.fps,
+        settings.min_views,
+        settings.gpus,
+        settings.deadline_ms / 1000,
+        units,
+        up,
+        notes,
+        up_from="studio" if settings.up else "cameras" if clear else "nowhere",
+        corrections="off" if settings.correct is False else "on",
     )
 
 
@@ -91,6 +100,7 @@ def _feed(camera: Camera, folder: Path, section: CameraSection, settings: Studio
         remote=section.remote,
         network=False if is_mask or (chosen and network is None) else network,
         own_segmenting=chosen is not None,
+        own_offset="offset" in section.model_fields_set,
     )
 
 

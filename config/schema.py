@@ -13,7 +13,7 @@ from .space import MAX_CAMERAS
 from .text import read_text, without_secrets
 
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
-_SIGNED = BeforeValidator(lambda value: "+" + value if value in ("y", "z") else value)
+_SIGNED = BeforeValidator(lambda value: "+" + value if value in ("x", "y", "z") else value)
 _LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
 _ON, _OFF = ("true", "yes", "on", "y", "t", "1"), ("false", "no", "off", "n", "f", "0")
 _Level = Annotated[int, Field(ge=0, le=255)]
@@ -88,12 +88,13 @@ class StudioFile(_Section):
     calibration: str | None = None
     fps: float = Field(30.0, ge=0.1, le=1000)
     units: Annotated[Literal["m", "cm", "mm"], _FOLDED] | None = None
-    up: Annotated[Literal["+z", "-z", "+y", "-y"], _SIGNED, _FOLDED] | None = None
+    up: Annotated[Literal["+z", "-z", "+y", "-y", "+x", "-x"], _SIGNED, _FOLDED] | None = None
     mirrored: bool = False
     min_views: int | None = Field(None, ge=2)
     gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
     segmenting: _Segmenting | None = None
     network: _Switch = None
+    correct: _Switch = None
     deadline_ms: float = Field(50, ge=1, le=1000)
     version: int = Field(1, ge=1)
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
 from .camera import Camera
 from .errors import InputError
@@ -48,6 +49,8 @@ class Feed:
     """Whether the person network is to see its pictures. None is: if this host has the models."""
     own_segmenting: bool = False
     """The studio file chose its `segmenting`, so the network gives only keypoints."""
+    own_offset: bool = False
+    """The studio file gave its `offset`, so a replay finds none."""
 
     @property
     def network_makes_masks(self) -> bool:
@@ -78,10 +81,23 @@ class Studio:
     """Those of the calibration. The cameras here have been scaled and turned already."""
     notes: tuple[str, ...] = ()
     """What was guessed, for the user."""
+    up_from: Literal["studio", "cameras", "nowhere"] = "cameras"
+    """Where `up` comes from. If from nowhere, it is only the likeliest, and the people must settle it."""
+    corrections: Literal["on", "off", "recorded"] = "on"
+    """Whether the people correct the rig. A recording may bring the corrections that were made at the time."""
 
     @property
     def cameras(self) -> list[Camera]:
         return [feed.camera for feed in self.feeds]
+
+    def with_corrections(self, flag: bool | None) -> "Studio":
+        """As --correct or --no-correct has it. Raises InputError if nothing can then tell which way is up."""
+        studio = self if flag is None else replace(self, corrections="on" if flag else "off")
+        if studio.up_from == "nowhere" and (studio.corrections == "off" or len(studio.feeds) < 2):
+            raise InputError(
+                "the calibration does not show which way is up. Set `up` (+z, -z, +y, -y, +x or -x) in a studio file"
+            )
+        return studio
 
     def index_of(self, camera: str) -> int:
         names = [feed.camera.name for feed in self.feeds]

@@ -9,11 +9,13 @@ from .camera import Camera, Floats
 from .errors import InputError
 
 METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001}
-WORLD_FROM_FILE = {  # Turns about X that bring each `up` to +Z.
+WORLD_FROM_FILE = {  # The turns that bring each `up` to +Z.
     "+z": np.eye(3),
     "-z": np.diag([1.0, -1, -1]),
     "+y": np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]]),
     "-y": np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]),
+    "+x": np.array([[0.0, 0, -1], [0, 1, 0], [1, 0, 0]]),
+    "-x": np.array([[0.0, 0, 1], [0, 1, 0], [-1, 0, 0]]),
 }
 
 # All chosen by trial.
@@ -69,16 +71,21 @@ def _hangs_in_a_ring(cameras: Sequence[Camera], up: Floats) -> bool:
     return bool(raised and np.linalg.norm(middle - middle @ up * up) < _RING_IMBALANCE)
 
 
-def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> str:
-    """Cameras on a ceiling are mounted any way round, so their ring decides; otherwise the pictures' tops do."""
-    for name, turn in WORLD_FROM_FILE.items():
-        if _hangs_in_a_ring(cameras, turn[2]):
-            return name
-    tops = -np.mean([camera.rotation[1] for camera in cameras], axis=0)
-    up = max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ tops))
-    axis, focus = WORLD_FROM_FILE[up][2], focus_of(cameras)
-    over_stage = np.mean([(camera.centre - (0 if focus is None else focus)) @ axis for camera in cameras])
+def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> tuple[str, bool]:
+    """The likeliest axis, and whether the cameras show it clearly.
+
+    Cameras on a ceiling are mounted any way round, so their ring decides; otherwise the pictures' tops do. X is seldom
+    up, so it comes last.
+    """
+    tops, focus = -np.mean([camera.rotation[1] for camera in cameras], axis=0), focus_of(cameras)
+    from_stage = np.mean([camera.centre - (0 if focus is None else focus) for camera in cameras], axis=0)
     needed = max(_LEAST_UPRIGHT, _LEAST_ALIGNED * float(np.linalg.norm(tops)))
-    if axis @ tops < needed or over_stage * metres_per_unit < -_BELOW_STAGE_M:
-        raise InputError("the calibration does not show which way is up. Set `up` (+z, -z, +y or -y) in a studio file")
-    return up
+    for names in (("+z", "-z", "+y", "-y"), ("+x", "-x")):
+        axes = {name: WORLD_FROM_FILE[name][2] for name in names}
+        for name, axis in axes.items():
+            if _hangs_in_a_ring(cameras, axis):
+                return name, True
+        for name, axis in axes.items():
+            if axis @ tops >= needed and axis @ from_stage * metres_per_unit >= -_BELOW_STAGE_M:
+                return name, True
+    return max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ tops)), False

@@ -22,7 +22,7 @@ JOINTS: tuple[str, ...] = (
 
 KEYPOINTS, MAX_PEOPLE_IN_VIEW = 33, 16
 _MAX_CORRECTION = 1e4  # Seconds, radians or metres.
-_MAX_SKEW_S = 10.0
+MAX_SKEW_S = 10.0
 
 Point = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -145,7 +145,7 @@ class Silhouette:
             raise ValueError("the bits do not fill the box")
         if self.period <= 0:
             raise ValueError("the period is not positive")
-        if abs(self.skew or 0) > _MAX_SKEW_S:
+        if abs(self.skew or 0) > MAX_SKEW_S:
             raise ValueError("the skew is out of range")
         if self.keypoints:
             people, rest = divmod(len(self.keypoints), 16 * KEYPOINTS)
@@ -194,6 +194,8 @@ class Skeletons:
     """The cameras that disagree with the rest, and how."""
     hidden: list[Silhouette] = field(default_factory=list)
     """For some of `views`: the region in which furniture hides people."""
+    corrections: dict[str, Correction] | None = None
+    """Of all the frame's views, whether used or left out."""
 
 
 @dataclass

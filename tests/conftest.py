@@ -3,6 +3,8 @@ import shutil
 import tempfile
 from contextlib import suppress
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in the workers. It must come before NumPy.
+
 import pytest
 from hypothesis import settings
 

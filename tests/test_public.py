@@ -20,12 +20,13 @@ from hullcap.server.runs.exporting import read_poses
 from support import DATA, HULLCAP
 
 _RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-subscribers --record --view"
-_RUN += " --keys --insecure --network --no-network"
+_RUN += " --keys --insecure --network --no-network --correct --no-correct"
 COMMANDS = {
     "demo": "--animation --frames --estimator",
     "replay": f"{_RUN} --realtime --loop",
     "serve": f"{_RUN} --control --silhouettes --metrics",
-    "batch": "--out --scheduler --workers --estimator --model --voxel --backend --network --no-network",
+    "batch": "--out --scheduler --workers --estimator --model --voxel --backend --network --no-network "
+    "--correct --no-correct",
     "subscribe": "--count --timeout --newest-only --tree --keys",
     "bench": "--voxel --frames --soak --only --json",
     "doctor": "--gpus",
@@ -34,12 +35,13 @@ COMMANDS = {
     "keys": "--client",
     "calibrate": "--out --board --squares --square --person --refine --network --no-network",
     "models fetch": "--from",
-    "check": "--out --network --no-network",
+    "check": "--out --network --no-network --correct --no-correct",
     "export": "--take --rigid --network --no-network",
     "view": "--port --keys",
     "vmc": "--to --person --keys",
     "worker camera": "--camera --silhouettes --control --live --replay --loop --keys --network --no-network",
-    "worker volume": "--silhouettes --skeletons --voxel --backend --gpus --record --live --replay --keys --insecure",
+    "worker volume": "--silhouettes --skeletons --voxel --backend --gpus --record --live --replay --keys --insecure "
+    "--correct --no-correct",
     "worker pose": "--skeletons --publish --estimator --model --out --wait-for-subscribers --realtime --live --replay "
     "--keys --insecure",
     "train parts": "--out --motions --bodies --hulls --test-motions",

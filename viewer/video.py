@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -50,17 +51,28 @@ def write_overlay(poses: Iterable[Pose], take: Take, path: Path) -> None:
     pose = next(by_frame, None)
     if pose and not set(pose.cameras) <= {camera.name for camera in cameras}:
         raise InputError(f"these poses are from cameras {', '.join(pose.cameras)}, which this take does not have")
+    corrections = dict((pose and pose.corrections) or {})
+
+    def timed(view: Silhouette) -> Silhouette:
+        """A recorded correction is in its time already."""
+        correction = None if view.correction else corrections.get(view.camera)
+        return replace(view, time=view.time + correction.offset_s) if correction else view
+
     with av.open(str(path), "w") as container:
         stream = None
-        for index, views in enumerate(frames_of(take)):
+        for index, views in enumerate(frames_of(take, lambda streams: {n: map(timed, s) for n, s in streams.items()})):
             while pose and pose.frame < index:
                 pose = next(by_frame, None)
             if not pose:
                 break
+            corrections = {name: c for name, c in corrections.items() if name not in pose.cameras}
+            corrections |= pose.corrections or {}
             pictures: list[Picture | None] = []
             for camera in cameras:
                 view = views.get(camera.name)
                 fitted = view and camera.for_pictures(view.size, camera.name)
+                if fitted and (correction := corrections.get(camera.name)) and correction.camera_from_world:
+                    fitted = fitted.placed(correction.camera_from_world)
                 pictures.append(backdrop(fitted, view) if fitted and view else None)
                 if fitted and pictures[-1] is not None and pose.frame == index:
                     draw_people(pictures[-1], fitted, pose.people)

@@ -7,6 +7,8 @@ from dataclasses import replace
 
 import zmq
 
+from ..calibration.correcting.live import LiveCorrector
+from ..calibration.correcting.replaying import ReplayCorrector
 from ..capture.alignment import Moment, align
 from ..capture.synchroniser import Synchroniser
 from ..config.camera import Camera
@@ -50,13 +52,13 @@ class CameraInbox(Inbox[Silhouette]):
             self.acknowledge_end()
 
 
-def replayed(inboxes: list[CameraInbox], context: WorkerContext) -> Iterator[Gathered]:
+def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob) -> Iterator[Gathered]:
     """Every frame of every lap, on one clock that starts at 0."""
-    frame, lap_start = 0, 0.0
+    frame, lap_start, corrector = 0, 0.0, ReplayCorrector(job.studio, context.note)
     while True:
         left_over: dict[str, int] = {}
         shift, first_lap = None, frame == 0
-        for moment in align({inbox.camera.name: inbox.lap() for inbox in inboxes}, left_over):
+        for moment in align(corrector.corrected({inbox.camera.name: inbox.lap() for inbox in inboxes}), left_over):
             shift = lap_start - moment.time if shift is None else shift
             yield frame, replace(moment, time=moment.time + shift), time.monotonic()
             frame, lap_start = frame + 1, moment.time + shift + moment.period
@@ -73,11 +75,12 @@ def live(
     inboxes: list[CameraInbox],
     context: WorkerContext,
     job: VolumeJob,
+    corrector: LiveCorrector,
     left_out: Callable[[], dict[str, str]],
     idle: Callable[[], None],
 ) -> Iterator[Gathered]:
     """The newest frame, each time that one is asked for. `idle` is called while none comes."""
-    synchroniser = Synchroniser([inbox.camera.name for inbox in inboxes], job.studio.deadline_s)
+    synchroniser = Synchroniser([inbox.camera.name for inbox in inboxes], job.studio.deadline_s, corrector.correct)
     by_socket, poller = {inbox.socket: inbox for inbox in inboxes}, zmq.Poller()
     for socket in by_socket:
         poller.register(socket, zmq.POLLIN)

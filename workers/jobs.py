@@ -1,6 +1,7 @@
 """What each worker is told when it starts."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from ..capture.listing import Pictures
     from ..capture.live import Playback
     from ..capture.recording import Track
+    from ..protocol.messages import Correction
 
 STIRRED = "stirred"
 """A camera's gauge, once it has learned its background from the stage: 1 if somebody moved there, else 0."""
@@ -62,6 +64,8 @@ class VolumeJob:
     origin: float | None = None
     """When an earlier volume worker had its first frame, on `time.monotonic`."""
     first_frame: int = 0
+    corrections: Mapping[str, "Correction | None"] = field(default_factory=dict)
+    """Those that it had made."""
     name = "volume"
 
 

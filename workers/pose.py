@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import closing
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
@@ -38,8 +39,8 @@ def run(job: PoseJob, context: WorkerContext) -> None:
 def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_PoseFile") -> None:
     inbox = Inbox(context, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
     threads = min(max(cores() - 2, 1), 3)  # Half of a fit holds the interpreter's lock, so more gain nothing.
-    estimator = create_estimator(job.estimator, job.studio.cameras, job.model, context.note, threads)
-    reader = FrameReader(job.studio.cameras)
+    new_estimator = partial(create_estimator, job.estimator, job.studio.cameras, job.model, context.note, threads)
+    estimator, reader, levelled = new_estimator(), FrameReader(job.studio.cameras), False
     if job.subscribers:
         context.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
     elif job.wiring.poses.endswith(("*", ":0")):
@@ -56,9 +57,12 @@ def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_Po
             except (ValueError, InputError) as error:
                 inbox.reject(error)
                 continue
+            if not levelled and any(each.levelled for each in (message.corrections or {}).values()):
+                estimator, levelled = new_estimator() if context.counts["frames"] else estimator, True  # A new world.
             people = estimator.estimate(frame)
         latency_ms = 1e3 * (time.monotonic() - arrived)
         pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
+        pose.corrections = message.corrections
         if job.realtime:
             began = time.monotonic() - pose.time if began is None else began
             context.sleep(began + pose.time - time.monotonic())

@@ -1,10 +1,12 @@
 """The volume worker: silhouettes in, bodies and their skeletons out."""
 
 import time
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 
+from ..calibration.correcting.live import LiveCorrector
 from ..capture.alignment import Moment
 from ..config.machine import cores
 from ..protocol import sockets
@@ -29,6 +31,7 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
     with (
         closing(open_backend(job.backend, job.gpus or studio.gpus, context.note)) as backend,
         closing(RecordingSink(job, context)) as sink,
+        ExitStack() as stack,
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
         reconstructor.prepare()
@@ -45,27 +48,33 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
             bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
             views = [moment.views[name] for name in used]
             hidden = [
-                replace(moment.views[name], box=region.box, bits=region.bits, keypoints=None)
+                replace(moment.views[name], box=region.box, bits=region.bits, keypoints=None, correction=None)
                 for name, region in volume.hidden.items()
             ]
             skeletons = Skeletons(
                 frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views, left_out, hidden
             )
+            skeletons.corrections = moment.corrections or None
             outbox.send(encode(skeletons))
             context.counts["frames"] += 1
 
+        def plan(gathered: gathering.Gathered) -> Callable[[], Volume] | None:
+            return consensus.plan(gathered[1].views, gathered[1].placements)
+
         context.state = "running"
         if job.wiring.live:
-            frames = gathering.live(inboxes, context, job, lambda: consensus.left_out, sink.flush)
+            corrector = stack.enter_context(closing(LiveCorrector(studio, context.note, job.corrections)))
+            frames = gathering.live(inboxes, context, job, corrector, lambda: consensus.left_out, sink.flush)
         else:
             lower_priority(VOLUME_NICENESS)
-            frames = gathering.replayed(inboxes, context)
+            frames = gathering.replayed(inboxes, context, job)
         threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(inboxes))
         with second_stage(backend.overlapped) as hand_over:
-            for (frame, moment, arrived), planned in ahead(frames, lambda f: consensus.plan(f[1].views), threads):
+            for (frame, moment, arrived), planned in ahead(frames, plan, threads):
                 if threads:  # A replay's latency leaves out time spent queueing.
                     arrived = time.monotonic() - (sum(planned.stage_ms.values()) / 1e3 if planned else 0)
                 before = consensus.left_out
+                consensus.place(moment.placements)
                 volume, used = consensus.carve(moment.views, planned)
                 hand_over(partial(thin_and_send, frame, moment, arrived, volume, used, consensus.left_out))
                 sink.add(moment)

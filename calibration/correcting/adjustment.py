@@ -1,6 +1,7 @@
 """Bundle adjustment of the cameras' aims and delays, on tangents and keypoints together."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,14 @@ _SIGMA_OVER_MEDIAN = (
     1.48,
     1.1,
 )  # Of a normal error's size in one dimension; and in two, less the fitted point's share.
+_GROSS_M = 0.3  # A larger residual counts as this in a level.
+_ROUNDS = 5  # Of reweighting.
+_FLAT = 0.02  # The cameras do not fix a direction with under this share of the largest eigenvalue.
 _NEAREST_M = 0.5  # That a camera is taken to be from the stage.
+
+Span = tuple[float, float]
+"""Of time, on the common clock."""
+ALWAYS: Span = (-np.inf, np.inf)
 
 
 class Residuals(NamedTuple):
@@ -48,10 +56,17 @@ class Residuals(NamedTuple):
         kinds = (weight > 0).sum(0)
         return (total / np.maximum(weight, 1e-12)).sum(0) / np.where(kinds, kinds, np.nan)
 
-    def medians_m(self, cameras: int) -> Floats:
+    def levels(self, cameras: int) -> Floats:
+        """(2, cameras): each kind's mean residual, in units of its least noise; 0 where there is none."""
+        sizes = np.minimum(self.metres, _GROSS_M) / _LEAST_NOISE_M[self.kinds]
+        cells = self.kinds * cameras + self.cameras
+        total, count = (np.bincount(cells, values, 2 * cameras).reshape(2, cameras) for values in (sizes, None))
+        return total / np.maximum(count, 1)
+
+    def quantiles_m(self, cameras: int, share: float) -> Floats:
         """(2, cameras): of each kind; NaN where there is none."""
         chosen = [[self.metres[(self.kinds == k) & (self.cameras == c)] for c in range(cameras)] for k in (0, 1)]
-        return np.array([[np.median(own) if len(own) else np.nan for own in row] for row in chosen])
+        return np.array([[np.quantile(own, share) if len(own) else np.nan for own in row] for row in chosen])
 
 
 class Evidence:
@@ -59,29 +74,79 @@ class Evidence:
 
     def __init__(self, traces: Sequence[Trace], rig: TimedRig, instants: Floats) -> None:
         self.traces, self.instants = traces, instants
-        self._distances = np.maximum(np.linalg.norm(rig.centres - stage_of(traces, rig), axis=1), _NEAREST_M)
+        self._sights = stage_of(traces, rig) - rig.centres
+        self._distances = np.maximum(np.linalg.norm(self._sights, axis=1), _NEAREST_M)
 
     def residuals(self, rig: TimedRig) -> Residuals:
         return self._linearise(rig, None)[0]
 
+    def motion_m(self, rig: TimedRig) -> float:
+        """How far the sides of the people's outlines are from their usual places, in the median camera."""
+        moves = []
+        for trace, offset, distance in zip(self.traces, rig.offsets, self._distances, strict=True):
+            if (taps := trace.taps(self.instants - offset)).valid.any():
+                rays = trace.corners(taps.pictures[taps.valid, 1])[0]
+                sides = np.c_[rays.min(1), rays.max(1)]
+                moves.append(distance * np.median(np.abs(sides - np.median(sides, axis=0)).max(1)))
+        return float(np.median(moves or [0]))
+
     def costs(self, rig: TimedRig, noise_m: Floats) -> Floats:
         return self.residuals(rig).costs(noise_m, (len(self.instants), len(rig)))
 
-    def adjust(self, start: TimedRig, free: NDArray[np.bool_], sparse: bool = False, near: bool = False) -> TimedRig:
-        """Changes the `free` (cameras, PARAMETERS). If `sparse`, it turns as few cameras as will do."""
+    def mean_costs(self, rig: TimedRig, noise_m: Floats) -> Floats:
+        """(cameras,): 1 for one that never sees somebody when the others do."""
+        costs = self.costs(rig, noise_m)
+        counts = np.isfinite(costs).sum(0)
+        return np.where(counts, np.nansum(costs, 0) / np.maximum(counts, 1), 1)
+
+    def adjust(
+        self,
+        start: TimedRig,
+        free: NDArray[np.bool_],
+        sparse: bool = False,
+        near: bool = False,
+        holding: NDArray[np.bool_] | None = None,
+    ) -> TimedRig:
+        """Changes the `free` (cameras, PARAMETERS). If `sparse`, it turns as few cameras as will do.
+
+        The stage stays where the `holding` cameras have it. `near` says that `start` is nearly right.
+        """
         rig, columns = start, np.flatnonzero(free)
+        hold = np.zeros((3, free.size)) if holding is None else self._stage_slopes(holding) / ADJUSTMENT.stage_m
         for widest_m in ADJUSTMENT.widest_m[len(ADJUSTMENT.widest_m) // 2 * near :] if len(columns) else ():
             _, matrix, gradient = self._linearise(rig, widest_m)
             gone, precisions = rig.steps_from(start), np.tile(_SIGMAS**-2, (len(rig), 1))
             if sparse:
                 steady = ADJUSTMENT.steady_rad + widest_m / self._distances[:, None]
                 precisions[:, TURN] += 1 / (steady**2 + (gone[:, TURN] ** 2).sum(1, keepdims=True))
-            matrix, gradient = matrix + np.diag(precisions.ravel()), gradient + (precisions * gone).ravel()
+            prior = np.diag(precisions.ravel()) + hold.T @ hold
+            matrix, gradient = matrix + prior, gradient + prior @ gone.ravel()
             steps = np.zeros(free.shape)
             steps.flat[columns] = -np.linalg.solve(matrix[np.ix_(columns, columns)], gradient[columns])
             steps[:, DELAY] = np.clip(steps[:, DELAY], *np.multiply((-1, 1), ADJUSTMENT.longest_delay_step_s))
             rig = rig.stepped(steps)
         return rig
+
+    def held(self, turned: TimedRig, before: TimedRig) -> TimedRig:
+        """The turned rig, moved as a whole so that the stage is where most cameras had it before."""
+        rays = self._sights / self._distances[:, None]
+        moves = np.cross(turned.steps_from(before)[:, TURN], self._sights)
+        across, shift = np.eye(3) - rays[:, None] * rays[..., None], np.zeros(3)
+        for _ in range(_ROUNDS):
+            dissent = np.linalg.norm(moves - across @ shift, axis=1) / (ADJUSTMENT.dissent_rad * self._distances)
+            weights = 1 / (1 + dissent**2)
+            shift = np.linalg.pinv(np.tensordot(weights, across, 1), _FLAT) @ (weights @ moves)
+        return replace(turned, centres=turned.centres - shift)
+
+    def _stage_slopes(self, cameras: NDArray[np.bool_]) -> Floats:
+        """(3, cameras x PARAMETERS): how a point on the stage moves with these cameras' turns.
+
+        People show little of a turn that all cameras make together, towards another place.
+        """
+        rays = (self._sights / self._distances[:, None])[cameras]
+        slopes = np.zeros((3, len(cameras), PARAMETERS))
+        slopes[:, cameras, TURN] = np.cross(np.eye(3), self._sights[cameras, None]).transpose(2, 0, 1)
+        return np.linalg.pinv(len(rays) * np.eye(3) - rays.T @ rays, _FLAT) @ slopes.reshape(3, -1)
 
     def _linearise(self, rig: TimedRig, widest_m: float | None) -> tuple[Residuals, Floats, Floats]:
         """The residuals, and unless `widest_m` is None the normal equations under a loss at least so wide."""
@@ -119,11 +184,15 @@ def freedom(turning: NDArray[np.bool_], timing: NDArray[np.bool_], shifting: boo
     return free
 
 
-def instants_in(traces: Sequence[Trace], rig: TimedRig, span: tuple[float, float] = (-np.inf, np.inf)) -> Floats:
+def instants_in(traces: Sequence[Trace], rig: TimedRig, span: Span = ALWAYS) -> Floats:
     """Times of one camera's pictures, on the common clock, at which most cameras see somebody."""
     index = min(range(len(rig)), key=lambda n: (abs(rig.offsets[n]), -traces[n].shows.sum(), *rig.centres[n]))
     times = traces[index].times + rig.offsets[index]
     times = times[(times >= span[0]) & (times <= span[1])]
     seen = np.sum([trace.taps(times - offset).valid for trace, offset in zip(traces, rig.offsets, strict=True)], 0)
     times = times[seen >= max(2, min(seen.max(initial=0), len(rig) * ADJUSTMENT.quorum))]
-    return times[np.linspace(0, len(times) - 1, min(len(times), ADJUSTMENT.instants)).round().astype(int)]
+    return spread(times, ADJUSTMENT.instants)
+
+
+def spread(times: Floats, most: int) -> Floats:
+    return times[np.linspace(0, len(times) - 1, min(len(times), most)).round().astype(int)]

@@ -68,7 +68,7 @@ def find_bundles(traces: Sequence[Trace], rig: TimedRig, instants: Floats, dista
         now, rate, weight = _at(trace, instants - rig.offsets[index], distances[index])
         own = (slice(None), index, slice(now.shape[1]))
         rays[own], rates[own], weights[own] = now @ rig.rotations[index], rate @ rig.rotations[index], weight
-    chosen, joins = _best_seen(rays, weights.any(-1), rig) if shape[0] and most > 1 else (0, np.array(True))
+    chosen, joins = _best_seen(rays, weights.max(-1) > 0, rig) if shape[0] and most > 1 else (0, np.array(True))
     place = (np.arange(shape[0])[:, None], np.arange(len(rig)), chosen)
     weights = (weights[place] * joins[..., None] / _NOISE**2).swapaxes(1, 2)
     instant, keypoint = np.nonzero((weights > EVIDENCE.least_weight).sum(2) >= 2)

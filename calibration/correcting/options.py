@@ -52,6 +52,10 @@ class AdjustmentOptions:
     shift_m: float = 0.05
     delay_s: float = 0.1
     """The priors' standard deviations."""
+    stage_m: float = 0.01
+    """And that of the stage's place, when every camera may turn."""
+    dissent_rad: float = 0.01
+    """The stage is then put back where most cameras had it, under Cauchy's loss on this scale."""
     steady_rad: float = 0.002
     """While culprits are sought, the prior on turns is Cauchy's on this scale, so that most cameras keep still."""
     longest_delay_step_s: float = 0.04
@@ -74,6 +78,12 @@ class TimingOptions:
     """Samples so far apart count as independent."""
     least_score: float = 2.0
     """Of a camera, for each partner: Fisher's z of the correlation, in standard errors."""
+    sure_score: float = 4.0
+    """With this, no more of a video is read."""
+    least_shift_s: float = 0.05
+    """Smaller offsets are left to the adjustment."""
+    snap_s: float = 0.002
+    """An offset so near a whole number of pictures is taken to be that."""
 
 
 @dataclass(frozen=True)
@@ -81,33 +91,63 @@ class VerdictOptions:
     """What counts as clear evidence."""
 
     least_instants: int = 8
+    screening_instants: int = 16
+    """Suspects are found from so few, and judged on all."""
     least_turn_deg: float = 0.3
     least_delay_s: float = 0.008
     """Smaller faults are left alone..."""
     least_retouch: float = 0.4
     """...or in a camera that has been corrected already, those under this share of them."""
     least_gain: float = 0.1
-    """By which a camera's cost must fall, in both halves of the time."""
-    shift_gain: float = 0.04
+    least_delay_gain: float = 0.04
+    """By which a camera's cost must fall when it is turned, and when it is delayed..."""
+    least_rig_gain: float = 0.15
+    """...and the mean cost when all are turned."""
+    spread_gain: float = 0.06
+    """By which turning all must beat turning a few."""
+    least_motion_m: float = 0.04
+    """All are turned only if the outlines move so much, or the turns would fit the faults of one pose's masks."""
+    cameras_to_blame: int = 4
+    """In a smaller rig, one camera can take up most of the others' faults."""
+    least_onset_gain: float = 0.25
+    least_onset_loss: float = 0.5
+    """A fault has a beginning if the rig did better by the first at each instant before that, and the second in all."""
+    shift_gain: float = 0.08
     """By which moving a camera must beat merely turning it."""
     hull_frames: int = 5
     hull_voxel_m: float = 0.02
-    least_hull_gain: float = 0.005
-    """In so many frames, the share of the silhouettes that the hull explains must rise by this."""
-    unrelated_m: float = 0.07
-    """A camera whose median residual stays above this does not show the same scene at the same time."""
+    least_hull_gain: float = 0.015
+    least_rig_hull_gain: float = 0.005
+    """In so many frames, the hull must explain so much more of the silhouettes: for turning a few, and all."""
+    misfit: float = 0.25
+    """A camera is not changed if its cost would stay this much above the median camera's."""
+    far_out_m: tuple[float, float] = (0.008, 0.03)
+    """A large offset is sought if a camera's median residual, of tangents or of keypoints, is above these."""
+    unrelated_m: tuple[float, float] = (0.008, 0.03)
+    unrelated_share: float = 0.25
+    """A camera with less than this share of its tangents and of its keypoints within these shows another scene..."""
+    related_coverage: float = 0.8
+    """...unless the hull explains this share of the silhouettes."""
 
 
 @dataclass(frozen=True)
 class WatchOptions:
-    probe_s: float = 0.5
+    replay_probe_s: float = 1.0
+    live_probe_s: float = 0.2
     """Between looks at single instants."""
-    clean_m: float = 0.004
+    usual_probes: int = 20
     alarm_ratio: float = 2.0
-    """A camera's residual over the first, and so many times its usual one, has the rig examined."""
+    """A camera's level is alarming at so many times its median over so many probes, unless it is clean."""
+    confirming_s: float = 0.2
+    """In a replay, an alarm must last about so long."""
     replay_window_s: float = 8.0
-    live_window_s: tuple[float, float] = (1.5, 5.0)
-    """The time that is examined: live, after an alarm and at most."""
+    """The time that is examined in a replay; half as much after an alarm."""
+    least_alarms: int = 4
+    alarm_window_s: float = 1.0
+    live_window_s: float = 5.0
+    """The time that is examined live: after so many alarms, and otherwise."""
+    floor_window_s: float = 2.0
+    """Live, the floor is sought when somebody has been seen for so long."""
     reach_s: float = 1.0
     """The largest change in a camera's delay that is found while a run goes on."""
     first_pause_s: float = 4.0
@@ -122,19 +162,26 @@ class FloorOptions:
     """Each cue to the vertical has a standard deviation."""
 
     roll_deg: float = 2.0
-    """Of a camera's picture from level."""
-    lean_deg: float = 2.5
+    """Of a camera's picture from level, unless the cameras show that they are set with more or less care."""
+    lean_deg: float = 6.0
     """Of a standing person's mean axis."""
-    sole_m: float = 0.015
-    footprints: float = 6
+    tops_deg: float = 30.0
+    enough_deg: float = 2.5
+    """Of the mean of the pictures' tops, which stands in while nobody stands if the result is within the second."""
+    sole_m: float = 0.025
+    footprints: float = 4
     """Of a sole's height; and what all soles together count as."""
     least_tilt_deg: float = 3.0
     tilt_sigmas: float = 3.0
     """A world is tilted if by more than both."""
     warning_tilt_deg: float = 10.0
     """An `up` that was given is contradicted beyond this."""
+    leaning_deg: float = 25.0
+    on_floor_m: float = 0.08
+    """People who lean more than the first, with their lowest points within the second of z = 0, are not standing."""
     least_drop_m: float = 0.3
-    """A world on its side has its floor moved if that is farther from its origin."""
+    least_rise_m: float = 0.6
+    """A world on its side has its floor moved if the feet are so far below its origin, or above: tables hide legs."""
     frames: int = 16
     least_frames: int = 4
     voxel_m: float = 0.03
@@ -147,6 +194,8 @@ class FloorOptions:
     """Of the lowest point in each frame, the one that is taken for the floor."""
     crossing: float = 0.5
     """The least sine between two rays that place a sole."""
+    stride_m: float = 1.0
+    """A sole is within this of some hull's lowest point."""
 
 
 EVIDENCE, ADJUSTMENT, TIMING = EvidenceOptions(), AdjustmentOptions(), TimingOptions()

@@ -31,9 +31,11 @@ class Timing(NamedTuple):
 
 def find_offsets(traces: Sequence[Trace], rig: TimedRig, reach_s: float) -> Timing:
     """Within `reach_s` of the rig's own."""
-    stage, reach, scores = stage_of(traces, rig), round(reach_s * TIMING.rate_hz), dict[Pair, Floats]()
-    began = min(trace.times[0] + offset for trace, offset in zip(traces, rig.offsets, strict=True))
-    for pair in rig.pairs:
+    shown = [trace.times[trace.shows] + offset for trace, offset in zip(traces, rig.offsets, strict=True)]
+    times, stage, scores = np.concatenate(shown), stage_of(traces, rig), dict[Pair, Floats]()
+    began = times.min(initial=np.inf)
+    reach = round(min(reach_s, times.max(initial=began) - began if len(times) else 0) * TIMING.rate_hz) + 1
+    for pair in (pair for pair in rig.pairs if len(shown[pair[0]]) and len(shown[pair[1]])):
         along, sights = unit(np.diff(rig.centres[pair], axis=0)[0]), stage - rig.centres[pair]
         outwards = sights[0] - sights[0] @ along * along
         if (lever_m := np.linalg.norm(outwards)) <= TIMING.least_lever * np.linalg.norm(sights, axis=1).max():

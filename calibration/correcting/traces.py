@@ -79,6 +79,7 @@ class Trace:
 
     def __init__(self, camera: Camera, pictures: Sequence[Picture]) -> None:
         """There must be a picture. Lost ones, and those of another size than the last, are left out."""
+        self.camera = camera
         size = next((picture.size for picture in reversed(pictures) if 0 not in picture.size), None)
         self.pictures = [picture for picture in pictures if picture.size == size] or list(pictures[:1])
         self._lens = camera.for_pictures(size, "a silhouette") if size else camera
@@ -113,8 +114,8 @@ class Trace:
         rays, weights = self._people
         if len(new := np.unique(pictures[np.isnan(rays[pictures, 0, 0, 0])])):
             values = np.zeros((len(new), *rays.shape[1:]))
-            for row, index in zip(values, new, strict=True):
-                row[: self.pictures[index].count] = self.pictures[index].people
+            for row, index in enumerate(new):
+                values[row, : self.pictures[index].count] = self.pictures[index].people
             inside = ((values[..., :2] >= 0) & (values[..., :2] < self._lens.picture_size)).all(-1)
             rays[new], weights[new] = self._rays(values[..., :2]), values[..., 2] * inside
         return rays[pictures], weights[pictures]

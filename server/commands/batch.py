@@ -22,6 +22,7 @@ def batch(
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
     network: options.Network = None,
+    correct: options.Correct = None,
     voxel: options.Voxel = VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
 ) -> None:
@@ -36,6 +37,7 @@ def batch(
         voxel_mm=voxel,
         backend=backend.value,
         network=network,
+        correct=correct,
     )
     if not run_batch(takes, out, settings, scheduler, workers):
         raise typer.Exit(1)

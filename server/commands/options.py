@@ -84,6 +84,10 @@ Network = Annotated[
         "--network/--no-network", help="Use the person network on colour pictures; by default, if its models are there."
     ),
 ]
+Correct = Annotated[
+    bool | None,
+    typer.Option("--correct/--no-correct", help="Let the people correct the cameras' times and aim, and the floor."),
+]
 Publish = Annotated[str, typer.Option(metavar="ENDPOINT", help="Where subscribers connect; port * takes a free one.")]
 Subscribers = Annotated[
     int,

@@ -14,6 +14,7 @@ def replay(
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
     network: options.Network = None,
+    correct: options.Correct = None,
     voxel: options.Voxel = VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
@@ -43,6 +44,7 @@ def replay(
         model=model,
         view=view,
         network=network,
+        correct=correct,
     )
     with head_start() as early:
         from ..runs.replay import replay, stay_for_viewer

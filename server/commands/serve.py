@@ -21,6 +21,7 @@ def serve(
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
     network: options.Network = None,
+    correct: options.Correct = None,
     voxel: options.Voxel = VOXEL_MM,
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
@@ -50,6 +51,7 @@ def serve(
         model=model,
         view=view,
         network=network,
+        correct=correct,
     )
     with head_start() as early:
         from ..runs.serve import Listening, serve

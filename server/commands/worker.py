@@ -56,6 +56,7 @@ def volume(
     backend: options.Backend = options.BackendName.auto,
     gpus: options.Gpus = None,
     record: options.Record = None,
+    correct: options.Correct = None,
     live: options.Live = None,
     keys: options.Keys = None,
     insecure: options.Insecure = False,
@@ -65,7 +66,7 @@ def volume(
     from ...workers.jobs import VolumeJob, Wiring
     from ..runs.planning import recording
 
-    studio = open_studio(take)
+    studio = open_studio(take).with_corrections(correct)
     wiring = Wiring(silhouettes, skeletons, keys=keys, insecure=insecure, live=_is_live(studio, live))
     with recording(record, studio):
         _run(VolumeJob(wiring, studio, voxel / 1000, backend.value, options.gpu_numbers(gpus), record))

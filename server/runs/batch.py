@@ -96,7 +96,7 @@ def process(take: Path, settings: Settings) -> tuple[str | None, list[str]]:
             replay(take, settings, tell=told.append)
     except (InputError, BackendError) as error:
         return str(error), []
-    return None, [text for text in told if text.startswith("warning: ")]
+    return None, [text for text in told if text.startswith(("warning: ", "corrected "))]
 
 
 @contextmanager

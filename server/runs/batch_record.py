@@ -81,6 +81,8 @@ def _fingerprint(path: Path, settings: Settings) -> str | None:
         files: list[str | Path | None] = [settings.model]
         facts: list[object] = [studio.fps, studio.min_views]
         clips = [*take.clips, *(list_alone(f, f.background, studio.fps) for f in studio.feeds if f.background)]
+        if (corrections := studio.with_corrections(settings.correct).corrections) != "on":  # As for the network.
+            facts.append(corrections)
         for clip in clips:
             files += clip.files if isinstance(clip, Pictures) else [clip if isinstance(clip, Path) else clip.path]
         for feed in studio.feeds:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from ...capture.takes import open_take, with_network
+from ...capture.takes import open_take, with_corrections, with_network
 from ...protocol.messages import Report
 from ...workers import attendance
 from ...workers.jobs import CameraJob, PoseJob
@@ -30,7 +30,8 @@ def replay(
     early: dict[str, WorkerProcess] | None = None,
 ) -> dict[str, Report]:
     """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
-    began, take = time.monotonic(), with_network(open_take(path), settings.network, settings.network_by_default)
+    began, take = time.monotonic(), with_corrections(open_take(path), settings.correct)
+    take = with_network(take, settings.network, settings.network_by_default)
     for note in take.notes:
         tell(note)
     stage = StageWatch(take.studio, tell)

@@ -34,7 +34,7 @@ class Listening:
 def serve(path: Path, settings: Settings, listening: Listening, early: dict[str, WorkerProcess]) -> None:
     if is_recording(path):
         raise InputError(f"{path} is a recording; play it with `hullcap replay --realtime`")
-    studio = _with_network(open_studio(path), settings.network)
+    studio = _with_network(open_studio(path).with_corrections(settings.correct), settings.network)
     for note in studio.notes:
         say(note)
     playback = _playback(studio)

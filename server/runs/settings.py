@@ -27,5 +27,7 @@ class Settings:
     view: bool = False
     network: bool | None = None
     """--network or --no-network. None leaves it to the studio file."""
+    correct: bool | None = None
+    """--correct or --no-correct. None leaves it to the studio file, or the recording."""
     network_by_default: bool | None = None
     """Where that leaves it open too. None is: if this host has the models."""

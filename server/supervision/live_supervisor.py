@@ -8,7 +8,7 @@ from pathlib import Path
 from ...config.errors import InputError
 from ...config.studio import Studio
 from ...protocol.codec import encode
-from ...protocol.messages import Orders, Report, Request
+from ...protocol.messages import Correction, Orders, Report, Request
 from ...workers.jobs import CameraJob, Job, PoseJob, VolumeJob, Wiring
 from .processes import WorkerProcess
 from .stage_watch import StageWatch
@@ -38,6 +38,7 @@ class LiveSupervisor(Supervisor):
         self._said: dict[str, str] = {}
         self._has_run: set[str] = set()
         self._numbering: dict[str, float] = {}
+        self._corrections: dict[str, Correction | None] = {}
 
     def _hear(self, sender: bytes, message: Report | Request) -> None:
         if isinstance(message, Request):
@@ -60,6 +61,7 @@ class LiveSupervisor(Supervisor):
             self._has_run.add(name)
         if "origin" in message.gauges:
             self._numbering = message.gauges
+            self._corrections = {camera: health.correction for camera, health in message.cameras.items()}
         orders = Orders(time.monotonic() - self._began - _HEAD_START_S, name in self._to_learn)
         self._control.send_multipart([sender, encode(orders)])
         self._to_learn.discard(name)
@@ -114,4 +116,4 @@ class LiveSupervisor(Supervisor):
         if not self._numbering:
             return job
         first_frame = int(self._numbering["next_frame"]) + _UNREPORTED_FRAMES
-        return replace(job, origin=self._numbering["origin"], first_frame=first_frame)
+        return replace(job, origin=self._numbering["origin"], first_frame=first_frame, corrections=self._corrections)

@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 
 from ...config.errors import InputError
 from ...protocol import EndpointError
-from ...protocol.messages import Status
+from ...protocol.messages import CameraHealth, Correction, Status
 from ...protocol.sockets import is_local
 
 
@@ -36,6 +36,8 @@ class _StatusCollector(Collector):
             (gauge, "fps", "Silhouettes arriving a second", lambda camera: camera.fps),
             (gauge, "skew_seconds", "From its frames' times", lambda camera: camera.skew_ms / 1e3),
             (gauge, "latency_seconds", "From picture to arrival", lambda camera: camera.latency_ms / 1e3),
+            (gauge, "offset_seconds", "Added to its times", lambda camera: _correction(camera).offset_s),
+            (gauge, "turned_degrees", "By which it is re-aimed", lambda camera: _correction(camera).turned_deg),
             (counter, "late", "Frames that went on without it", lambda camera: camera.late),
         ]
         for label, items, metrics in (("worker", status.workers, by_worker), ("camera", status.cameras, by_camera)):
@@ -49,6 +51,10 @@ class _StatusCollector(Collector):
             for stage, ms in worker.stage_ms.items():
                 stages.add_metric([name, stage], ms / 1e3)
         yield stages
+
+
+def _correction(camera: CameraHealth) -> Correction:
+    return camera.correction or Correction()
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import time
 from collections import Counter, deque
 
+from ...calibration.correcting import wording
 from ...config.studio import Studio
 from ...protocol.messages import CameraHealth, Report, Status, WorkerStatus
 from ...workers.jobs import AROUND_PEOPLE
@@ -92,7 +93,8 @@ def describe(status: Status) -> str:
             f"{health.skew_ms:+.1f}",
             f"{health.latency_ms:.1f}",
         )
-        cameras.append([name, state, *map(str, numbers), str(worker.restarts), health.reason or worker.problem])
+        remarks = [health.reason or worker.problem, wording.describe(health.correction)]
+        cameras.append([name, state, *map(str, numbers), str(worker.restarts), "; ".join(filter(None, remarks))])
     stages = [["stage", "state", "fps", "dropped", "restarts", "ms a frame", ""]]
     for name in ("volume", "pose"):
         worker = status.workers[name]
@@ -101,6 +103,8 @@ def describe(status: Status) -> str:
             [name, worker.state, f"{worker.fps:.1f}", str(worker.dropped), str(worker.restarts), spent, worker.problem]
         )
     head = f"up {status.uptime_s:.0f} s, latency {status.latency_ms:.1f} ms, skew {status.skew_ms:.1f} ms"
+    if any(health.correction and health.correction.levelled for health in status.cameras.values()):
+        head += "; the world has been levelled"
     return "\n\n".join([head, _columns(cameras), _columns(stages)])
 
 

@@ -118,7 +118,7 @@ def test_what_is_unclear_is_asked_for(take):
         [replace(c, rotation=rolled @ c.rotation, translation=rolled @ c.translation) for c in cameras],
     )
     with pytest.raises(InputError, match="Set `up`"):
-        load_studio(take)
+        load_studio(take).with_corrections(False)
 
 
 def test_a_scene_behind_the_cameras_is_explained_and_can_be_mirrored(tmp_path):

@@ -1,12 +1,13 @@
 """The loops over pixels."""
 
+import cv2
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
 
 from hullcap.kernels.cpu import builds
-from hullcap.kernels.pictures.masks import pack, unpack
+from hullcap.kernels.pictures.masks import convex_outline, pack, unpack
 from hullcap.kernels.pictures.segmenting import bits_of, distortion_test, tidy
 
 seeds = st.integers(0, 2**32)
@@ -48,3 +49,15 @@ def test_tidying_equals_scipys_filters(seed):
     for step, size in ((ndimage.maximum_filter, 3), (ndimage.minimum_filter, 5), (ndimage.maximum_filter, 3)):
         picture = step(picture, size, mode="nearest")
     assert np.array_equal(bits, bits_of(picture))
+
+
+@given(seeds)
+def test_a_convex_outline_holds_every_pixel_and_reaches_no_farther(seed):
+    rng = np.random.default_rng(seed)
+    picture = np.zeros(rng.integers(16, 90, 2), np.uint8)
+    for _ in range(rng.integers(1, 5)):
+        cv2.circle(picture, rng.integers(0, picture.shape[::-1]).tolist(), int(rng.integers(0, 20)), 255, -1)
+    directions = rng.normal(size=(2, 50))
+    directions /= np.abs(directions).sum(0)
+    reach = (convex_outline(pack(picture), 0) @ directions).max(0)
+    assert np.abs(reach - (np.argwhere(picture)[:, ::-1] @ directions).max(0)).max() < 0.51

@@ -48,6 +48,14 @@ COLOUR_ROWS = {
     "seated": "real, against model-labelled joints",
     "seated-bare": "the same without its empty-room clips",
 }
+RIG_ROWS = {
+    "fused webcams --network": "three free-running cameras, each aimed about 1° wrong",
+    "fused knocked": "one of four turned by 2.5° on the way",
+    "fused phones --network": "four videos that start up to 3.8 s apart",
+    "fused phones-person --network": "the same, after `calibrate --person`",
+    "fused camera_world": "the world is a camera's own frame",
+    "fused beam-disturbed --network": "`beam-colour`, with one video 7 frames late and another camera turned by 1°",
+}
 WITH_KEYPOINTS_ALONE = ("studio", "lounge", "hiker", "beam-colour")
 """That baseline follows one person, and `seated`'s reference was made in its way."""
 HELD_OUT = {Case("fused", name): source for name, source in TAKES.items() if isinstance(source, HeldOut)}
@@ -74,6 +82,7 @@ def markdown(results: Results, targets: Sequence[Target]) -> str:
         _hard(results),
         _real(results),
         _colour(results),
+        _rigs(results),
         _held_out(results),
         _confidence(results),
         _targets(results, targets),
@@ -129,6 +138,15 @@ def _colour(results: Results) -> str:
         for take, note in COLOUR_ROWS.items()
     ]
     return _table(head, (row for row in rows if any(row[2:])))
+
+
+def _rigs(results: Results) -> str:
+    cells = ("{placed_mm:.0f} mm", "{valid:.1%}")
+    rows = [
+        [f"`{case.take}`", note, *(_cell(results, case, cell) for cell in cells)]
+        for case, note in zip(map(Case.named, RIG_ROWS), RIG_ROWS.values(), strict=True)
+    ]
+    return _table(["Take", "", "Error, once placed", "Valid"], (row for row in rows if any(row[2:])))
 
 
 def _held_out(results: Results) -> str:

@@ -3,12 +3,15 @@
 import subprocess
 import sys
 import tempfile
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import yaml
+
+_RENDERING: dict[str, threading.Lock] = {}
 
 
 class StepFailed(Exception):
@@ -149,8 +152,9 @@ def run_python(*arguments: object, environment: dict[str, str] | None = None) ->
 
 def _render(script: str, name: str, folders: Folders, *options: object) -> Take:
     takes = folders.cache / "takes"
-    if not (takes / name).exists():
-        run_python("-B", folders.shared / "synthetic" / script, takes, name, *options)
+    with _RENDERING.setdefault(name, threading.Lock()):  # Several takes may be made from one.
+        if not (takes / name).exists():
+            run_python("-B", folders.shared / "synthetic" / script, takes, name, *options)
     return Take(takes / name, takes / f"{name}.truth.csv")
 
 

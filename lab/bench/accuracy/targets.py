@@ -9,15 +9,21 @@ A target is `FIGURE>=LIMIT` or `FIGURE<=LIMIT`, with the figures that the head o
 """
 
 from .cases import KnownMiss
+from .rigs import Disturbed, Saved, Uncalibrated
 from .takes import HeldOut, Real, Source, Synthetic, Unspoilt, WithoutBackgrounds
 
 _SEATED = Real("seated", reference="seated/reference.csv")
+_BEAM_COLOUR = Real("beam/colour.yaml", reference="beam/reference.csv")
 
 TAKES: dict[str, Source] = {
     "studio": Synthetic("film.py"),
     "lounge": Synthetic("film.py"),
     "hiker": Synthetic("film.py"),
     "party": Synthetic("film.py"),
+    "phones": Uncalibrated("phones"),
+    "webcams": Synthetic("film.py"),
+    "knocked": Synthetic("film.py"),
+    "phones-person": Uncalibrated("phones", height_m=1.63),
     "walkers": Real("walkers", reference=4),
     "porter": Synthetic("film.py"),
     "desk": Synthetic("film.py"),
@@ -36,7 +42,9 @@ TAKES: dict[str, Source] = {
     "single": Synthetic(),
     "crane": Real("crane", reference="crane/studio.yaml"),
     "beam": Real("beam", reference="beam/reference.csv"),
-    "beam-colour": Real("beam/colour.yaml", reference="beam/reference.csv"),
+    "beam-colour": _BEAM_COLOUR,
+    "beam-disturbed": Disturbed(_BEAM_COLOUR, early="cam_01", frames=7, turned="cam_02", degrees=1),
+    "camera_world": Saved(),
     "beam-pair": Real("beam-pair", reference=2),
     "seated": _SEATED,
     "seated-bare": WithoutBackgrounds(_SEATED),
@@ -87,6 +95,12 @@ TARGETS: dict[str, str] = {
     "fused seated --network": "valid>=0.95 joint_mm<=70 misled<=0.05 trusted>=0.85",
     "fused seated-bare --network": "valid>=0.95 joint_mm<=70 misled<=0.05 trusted>=0.85",
     "fused four-people --network": "counted>=1",
+    "fused webcams --network": "valid>=0.95 placed_mm<=28",
+    "fused knocked": "valid>=0.95 joint_mm<=20 misled<=0.04",
+    "fused phones --network": "valid>=0.95 placed_mm<=25",
+    "fused phones-person --network": "valid>=0.95 placed_mm<=45",
+    "fused camera_world": "valid>=0.95 placed_mm<=35",
+    "fused beam-disturbed --network": "valid>=0.95 joint_mm<=1.11*beam-colour",  # 5 mm more.
     "parts whirl": "valid>=0.9 joint_mm<=70",
     "parts box-four": "valid>=0.9 joint_mm<=70",
     "parts jog-four": "valid>=0.9 joint_mm<=70",

@@ -1,20 +1,31 @@
 """Corrects live cameras. It works on a thread of its own, and frames never wait for it."""
 
+import sys
 import threading
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...config.studio import Studio
 from ...protocol.messages import Correction, Silhouette
+from .adjustment import Span
 from .corrector import Corrections, Corrector, Tell, applied
 from .options import WATCH
 from .traces import Picture
 from .watch import Watch
 
 _MOST_PICTURES = 1500  # Of each camera, whatever its rate.
+_SWITCH_S = 0.0003  # How long a frame may have to wait for the interpreter, each time that it needs it back.
 _SILENT_S = 1.5  # A camera that is so far behind the newest is not waited for.
+
+
+class _Probe(NamedTuple):
+    time: float
+    levels: Floats
+    alarming: NDArray[np.bool_]
 
 
 class LiveCorrector:
@@ -22,13 +33,14 @@ class LiveCorrector:
         self._corrector = Corrector(studio, np.ones(len(studio.feeds), bool), tell)
         self._indices = {name: index for index, name in enumerate(self._corrector.names)}
         self._on = studio.corrections == "on" and len(studio.feeds) > 1
-        self._watch, self._alarms, self._since = Watch(), list[tuple[float, Floats]](), -np.inf
+        self._watch, self._probes = Watch(), list[_Probe]()
+        self._since = self._examined = self._floor_tried = -np.inf
         self._first_seen: float | None = None
-        self._floor_tried = -np.inf
         self._stop, self._failure = threading.Event(), None
         self._thread = threading.Thread(target=self._run, name="corrector", daemon=True)
         if self._on:
             self._corrector.resume(earlier)
+            sys.setswitchinterval(_SWITCH_S)
             self._thread.start()
 
     @property
@@ -72,26 +84,32 @@ class LiveCorrector:
         if not (levels := corrector.probe(time)).any():
             return
         self._first_seen = time if self._first_seen is None else self._first_seen
-        self._alarms = [alarm for alarm in self._alarms if alarm[0] > time - 1.5 * WATCH.alarm_window_s]
-        if watch.is_alarming(levels):
-            self._alarms.append((time, levels))
-        else:
-            watch.note(levels)
-        recent = max(self._since, time - WATCH.live_window_s), time
-        if len(self._alarms) >= WATCH.least_alarms and time - self._alarms[0][0] >= WATCH.alarm_window_s:
-            self._examine((self._alarms[0][0], time), alarm=True)
-        elif time - self._first_seen >= WATCH.live_window_s and not self._alarms and watch.is_due(time, False):
+        self._probes.append(_Probe(time, levels, alarming := watch.alarming(levels)))
+        while self._probes[0].time < time - 1.5 * WATCH.alarm_window_s:  # Only now, or a fault would soon be usual.
+            watch.note(self._probes.pop(0).levels)
+        recent, began = (max(self._since, time - WATCH.live_window_s), time), self._alarm_began()
+        if time - began >= WATCH.alarm_window_s and time >= self._examined + WATCH.alarm_window_s / 2:
+            self._examine((began, time), alarm=True)
+        elif time - self._first_seen >= WATCH.live_window_s and not alarming.any() and watch.is_due(time, False):
             self._examine(recent, alarm=False)
         if corrector.floor_in_doubt and time >= max(self._first_seen, self._floor_tried) + WATCH.floor_window_s:
             self._floor_tried = time
             corrector.settle_floor(recent)
 
-    def _examine(self, span: tuple[float, float], alarm: bool) -> None:
+    def _alarm_began(self) -> float:
+        """Since when some one level has been alarming at most probes, the last among them; else infinity."""
+        times, _, alarming = map(np.array, zip(*self._probes, strict=True))
+        counts = np.cumsum(alarming[::-1], axis=0)[::-1]  # From each probe on.
+        evidence = 2 * counts - np.arange(len(times), 0, -1)[:, None, None]
+        first, *level = np.unravel_index((evidence * alarming[-1]).argmax(), counts.shape)
+        return times[first] if alarming[-1, *level] and evidence[first, *level] >= WATCH.least_alarms else np.inf
+
+    def _examine(self, span: Span, alarm: bool) -> None:
         corrector = self._corrector
         if change := corrector.examine(span, whole=not alarm):
             corrector.adopt(change.rig)
-        if change or alarm:
-            self._since = max(change.onset if change else -np.inf, span[0])
-        levels = [corrector.probe(time) for time in np.linspace(self._since if change else span[0], span[1], 5)[1:]]
-        self._watch.examined(span[1], levels, news=alarm or bool(change))
-        self._alarms = []
+            self._since, self._probes = max(change.onset, span[0]), []
+        times = np.linspace(max(self._since, span[0]), span[1], WATCH.least_alarms + 1)[1:]
+        fresh = bool(change) or self._examined == -np.inf
+        self._watch.examined(span[1], list(map(corrector.probe, times)) if fresh else [], alarm, bool(change))
+        self._examined = span[1]

@@ -92,7 +92,8 @@ class VerdictOptions:
 
     least_instants: int = 8
     screening_instants: int = 16
-    """Suspects are found from so few, and judged on all."""
+    hasty_instants: int = 24
+    """Suspects are found from so few, and judged on all; or after an alarm, on so many."""
     least_turn_deg: float = 0.3
     least_delay_s: float = 0.008
     """Smaller faults are left alone..."""
@@ -135,9 +136,10 @@ class WatchOptions:
     replay_probe_s: float = 1.0
     live_probe_s: float = 0.2
     """Between looks at single instants."""
-    usual_probes: int = 20
-    alarm_ratio: float = 2.0
-    """A camera's level is alarming at so many times its median over so many probes, unless it is clean."""
+    usual_probes: int = 40
+    usual_quantile: float = 0.7
+    alarm_ratio: float = 1.7
+    """A level is alarming at so many times that quantile of so many probes, unless it is clean."""
     confirming_s: float = 0.2
     """In a replay, an alarm must last about so long."""
     replay_window_s: float = 8.0
@@ -145,7 +147,7 @@ class WatchOptions:
     least_alarms: int = 4
     alarm_window_s: float = 1.0
     live_window_s: float = 5.0
-    """The time that is examined live: after so many alarms, and otherwise."""
+    """The time that is examined live: once alarms lead calm probes by so many, and otherwise."""
     floor_window_s: float = 2.0
     """Live, the floor is sought when somebody has been seen for so long."""
     reach_s: float = 1.0

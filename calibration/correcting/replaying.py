@@ -73,13 +73,13 @@ class ReplayCorrector:
         corrector, opening = self.corrector, Opening(self.corrector, self._read_to)
         self._start = opening.start()
         self._read_to(self._start, corrector.rig)
-        if examined := opening.is_needed or self._watch.is_alarming(corrector.probe(self._start)):
+        if examined := opening.is_needed or self._watch.alarming(corrector.probe(self._start)).any():
             opening.settle_rig()
         opening.settle_floor()
         self._start, self._schedule = opening.start(), [corrector.corrections]
         self._next_probe = self._start + WATCH.replay_probe_s / 4
         if examined:
-            self._watch.examined(self._start + WATCH.replay_window_s, self._levels_from(self._start), news=False)
+            self._watch.examined(self._start + WATCH.replay_window_s, self._levels_from(self._start))
 
     def _stream(self, index: int) -> Iterator[Silhouette]:
         name, pending, last = self.corrector.names[index], self._pending[index], None
@@ -139,7 +139,8 @@ class ReplayCorrector:
         if time <= self._onsets[-1]:
             return
         levels = corrector.probe(time)
-        alarm = watch.is_alarming(levels) and all(map(watch.is_alarming, self._levels_from(time)))
+        alarm = bool(watch.alarming(levels).any())
+        alarm = alarm and bool(watch.alarming(np.min([levels, *self._levels_from(time)], axis=0)).any())
         if not alarm:
             watch.note(levels)
         if not alarm and not (levels.any() and watch.is_due(time, corrector.floor_in_doubt)):
@@ -153,7 +154,7 @@ class ReplayCorrector:
         if (corrector.floor_in_doubt and corrector.settle_floor(span)) or change:
             self._onsets.append(onset)
             self._schedule.append(corrector.corrections)
-        watch.examined(span[1], self._levels_from(max(time, onset)), news=alarm or bool(change))
+        watch.examined(span[1], self._levels_from(max(time, onset)), alarm, bool(change))
 
     def _levels_from(self, time: float) -> list[Floats]:
         self._read_to(time + 2 * WATCH.confirming_s, self.corrector.rig)

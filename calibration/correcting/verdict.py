@@ -43,6 +43,8 @@ class Trial:
         rig, instants = self._rig, self._evidence.instants
         if len(instants) < VERDICT.least_instants:
             return None
+        if not whole:
+            self._evidence = Evidence(self._traces, rig, instants := spread(instants, VERDICT.hasty_instants))
         screen = Evidence(self._traces, rig, spread(instants, VERDICT.screening_instants))
         loose = self._in_step(screen.adjust(rig, freedom(np.ones(len(rig), bool), self._timed), sparse=True))
         self._noise_m = screen.residuals(loose).noise_m()
@@ -53,7 +55,8 @@ class Trial:
         alone = screen.adjust(rig, freedom(worst, worst & self._timed))
         change = self._least_change(loose, alone, whole)
         if np.isfinite(onset := self._onset(change or loose)):  # What came before is no evidence of what holds now.
-            self._evidence = Evidence(self._traces, rig, instants_in(self._traces, rig, (onset, instants[-1])))
+            after = instants_in(self._traces, rig, (onset, instants[-1]))
+            self._evidence = Evidence(self._traces, rig, spread(after, len(instants)))
             enough = len(self._evidence.instants) >= VERDICT.least_instants
             change = self._least_change(loose, alone, whole=False) if enough else None
         return Change(change, onset) if change else None

@@ -3,6 +3,7 @@
 from collections import deque
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from .options import WATCH
@@ -15,8 +16,8 @@ class Watch:
         self._recent: deque[Floats] = deque(maxlen=WATCH.usual_probes)
         self._pause_s, self._next = WATCH.first_pause_s, -np.inf
 
-    def is_alarming(self, levels: Floats) -> bool:
-        return bool((levels > np.maximum(1, WATCH.alarm_ratio * self._usual())).any())
+    def alarming(self, levels: Floats) -> NDArray[np.bool_]:
+        return levels > np.maximum(1, WATCH.alarm_ratio * self._usual())
 
     def note(self, levels: Floats) -> None:
         if levels.any():
@@ -26,14 +27,15 @@ class Watch:
         """A rig that is in doubt, or not clean, is examined again after pauses that double."""
         return time >= self._next and bool(self._recent) and (in_doubt or bool((self._usual() > 1).any()))
 
-    def examined(self, time: float, levels: list[Floats], news: bool) -> None:
-        """From now on these `levels` are usual. `news` is an alarm or a change, which earns another look soon."""
-        self._pause_s = WATCH.first_pause_s if news else min(2 * self._pause_s, WATCH.longest_pause_s)
+    def examined(self, time: float, levels: list[Floats], alarm: bool = False, changed: bool = False) -> None:
+        """These `levels` count as usual, so an alarm that leads to nothing comes again only a few times."""
+        self._pause_s = WATCH.first_pause_s if alarm or changed else min(2 * self._pause_s, WATCH.longest_pause_s)
         self._next = time + self._pause_s
-        if news:
+        if changed:
             self._recent.clear()
         for each in levels:
             self.note(each)
 
     def _usual(self) -> Floats:
-        return np.median(self._recent, axis=0) if self._recent else np.zeros(1)
+        rank = int(WATCH.usual_quantile * len(self._recent))
+        return np.sort(self._recent, axis=0)[rank] if self._recent else np.zeros(1)

@@ -22,3 +22,9 @@ def replacing(path: Path, what: str) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def with_slashes(path: str) -> str:
+    """A path as a user has typed it in a studio file."""
+    path = path.replace("\\", "/")
+    return str(Path(path).expanduser()) if path.startswith("~/") else path

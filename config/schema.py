@@ -9,7 +9,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from .camera import MAX_PICTURE_SIDE
 from .errors import InputError
+from .labels import parse_labels
 from .space import MAX_CAMERAS
+from .studio import Labels
 from .text import read_text, without_secrets
 
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
@@ -29,6 +31,7 @@ def _switched(value: Any) -> bool | None:
 
 
 _Switch = Annotated[bool | None, BeforeValidator(_switched)]
+_Labels = Annotated[Labels, BeforeValidator(parse_labels)]
 
 
 class _Section(BaseModel):
@@ -66,6 +69,7 @@ class CameraSection(_Section):
     size: tuple[_Side, _Side] | None = None
     segmenting: _Segmenting | None = None
     network: _Switch = None
+    labels: _Labels | None = None
     offset: float = Field(0.0, ge=-3600, le=3600)
     options: dict[str, str] = {}
     remote: bool = False
@@ -76,6 +80,8 @@ class CameraSection(_Section):
             raise ValueError("give either `masks` or `video`")
         if self.masks and (self.background or self.segmenting):
             raise ValueError("`background` and `segmenting` go with `video`, not with `masks`")
+        if self.video and self.labels:
+            raise ValueError("`labels` goes with `masks`, not with `video`")
         if self.masks and self.network:
             raise ValueError("`network` goes with `video`, not with `masks`")
         return self
@@ -94,6 +100,7 @@ class StudioFile(_Section):
     gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
     segmenting: _Segmenting | None = None
     network: _Switch = None
+    labels: _Labels | None = None
     correct: _Switch = None
     deadline_ms: float = Field(50, ge=1, le=1000)
     version: int = Field(1, ge=1)

@@ -12,6 +12,9 @@ from .errors import InputError
 PICTURE_SUFFIXES = frozenset({".png", ".pbm", ".pgm", ".ppm", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff"})
 VIDEO_SUFFIXES = frozenset({".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm", ".mpg", ".mpeg", ".mts", ".ts"})
 
+Labels = tuple[int | tuple[int, int, int], ...]
+"""Grey values or a palette's indices, and colours as red, green and blue."""
+
 
 @dataclass(frozen=True)
 class Segmenting:
@@ -49,6 +52,8 @@ class Feed:
     """Whether the person network is to see its pictures. None is: if this host has the models."""
     own_segmenting: bool = False
     """The studio file chose its `segmenting`, so the network gives only keypoints."""
+    labels: Labels | None = None
+    """The values of its masks that are people. None leaves that to the pictures."""
     own_offset: bool = False
     """The studio file gave its `offset`, so a replay finds none."""
 

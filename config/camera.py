@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
+from .framing import Crop, crop_scale, likely_size, same_shape
 from .rotations import rotation_matrices
 
 Floats = NDArray[Any]
@@ -20,6 +21,7 @@ NEAR_M = 0.05
 """Nothing closer than this to a camera's plane is seen."""
 MAX_RADIUS = 8.0
 """Nor anything farther off its axis than this tangent, which is 83 degrees."""
+_QUARTER_TURN = np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]])  # Clockwise, in the picture.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,10 @@ class Camera:
     fisheye: bool = False
     size: tuple[int, int] | None = None
     """Width and height in pixels, where known."""
+    crop: Crop = "none"
+    """What part of the calibrated picture one of another size shows."""
+    quarter_turns: int = 0
+    """Clockwise, 0 to 3, that make its pictures upright, where its calibration tells."""
 
     @property
     def centre(self) -> Floats:
@@ -51,34 +57,74 @@ class Camera:
         pose = np.array(camera_from_world)
         return replace(self, rotation=rotation_matrices(pose[:3]), translation=pose[3:])
 
+    def upright(self) -> Self:
+        """The same camera, for pictures that have been given its `quarter_turns`."""
+        if not self.quarter_turns:
+            return self
+        (fx, _, cx), (_, fy, cy), _ = self.matrix  # No program that counts turns estimates a skew.
+        width, height = self.picture_size
+        distortion = self.distortion.copy()
+        if not self.fisheye:
+            distortion[2:4] = self.distortion[3], -self.distortion[2]
+        return replace(
+            self,
+            matrix=np.array([[fy, 0, height - 1 - cy], [0, fx, cx], [0, 0, 1]]),
+            rotation=_QUARTER_TURN @ self.rotation,
+            translation=_QUARTER_TURN @ self.translation,
+            distortion=distortion,
+            size=self.size and (height, width),
+            quarter_turns=self.quarter_turns - 1,
+        ).upright()
+
+    def shows_upright(self, size: tuple[int, int]) -> bool:
+        """Whether a picture's shape tells that it has been given the `quarter_turns`."""
+        width, height = self.picture_size
+        turned = same_shape((height, width), size) and not same_shape((width, height), size)
+        return turned and self.quarter_turns % 2 == 1
+
     def for_pictures(self, size: tuple[int, int], source: object) -> Self:
         """This camera as it applies to pictures of `size`. `source` names one of them in an error.
 
-        They may be scaled from the calibrated size, or lack a few rows or columns at the bottom or right, as when
-        an encoder rounds 1088 down to 1080.
+        They may be cropped as `crop` says, be scaled from the calibrated size, or lack a few rows or columns at the
+        bottom or right, as when an encoder rounds 1088 down to 1080.
         """
         found = f"{source}: camera {self.name}'s picture is {size[0]}x{size[1]}"
         if not MIN_PICTURE_SIDE <= min(size) <= max(size) <= MAX_PICTURE_SIDE:
             raise InputError(f"{found}; a side must have {MIN_PICTURE_SIDE} to {MAX_PICTURE_SIDE} pixels")
-        if not self.size:
-            cx, cy = self.matrix[:2, 2]
+        cx, cy = self.matrix[:2, 2]
+        if not self.size and self.crop == "none":
             if not (0.3 < cx / size[0] < 0.7 and 0.3 < cy / size[1] < 0.7):
                 raise InputError(
                     f"{found}, but its calibration has the picture's centre near ({cx:.0f}, {cy:.0f}). "
-                    "Give the camera the `size` that it was calibrated for, in the studio file"
+                    "Give the camera the `size` that it was calibrated for, in the studio file, "
+                    "and `crop: centre` if this is the middle part of that"
                 )
             return replace(self, size=size)
-        short = np.subtract(self.size, size)
+        calibrated = self.size or likely_size((cx, cy), size)
+        found += f", but it is calibrated for {calibrated[0]}x{calibrated[1]}"
+        if self.shows_upright(size):
+            raise InputError(
+                f"{found}: it has been turned by its rotation_count. Set `turned: true` in the studio file"
+            )
+        if scale := crop_scale(self.crop, calibrated, size):
+            return self._scaled(scale, scale, calibrated, size)
+        short = np.subtract(calibrated, size)
         if not short.all() and np.abs(short).max() <= min(16, 0.02 * min(size)):
             return replace(self, size=size)
-        x_scale, y_scale = np.divide(size, self.size)
-        if abs(x_scale * self.size[1] - size[1]) > 2:
-            cause = (
-                "it may be turned a quarter" if size == self.size[::-1] else "another aspect ratio means another crop"
-            )
-            raise InputError(f"{found}, but it is calibrated for {self.size[0]}x{self.size[1]}: {cause}")
-        scaling = np.array([[x_scale, 0, (x_scale - 1) / 2], [0, y_scale, (y_scale - 1) / 2], [0, 0, 1]])
-        return replace(self, matrix=scaling @ self.matrix, size=size)
+        if same_shape(calibrated, size):
+            return self._scaled(size[0] / calibrated[0], size[1] / calibrated[1], calibrated, size)
+        if same_shape((calibrated[1], calibrated[0]), size):
+            raise InputError(f"{found}: it may be turned a quarter")
+        raise InputError(
+            f"{found}: another aspect ratio means another crop. "
+            "If it is the middle part of what was calibrated, set `crop: centre` in the studio file"
+        )
+
+    def _scaled(self, x_scale: float, y_scale: float, calibrated: tuple[int, int], size: tuple[int, int]) -> Self:
+        """For pictures of `size`, whose centre is the calibrated picture's."""
+        x_shift, y_shift = (np.subtract(size, 1) - np.subtract(calibrated, 1) * [x_scale, y_scale]) / 2
+        scaling = np.array([[x_scale, 0, x_shift], [0, y_scale, y_shift], [0, 0, 1]])
+        return replace(self, matrix=scaling @ self.matrix, size=size, crop="none")
 
     def distort(self, ideal: Floats) -> Floats:
         """Pixels (..., 2) from ideal normalised coordinates (..., 2)."""

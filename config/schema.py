@@ -17,6 +17,8 @@ from .text import read_text, without_secrets
 _FOLDED = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _SIGNED = BeforeValidator(lambda value: "+" + value if value in ("x", "y", "z") else value)
 _LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, str) else value)
+_BRITISH = BeforeValidator(lambda value: "centre" if value == "center" else value)
+_OPENGL = BeforeValidator(lambda value: "opengl" if value == "blender" else value)
 _ON, _OFF = ("true", "yes", "on", "y", "t", "1"), ("false", "no", "off", "n", "f", "0")
 _Level = Annotated[int, Field(ge=0, le=255)]
 _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
@@ -31,6 +33,7 @@ def _switched(value: Any) -> bool | None:
 
 
 _Switch = Annotated[bool | None, BeforeValidator(_switched)]
+_Crop = Annotated[Literal["none", "centre", "window"], _BRITISH, _FOLDED]
 _Labels = Annotated[Labels, BeforeValidator(parse_labels)]
 
 
@@ -67,6 +70,8 @@ class CameraSection(_Section):
     background: str | None = None
     calibration: str | None = None
     size: tuple[_Side, _Side] | None = None
+    crop: _Crop | None = None
+    turned: bool | None = None
     segmenting: _Segmenting | None = None
     network: _Switch = None
     labels: _Labels | None = None
@@ -96,6 +101,9 @@ class StudioFile(_Section):
     units: Annotated[Literal["m", "cm", "mm"], _FOLDED] | None = None
     up: Annotated[Literal["+z", "-z", "+y", "-y", "+x", "-x"], _SIGNED, _FOLDED] | None = None
     mirrored: bool = False
+    camera_axes: Annotated[Literal["opencv", "opengl"], _OPENGL, _FOLDED] | None = None
+    crop: _Crop | None = None
+    turned: bool = False
     min_views: int | None = Field(None, ge=2)
     gpus: Annotated[tuple[Annotated[int, Field(ge=0)], ...], _LISTED] = Field((), max_length=2)
     segmenting: _Segmenting | None = None

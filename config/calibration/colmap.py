@@ -8,7 +8,7 @@ import numpy as np
 
 from ..camera import Camera
 from ..rotations import rotation_from_quaternion
-from .values import camera_from_parts, numbers
+from .values import UnreadFormat, camera_from_parts, numbers
 
 _PARAMETERS = {
     "SIMPLE_PINHOLE": 3,
@@ -38,7 +38,7 @@ def read(texts: list[str]) -> list[Camera]:
     for row in rows:
         (model, width, height, listed), picture = lenses[row[8]], PurePosixPath(row[9].strip())
         if model not in _PARAMETERS:
-            raise ValueError(f"hullcap does not read COLMAP's {model} model, only {', '.join(_PARAMETERS)}")
+            raise UnreadFormat(f"hullcap does not read COLMAP's {model} model, only {', '.join(_PARAMETERS)}")
         values = numbers(listed.split(), f"camera {row[8]}", _PARAMETERS[model])
         fx, fy, cx, cy, *distortion = (
             np.r_[values[0], values] if model.startswith("SIMPLE") or model == "RADIAL" else values

@@ -1,23 +1,20 @@
-"""Files of bare numbers: a 3x4 projection matrix by rows, HumanEva's list, or Surrey's."""
+"""Files of numbers: a 3x4 projection matrix by rows, HumanEva's list, or Surrey's. Labels may stand among them."""
 
 import re
 
 from ..camera import Camera
+from . import labelled
 from .values import camera_from_parts, camera_from_projection
 
 
 def read(text: str, name: str) -> list[Camera]:
+    contour = text.startswith("CONTOUR")  # PMVS's heading, which promises a 3x4 matrix.
     text = re.sub(r"#.*|^\s*CONTOUR\b", "", text).replace("\N{MINUS SIGN}", "-")
-    values = []
-    for word in re.findall(r"[^\s,;\[\]\"]+", text):
-        try:
-            values.append(float(word))
-        except ValueError:
-            raise ValueError(
-                f"{word[:30]!r} is not a number, and the file is in no other format that hullcap reads"
-            ) from None
-    if re.search(r"\d,\d", text) and "." not in text and re.search(r"\d[ \t;]+-?\d", text):
-        raise ValueError("its numbers seem to have decimal commas; write them with points")
+    try:
+        values = [float(word) for word in re.findall(r"[^\s,;\[\]\"]+", text)]
+    except ValueError:
+        return labelled.read(text, name)
+    labelled.refuse_decimal_commas(text)
     if cameras := _read_surrey(values):
         return cameras
     if len(values) == 12:
@@ -26,7 +23,11 @@ def read(text: str, name: str) -> list[Camera]:
         fx, fy, cx, cy, alpha = values[:5]
         matrix = [[fx, alpha * fx, cx], [0, fy, cy], [0, 0, 1]]
         return [camera_from_parts(name, matrix, values[10:19], values[19:22], values[5:10])]
-    raise ValueError(f"it holds {len(values)} numbers; a 3x4 matrix has 12, a HumanEva file 22, and Surrey's more")
+    if not contour and (cameras := labelled.read_bare(text, values, name)):
+        return cameras
+    raise ValueError(
+        f"it holds {len(values)} numbers; a 3x4 matrix has 12, K R t 21, a HumanEva file 22, and Surrey's more"
+    )
 
 
 def _read_surrey(values: list[float]) -> list[Camera]:

@@ -1,11 +1,31 @@
 """Builds a checked camera from the numbers in a file. Each ValueError says what is wrong with them."""
 
-from typing import Any
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from ..camera import MAX_PICTURE_SIDE, Camera, Floats
+from ..framing import Crop
 from ..rotations import rotation_matrices
+
+MAX_NAME_LENGTH = 255
+_LEAST_FOCAL_PX = 1e-6
+
+
+class Calibration(NamedTuple):
+    cameras: list[Camera]
+    units: str | None = None
+    """The unit that its program usually writes."""
+    unposed: tuple[str, ...] = ()
+    """The names of cameras that it lists, but has not placed."""
+
+
+class UnreadFormat(ValueError):
+    """A file that is not malformed, but is of a kind that hullcap does not read."""
+
+
+def pinhole(fx: float, fy: float, cx: float, cy: float) -> list[list[float]]:
+    return [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]
 
 
 def numbers(value: Any, what: str, *counts: int) -> Floats:
@@ -30,10 +50,15 @@ def camera_from_parts(
     distortion: Any = None,
     size: Any = None,
     fisheye: bool = False,
+    crop: Crop = "none",
 ) -> Camera:
     """`rotation` is a matrix or a Rodrigues vector; the rest is as in OpenCV."""
+    if len(name) > MAX_NAME_LENGTH:
+        raise ValueError(f"a camera's name has {len(name)} characters, and may have {MAX_NAME_LENGTH}")
+    if crop not in get_args(Crop):
+        raise ValueError(f"{name}'s crop is unknown")
     k = numbers(matrix, f"{name}'s camera matrix", 9).reshape(3, 3)
-    if k[0, 0] <= 0 or k[1, 1] <= 0 or not np.allclose([k[1, 0], *k[2]], [0, 0, 0, 1], atol=1e-6):
+    if min(k[0, 0], k[1, 1]) < _LEAST_FOCAL_PX or not np.allclose([k[1, 0], *k[2]], [0, 0, 0, 1], atol=1e-6):
         raise ValueError(f"{name}'s camera matrix is not of the form [[fx, s, cx], [0, fy, cy], [0, 0, 1]]")
     r = numbers(rotation, f"{name}'s rotation", 3, 9)
     r = rotation_matrices(r) if len(r) == 3 else r.reshape(3, 3)
@@ -49,7 +74,7 @@ def camera_from_parts(
         if not (1 <= width <= MAX_PICTURE_SIDE and 1 <= height <= MAX_PICTURE_SIDE):
             raise ValueError(f"{name}'s size is {width:g}x{height:g}; each side must be 1 to {MAX_PICTURE_SIDE}")
         size = (round(width), round(height))
-    return Camera(name, k, r, t, np.r_[d, np.zeros(8)][:8], fisheye, size)
+    return Camera(name, k, r, t, np.r_[d, np.zeros(8)][:8], fisheye, size, crop)
 
 
 def camera_from_projection(name: str, values: Any) -> Camera:

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..camera import Camera, Floats
 from ..rotations import rotation_from_quaternion, rotation_matrices
-from .values import camera_from_parts, numbers
+from .values import camera_from_parts, numbers, pinhole
+
+_LARGEST_TERM = 1e100  # LAPACK's squares of larger ones overflow.
 
 
 def _values(parent: Element, tag: str, names: str) -> Floats:
@@ -16,10 +18,6 @@ def _values(parent: Element, tag: str, names: str) -> Floats:
     if node is None:
         raise ValueError(f"a camera has no <{tag}>")
     return numbers([node.attrib[name] for name in names.split()], f"<{tag}>", len(names.split()))
-
-
-def _matrix(fx: float, fy: float, cx: float, cy: float) -> list[list[float]]:
-    return [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]
 
 
 def _with_inverse_of(camera: Camera, stretch: Callable[[Floats], Floats]) -> Camera:
@@ -30,6 +28,8 @@ def _with_inverse_of(camera: Camera, stretch: Callable[[Floats], Floats]) -> Cam
     powers = ideal[:, None] ** [2, 4, 6]
     # distorted (1 + k4 r^2 + ...) = ideal (1 + k1 r^2 + ...) is linear in the k. The ridge keeps the quotient tame.
     rows = np.r_[np.c_[powers * ideal[:, None], -powers * distorted[:, None]], 1e-5 * np.eye(6)]
+    if not (np.abs(rows) < _LARGEST_TERM).all():
+        raise ValueError(f"{camera.name}'s distortion is out of all proportion to its focal length")
     k = np.linalg.lstsq(rows, np.r_[distorted - ideal, np.zeros(6)])[0]
     return replace(camera, distortion=np.r_[k[:2], 0, 0, k[2:]])
 
@@ -45,7 +45,7 @@ def read_qualisys(root: Element) -> list[Camera]:
         rows = _values(node, "transform", "r11 r12 r13 r21 r22 r23 r31 r32 r33")
         rotation = np.diag([1, -1, -1]) @ rows.reshape(3, 3)
         translation, size = -rotation @ _values(node, "transform", "x y z"), (right - left + 1, bottom - top + 1)
-        parts = (_matrix(fx, fy, cx - left, cy - top), rotation, translation, _values(node, "intrinsic", names), size)
+        parts = (pinhole(fx, fy, cx - left, cy - top), rotation, translation, _values(node, "intrinsic", names), size)
         cameras.append(camera_from_parts(node.attrib["serial"], *parts))
     return cameras
 
@@ -57,10 +57,11 @@ def read_vicon(root: Element) -> list[Camera]:
             continue
         name, focal = node.get("NAME") or node.attrib["DEVICEID"], float(key.attrib["FOCAL_LENGTH"])
         centre = numbers(key.attrib["PRINCIPAL_POINT"].split(), "PRINCIPAL_POINT", 2)
-        matrix = _matrix(focal, focal / (float(node.get("PIXEL_ASPECT_RATIO", 1)) or 1), *centre)
+        matrix = pinhole(focal, focal / (float(node.get("PIXEL_ASPECT_RATIO", 1)) or 1), *centre)
         rotation = rotation_from_quaternion(numbers(key.attrib["ORIENTATION"].split(), "ORIENTATION", 4))
         translation = -rotation @ numbers(key.attrib["POSITION"].split(), "POSITION", 3)
-        camera = camera_from_parts(name, matrix, rotation, translation, size=node.attrib["SENSOR_SIZE"].split())
+        sensor = node.attrib["SENSOR_SIZE"].split()
+        camera = camera_from_parts(name, matrix, rotation, translation, size=sensor, crop="window")
         radial = numbers(
             key.get("VICON_RADIAL2", "").split()[3:6] or key.get("VICON_RADIAL", "0").split(), "VICON_RADIAL", 1, 2, 3
         )
@@ -77,7 +78,7 @@ def read_tsai(root: Element) -> list[Camera]:
     if min(across, down, sx) <= 0:
         raise ValueError("dpx, dpy and sx must be positive")
     x, y, z = rotation_matrices(np.diag(_values(root, "Extrinsic", "rx ry rz")))
-    matrix = _matrix(focal * sx / across, focal / down, cx, cy)
+    matrix = pinhole(focal * sx / across, focal / down, cx, cy)
     camera = camera_from_parts(
         root.attrib["name"], matrix, z @ y @ x, _values(root, "Extrinsic", "tx ty tz"), size=size
     )

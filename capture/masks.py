@@ -1,74 +1,114 @@
 """Tells the person from the rest in a picture that is already a mask, however it was saved."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
-
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from ..config.studio import Labels
 from ..kernels.pictures.masks import Mask, pack
-from .png import decode_plain_png
+from .labels import OPTIONS, Kind, Reading, background_of, edge_of, levels_of, read_kind, sample_of
+from .picture_files import Image, read_colour_picture, read_mask_picture
 
-Image = NDArray[Any]
-"""(rows, columns), or (rows, columns, 3) in blue, green, red order."""
+__all__ = ["Image", "MaskReader", "looks_like_mask", "read_colour_picture", "read_mask_picture", "threshold"]
 
-MAX_FILE_BYTES = 256 << 20
-_DARKEST_PERSON = 24  # Of 255. Below this, and above 1, is the noise of a compressed empty picture.
-
-
-def _read_picture(path: str | Path, decode: Callable[[bytes], Image | None]) -> Image:
-    """Raises OSError, with the cause as its text, where the file is no picture."""
-    try:
-        data = Path(path).read_bytes() if Path(path).stat().st_size <= MAX_FILE_BYTES else b""
-        image = decode(data)
-    except cv2.error:
-        image = None
-    except OSError as error:
-        raise OSError(error.strerror) from None
-    if image is None:
-        raise OSError("it is damaged, too large, or not a picture")
-    return image
+_MASK_SHARE = 0.93  # Of a mask's pixels, that are at its darkest or its brightest, or in an even area.
+_BACKGROUND_SHARE = 0.8  # Of the edge of a picture of labels.
+_COLOUR_NOISE = 24  # Of a compressed picture, in any channel.
+_SPECK_PX = 5  # The side of the median filter that cleans compressed labels.
+_LISTED = 6  # Labels, in a note.
 
 
-def _decode_colour(data: bytes) -> Image | None:
-    return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+class MaskReader:
+    """One camera's masks. `labels` are the values that count, if the studio file gives them."""
+
+    def __init__(self, labels: Labels | None = None) -> None:
+        self._labels = labels
+        self._kinds, self._notes = {Kind.PLAIN}, list[str]()
+
+    def news(self) -> list[str]:
+        """What it has newly assumed, for the user."""
+        notes, self._notes = self._notes, []
+        return notes
+
+    def read(self, image: Image) -> Mask:
+        palette, image = getattr(image, "palette", None), np.asarray(image)
+        if self._labels:
+            return pack(_chosen(image, palette, self._labels))
+        colours = image if palette is None else _coloured(image, palette)
+        reading = read_kind(colours)
+        if reading.kind not in self._kinds:
+            self._kinds.add(reading.kind)
+            self._notes.append(
+                _described(reading if palette is None else reading._replace(values=read_kind(image).values))
+            )
+        if reading.background is None:
+            return threshold(colours)
+        if reading.kind is Kind.LABELS:
+            return pack(~_near(colours, reading.background, 0))
+        people = levels_of(colours, reading.background) > reading.cut
+        return pack(np.asarray(cv2.medianBlur(people.view(np.uint8), _SPECK_PX), np.uint8))
 
 
-def _decode_mask(data: bytes) -> Image | None:
-    if (plain := decode_plain_png(data)) is not None:
-        return plain
-    if data.startswith(b"\x89PNG"):
-        may_have_alpha = data[25:26] in (b"\4", b"\6") or b"tRNS" in data[: data.find(b"IDAT")]
-    else:
-        may_have_alpha = data.startswith((b"II*", b"MM\0*")) or (data.startswith(b"BM") and data[28:29] == b" ")
-    # Decoding straight to grey is quickest, but drops an alpha channel.
-    flags = cv2.IMREAD_UNCHANGED if may_have_alpha else cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
-    return cv2.imdecode(np.frombuffer(data, np.uint8), flags)
+def _coloured(indices: Image, palette: NDArray[np.uint8]) -> Image:
+    if (palette == palette[:, :1]).all():
+        return cv2.LUT(indices, np.ascontiguousarray(palette[:, 0]))
+    return cv2.LUT(cv2.merge([indices] * 3), palette[None])
 
 
-def read_mask_picture(path: str | Path) -> Image:
-    """A mask file as one channel: its alpha, if any of it is transparent."""
-    image = _read_picture(path, _decode_mask)
-    if image.ndim == 2:
-        return image
-    opaque = np.iinfo(image.dtype).max if image.dtype.kind in "ui" else 1
+def _near(image: Image, value: NDArray[np.float32], tolerance: float) -> NDArray[np.bool_]:
+    if image.ndim == 2 and not tolerance:
+        return image == value.astype(image.dtype)
     return (
-        image[..., 3]
-        if image.shape[2] == 4 and image[..., 3].min() < opaque
-        else cv2.cvtColor(image, cv2.COLOR_BGR2GRAY)
+        cv2.inRange(
+            image, np.atleast_1d(value - tolerance).astype(float), np.atleast_1d(value + tolerance).astype(float)
+        )
+        > 0
     )
 
 
-def read_colour_picture(path: str | Path) -> Image:
-    return _read_picture(path, _decode_colour)
+def _chosen(image: Image, palette: NDArray[np.uint8] | None, labels: Labels) -> NDArray[np.bool_]:
+    """Numbers are grey values or a palette's indices. A colour in a compressed picture need only be near."""
+    numbers = [label for label in labels if isinstance(label, int)]
+    colours = np.array([label[::-1] for label in labels if not isinstance(label, int)], np.float32).reshape(-1, 3)
+    if palette is not None:
+        numbers += np.flatnonzero((palette[:, None] == colours).all(2).any(1)).tolist()
+    if image.ndim == 2:
+        return np.isin(image, numbers + [int(b) for b, g, r in colours if b == g == r and palette is None])
+    exact = read_kind(image).kind not in (Kind.SOFT, Kind.COMPRESSED_LABELS)
+    found = np.zeros(image.shape[:2], bool)
+    if numbers:  # In all three channels, or in the red one alone.
+        blue, green, red = (image[..., channel] for channel in range(3))
+        found = np.isin(red, numbers) & (blue == green) & ((blue == red) | (blue == 0))
+    for colour in colours:
+        found |= _near(image, colour, 0 if exact else _COLOUR_NOISE)
+    return found
+
+
+def _described(reading: Reading) -> str:
+    if reading.kind is Kind.SOFT:
+        return "the masks have soft edges or noise, and are cut at half their brightest value"
+    if reading.kind is Kind.SHADOWS:
+        return "the masks have 127 for what is taken to be shadow; `labels: [127, 255]` would keep it"
+    listed = [str(value if isinstance(value, int) else list(value)) for value in reading.values[:_LISTED]]
+    which = f" ({', '.join(listed)}{', ...' * (len(reading.values) > _LISTED)})" if listed else ""
+    return f"the masks hold {reading.kind.value}{which}, and all but the background count; `labels` chooses"
 
 
 def looks_like_mask(image: Image) -> bool:
-    """Whether nearly all of a grey picture is at its darkest or its brightest."""
-    sample = image[::4, ::4] / max(image.max(), 1)
-    return bool(image.max() < _DARKEST_PERSON or np.mean((sample < 0.1) | (sample > 0.9)) > 0.93)
+    """Whether it is nearly all dark or bright, or is made of even areas on an even background."""
+    if (palette := getattr(image, "palette", None)) is not None:
+        image = _coloured(np.asarray(image), palette)
+    grey = sample_of(image) if image.ndim == 2 else sample_of(image).max(2)
+    shares = grey / max(grey.max(initial=0), 1)
+    if image.max() < OPTIONS.darkest or np.mean((shares < 0.1) | (shares > 0.9)) > _MASK_SHARE:
+        return True
+    background = background_of(image)
+    noise = OPTIONS.noise * (background.max() < OPTIONS.darkest)  # A compressed room is even too, but not black.
+    if np.mean(levels_of(edge_of(image)[None], background) <= noise) < _BACKGROUND_SHARE:
+        return False
+    levels, beside = (levels_of(sample_of(image, by, by), background) for by in (0, 1))
+    even = np.abs(levels - beside) <= noise
+    return bool(even.mean() > _MASK_SHARE and (noise or even[levels > 0].mean() > 0.5 if levels.any() else noise))
 
 
 def threshold(image: Image) -> Mask:
@@ -76,16 +116,21 @@ def threshold(image: Image) -> Mask:
 
     Where most of the picture's edge is bright, the person is what is dark.
     """
-    row_peaks = image.max(axis=1)
+    row_peaks = image.reshape(len(image), -1).max(axis=1)
     peak = row_peaks.max()
-    cut = max(peak, 1) / 2 if image.dtype.kind == "f" else peak // 2 if peak == 1 or peak >= _DARKEST_PERSON else peak
-    edge = np.concatenate([image[0, ::8], image[-1, ::8], image[::8, 0], image[::8, -1]])
-    if 3 * np.count_nonzero(edge > cut) > 2 * len(edge):
-        return pack(image <= cut)
+    cut = max(peak, 1) / 2 if image.dtype.kind == "f" else peak // 2 if peak == 1 or peak >= OPTIONS.darkest else peak
+    edge = _brightest(edge_of(image)[None])
+    if 3 * np.count_nonzero(edge > cut) > 2 * edge.size:
+        return pack(_brightest(image) <= cut)
+    size = (image.shape[1], image.shape[0])
     if not len(rows := np.flatnonzero(row_peaks > cut)):
-        return Mask(image.shape[::-1], (0, 0, 0, 0), b"")
+        return Mask(size, (0, 0, 0, 0), b"")
     band = image[rows[0] : rows[-1] + 1]  # Only the person's box is read again.
-    columns = np.flatnonzero(band.max(axis=0) > cut)
+    columns = np.flatnonzero(_brightest(band.max(axis=0)[None]) > cut)
     left = int(columns[0]) // 8 * 8
-    box = band[:, left : int(columns[-1]) // 8 * 8 + 8] > cut
-    return Mask(image.shape[::-1], (left, int(rows[0]), *box.shape[::-1]), np.packbits(box, 1, "little").tobytes())
+    box = _brightest(band[:, left : int(columns[-1]) // 8 * 8 + 8]) > cut
+    return Mask(size, (left, int(rows[0]), *box.shape[::-1]), np.packbits(box, 1, "little").tobytes())
+
+
+def _brightest(image: Image) -> Image:
+    return image if image.ndim == 2 else np.maximum(np.maximum(image[..., 0], image[..., 1]), image[..., 2])

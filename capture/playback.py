@@ -1,12 +1,13 @@
 """A take's frames in this process, for tools that look at its pictures."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..kernels.pictures.masks import pack, unpack
-from ..protocol.codec import decode
+from ..protocol.codec import MalformedMessage, decode
 from ..protocol.messages import Silhouette
 from .alignment import align
 from .clips import read_clip
@@ -29,24 +30,34 @@ Correct = Callable[[Mapping[str, Iterator[Silhouette]]], Mapping[str, Iterator[S
 """Gives the cameras' streams their corrections."""
 
 
-def _shots(take: Take, index: int, pictures: bool = True) -> Iterator[Silhouette]:
+def _shots(take: Take, index: int, pictures: bool, tell: Callable[[str], None]) -> Iterator[Silhouette]:
     feed, clip, fps = take.studio.feeds[index], take.clips[index], take.studio.fps
     if isinstance(clip, Track):
-        yield from (decode(data, Silhouette) for data in clip.messages(lambda damage: None))
+        for data in clip.messages(tell):
+            with suppress(MalformedMessage):
+                if (view := decode(data, Silhouette)).camera == feed.camera.name:
+                    yield view
         return
-    segmenter, colour = Segmenter(feed, fps), feed.segmenting is not None
+    segmenter, colour = Segmenter(feed, fps), feed.in_colour
     if segmenter.learning:
         segmenter.learn_from_start(read_clip(clip, fps, colour))
-    for frame in read_clip(clip, fps, colour):
+    for frame in map(segmenter.fitted, read_clip(clip, fps, colour)):
         if frame.image is not None and (view := segmenter.segment(frame)):
-            yield Shot(**vars(view), picture=frame.image if colour and pictures else None)
+            for note in segmenter.masks.news():
+                tell(f"{view.camera}: {note}")
+            yield Shot(**vars(view), picture=frame.image if feed.segmenting and pictures else None)
         else:
             yield Shot(feed.camera.name, frame.time + feed.offset, frame.period)
 
 
-def frames_of(take: Take, correct: Correct = lambda streams: streams, pictures: bool = True) -> Iterator[Views]:
+def frames_of(
+    take: Take,
+    correct: Correct = lambda streams: streams,
+    pictures: bool = True,
+    tell: Callable[[str], None] = lambda note: None,
+) -> Iterator[Views]:
     """The same frames that a replay has with these corrections, in the same order."""
-    streams = {feed.camera.name: _shots(take, index, pictures) for index, feed in enumerate(take.studio.feeds)}
+    streams = {feed.camera.name: _shots(take, index, pictures, tell) for index, feed in enumerate(take.studio.feeds)}
     return (moment.views for moment in align(correct(streams), {}))
 
 
@@ -57,7 +68,9 @@ def with_pictures(take: Take, views: Views) -> Views:
         if feed.segmenting and not isinstance(clip, Track) and isinstance(view := views.get(feed.camera.name), Shot):
             time = view.time - feed.offset - (view.correction.offset_s if view.correction else 0) - view.period / 2
             frames = (frame for frame in read_clip(clip, take.studio.fps, True, max(time, 0)) if frame.time >= time)
-            shots[view.camera] = replace(view, picture=next((frame.image for frame in frames), None))
+            picture = next((frame.image for frame in frames), None)
+            shown = picture is None or picture.shape[1::-1] == view.size
+            shots[view.camera] = replace(view, picture=picture if shown else getattr(picture, "stored", None))
     return shots
 
 

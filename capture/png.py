@@ -17,7 +17,7 @@ _PIXEL_BITS = {b"\1\0\0\0\0": 1, b"\x08\0\0\0\0": 8, b"\x08\2\0\0\0": 24}
 
 
 def decode_plain_png(data: bytes) -> NDArray[np.uint8] | None:
-    """The picture in grey, or in 0 and 1. None for anything unusual, transparent or damaged."""
+    """In grey, in 0 and 1, or in blue, green and red. None for anything unusual, transparent, turned or damaged."""
     if not data.startswith(_START) or not (bits := _PIXEL_BITS.get(data[24:29])):
         return None
     width, height = struct.unpack_from(">II", data, len(_START))
@@ -31,7 +31,7 @@ def decode_plain_png(data: bytes) -> NDArray[np.uint8] | None:
     except (ValueError, struct.error, deflate.DeflateError):
         return None
     if bits == 24:
-        return np.asarray(cv2.cvtColor(rows[:, 1:].reshape(height, width, 3), cv2.COLOR_RGB2GRAY), np.uint8)
+        return np.asarray(cv2.cvtColor(rows[:, 1:].reshape(height, width, 3), cv2.COLOR_RGB2BGR), np.uint8)
     return np.unpackbits(rows[:, 1:], 1, width) if bits == 1 else rows[:, 1:]
 
 
@@ -40,7 +40,7 @@ def _image_data(data: bytes) -> bytes:
     while kind != b"IEND":
         size, kind = struct.unpack_from(">I4s", data, at)
         end = at + 8 + size
-        if kind == b"tRNS" or zlib.crc32(data[at + 4 : end]) != struct.unpack_from(">I", data, end)[0]:
+        if kind in (b"tRNS", b"eXIf") or zlib.crc32(data[at + 4 : end]) != struct.unpack_from(">I", data, end)[0]:
             raise ValueError(kind)
         if kind == b"IDAT":
             parts.append(data[at + 8 : end])

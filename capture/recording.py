@@ -4,6 +4,7 @@ Each chunk holds half a second of one camera, and is followed by the index that 
 decompresses only its own camera, and a file that was cut short is whole up to the cut.
 """
 
+import io
 import json
 import struct
 import zlib
@@ -16,11 +17,13 @@ from typing import Any, BinaryIO
 import zstandard
 from mcap import records
 from mcap.data_stream import ReadDataStream, RecordBuilder
+from mcap.exceptions import McapError
 from mcap.opcode import Opcode
 
 from ..config.calibration.values import camera_from_parts
 from ..config.camera import Camera
 from ..config.errors import InputError
+from ..config.space import MAX_CAMERAS
 from ..config.studio import Feed, Studio
 from ..protocol.codec import encode
 from ..protocol.messages import Silhouette
@@ -30,6 +33,7 @@ VERSION = 1
 MAGIC = b"\x89MCAP0\r\n"
 CHUNK_S = 0.5
 MAX_CHUNK_BYTES = 64 << 20
+_MAX_HEAD_BYTES = 1 << 20
 _HEAD = struct.Struct("<BQ")  # A record's opcode and length.
 _MESSAGE_PREFIX = 22  # Channel, sequence and two times.
 
@@ -52,7 +56,7 @@ class Track:
                 if not (data := _unpack_chunk(file, decompressor)):
                     on_damage(f"{self.path} is damaged near byte {place}")
                 at = 0
-                while at < len(data):
+                while at + _HEAD.size <= len(data):
                     start, at = at + _HEAD.size + _MESSAGE_PREFIX, at + _HEAD.size + _HEAD.unpack_from(data, at)[1]
                     yield data[start:at]
 
@@ -149,7 +153,7 @@ def open_recording(path: Path) -> tuple[Studio, list[Track], bool]:
             return _read(file, path)
     except OSError as error:
         raise InputError(f"{path}: cannot read this recording: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError, IndexError, struct.error):
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError, McapError, struct.error):
         raise InputError(f"{path}: this is not a hullcap recording, or its head is damaged") from None
 
 
@@ -157,10 +161,11 @@ def _read(file: BinaryIO, path: Path) -> tuple[Studio, list[Track], bool]:
     found = list(_scan(file))
     ((place, length), *_) = [(place, length) for opcode, place, length in found if opcode == Opcode.METADATA]
     file.seek(place + _HEAD.size)
-    head = records.Metadata.read(ReadDataStream(file)).metadata
+    head = records.Metadata.read(ReadDataStream(io.BytesIO(file.read(min(length, _MAX_HEAD_BYTES))))).metadata
     if int(head["version"]) > VERSION:
         raise InputError(f"{path}: this is a version {head['version']} recording, which needs a newer hullcap")
     rig = json.loads(head["rig"])
+    _check_rig(rig)
     feeds = tuple(Feed(camera_from_parts(**parts), path.parent, path.name) for parts in rig["cameras"])
     chunks: list[list[tuple[int, int]]] = [[] for _ in feeds]
     for (opcode, chunk, _), (following, place, length) in pairwise(found):
@@ -178,6 +183,16 @@ def _read(file: BinaryIO, path: Path) -> tuple[Studio, list[Track], bool]:
         corrections="recorded" if rig.get("corrections") == "recorded" else "on",
     )
     return studio, tracks, found[-1][0] == Opcode.FOOTER
+
+
+def _check_rig(rig: dict[str, Any]) -> None:
+    """Raises ValueError unless it is within a studio file's limits."""
+    names, least = [parts["name"] for parts in rig["cameras"][: MAX_CAMERAS + 1]], rig["min_views"]
+    named = all(isinstance(name, str) and name for name in names) and 0 < len(set(names)) == len(names) <= MAX_CAMERAS
+    if not (
+        named and 0.1 <= rig["fps"] <= 1000 and (least is None or (isinstance(least, int) and 2 <= least <= len(names)))
+    ):
+        raise ValueError("the rig is out of range")
 
 
 def _scan(file: BinaryIO) -> Iterator[tuple[int, int, int]]:
@@ -216,4 +231,5 @@ def _serialised(*items: records.McapRecord) -> bytes:
 def _described(camera: Camera) -> dict[str, Any]:
     arrays = {name: getattr(camera, name).tolist() for name in ("matrix", "rotation", "translation")}
     distortion = camera.distortion[: 4 if camera.fisheye else 8].tolist()
-    return {"name": camera.name, **arrays, "distortion": distortion, "size": camera.size, "fisheye": camera.fisheye}
+    lens = {"distortion": distortion, "size": camera.size, "fisheye": camera.fisheye}
+    return {"name": camera.name, **arrays, **lens} | ({} if camera.crop == "none" else {"crop": camera.crop})

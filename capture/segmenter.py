@@ -1,6 +1,7 @@
 """Turns one camera's pictures into silhouettes: by a threshold, by a background model, or with the network."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import islice, takewhile
 
 from ..config.camera import Camera
@@ -9,10 +10,11 @@ from ..config.studio import Feed
 from ..protocol.messages import Silhouette
 from .background import Background, create_background
 from .background.adaptive import LEARNING_S, Colours
+from .background.sizing import resized_room
 from .background.stirring import Stirring
 from .clips import Frame, read_clip
 from .listing import list_alone
-from .masks import threshold
+from .masks import Image, MaskReader
 from .network.files import models_for
 
 MAX_LEARNED_PICTURES = 120
@@ -23,6 +25,8 @@ class Segmenter:
         self._feed = feed
         self.camera: Camera | None = None
         """The feed's camera as it applies to these pictures, once one has been seen."""
+        self.masks = MaskReader(feed.labels)
+        self._fps, self._room_size = fps, None
         self._matting = None
         if models := models_for(feed):
             from .network.matting import Matting
@@ -35,8 +39,7 @@ class Segmenter:
         self._stirring = Stirring()
         self.stirred: bool | None = None
         """Whether somebody moved while the background was learned. None unless that was from the stage itself."""
-        if feed.background and self._learners():
-            self.learn_from(islice(read_clip(list_alone(feed, feed.background, fps), fps, True), MAX_LEARNED_PICTURES))
+        self._learn_room()
 
     @property
     def learning(self) -> bool:
@@ -50,7 +53,6 @@ class Segmenter:
         for frame in frames:
             problem = frame.source
             if frame.image is not None:
-                self._check_size(frame)
                 for learn in self._learners():
                     learn(frame.image)
                 learned = True
@@ -61,12 +63,12 @@ class Segmenter:
 
     def learn_from_start(self, frames: Iterable[Frame]) -> None:
         """For a replay without an empty-room clip."""
-        self.learn_from(takewhile(lambda frame: frame.time < LEARNING_S, frames), self._stirring)
+        self.learn_from(map(self.fitted, takewhile(lambda frame: frame.time < LEARNING_S, frames)), self._stirring)
         self.stirred = self._stirring.shows_somebody()
 
     def learn_again(self) -> None:
         """Forgets the background, and learns it from the next pictures."""
-        self._background, self._learning_until = self._new_background(), None
+        self._background, self._learning_until, self._room_size = self._new_background(), None, None
         self._stirring, self.stirred = Stirring(), None
         if self._matting:
             self._matting.start_again()
@@ -74,8 +76,12 @@ class Segmenter:
 
     def segment(self, frame: Frame) -> Silhouette | None:
         """None while the background is being learned."""
-        assert frame.image is not None
-        camera, mask, keypoints = self._check_size(frame), None, None
+        frame, mask, keypoints = self.fitted(frame), None, None
+        assert frame.image is not None and self.camera
+        camera = self.camera
+        if self._room_size not in (None, camera.size):
+            self.learn_again()
+            self._learn_room()
         if self._background and self.learning:
             self._background.learn(frame.image)
             self._stirring.add(frame.image, frame.time)
@@ -87,11 +93,35 @@ class Segmenter:
         if self._matting:
             mask, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)
             keypoints, self.searching = landmarks.astype("<f4").tobytes(), False
-        mask = (
-            self._background.segment(frame.image, frame.period) if self._background else mask or threshold(frame.image)
-        )
+        mask = self._background.segment(frame.image, frame.period) if self._background else mask
+        mask = mask or self.masks.read(frame.image)
         time = frame.time + self._feed.offset
         return Silhouette(camera.name, time, frame.period, mask.size, mask.box, mask.bits, keypoints=keypoints)
+
+    def fitted(self, frame: Frame) -> Frame:
+        """As the camera was calibrated: turned as its file says, or else as it is stored. Raises InputError."""
+        if frame.image is None:
+            return frame
+        if (stored := getattr(frame.image, "stored", None)) is not None:
+            try:
+                self._feed.camera.for_pictures(_size_of(frame.image), frame.source)
+            except InputError:
+                frame = replace(frame, image=stored)
+        self._check_size(frame)
+        return frame
+
+    def _learn_room(self) -> None:
+        """From the empty room's clip, at its own size until that of the camera's pictures is known."""
+        feed = self._feed
+        if feed.background and self._learners():
+            frames = read_clip(list_alone(feed, feed.background, self._fps), self._fps, True)
+            self.learn_from(map(self._fitted_room, islice(frames, MAX_LEARNED_PICTURES)))
+
+    def _fitted_room(self, frame: Frame) -> Frame:
+        if frame.image is None:
+            return frame
+        self._room_size = self._room_size or (self.camera and self.camera.size) or _size_of(frame.image)
+        return replace(frame, image=resized_room(frame.image, self._room_size, frame.source))
 
     def _new_background(self) -> Background | None:
         """The model that makes the masks, unless the network does."""
@@ -108,7 +138,7 @@ class Segmenter:
 
     def _check_size(self, frame: Frame) -> Camera:
         assert frame.image is not None
-        size = (frame.image.shape[1], frame.image.shape[0])
+        size = _size_of(frame.image)
         if self.camera and size != self.camera.size:
             width, height = self.camera.picture_size
             raise InputError(
@@ -117,3 +147,7 @@ class Segmenter:
             )
         self.camera = self.camera or self._feed.camera.for_pictures(size, frame.source)
         return self.camera
+
+
+def _size_of(image: Image) -> tuple[int, int]:
+    return image.shape[1], image.shape[0]

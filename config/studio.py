@@ -62,6 +62,11 @@ class Feed:
         return bool(self.network and self.segmenting and not self.own_segmenting)
 
     @property
+    def in_colour(self) -> bool:
+        """Whether its pictures are read in colour."""
+        return self.segmenting is not None or not all(isinstance(label, int) for label in self.labels or ())
+
+    @property
     def live(self) -> bool:
         """Whether the source is a device, a stream or a plug-in, and so cannot be replayed."""
         return is_live(self.source)

@@ -1,5 +1,6 @@
 """The `hullcap` command: its commands in the order of their use, and how it ends."""
 
+import io
 import os
 import signal
 import sys
@@ -76,6 +77,8 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are too small for threads to help.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the locale cannot write is escaped, as on stderr.
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
     try:

@@ -7,17 +7,26 @@ from ..protocol.messages import Person
 
 LISTED_IDS = 12
 """The first so many are counted one by one, so that a report stays small in a long run."""
+_REASON = "reason: "
 
 
 def count(people: Sequence[Person], counts: Counter[str]) -> None:
     for person in people:
         counts["people"] += 1
         counts["valid people"] += person.valid
+        if person.reason:
+            counts[_REASON + person.reason] += 1
         counts["ids"] = max(counts["ids"], person.id + 1)  # They are given out in order.
         if person.id < LISTED_IDS:
             counts[f"id {person.id}"] += 1
             counts[f"valid id {person.id}"] += person.valid
     counts["most people"] = max(counts["most people"], len(people))
+
+
+def usual_reason(counts: Mapping[str, int]) -> str | None:
+    """Why people were most often not valid."""
+    reasons = [kind for kind in counts if kind.startswith(_REASON)]
+    return max(reasons, key=counts.__getitem__).removeprefix(_REASON) if reasons else None
 
 
 def describe(counts: Mapping[str, int]) -> str:

@@ -11,7 +11,7 @@ from ..protocol.codec import encode
 from ..protocol.messages import End, Silhouette
 from .context import WorkerContext
 from .jobs import CameraJob
-from .learning import report_stirring
+from .learning import report_masks, report_stirring
 from .links import Outbox
 from .scheduling import CAMERA_NICENESS, lower_priority
 
@@ -44,7 +44,7 @@ def run(job: CameraJob, context: WorkerContext) -> None:
 
 def _read(job: CameraJob, clip: Clip, context: WorkerContext) -> Iterator[bytes]:
     feed, name, segmenter = job.feed, job.feed.camera.name, Segmenter(job.feed, job.fps)
-    colour = feed.segmenting is not None
+    colour = feed.in_colour
     if segmenter.learning:
         segmenter.learn_from_start(read_clip(clip, job.fps, colour))
         report_stirring(segmenter, job, context)
@@ -61,6 +61,7 @@ def _read(job: CameraJob, clip: Clip, context: WorkerContext) -> Iterator[bytes]
             continue
         with context.timing("silhouette"):
             view, any_read = segmenter.segment(frame), True
+        report_masks(segmenter, context)
         yield encode(view)
     if not any_read:
         raise InputError(f"camera {name} has no readable frames in {feed.source}: {problem}")

@@ -17,6 +17,8 @@ STIRRED = "stirred"
 """A camera's gauge, once it has learned its background from the stage: 1 if somebody moved there, else 0."""
 AROUND_PEOPLE = "learns_around_people"
 """A live camera's gauge: 1 if the network makes its masks."""
+ABOUT_MASKS = "the masks "
+"""Starts a camera's note of how it reads them."""
 
 
 @dataclass(frozen=True)

@@ -14,3 +14,8 @@ def report_stirring(segmenter: Segmenter, job: CameraJob, context: WorkerContext
     if segmenter.stirred and not context.gauges.get(STIRRED) and not job.wiring.control:
         context.note(f"warning: {context.name}: {advice.SOMEBODY_ON_STAGE}. {advice.remedies([job.feed])}")
     context.gauges[STIRRED] = float(segmenter.stirred)
+
+
+def report_masks(segmenter: Segmenter, context: WorkerContext) -> None:
+    for note in segmenter.masks.news():
+        context.note(note)

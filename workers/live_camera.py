@@ -10,7 +10,7 @@ from ..capture.segmenter import Segmenter
 from ..protocol.codec import encode
 from .context import WorkerContext
 from .jobs import AROUND_PEOPLE, CameraJob
-from .learning import report_stirring
+from .learning import report_masks, report_stirring
 from .links import WAIT_MS, Outbox
 
 
@@ -43,6 +43,7 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> NoReturn
             with context.timing("silhouette"):
                 view = segmenter.segment(frame)
             report_stirring(segmenter, job, context)
+            report_masks(segmenter, context)
             context.counts["frames"] += 1
             if view:
                 outbox.send(encode(replace(view, sent=time.monotonic())))

@@ -7,6 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from ..calibration.correcting.live import LiveCorrector
+from ..calibration.diagnosis import PREFIX, symptoms
+from ..calibration.diagnosis.sample import Sample
 from ..capture.alignment import Moment
 from ..config.machine import cores
 from ..protocol import sockets
@@ -35,7 +37,7 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
         reconstructor.prepare()
-        consensus = Consensus(reconstructor)
+        consensus, sample = Consensus(reconstructor), Sample()
 
         def thin_and_send(
             frame: int, moment: Moment, arrived: float, volume: Volume, used: list[str], left_out: dict[str, str]
@@ -78,9 +80,13 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
                 volume, used = consensus.carve(moment.views, planned)
                 hand_over(partial(thin_and_send, frame, moment, arrived, volume, used, consensus.left_out))
                 sink.add(moment)
+                if not job.wiring.live:
+                    sample.add(moment.views)
                 for name in consensus.left_out.keys() - before.keys():
                     context.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")
     outbox.finish()
+    if cause := symptoms.diagnose(studio, sample.frames):
+        context.note(PREFIX + cause)
 
 
 def _carving_threads(cameras: int) -> int:

@@ -54,6 +54,10 @@ class ReplayCorrector:
             self._open()
         return {name: self._stream(index) for index, name in enumerate(names)}
 
+    def as_at_first(self, views: Mapping[str, Silhouette]) -> dict[str, Silhouette]:
+        """A frame's views, with the corrections that the take begins with."""
+        return {name: applied(view, self._schedule[0][name]) for name, view in views.items()}
+
     def _as_recorded(self, view: Silhouette) -> Silhouette:
         if self._laps == 1 and not view.lost and view.correction != self._recorded.get(view.camera):
             if (

@@ -38,7 +38,7 @@ class Mesh:
                 }
                 vertices, weights = file["vertices"] @ WORLD_FROM_BVH.T, file["weights"].astype(np.float32)
                 self.faces = file["faces"].astype(np.int32)
-        except (OSError, KeyError, ValueError, zipfile.BadZipFile) as error:
+        except (OSError, KeyError, ValueError, MemoryError, zipfile.BadZipFile) as error:
             raise InputError(f"{path}: not a skinned mesh: {error}") from None
         rest["pelvis"] = (rest["left_hip"] + rest["right_hip"]) / 2
         self._points = np.c_[list(rest.values()), np.ones(len(rest))]

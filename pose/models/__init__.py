@@ -1,10 +1,12 @@
 """Trained models: plain arrays in .npz files that name their kind and version. The shipped ones lie here."""
 
+import math
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from tokenize import TokenError
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,7 @@ VERSION = 1
 _LATER_VERSIONS = {"parts": 2}
 """Version 2 of `parts` has a class for things."""
 MAX_BYTES = 1 << 30
+_DAMAGE = (OSError, KeyError, ValueError, TypeError, EOFError, OverflowError, RuntimeError, SyntaxError)
 SHIPPED = Path(__file__).parent
 
 Arrays = dict[str, NDArray[Any]]
@@ -31,6 +34,10 @@ def load_model(path: Path, kind: str, needed: Iterable[str]) -> Arrays:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
                 raise InputError(f"{path}: a model may be at most {MAX_BYTES >> 20} MB unpacked")
+            for entry in archive.infolist():
+                with archive.open(entry) as member:
+                    if _claimed_bytes(member) > entry.file_size:
+                        raise damaged(path)
         with np.load(path, allow_pickle=False) as file:
             if str(file["kind"]) != kind:
                 raise InputError(f"{path}: this is a model for `{file['kind']}`, not for `{kind}`")
@@ -39,11 +46,18 @@ def load_model(path: Path, kind: str, needed: Iterable[str]) -> Arrays:
             arrays = dict(file)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(f"{path}: cannot read this model: {error.strerror}") from None
-    except (OSError, KeyError, ValueError, TypeError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error):
+    except (*_DAMAGE, zipfile.BadZipFile, zlib.error, TokenError):
         raise damaged(path) from None
     if set(needed) - set(arrays) or not all(np.isfinite(a).all() for a in arrays.values() if a.dtype.kind == "f"):
         raise damaged(path)
     return arrays
+
+
+def _claimed_bytes(member: IO[bytes]) -> int:
+    """By an array's header. NumPy would allocate so much before it reads any."""
+    readers = {1: np.lib.format.read_array_header_1_0, 2: np.lib.format.read_array_header_2_0}
+    shape, _, dtype = readers[np.lib.format.read_magic(member)[0]](member)
+    return math.prod(shape) * max(dtype.itemsize, 1)
 
 
 def damaged(path: Path) -> InputError:

@@ -22,7 +22,7 @@ def check(
     Exits 1 if they do not, as they are calibrated. It also shows what a replay would correct.
     """
     from ...calibration import checking
-    from ...capture.background import advice
+    from ...calibration.diagnosis.symptoms import diagnose
     from ...capture.playback import with_pictures
     from ...capture.takes import open_take, with_corrections, with_network
     from ...config.space import shared_space, views_needed
@@ -46,11 +46,8 @@ def check(
     )
     print(f"the space that {needed} cameras share lies within {space} m")
     if not frames:
-        problem = f"{take}: no frame that was looked at shows anybody to two cameras"
-        if any(map(advice.learns_from_stage, studio.feeds)):
-            problem += f". {advice.TAKEN_FOR_EMPTY}. {advice.remedies(studio.feeds)}"
-        raise InputError(problem)
-    findings = checking.examine(studio.cameras, frames)
+        raise InputError(f"{take}: {diagnose(studio, frames)}")
+    findings = checking.examine(studio, frames)
     for name, share in findings.coverage.items():
         print(f"{name}: the hull explains {share:.1%} of its silhouettes")
     write_picture(out, hull_picture(studio.cameras, with_pictures(opened, frames[0])))

@@ -14,6 +14,8 @@ from ...workers import attendance
 from ...workers.jobs import CameraJob, PoseJob
 from ..console import progress_bar, say
 from ..errors import Interrupted
+from ..supervision.closing_advice import closing_advice
+from ..supervision.notes import Notes
 from ..supervision.processes import WorkerProcess, scratch_folder
 from ..supervision.stage_watch import StageWatch
 from ..supervision.supervisor import Supervisor
@@ -34,7 +36,7 @@ def replay(
     take = with_network(take, settings.network, settings.network_by_default)
     for note in take.notes:
         tell(note)
-    stage = StageWatch(take.studio, tell)
+    stage, notes = StageWatch(take.studio, tell), Notes(tell)
     with scratch_folder() as scratch:
         wiring = private_wiring(settings, scratch)
         with own_viewer(wiring, tell):
@@ -46,18 +48,20 @@ def replay(
                 ]
                 jobs = [*central_jobs(settings, wiring, take.studio, out), *cameras]
                 with progress_bar(path.name, take.frames and take.frames * settings.loops) as show:
-                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, tell, show, stage))
+                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, notes, show, stage))
                     supervisor.run(jobs, early or {})
                 tell(summary(supervisor.reports, time.monotonic() - began))
-                stage.conclude()
+                counts = supervisor.reports[PoseJob.name].counts
+                if not stage.conclude() and (advice := closing_advice(notes.diagnosis, counts, settings.estimator)):
+                    tell(advice)
             finished()
     return supervisor.reports
 
 
-def _pass_on(tell: Callable[[str], None], show: Callable[[int], None], stage: StageWatch, report: Report) -> None:
+def _pass_on(notes: Notes, show: Callable[[int], None], stage: StageWatch, report: Report) -> None:
     stage.take(report)
     for note in report.notes:
-        tell(note)
+        notes.take(note)
     if report.worker == PoseJob.name:
         show(report.counts.get("frames", 0))
 

@@ -10,6 +10,7 @@ from ...config.studio import Studio
 from ...protocol.codec import encode
 from ...protocol.messages import Correction, Orders, Report, Request
 from ...workers.jobs import CameraJob, Job, PoseJob, VolumeJob, Wiring
+from .notes import Notes
 from .processes import WorkerProcess
 from .stage_watch import StageWatch
 from .status import StatusBoard
@@ -28,7 +29,7 @@ _UNREPORTED_FRAMES = 500  # More than a volume worker can have sent since its la
 class LiveSupervisor(Supervisor):
     def __init__(self, scratch: Path, wiring: Wiring, studio: Studio, tell: Callable[[str], None]) -> None:
         super().__init__(scratch, wiring, lambda report: None)
-        self.board, self._tell = StatusBoard(studio), tell
+        self.board, self._tell = StatusBoard(studio), Notes(tell).take
         self.stage = StageWatch(studio, tell)
         self._began = self._tended = time.monotonic()
         self._heard: dict[str, float] = {}

@@ -29,10 +29,12 @@ class StageWatch:
             self._warn(advice.SOMEBODY_ON_STAGE)
         self._said = seen or (self._said and any(self._stirred.values()))  # Until all of them learn afresh.
 
-    def conclude(self) -> None:
-        """Somebody who keeps quite still does not show in the first seconds."""
-        if self._stirred and self._any_pose and not self._anybody and not self._said:
+    def conclude(self) -> bool:
+        """Somebody who keeps quite still does not show in the first seconds. Returns whether that is likely."""
+        suspect = bool(self._stirred) and self._any_pose and not self._anybody
+        if suspect and not self._said:
             self._warn(f"nobody was found. {advice.TAKEN_FOR_EMPTY}")
+        return suspect
 
     def _warn(self, problem: str) -> None:
         self._tell(f"warning: {problem}. {advice.remedies(self._feeds)}")

@@ -48,5 +48,5 @@ def test_the_quick_png_reader_undoes_every_filter(seed, name, channels):
     data = cv2.imencode(".png", image, [cv2.IMWRITE_PNG_FILTER, getattr(cv2, f"IMWRITE_PNG_FILTER_{name}")])[
         1
     ].tobytes()
-    assert np.array_equal(decode_plain_png(data), cv2.cvtColor(image, cv2.COLOR_BGR2GRAY) if channels == 3 else image)
+    assert np.array_equal(decode_plain_png(data), image)
     assert decode_plain_png(data[: random.integers(len(data))]) is None

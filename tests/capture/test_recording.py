@@ -1,14 +1,20 @@
+import json
 import resource
+import struct
+import zlib
 
 import numpy as np
 import pytest
-from hypothesis import given
+import zstandard
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from mcap.reader import NonSeekingReader
 
 from hullcap.capture import recording
 from hullcap.capture.alignment import Moment
+from hullcap.capture.playback import frames_of
 from hullcap.capture.recording import Recorder, open_recording, start_recording
+from hullcap.capture.takes import open_take
 from hullcap.config.errors import InputError
 from hullcap.lab.simulator import motions
 from hullcap.protocol.codec import decode
@@ -96,3 +102,58 @@ def test_recordings_are_neither_overwritten_nor_misread(simulated, recorded, tmp
     assert_refused(hullcap("replay", tmp_path / "junk.hullcap"), "junk.hullcap", "not a hullcap recording")
     (tmp_path / "new.hullcap").write_bytes(VERSION_1.read_bytes().replace(b"version\1\0\0\x001", b"version\1\0\0\x002"))
     assert_refused(hullcap("replay", tmp_path / "new.hullcap"), "version 2", "newer hullcap")
+
+
+def spoilt(data, random):
+    data = bytearray(data)
+    for place in random.integers(0, len(data), random.integers(1, 4)):
+        data[place] = random.choice([0, 255, ord("-"), ord("9"), random.integers(256)])
+    return bytes(data)
+
+
+def spoilt_rig(rig, random):
+    rig = json.loads(rig)
+    owner = rig["cameras"][0] if random.random() < 0.6 else rig
+    odd = [None, -1, 0, 1e308, float("nan"), "x", [], [[]], {}, [0, 0], 10**30, True, rig["cameras"] * 20]
+    owner[random.choice(list(owner))] = json.loads(json.dumps(odd[random.integers(len(odd))]))
+    return json.dumps(rig).encode()
+
+
+@settings(max_examples=300)
+@given(st.integers(0, 2**32), st.sampled_from(["anywhere", "head", "rig", "messages"]))
+def test_a_damaged_recording_gives_frames_or_one_error(tmp_path_factory, seed, where):
+    random, data = np.random.default_rng(seed), VERSION_1.read_bytes()
+    with VERSION_1.open("rb") as file:
+        records = list(recording._scan(file))
+    _, place, length = next(record for record in records if record[0] == (6 if where == "messages" else 12))
+    body = data[place + 9 : place + 9 + length]
+    if where == "rig":
+        start = body.index(b'{"fps"')
+        rig = spoilt_rig(body[start:], random)
+        entries = body[15 : start - 4] + struct.pack("<I", len(rig)) + rig
+        body = body[:11] + struct.pack("<I", len(entries)) + entries
+    elif where == "messages":  # With a checksum that fits.
+        raw = spoilt(zstandard.decompress(body[44:])[: random.choice([90, 10**6])], random)
+        packed = zstandard.compress(raw)
+        body = (
+            body[:16]
+            + struct.pack("<QI", len(raw), zlib.crc32(raw))
+            + body[28:36]
+            + struct.pack("<Q", len(packed))
+            + packed
+        )
+    data = (
+        data[: place + 1]
+        + struct.pack("<Q", len(body))
+        + (spoilt(body, random) if where == "head" else body)
+        + data[place + 9 + length :]
+    )
+    file = tmp_path_factory.getbasetemp() / "damaged.hullcap"
+    file.write_bytes(spoilt(data, random) if where == "anywhere" else data)
+    try:
+        take = open_take(file)
+    except InputError as error:
+        assert str(file) in str(error)
+    else:
+        assert len(list(frames_of(take))) <= 13 and 0.1 <= take.studio.fps <= 1000
+        assert all(np.isfinite(camera.centre).all() for camera in take.studio.cameras)

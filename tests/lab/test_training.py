@@ -1,5 +1,6 @@
 """Trained models: making them, using them, and bad ones."""
 
+import zipfile
 from importlib.util import find_spec
 
 import numpy as np
@@ -92,6 +93,9 @@ def test_bad_models_and_too_few_cameras_get_one_error(simulated, one_camera, sma
     (tmp_path / "damaged.npz").write_bytes(damaged)
     simulator.write_take(tmp_path / "high", [simulator.camera_at("cam01", (3, 0, 3), (320, 240))], [[]])
     assert_refused(attempt(simulated, "parts", "--model", tmp_path / "damaged.npz"), "damaged.npz", "damaged")
+    with zipfile.ZipFile(tmp_path / "huge.npz", "w") as archive, archive.open("kind.npy", "w") as member:
+        np.lib.format.write_array_header_1_0(member, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)})
+    assert_refused(attempt(simulated, "parts", "--model", tmp_path / "huge.npz"), "huge.npz", "damaged")
     assert_refused(attempt(simulated, "fused", "--model", small_tree), "`silhouette`", "not for `parts`")
     assert_refused(attempt(simulated, "icp", "--model", small_tree), "takes no model")
     assert_refused(attempt(tmp_path / "high", "silhouette", "--model", small_tree), "another camera")

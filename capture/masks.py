@@ -15,6 +15,7 @@ _MASK_SHARE = 0.93  # Of a mask's pixels, that are at its darkest or its brighte
 _BACKGROUND_SHARE = 0.8  # Of the edge of a picture of labels.
 _COLOUR_NOISE = 24  # Of a compressed picture, in any channel.
 _SPECK_PX = 5  # The side of the median filter that cleans compressed labels.
+_SOFT_RUN = 5  # After so many soft pictures, and no labels ever, only one in so many is judged.
 _LISTED = 6  # Labels, in a note.
 
 
@@ -24,6 +25,7 @@ class MaskReader:
     def __init__(self, labels: Labels | None = None) -> None:
         self._labels = labels
         self._kinds, self._notes = {Kind.PLAIN}, list[str]()
+        self._soft_run = 0
 
     def news(self) -> list[str]:
         """What it has newly assumed, for the user."""
@@ -35,7 +37,9 @@ class MaskReader:
         if self._labels:
             return pack(_chosen(image, palette, self._labels))
         colours = image if palette is None else _coloured(image, palette)
-        reading = read_kind(colours)
+        settled = self._soft_run >= _SOFT_RUN and self._soft_run % _SOFT_RUN and len(self._kinds) == 2
+        reading = Reading(Kind.SOFT) if settled else read_kind(colours)
+        self._soft_run = (self._soft_run + 1) * (reading.kind is Kind.SOFT)
         if reading.kind not in self._kinds:
             self._kinds.add(reading.kind)
             self._notes.append(

@@ -14,6 +14,7 @@ from ..kernels.pictures.masks import unfilter_png
 _START = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"
 _PIXEL_BITS = {b"\1\0\0\0\0": 1, b"\x08\0\0\0\0": 8, b"\x08\2\0\0\0": 24}
 """By the end of the header: black and white, grey and RGB, none interlaced."""
+_SAMPLED_ROWS = 64  # Tell whether an RGB picture is all grey, as most masks are.
 
 
 def decode_plain_png(data: bytes) -> NDArray[np.uint8] | None:
@@ -31,7 +32,11 @@ def decode_plain_png(data: bytes) -> NDArray[np.uint8] | None:
     except (ValueError, struct.error, deflate.DeflateError):
         return None
     if bits == 24:
-        return np.asarray(cv2.cvtColor(rows[:, 1:].reshape(height, width, 3), cv2.COLOR_RGB2BGR), np.uint8)
+        picture = rows[:, 1:].reshape(height, width, 3)
+        sample = picture[:: max(1, height // _SAMPLED_ROWS)]
+        if all(np.array_equal(sample[..., 0], sample[..., channel]) for channel in (1, 2)):
+            return np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), np.uint8)
+        return np.asarray(cv2.cvtColor(picture, cv2.COLOR_RGB2BGR, picture), np.uint8)
     return np.unpackbits(rows[:, 1:], 1, width) if bits == 1 else rows[:, 1:]
 
 

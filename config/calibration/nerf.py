@@ -45,7 +45,7 @@ def _camera(name: str, lens: dict[str, Any], rotation: Floats, centre: Floats) -
         angle = value(f"camera_angle_{axis}") or math.radians(value(f"{axis}_fov"))
         return value(f"fl_{axis}") or (side / 2 / math.tan(angle / 2) if angle else 0.0)
 
-    model = str(lens.get("camera_model", "OPENCV"))
+    model = str(lens.get("camera_model") or "OPENCV").strip().upper()
     if other := model if model not in _MODELS else next(filter(lens.get, _OTHER_LENSES), None):
         raise UnreadFormat(f"hullcap does not read the {other} camera model, only {', '.join(_MODELS)}")
     width, height = value("w") or value("width"), value("h") or value("height")

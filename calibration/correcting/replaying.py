@@ -35,6 +35,7 @@ class ReplayCorrector:
         self._streams: list[Iterator[Silhouette]] = []
         self._pending: list[deque[Picture]] = []
         self._ended: set[int] = set()
+        self._last_read = [-np.inf] * len(studio.feeds)
         self._start, self._given, self._read_until, self._next_probe = -np.inf, -np.inf, -np.inf, np.inf
         self._recorded: Corrections = {}
 
@@ -98,12 +99,18 @@ class ReplayCorrector:
             if not last or view.time > last.time or view.correction == last.correction:  # Else it is set back.
                 yield (last := view)
         self._watching = False
+        if last:
+            yield from self._padding(index, last)
+
+    def _padding(self, index: int, last: Silhouette) -> Iterator[Silhouette]:
+        """Lost pictures after a camera that its offset makes end early, so that the others go on without it."""
         offsets = self.corrector.rig.offsets
-        if last and (offsets == 0).sum() >= max(
-            _FEWEST_TO_GO_ON, len(offsets) // 2 + 1
-        ):  # The others go on without it.
-            for count in range(1, 1 + round(-offsets[index] / last.period)):
-                yield Silhouette(name, last.time + count * last.period, last.period)
+        steady = np.flatnonzero(offsets == 0).tolist()
+        if len(steady) >= max(_FEWEST_TO_GO_ON, len(offsets) // 2 + 1):
+            for time in last.time + last.period * np.arange(1, 1 + round(-offsets[index] / last.period)):
+                if any(n in self._ended and self._last_read[n] < time - last.period / 2 for n in steady):
+                    return
+                yield Silhouette(last.camera, float(time), last.period)
 
     def _read(self, index: int) -> bool:
         if index in self._ended or (view := next(self._streams[index], None)) is None:
@@ -112,6 +119,7 @@ class ReplayCorrector:
         if self._watching and view.time < self._start - 2 * MAX_OFFSET_S:
             view = Silhouette(view.camera, view.time, view.period)
         self._pending[index].append(picture := Picture(view))
+        self._last_read[index] = view.time
         held = self.corrector.pictures[index]
         if self._watching and (not held or view.time > held[-1].time):
             held.append(picture)

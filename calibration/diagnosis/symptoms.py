@@ -43,6 +43,8 @@ def diagnose(studio: Studio, frames: Sequence[Views]) -> str | None:
     at_odds = np.mean([not hull.fits for hull in hulls]) >= OPTIONS.mostly
     strained = np.mean([hull.score for hull in hulls]) < OPTIONS.agreeing
     cause = remedies.likeliest(studio.cameras, shared) if at_odds or strained else None
+    if cause and "mirrored" in cause and any("camera_axes" in note for note in studio.notes):
+        cause = "the calibration's world is left-handed after all. Set `mirrored: true` in a studio file"
     if cause or at_odds:
         return f"the silhouettes do not fit together; {cause or _why_at_odds(studio, shared)}"
     return _misplaced(studio, shared, [hull for hull in hulls if hull.fits])
@@ -122,7 +124,9 @@ def _why_at_odds(studio: Studio, frames: Sequence[Views]) -> str:
 def _other_pictures(studio: Studio, views: Views) -> str | None:
     """A calibration that gives no size still tells where the middle of its pictures was."""
     odd = []
-    for camera in (camera for camera in studio.cameras if not camera.size and camera.name in views):
+    for camera in (camera for camera in studio.cameras if not camera.size and camera.crop == "none"):
+        if camera.name not in views:
+            continue
         size = views[camera.name].size
         ratios = np.divide(camera.for_pictures(size, camera.name).matrix[:2, 2] * 2, size)
         odd += [(camera, size, ratios)] if np.abs(ratios - 1).max() > 2 * OPTIONS.off_centre else []

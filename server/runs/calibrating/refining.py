@@ -32,8 +32,11 @@ def run(path: Path, out: Path, network: bool | None) -> None:
         raise PoorCalibration(f"{path}: nothing is written, since {', '.join(corrector.strangers)} cannot be placed")
     if not any(each and each.camera_from_world for each in corrector.corrections.values()):
         say("the people show no clear fault in the cameras' aim, so it is saved as it is")
-    lenses = [c if c.size or c.name not in sizes else c.for_pictures(sizes[c.name], path) for c in studio.cameras]
+    lenses = [
+        c.for_pictures(sizes[c.name], path) if c.name in sizes and (c.crop != "none" or not c.size) else c
+        for c in studio.cameras
+    ]
     save(out, corrector.rig.cameras(lenses))
-    say("it is in metres with +z up, so a studio file needs no `units`, `up` or `mirrored` with it")
+    say("it is in metres with +z up, so a studio file needs no `units`, `up`, `mirrored` or `crop` with it")
     if corrector.rig.offsets.any():
         say("it holds no times: each replay finds them again")

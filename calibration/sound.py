@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..capture.chapters import Chapters
 from ..capture.sound import RATE_HZ, read_sound
 from ..config.camera import Floats
 from .correlation import MAX_OFFSET_S, Pair, best_shifts, likeness
@@ -45,7 +46,7 @@ class _Track(NamedTuple):
     """The same in narrow bands, less what they have in common. It follows a tune, and not the drums."""
 
 
-def sound_offsets(videos: Mapping[str, Path]) -> dict[str, float]:
+def sound_offsets(videos: Mapping[str, Chapters | Path]) -> dict[str, float]:
     """The seconds to add to each camera's times, up to a common shift, for the cameras for which that is clear.
 
     It is empty unless there are two. A camera that is a metre farther from the sound than another is 3 ms out.

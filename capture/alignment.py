@@ -46,6 +46,9 @@ class _Cursor:
         self.behind: Silhouette | None = None
         self.ahead = next(stream, None)
         self.passed = 0
+        self.used = 0
+        """How many of its pictures have been in a frame."""
+        self._last_used: Silhouette | None = None
 
     def advance_to(self, time: float, slack: float = 0.0) -> None:
         while self.ahead and self.ahead.time < time - slack * self.ahead.period:
@@ -59,12 +62,19 @@ class _Cursor:
                 found, least = view, gap
         return found
 
+    def use(self, view: Silhouette | None) -> None:
+        if view and view is not self._last_used:
+            self._last_used, self.used = view, self.used + 1
 
-def align(streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int]) -> Iterator[Moment]:
+
+def align(
+    streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int], skipped: dict[str, int] | None = None
+) -> Iterator[Moment]:
     """The frames of the time that all cameras cover, at the rate of the median camera.
 
     A stream is read no further than the frame needs, which is what holds a fast camera back. At the end every
     stream is read out, and `left_over` gains the number of each camera's pictures outside the overlap.
+    `skipped` gains the number within it that fell between frames, as a faster camera's do.
     """
     cursors = {name: _Cursor(stream) for name, stream in streams.items()}
     firsts = [cursor.ahead for cursor in cursors.values() if cursor.ahead]
@@ -86,9 +96,16 @@ def align(streams: Mapping[str, Iterator[Silhouette]], left_over: dict[str, int]
             time, period, {name: in_frame(view, time) for name, view in views.items() if view and not view.lost}
         )
         after = max(time + TOLERANCE * period, math.nextafter(time, math.inf))
-        for cursor in cursors.values():
-            cursor.advance_to(after)
+        for cursor, view in zip(cursors.values(), views.values(), strict=True):
+            cursor.use(view)
+            cursor.advance_to(min(after, math.nextafter(max(time, view.time if view else time), math.inf)))
+        # Where most cameras have another picture soon, as when their rate varies, that is a frame of its own.
+        if 2 * sum(bool(cursor.ahead and cursor.ahead.time < after) for cursor in cursors.values()) <= len(cursors):
+            for cursor in cursors.values():
+                cursor.advance_to(after)
 
     for name, cursor in cursors.items():
+        if skipped is not None and (count := cursor.passed - outside[name] - cursor.used) > 0:
+            skipped[name] = count
         if count := outside[name] + (cursor.ahead is not None) + sum(1 for _ in streams[name]):
             left_over[name] = count

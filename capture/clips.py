@@ -2,12 +2,19 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
+from ..config.errors import InputError
+from .chapters import Chapters
 from .listing import Pictures
 from .masks import Image, read_colour_picture, read_mask_picture
-from .video import Video
+from .video_file import VideoFile
+from .video_pictures import picture_of, shown_width
+
+_REMEMBERED_LENGTHS = 256
 
 
 @dataclass(frozen=True)
@@ -19,22 +26,48 @@ class Frame:
     image: Image | None
     source: str
     """Where it came from, or why there is no image."""
+    notes: tuple[str, ...] = ()
+    """What has been assumed since the frame before, for the user."""
 
 
-Clip = Pictures | Path
+Clip = Pictures | Chapters | Path
 
 
 def read_clip(clip: Clip, fps: float, colour: bool = False, start: float = 0.0) -> Iterator[Frame]:
     """The frames from `start` seconds on."""
-    return _read_pictures(clip, colour, start) if isinstance(clip, Pictures) else _read_video(clip, fps, colour, start)
+    if isinstance(clip, Pictures):
+        return _read_pictures(clip, colour, start)
+    return _read_video(as_chapters(clip), fps, colour, start)
 
 
 def clip_seconds(clip: Clip, fps: float) -> float:
     """A video is read through without being decoded, since its header may be wrong."""
     if isinstance(clip, Pictures):
         return clip.times[-1] + clip.period
-    with Video(str(clip.absolute()), fps, label=str(clip)) as video:
-        return video.seconds()
+    first, *later = as_chapters(clip).parts()
+    seconds = part_seconds(first, fps)
+    with suppress(InputError):  # The video ends at a chapter that cannot be opened.
+        for part in later:
+            seconds += part_seconds(part, fps)
+    return seconds
+
+
+def as_chapters(video: Chapters | Path) -> Chapters:
+    return Chapters((video,)) if isinstance(video, Path) else video
+
+
+def part_seconds(part: tuple[Path, ...], fps: float) -> float:
+    """The length of one of `Chapters.parts`. It is remembered for as long as the files stay as they are."""
+    versions = []
+    with suppress(OSError):
+        versions += [(found.st_ino, found.st_size, found.st_mtime_ns) for found in map(Path.stat, part)]
+    return _measured_seconds(part, fps, tuple(versions))
+
+
+@lru_cache(_REMEMBERED_LENGTHS)
+def _measured_seconds(part: tuple[Path, ...], fps: float, versions: object) -> float:
+    with VideoFile(part, fps) as file:
+        return file.seconds()
 
 
 def _read_pictures(clip: Pictures, colour: bool, start: float) -> Iterator[Frame]:
@@ -50,10 +83,29 @@ def _read_pictures(clip: Pictures, colour: bool, start: float) -> Iterator[Frame
             yield Frame(time, clip.period, None, f"cannot read {file}: {error}")
 
 
-def _read_video(path: Path, fps: float, colour: bool, start: float) -> Iterator[Frame]:
-    with Video(str(path.absolute()), fps, label=str(path)) as video:
-        for time, frame in video.frames(start):
-            if frame is None:
-                yield Frame(time, video.period, None, f"cannot decode {path} at {time:.2f} s")
-            else:
-                yield Frame(time, video.period, video.picture(frame, colour), str(path))
+def _read_video(clip: Chapters, fps: float, colour: bool, start: float) -> Iterator[Frame]:
+    parts, began, period, said = clip.parts(), 0.0, 1 / fps, False
+    for part in parts:
+        path, ended = part[0], began
+        try:
+            if start > began and part is not parts[-1] and start >= began + (seconds := part_seconds(part, fps)):
+                began += seconds
+                continue
+            file = VideoFile(part, fps)
+        except InputError as error:
+            if part is parts[0]:
+                raise
+            yield Frame(began, period, None, f"the video ends early, at {error}")
+            return
+        with file:
+            for time, frame in file.frames(start - began):
+                period, aspect, notes = file.period, file.video.pixel_aspect, file.take_notes()
+                ended = began + time + period
+                if frame is None:
+                    yield Frame(began + time, period, None, f"cannot decode {path} at {time:.2f} s", notes)
+                    continue
+                if not said and (width := shown_width(frame, aspect, clip.camera)) != frame.width:
+                    notes += (f"{path}: its pixels are not square: stretched {frame.width} columns to {width}",)
+                said = True
+                yield Frame(began + time, period, picture_of(frame, colour, aspect, clip.camera), str(path), notes)
+        began = ended if ended > began or part is parts[-1] else began + part_seconds(part, fps)

@@ -5,14 +5,19 @@ import math
 import os
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 from ..config.errors import InputError
-from ..config.studio import PICTURE_SUFFIXES, Feed, Studio, is_live
+from ..config.studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES, Feed, Studio, is_live
 from ..config.text import natural_key
+from .chapters import Chapters, one_recording, with_later_chapters
+
+_NOT_THE_TAKE = re.compile(r"(?i)(^|[-_ .])(background|empty|bg)$|board|calib")
+_GLANCE = 500  # So many of a folder's names tell whether it is one of pictures.
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,10 @@ class Pictures:
 
 @dataclass(frozen=True)
 class Listing:
-    clips: list[Pictures | Path]
+    clips: list[Pictures | Chapters]
     """For each camera, its pictures or its video."""
     notes: list[str]
-    """What was left out, for the user."""
+    """What was joined or left out, for the user."""
 
     @property
     def frames(self) -> int | None:
@@ -40,7 +45,8 @@ class Listing:
 
 
 def list_take(studio: Studio) -> Listing:
-    found = [find_files(feed, feed.source) for feed in studio.feeds]
+    taken = _named_files(studio.feeds)
+    found = [find_files(feed, feed.source, taken) for feed in studio.feeds]
     sequences = {index: files for index, files in enumerate(found) if isinstance(files, list)}
     numbered = dict(zip(sequences, _number(list(sequences.values())), strict=True))
     first = max((min(files) for files in numbered.values()), default=0)
@@ -50,36 +56,43 @@ def list_take(studio: Studio) -> Listing:
     step = math.gcd(*(b - a for a, b in pairwise(numbers))) or 1  # Pictures 0, 5, 10 follow one another.
     times = [(number - first) // step / studio.fps for number in numbers]
 
-    clips: list[Pictures | Path] = []
-    left = []
+    clips: list[Pictures | Chapters] = []
+    left, notes = [], []
     for index, source in enumerate(found):
-        if isinstance(source, Path):
+        if isinstance(source, Chapters):
             clips.append(source)
+            if len(source.files) > 1:
+                names = " + ".join(file.name for file in source.files)
+                notes.append(f"camera {studio.feeds[index].camera.name}: playing {names} as one recording")
             continue
         clips.append(Pictures([numbered[index].get(number) for number in numbers], times, period))
         if unused := sum(not first <= number <= last for number in numbered[index]):
             left.append(f"{unused} of {studio.feeds[index].camera.name}")
     note = f"the cameras have unequal frame counts: using the {len(numbers)} that overlap, leaving "
-    return Listing(clips, [note + ", ".join(left)] if left else [])
+    return Listing(clips, [*notes, note + ", ".join(left)] if left else notes)
 
 
-def list_alone(feed: Feed, source: str, fps: float) -> Pictures | Path:
+def list_alone(feed: Feed, source: str, fps: float) -> Pictures | Chapters:
     """One of a camera's clips, without regard to the other cameras."""
     return list_take(Studio((replace(feed, source=source),), fps)).clips[0]
 
 
-def find_files(feed: Feed, source: str) -> list[str] | Path:
-    """A clip's pictures in numeric order, or its video."""
+def find_files(feed: Feed, source: str, taken: Collection[Path] = ()) -> list[str] | Chapters:
+    """A clip's pictures in numeric order, or its video. Files that are `taken` are no later chapters of it."""
     if is_live(source):
         raise InputError(f"camera {feed.camera.name} is live, so it cannot be replayed; use `hullcap serve`")
     path = feed.folder / source
+    if path.is_file() and path.suffix.lower() in PICTURE_SUFFIXES:
+        return [str(path)]
     if path.is_file():
-        return [str(path)] if path.suffix.lower() in PICTURE_SUFFIXES else path
-    pattern = glob.escape(source) + "/*" if path.is_dir() else source
-    matches = glob.glob(pattern, root_dir=feed.folder)  # noqa: PTH207 (Path.glob takes no absolute pattern)
-    files = [name for name in matches if name[name.rfind(".") :].lower() in PICTURE_SUFFIXES]
+        return Chapters(with_later_chapters(path, taken), feed.camera)
+    matches = list(_matches(feed, source))
+    if videos := [feed.folder / name for name in _videos_among(matches)]:
+        where = f"camera {feed.camera.name}: {path}"
+        return Chapters(one_recording(videos, where, chosen=not path.is_dir()), feed.camera)
+    files = _ending_in(PICTURE_SUFFIXES, matches)
     if not files:
-        problem = "holds no pictures" if path.is_dir() else "matches no picture or video"
+        problem = "holds no pictures or video" if path.is_dir() else "matches no picture or video"
         raise InputError(f"camera {feed.camera.name} has no frames: {path} {problem}")
     if path.is_dir():  # A preview or a background may lie among the frames, under a name of another form.
         forms = [re.sub(r"\d+", "#", name) for name in files]
@@ -87,6 +100,46 @@ def find_files(feed: Feed, source: str) -> list[str] | Path:
         files = [name for name, form in zip(files, forms, strict=True) if form == usual or 2 * count <= len(files)]
     folder = str(feed.folder)
     return [os.path.join(folder, name) for name in sorted(files, key=natural_key)]  # noqa: PTH118 (speed)
+
+
+def list_videos(feeds: Sequence[Feed]) -> dict[str, Chapters]:
+    """By camera, leaving out those that have pictures, and those whose files are not on this host."""
+    videos, taken = {}, _named_files(feeds)
+    for feed in filter(has_video, feeds):
+        with suppress(InputError):
+            if isinstance(found := find_files(feed, feed.source, taken), Chapters):
+                videos[feed.camera.name] = found
+    return videos
+
+
+def _named_files(feeds: Sequence[Feed]) -> set[Path]:
+    return {feed.folder / source for feed in feeds for source in (feed.source, feed.background) if source}
+
+
+def has_video(feed: Feed) -> bool:
+    """Whether its source is a video, in one file or in several. No file is opened."""
+    if Path(feed.source).suffix.lower() in VIDEO_SUFFIXES:
+        return True
+    return not feed.live and bool(_videos_among(list(islice(_matches(feed, feed.source), _GLANCE))))
+
+
+def _matches(feed: Feed, source: str) -> Iterator[str]:
+    pattern = glob.escape(source) + "/*" if (feed.folder / source).is_dir() else source
+    return glob.iglob(pattern, root_dir=feed.folder)  # noqa: PTH207 (Path.glob takes no absolute pattern)
+
+
+def _ending_in(suffixes: Collection[str], names: Iterable[str]) -> list[str]:
+    return [name for name in names if name[name.rfind(".") :].lower() in suffixes]
+
+
+def _videos_among(names: list[str]) -> list[str]:
+    """The videos that are the take. There are none if it is the pictures: those that are no thumbnails or stills."""
+    if not (videos := _ending_in(VIDEO_SUFFIXES, names)):
+        return []
+    pictures, stems = _ending_in(PICTURE_SUFFIXES, names), {Path(name).stem for name in videos}
+    videos = [name for name in videos if not _NOT_THE_TAKE.search(Path(name).stem)] or ([] if pictures else videos)
+    frames = (stem for name in pictures if (stem := Path(name).stem) not in stems and not _NOT_THE_TAKE.search(stem))
+    return videos if len(list(islice(frames, len(videos)))) < len(videos) else []
 
 
 def _number(sequences: list[list[str]]) -> list[dict[int, str]]:

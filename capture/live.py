@@ -18,6 +18,7 @@ from .listing import list_alone
 from .masks import Image
 from .plugin import load_plugin
 from .video import OPEN_TIMEOUT_S, SILENCE_S, Video
+from .video_pictures import picture_of
 
 Fetch = Callable[[], Image]
 """Converts a picture, which is worth doing only for one that is used."""
@@ -43,6 +44,7 @@ class LiveSource:
         self.problem: str | None = None
         """Why there are no pictures."""
         self.dropped = 0
+        self._notes: dict[str, bool] = {}  # Whether each has been handed on.
         self._changed = threading.Condition()
         self._newest: tuple[Frame, Fetch] | None = None
         self._readers: list[threading.Thread] = []
@@ -55,7 +57,7 @@ class LiveSource:
             self._changed.wait_for(lambda: self._newest, timeout)
             taken, self._newest = self._newest, None
         if taken:
-            return replace(taken[0], image=taken[1]())
+            return replace(taken[0], image=taken[1](), notes=self._new_notes())
         if time.monotonic() > self._due:  # A driver can hang in a call that has no timeout.
             self.problem = f"{without_secrets(self._feed.source)}: it has fallen silent"
             self._start_reader()
@@ -64,6 +66,12 @@ class LiveSource:
     def close(self) -> None:
         reader, self._readers = self._readers[-1], []
         reader.join(0.5)
+
+    def _new_notes(self) -> tuple[str, ...]:
+        """A file's notes come again on every lap."""
+        notes = tuple(note for note, told in self._notes.copy().items() if not told)
+        self._notes.update(dict.fromkeys(notes, True))
+        return notes
 
     def _start_reader(self) -> None:
         stuck = [reader for reader in self._readers if reader.is_alive()]
@@ -121,16 +129,13 @@ class LiveSource:
 
     def _from_stream(self) -> Iterator[tuple[float | None, Fetch]]:
         feed = self._feed
-        with Video(feed.source, self._fps, feed.source, live=True, options=feed.options) as video:
-            for timestamp, frame in video.frames():
-                if frame is not None:
-                    yield (
-                        timestamp if video.timestamped else None,
-                        partial(video.picture, frame, feed.segmenting is not None),
-                    )
+        with Video(feed.source, feed.source, live=True, options=feed.options) as video:
+            colour, aspect = feed.in_colour, video.pixel_aspect
+            for timestamp, frame in video.live_frames(self._fps):
+                yield timestamp, partial(picture_of, frame, colour, aspect, feed.camera)
 
     def _from_plugin(self) -> Iterator[tuple[float | None, Fetch]]:
-        colour = self._feed.segmenting is not None
+        colour = self._feed.in_colour
         for picture, timestamp in load_plugin(self._feed.source)(**self._feed.options).pictures():
             if picture.dtype != np.uint8 or picture.ndim < 2 or picture.shape[2:] not in ((), (3,)):
                 raise InputError(f"{self._feed.source}: its pictures are {picture.dtype} of shape {picture.shape}")
@@ -145,12 +150,14 @@ class LiveSource:
     def _play(self) -> Iterator[tuple[float, float, Fetch]]:
         clip = list_alone(self._feed, self._feed.source, self._fps)
         loop_s = self._playback.seconds or clip_seconds(clip, self._fps)
-        colour, lap = self._feed.segmenting is not None, None
+        colour, lap = self._feed.in_colour, None
         while self._is_current():
             start = 0.0
             if lap is None:  # Join the other cameras wherever they are.
                 lap, start = divmod(max(0.0, self._playing_s()), loop_s)
             for frame in read_clip(clip, self._fps, colour, start):
+                for note in frame.notes:
+                    self._notes.setdefault(note, False)
                 wait = lap * loop_s + frame.time - self._playing_s()
                 if frame.time >= loop_s - frame.period / 2:
                     break

@@ -42,6 +42,8 @@ def _shots(take: Take, index: int, pictures: bool, tell: Callable[[str], None]) 
     if segmenter.learning:
         segmenter.learn_from_start(read_clip(clip, fps, colour))
     for frame in map(segmenter.fitted, read_clip(clip, fps, colour)):
+        for note in frame.notes:
+            tell(note)
         if frame.image is not None and (view := segmenter.segment(frame)):
             for note in segmenter.masks.news():
                 tell(f"{view.camera}: {note}")

@@ -1,5 +1,6 @@
-"""The sound of a video file, on the clock of its pictures."""
+"""The sound of a video, on the clock of its pictures."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -7,54 +8,76 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..config.errors import InputError
+from .chapters import Chapters
+from .clips import as_chapters, part_seconds
+from .frame_times import JUMP_S
+from .video_file import VideoFile
+
 RATE_HZ = 8000
 MAX_SECONDS = 180.0
 """Sound after this is not read."""
 _GAP_S = 0.02  # A timestamp this far from where the samples have got to marks lost sound. Less is rounding.
+_RESET_S = 0.5  # One that goes back by more is from a new clock.
+_ANY_FPS = 30.0  # A file with no rate has no sound.
 
 
-def read_sound(path: Path, seconds: float = MAX_SECONDS) -> NDArray[np.float32] | None:
+def read_sound(video: Chapters | Path, seconds: float = MAX_SECONDS) -> NDArray[np.float32] | None:
     """Mono samples at `RATE_HZ`, the first at the time of the first picture, and zero where there is no sound.
 
-    None if the file has no sound, or none that can be decoded.
+    None if the video has no sound, or none that can be decoded.
     """
-    import av
     from av.error import FFmpegError
 
-    samples, end = np.zeros(round(seconds * RATE_HZ), np.float32), 0
-    with suppress(FFmpegError, OSError, ValueError):  # A file that is cut short gives what it has.
-        with av.open(str(path.absolute())) as container:
-            if not container.streams.audio or not container.streams.video:
-                return None
-            zero_s = _first_picture_s(container)
-        with av.open(str(path.absolute())) as container:
-            resampler, place = av.AudioResampler("flt", "mono", RATE_HZ), None
-            for packet in container.demux(container.streams.audio[0]):
-                try:
-                    pieces = [piece for frame in packet.decode() for piece in resampler.resample(frame)]  # pyright: ignore[reportArgumentType]
-                except FFmpegError:
-                    continue
-                for piece in pieces:
-                    timed = (place or 0) if piece.time is None else round((piece.time - zero_s) * RATE_HZ)
-                    if place is None or abs(timed - place) > _GAP_S * RATE_HZ:
-                        place = timed
-                    if place >= len(samples):
+    samples, end, began = np.zeros(round(seconds * RATE_HZ), np.float32), 0, 0
+    parts = as_chapters(video).parts()
+    with suppress(InputError):
+        for part in parts:
+            with suppress(FFmpegError, OSError, ValueError):  # A file that is cut short gives what it has.
+                for place, piece in _pieces(part):
+                    start = began + max(place, 0)
+                    if start >= len(samples):
                         break
-                    kept = piece.to_ndarray()[0, max(-place, 0) : len(samples) - place]
-                    start = max(place, 0)
+                    kept = piece[max(-place, 0) :][: len(samples) - start]
                     samples[start : start + len(kept)] = kept
-                    end, place = max(end, start + len(kept)), place + piece.samples
-                if place is not None and place >= len(samples):
-                    break
+                    end = max(end, start + len(kept))
+            if part is parts[-1] or not 0 < end < len(samples):
+                break
+            began += round(part_seconds(part, _ANY_FPS) * RATE_HZ)
     return np.nan_to_num(samples[:end], posinf=0, neginf=0) if end else None
 
 
-def _first_picture_s(container: Any) -> float:
-    """A stream's own start time is too early where it begins with pictures that cannot be decoded."""
+def _pieces(part: tuple[Path, ...]) -> Iterator[tuple[int, NDArray[Any]]]:
+    """Runs of samples, each with the place of its first, counted from the first picture."""
+    import av
     from av.error import FFmpegError
 
-    for packet in container.demux(container.streams.video[0]):
-        with suppress(FFmpegError):
-            for frame in packet.decode():
-                return frame.time or 0.0
-    return 0.0
+    with VideoFile(part, _ANY_FPS) as file:
+        if not file.video.container.streams.audio:
+            return
+        zero_s, rate_hz = file.first_timestamp(), RATE_HZ / _slowdown(file)
+    with file.reopened() as video:
+        resampler, place = av.AudioResampler("flt", "mono", round(rate_hz)), None
+        for packet in video.container.demux(video.container.streams.audio[0]):
+            try:
+                pieces = [piece for frame in packet.decode() for piece in resampler.resample(frame)]
+            except FFmpegError:
+                continue
+            for piece in pieces:
+                timed = (place or 0) if piece.time is None else round((piece.time - zero_s) * rate_hz)
+                step_s = 0.0 if place is None else (timed - place) / rate_hz
+                if video.streamed and not -_RESET_S <= step_s <= JUMP_S:
+                    zero_s, step_s = zero_s + step_s, 0.0
+                if place is None or abs(step_s) > _GAP_S:
+                    place = timed
+                yield place, piece.to_ndarray()[0]
+                place += piece.samples
+
+
+def _slowdown(file: VideoFile) -> float:
+    """Some phones slow the sound with the pictures, and others keep it as it was heard. Its length tells which."""
+    sound, pictures = file.video.container.streams.audio[0], file.video.stream
+    if not (sound.duration and pictures.duration):
+        return file.slowdown
+    shorter = (pictures.duration * pictures.time_base) / (sound.duration * sound.time_base)
+    return file.slowdown if shorter**2 < file.slowdown else 1.0

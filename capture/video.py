@@ -1,19 +1,25 @@
-"""Video files, streams and devices, through PyAV."""
+"""Opens video files, streams and devices through PyAV, and reads those that are live."""
 
 import errno
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
-import numpy as np
-
+from ..config.camera import MAX_PICTURE_SIDE
 from ..config.errors import InputError
 from ..config.text import without_secrets
-from .masks import Image
 
 OPEN_TIMEOUT_S = 5.0
 SILENCE_S = 2.0
 """A live source that gives nothing for this long is opened again."""
 
+_BARE_FORMATS = {"mjpeg", "mpjpeg", "jpeg_pipe", "h264", "hevc", "mpegvideo", "obu"}
+_STREAMED_FORMATS = {"mpegts", "mpeg", "flv"}
+_STILL_CODECS = {"mjpeg", "png", "bmp"}
+_PIXEL_LIMIT = {"max_pixels": str(MAX_PICTURE_SIDE**2)}  # Opening a file decodes a picture.
+# The parameter set of lossless H.264 with no colour. FFmpeg decodes it as YUV, whose usual range is 16 to 235.
+_LOSSLESS_GREY = re.compile(rb"\x67\xf4..[\xc0-\xff]", re.DOTALL)
+_FULL_RANGE = 2
 _LIKELY_CAUSES = {
     errno.ENOENT: "is it plugged in, and is the path right?",
     errno.EACCES: "is this user in the `video` group?",
@@ -33,9 +39,7 @@ _BY_NAME = {
 class Video:
     """Raises InputError, with the likely cause, when it cannot be opened, or fails while live."""
 
-    def __init__(
-        self, address: str, fps: float, label: str, live: bool = False, options: Mapping[str, str] | None = None
-    ) -> None:
+    def __init__(self, address: str, label: str, live: bool = False, options: Mapping[str, str] | None = None) -> None:
         import av
         from av.error import FFmpegError
 
@@ -44,79 +48,101 @@ class Video:
         chosen |= options or {}
         kind = chosen.pop("format", "v4l2" if address.startswith("/dev/v") else None)
         try:
-            timeout = (OPEN_TIMEOUT_S, SILENCE_S) if live else None
-            self._container: Any = av.open(address, format=kind, container_options=chosen, timeout=timeout)
+            self.container: Any = av.open(
+                address,
+                format=kind,
+                options=dict(_PIXEL_LIMIT),
+                container_options=chosen,
+                metadata_errors="replace",
+                timeout=(OPEN_TIMEOUT_S, SILENCE_S) if live else None,
+            )
         except (FFmpegError, ValueError) as error:
             raise self._explained("cannot be opened as a video", error) from None
-        if not self._container.streams.video:
-            self._container.close()
-            raise InputError(f"{self._label}: holds no video")
-        self._stream = self._container.streams.video[0]
-        self._stream.thread_count = 1  # There is a process for each camera already, and threads add delay.
-        self.period = 1 / float(self._stream.average_rate or self._stream.guessed_rate or fps)
-        self.timestamped = not {"mjpeg", "mpjpeg", "h264", "hevc"} & set(self._container.format.name.split(","))
+        self.formats = set(self.container.format.name.split(","))
+        self.timestamped = not self.formats & _BARE_FORMATS
         """False for bare streams, whose times FFmpeg makes up."""
-        # AVI stores no times of showing, and FFmpeg's guesses are out of order where there are B-frames.
-        self._reordered = self._container.format.name == "avi" and not live
-        self._last_pts: int | None = None
+        self.streamed = bool(self.formats & _STREAMED_FORMATS)
+        """Whether it may begin anywhere, and its clock be reset."""
+        self.stream: Any = min(self.container.streams.video, key=_is_cover, default=None)
+        if problem := self._refusal():
+            self.close()
+            raise InputError(f"{self._label}: {problem}")
+        codec = self.stream.codec_context
+        self._grey = codec.name == "h264" and bool(_LOSSLESS_GREY.search(codec.extradata or b""))
+        codec.options = dict(_PIXEL_LIMIT)
+        self.stream.thread_count = 1  # There is a process for each camera already, and threads add delay.
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._container.close()
+        self.close()
 
-    def seconds(self) -> float:
-        timestamps = [packet.pts for packet in self._packets() if packet.pts is not None]
-        return (
-            float((max(timestamps) - min(timestamps)) * self._stream.time_base) + self.period
-            if timestamps
-            else self.period
-        )
+    def close(self) -> None:
+        self.container.close()
 
-    def frames(self, start: float = 0.0) -> Iterator[tuple[float, Any]]:
-        """Each frame's time since the first, and the frame, or None where it cannot be decoded."""
-        first, time = None, -self.period
-        if start > 0 and self._stream.start_time is not None:
-            first = float(self._stream.start_time * self._stream.time_base)
-            self._container.seek(round((first + start) / self._stream.time_base), stream=self._stream)
-        for packet in self._packets():
-            try:
-                frames = packet.decode()
-            except self._failure:
-                frames = [None]
-            for frame in frames:
-                timestamp = None if frame is None else self._timestamp(frame)
-                if first is None and timestamp is not None:
-                    first = timestamp - (time + self.period)
-                timestamped = timestamp - first if timestamp is not None and first is not None else time
-                time = timestamped if timestamped > time else time + self.period
-                if time >= start:
-                    yield time, frame
+    @property
+    def pixel_aspect(self) -> float:
+        """A stored pixel's width over its height."""
+        return float(self.stream.sample_aspect_ratio or 1)
 
-    @staticmethod
-    def picture(frame: Any, colour: bool) -> Image:
-        """As a player shows it: phones store their pictures unturned, with a tag."""
-        picture = frame.to_ndarray(format="bgr24" if colour else "gray")
-        return np.ascontiguousarray(np.rot90(picture, round(frame.rotation / 90)))
-
-    def _timestamp(self, frame: Any) -> float | None:
-        """Frames leave the decoder in the order of showing. Where their own timestamps do not, the packets' do."""
-        if frame.pts is not None and not self._live:
-            self._reordered |= self._last_pts is not None and frame.pts < self._last_pts
-            self._last_pts = frame.pts
-        ticks = frame.dts if self._reordered else frame.pts
-        return None if ticks is None else float(ticks * self._stream.time_base)
-
-    def _packets(self) -> Iterator[Any]:
+    def packets(self) -> Iterator[Any]:
+        """Those that hold something, since an empty one tells the decoder that the video has ended."""
         try:
-            yield from self._container.demux(self._stream)
+            yield from (packet for packet in self.container.demux(self.stream) if packet.size)
         except self._failure as error:
             if self._live:  # A file that is cut short simply ends.
                 raise self._explained("has failed", error) from None
+
+    def decode(self, packet: Any) -> list[Any] | None:
+        """The frames that are ready, or None for a failure. With no packet, those that the decoder still holds."""
+        try:
+            frames = self.stream.decode(packet)
+        except self._failure:
+            return None
+        for frame in frames if self._grey else ():
+            frame.color_range = frame.color_range or _FULL_RANGE
+        return frames
+
+    def live_frames(self, fps: float) -> Iterator[tuple[float | None, Any]]:
+        """Each frame as soon as it is decoded, with its time since the first if the source has timestamps."""
+        period = 1 / float(self.stream.average_rate or self.stream.guessed_rate or fps)
+        first, time = None, -period
+        for frame in self._frames_as_they_come():
+            timestamp = None if frame is None or frame.pts is None else float(frame.pts * self.stream.time_base)
+            if first is None and timestamp is not None:
+                first = timestamp - (time + period)
+            stamped = timestamp - first if timestamp is not None and first is not None else time
+            time = stamped if stamped > time else time + period
+            if frame is not None:
+                yield time if self.timestamped else None, frame
+
+    def _frames_as_they_come(self) -> Iterator[Any]:
+        for packet in self.packets():
+            yield from [None] if (frames := self.decode(packet)) is None else frames
+        yield from self.decode(None) or []
+
+    def _refusal(self) -> str | None:
+        if self.stream is None:
+            return "holds no video"
+        if self.stream.codec_context is None:
+            return "its codec is not one that PyAV can decode; convert it to H.264"
+        width, height = self.stream.codec_context.width, self.stream.codec_context.height
+        if max(width, height) > MAX_PICTURE_SIDE:
+            return f"its pictures are {width}x{height}; a side may have at most {MAX_PICTURE_SIDE} pixels"
+        if not width and self.timestamped and not self.streamed and not self._live:
+            return f"its pictures are damaged, or have a side of more than {MAX_PICTURE_SIDE} pixels"
+        return None
 
     def _explained(self, what: str, error: Exception) -> InputError:
         kind = type(error).__name__
         cause = "it does not answer" if kind == "ExitError" else getattr(error, "strerror", None) or error
         hint = _BY_NAME.get(kind) or _LIKELY_CAUSES.get(getattr(error, "errno", 0))
         return InputError(f"{self._label}: {what}: {cause}" + (f" ({hint})" if hint and self._live else ""))
+
+
+def _is_cover(stream: Any) -> bool:
+    """Matroska does not count a track's frames, but has its length as a tag."""
+    still = stream.codec_context is not None and stream.codec_context.name in _STILL_CODECS
+    brief = stream.frames == 1 or (still and stream.metadata.get("DURATION", "").startswith("00:00:00.0"))
+    return brief or bool(stream.disposition & type(stream.disposition).attached_pic)

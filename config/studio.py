@@ -10,7 +10,10 @@ from .camera import Camera
 from .errors import InputError
 
 PICTURE_SUFFIXES = frozenset({".png", ".pbm", ".pgm", ".ppm", ".bmp", ".jpg", ".jpeg", ".tif", ".tiff"})
-VIDEO_SUFFIXES = frozenset({".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm", ".mpg", ".mpeg", ".mts", ".ts"})
+VIDEO_SUFFIXES = frozenset(
+    {".mp4", ".m4v", ".mov", ".3gp", ".avi", ".mkv", ".webm", ".wmv", ".asf", ".flv", ".mxf"}
+    | {".mpg", ".mpeg", ".vob", ".mts", ".m2ts", ".ts", ".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg"}
+)
 
 Labels = tuple[int | tuple[int, int, int], ...]
 """Grey values or a palette's indices, and colours as red, green and blue."""

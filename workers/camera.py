@@ -54,6 +54,8 @@ def _read(job: CameraJob, clip: Clip, context: WorkerContext) -> Iterator[bytes]
             frame = next(frames, None)
         if frame is None:
             break
+        for note in frame.notes:
+            context.note(note)
         if frame.image is None:
             problem = frame.source
             context.warn("lost", f"{problem}; that view is left out")

@@ -57,8 +57,10 @@ def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob)
     frame, lap_start, corrector = 0, 0.0, ReplayCorrector(job.studio, context.note)
     while True:
         left_over: dict[str, int] = {}
+        skipped: dict[str, int] = {}
         shift, first_lap = None, frame == 0
-        for moment in align(corrector.corrected({inbox.camera.name: inbox.lap() for inbox in inboxes}), left_over):
+        streams = corrector.corrected({inbox.camera.name: inbox.lap() for inbox in inboxes})
+        for moment in align(streams, left_over, skipped):
             shift = lap_start - moment.time if shift is None else shift
             yield frame, replace(moment, time=moment.time + shift), time.monotonic()
             frame, lap_start = frame + 1, moment.time + shift + moment.period
@@ -67,6 +69,9 @@ def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob)
         if left_over and first_lap:
             leaving = ", ".join(f"{count} of {name}" for name, count in left_over.items())
             context.note(f"the cameras have unequal frame counts: used the overlap, leaving {leaving}")
+        if skipped and first_lap:
+            leaving = ", ".join(f"{count} of {name}" for name, count in skipped.items())
+            context.note(f"the cameras have unequal rates: used the median camera's, skipping {leaving}")
         if not all(inbox.again for inbox in inboxes):
             return
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..config.studio import Feed, Studio
 
 if TYPE_CHECKING:
-    from ..capture.listing import Pictures
+    from ..capture.clips import Clip
     from ..capture.live import Playback
     from ..capture.recording import Track
     from ..protocol.messages import Correction
@@ -43,7 +43,7 @@ class CameraJob:
     wiring: Wiring
     feed: Feed
     index: int
-    clip: "Pictures | Path | Track | Playback"
+    clip: "Clip | Track | Playback"
     """A Playback if live."""
     fps: float
     loops: int = 1

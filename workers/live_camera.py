@@ -38,6 +38,8 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> NoReturn
             context.counts["overtaken"] = source.dropped
             if frame is None:
                 continue
+            for note in frame.notes:
+                context.note(note)
             if segmenter.searching and not segmenter.learning:
                 context.state = "starting"  # Or on a busy host it would be taken to hang, at every start.
             with context.timing("silhouette"):

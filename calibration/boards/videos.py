@@ -96,4 +96,6 @@ def _frames(clip: Clip, start: float = 0.0) -> Generator[Frame, None, None]:
 
 
 def _grey(image: Grey) -> Grey:
+    if image.dtype != np.uint8:  # A grey video of more than 8 bits.
+        image = np.asarray(cv2.convertScaleAbs(image, alpha=255 / max(int(image.max()), 1)), np.uint8)
     return image if image.ndim == 2 else np.asarray(cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), np.uint8)

@@ -1,12 +1,12 @@
 """The start of a replay: reads ahead until it is clear when each video starts, and which way is up."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
+from ...capture.listing import has_video, list_videos
 from ...config.camera import Floats
-from ...config.studio import VIDEO_SUFFIXES, Feed
+from ...config.studio import Feed
 from ..correlation import MAX_OFFSET_S
 from . import retiming
 from .adjustment import ALWAYS, Span, instants_in
@@ -23,7 +23,7 @@ _REACH_S = MAX_OFFSET_S + 1
 
 
 def is_video(feed: Feed) -> bool:
-    return Path(feed.source).suffix.lower() in VIDEO_SUFFIXES
+    return has_video(feed)
 
 
 class Opening:
@@ -92,8 +92,8 @@ class Opening:
 
     def _by_sound(self) -> tuple[TimedRig, Chosen]:
         corrector, feeds = self._corrector, self._corrector.studio.feeds
-        files = {f.camera.name: path for f in feeds if is_video(f) and (path := f.folder / f.source).is_file()}
-        if len(files) < 2 or not self.is_needed:
+        files = list_videos(feeds) if self.is_needed else {}
+        if len(files) < 2:
             return corrector.rig, np.zeros(len(feeds), bool)
         from ..sound import sound_offsets
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ...capture.chapters import Chapters
 from ...capture.listing import Pictures, list_alone
 from ...capture.network.choice import wish_of
 from ...capture.takes import open_take
@@ -84,7 +85,7 @@ def _fingerprint(path: Path, settings: Settings) -> str | None:
         if (corrections := studio.with_corrections(settings.correct).corrections) != "on":  # As for the network.
             facts.append(corrections)
         for clip in clips:
-            files += clip.files if isinstance(clip, Pictures) else [clip if isinstance(clip, Path) else clip.path]
+            files += clip.files if isinstance(clip, Pictures | Chapters) else [clip.path]
         for feed in studio.feeds:
             camera = feed.camera
             facts += camera.name, camera.size, camera.fisheye, feed.offset, feed.segmenting

@@ -77,3 +77,19 @@ def test_a_replay_pairs_mixed_rates_gaps_and_late_starts():
     assert [index for index, moment in enumerate(moments) if len(moment.views) < 4] == [9]
     assert max(np.ptp(true_times(moment)) for moment in moments) < 0.005
     assert left_over["a"] == 3 and "d" not in left_over
+
+
+@given(seeds, st.integers(2, 6))
+def test_a_replay_has_a_frame_for_each_picture_of_cameras_that_jitter(seed, cameras):
+    times = 1 + (np.arange(40) + np.random.default_rng(seed).uniform(-0.24, 0.24, (cameras, 40))) / 30
+    streams = {str(name): iter([view(str(name), t, 1 / 30) for t in own]) for name, own in enumerate(times)}
+    left_over, skipped = {}, {}
+    assert [len(moment.views) for moment in align(streams, left_over, skipped)] == [cameras] * 40
+    assert not left_over and not skipped
+
+
+def test_a_replay_counts_the_pictures_of_a_faster_camera_that_it_skips():
+    rates, skipped = {"a": 30, "b": 30, "c": 60, "d": 60}, {}
+    streams = {name: iter([view(name, k / rate, 1 / rate) for k in range(rate)]) for name, rate in rates.items()}
+    assert [moment.time for moment in align(streams, {}, skipped)] == [k / 30 for k in range(30)]
+    assert skipped == {"c": 30, "d": 30}

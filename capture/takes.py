@@ -1,22 +1,29 @@
 """Opens any kind of take."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..config.loading import load_studio
-from ..config.studio import Studio
+from ..config.errors import InputError
+from ..config.loading import LoadedTake, load_take
+from ..config.studio import Feed, Studio
+from .chapters import Chapters
 from .clips import read_clip
-from .listing import Pictures, list_alone, list_take
-from .masks import looks_like_mask
+from .listing import Pictures, has_video, list_alone, list_take
+from .masks import Image, looks_like_mask
 from .network.choice import choose_network
 from .recording import Track, is_recording, open_recording
+
+_ANY_FPS = 30
+"""For reading a first picture, whose time does not matter."""
 
 
 @dataclass(frozen=True)
 class Take:
     studio: Studio
-    clips: Sequence[Pictures | Path | Track]
+    clips: Sequence[Pictures | Chapters | Track]
     frames: int | None
     """Its length, where that is known without opening a video."""
     notes: list[str]
@@ -50,12 +57,46 @@ def with_corrections(take: Take, flag: bool | None) -> Take:
 
 
 def _loaded(path: Path) -> Studio:
-    """In a bare folder, one camera's first picture tells whether the take is of masks or of colour."""
-    studio = load_studio(path)
-    if not studio.feeds[0].maybe_colour:
+    """Where no studio file lists the cameras, one camera's first picture tells whether they give masks or colour."""
+    loaded = load_take(path)
+    studio = _with_rate(_masks_or_pictures(loaded), loaded.rate_from)
+    unsure = [feed for feed in studio.feeds if feed.maybe_colour]
+    if not unsure or ((first := _first_picture(unsure[0])) is not None and not looks_like_mask(first)):
         return studio
-    feed = studio.feeds[0]
-    first = next((f.image for f in read_clip(list_alone(feed, feed.source, 30), 30) if f.image is not None), None)
-    if first is None or looks_like_mask(first):
-        return replace(studio, feeds=tuple(replace(feed, segmenting=None, background=None) for feed in studio.feeds))
+    return replace(studio, feeds=tuple(replace(feed, segmenting=None, background=None) for feed in studio.feeds))
+
+
+def _masks_or_pictures(loaded: LoadedTake) -> Studio:
+    """Masks beside pictures are used, unless they prove to be none, or a bare take's pictures are masks already."""
+    if not loaded.without_masks:
+        return loaded.studio
+    both = zip(loaded.studio.feeds, loaded.without_masks.feeds, strict=True)
+    masks, pictures = next(feeds for feeds in both if not feeds[0].maybe_colour)
+    if loaded.doubtful and (first := _first_picture(masks)) is not None and not looks_like_mask(first):
+        return loaded.without_masks
+    with suppress(InputError):  # With masks, the pictures need not be readable.
+        if loaded.bare and (first := _first_picture(pictures)) is not None and _is_black_and_white(first):
+            return loaded.without_masks
+    return loaded.studio
+
+
+def _is_black_and_white(picture: Image) -> bool:
+    brightest = picture.max()
+    return bool(picture.min() == 0 < brightest and ((picture == 0) | (picture == brightest)).all())
+
+
+def _first_picture(feed: Feed) -> Image | None:
+    frames = read_clip(list_alone(feed, feed.source, _ANY_FPS), _ANY_FPS)
+    return next((frame.image for frame in frames if frame.image is not None), None)
+
+
+def _with_rate(studio: Studio, video: Path | None) -> Studio:
+    """Pictures that lie beside a video are its frames, or their masks."""
+    if not video or all(map(has_video, studio.feeds)):
+        return studio
+    with suppress(InputError):
+        frame = next(read_clip(video, studio.fps), None)
+        if frame and not math.isclose(fps := 1 / frame.period, studio.fps):
+            note = f"taking the pictures' rate from {video.name}: `fps: {fps:.5g}`"
+            return replace(studio, fps=fps, notes=(*studio.notes, note))
     return studio

@@ -1,36 +1,109 @@
 """Turns a studio file, or a bare folder, into a Studio."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .camera import Camera
-from .discovery import discover_cameras, entries
+from .discovery import Discovery, discover_cameras, entries
 from .errors import InputError
 from .files import with_slashes
+from .layouts.names import is_studio_file
 from .rig_loading import load_rig
 from .schema import CameraSection, StudioFile, read_studio_file
 from .space import MAX_CAMERAS
 from .studio import Feed, Segmenting, Studio, is_live
 
 
+@dataclass(frozen=True)
+class LoadedTake:
+    """A studio, and the choices about it that only its pictures can settle."""
+
+    studio: Studio
+    """With any masks that lie beside its pictures."""
+    without_masks: Studio | None = None
+    """With the pictures in their place, if there are such masks."""
+    doubtful: bool = False
+    """The masks' names could as well be those of colour pictures."""
+    bare: bool = True
+    """It is no project, so the pictures might be the better masks."""
+    rate_from: Path | None = None
+    """A video whose rate its pictures have, where nothing states theirs."""
+
+
 def load_studio(take: Path) -> Studio:
-    """Loads a studio file, a folder that holds `studio.yaml`, or a bare folder. No picture is opened."""
+    """Loads a studio file, a folder that holds `studio.yaml`, a bare folder or a project. No picture is opened."""
+    return load_take(take).studio
+
+
+def load_take(take: Path) -> LoadedTake:
     if not take.exists():
         raise InputError(f"{take}: no such file or folder")
-    named = (
-        (file for file in entries(take) if file.name.lower() in ("studio.yaml", "studio.yml")) if take.is_dir() else ()
-    )
-    path = next(iter(named), take)
+    path = next((file for file in entries(take) if is_studio_file(file.name)), take) if take.is_dir() else take
     folder = path if path.is_dir() else path.parent
     settings = StudioFile.model_construct() if path.is_dir() else read_studio_file(path)
     rig = folder / with_slashes(settings.calibration) if settings.calibration else None
-    sections, rig = (settings.cameras, rig) if settings.cameras else discover_cameras(folder, rig)
+    if settings.cameras:
+        return LoadedTake(_studio(settings, settings.cameras, rig, path))
+
+    found = discover_cameras(folder, rig)
+    studio = _studio(settings, _sections(found), found.rig, path)
+    has_rate = "fps" in settings.model_fields_set
+    studio = replace(
+        studio,
+        feeds=tuple(replace(feed, offset=found.cameras[feed.camera.name].offset) for feed in studio.feeds),
+        fps=studio.fps if has_rate else found.fps or studio.fps,
+        notes=(*filter(None, [found.recognised]), *found.notes, *_masks_passed_over(found), *studio.notes),
+    )
+    loaded = LoadedTake(studio, bare=not found.recognised, rate_from=None if has_rate or found.fps else found.video)
+    wants_colour = settings.segmenting or settings.network
+    return loaded if wants_colour else _with_masks(loaded, found)
+
+
+def _sections(found: Discovery) -> dict[str, CameraSection]:
+    return {
+        name: CameraSection.model_construct(
+            masks=camera.footage.pictures.seen_from(found.take),
+            background=camera.background and camera.background.seen_from(found.take),
+            calibration=camera.calibration and str(camera.calibration),
+        )
+        for name, camera in found.cameras.items()
+    }
+
+
+def _masks_passed_over(found: Discovery) -> list[str]:
+    unused = [camera.footage.passed_over for camera in found.cameras.values() if camera.footage.passed_over]
+    return [f"warning: not using masks such as {masks.seen_from(found.take)}: {why}" for masks, why in unused[:1]]
+
+
+def _with_masks(loaded: LoadedTake, found: Discovery) -> LoadedTake:
+    masks = {name: camera.footage.masks for name, camera in found.cameras.items() if camera.footage.masks}
+    if not masks:
+        return loaded
+    sources, studio = {name: own.source.seen_from(found.take) for name, own in masks.items()}, loaded.studio
+    feeds = tuple(
+        replace(feed, source=source, segmenting=None, background=None, network=False, maybe_colour=False)
+        if (source := sources.get(feed.camera.name))
+        else feed
+        for feed in studio.feeds
+    )
+    note = f"using the masks beside the pictures, such as {next(iter(sources.values()))}"
+    if lacking := [name for name in found.cameras if name not in masks]:
+        note += f"; there are none for {', '.join(lacking)}"
+    place = int(bool(found.recognised))
+    notes = (*studio.notes[:place], note, *studio.notes[place:])
+    doubtful = not any(own.certain for own in masks.values())
+    return replace(loaded, studio=replace(studio, feeds=feeds, notes=notes), without_masks=studio, doubtful=doubtful)
+
+
+def _studio(settings: StudioFile, sections: dict[str, CameraSection], rig: Path | None, path: Path) -> Studio:
+    """`path` is the studio file, or the folder that has none."""
     if len(sections) > MAX_CAMERAS:
         raise InputError(f"{path}: a studio takes at most {MAX_CAMERAS} cameras, and this has {len(sections)}")
     if settings.min_views and settings.min_views > len(sections):
         raise InputError(f"{path}: min_views is {settings.min_views}, but there are {len(sections)} cameras")
 
+    folder = path if path.is_dir() else path.parent
     loaded = load_rig(settings, sections, rig, path)
     feeds = [
         replace(_feed(camera, folder, section, settings), calibrated_as=place, maybe_colour=not settings.cameras)

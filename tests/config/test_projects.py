@@ -1,0 +1,379 @@
+"""Other programs' project folders, and masks beside pictures."""
+
+import os
+import shlex
+import shutil
+from dataclasses import replace
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+import pytest
+
+from hullcap.calibration.footage import list_footage
+from hullcap.capture.takes import open_take
+from hullcap.config.calibration import read_calibration
+from hullcap.config.calibration.anipose import write_calibration
+from hullcap.config.errors import InputError
+from hullcap.config.loading import load_studio
+from hullcap.config.studio import VIDEO_SUFFIXES
+from hullcap.lab import simulator
+from support import replay, shared
+
+RIG = simulator.ring(3, (64, 48))
+NAMES = [camera.name for camera in RIG]
+COUNT, RATE = 4, 50
+MASK = np.pad(np.full((24, 16), 255, np.uint8), ((12, 12), (24, 24)))
+COLOUR = np.random.default_rng(0).integers(40, 220, (48, 64, 3), np.uint8)
+
+
+@cache
+def content(suffix, is_mask):
+    picture = np.dstack([MASK] * 3) if is_mask else COLOUR
+    if suffix.lower() in (".png", ".jpg"):
+        return cv2.imencode(suffix, picture)[1].tobytes()
+    if suffix.lower() not in (".mp4", ".mts"):
+        return b"{}"
+    with av.open(data := BytesIO(), "w", format="mp4") as file:
+        stream = file.add_stream("mpeg4", RATE)
+        stream.height, stream.width = MASK.shape
+        for _ in range(COUNT):
+            file.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "bgr24")))
+        file.mux(stream.encode())
+    return data.getvalue()
+
+
+def lay(folder, *patterns):
+    """In a pattern, {c} is a camera's name, {n} its number and {f} a frame's. After a `!` it is a mask."""
+    for pattern in patterns:
+        for number, name in enumerate(NAMES, 1):
+            for frame in range(COUNT):
+                path = folder / pattern.lstrip("!").format(c=name, n=number, f=f"{frame:06}")
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content(path.suffix, pattern.startswith("!")))
+
+
+def calibrate(path, names="cam0{n}", order=(0, 1, 2), first=1):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_calibration(path, [replace(RIG[i], name=names.format(n=n)) for n, i in enumerate(order, first)])
+
+
+def calibrate_wrongly(path, names="cam0{n}"):
+    calibrate(path, names, order=(2, 0, 1))
+
+
+def calibrate_easymocap(folder):
+    for file in ("intri.yml", "extri.yml"):
+        text = '%YAML:1.0\n---\nnames:\n  - "1"\n  - "2"\n  - "3"\n'
+        for n, camera in enumerate(RIG, 1):
+            lens = {"K": camera.matrix, "dist": np.zeros((1, 5))}
+            pose = {"R": cv2.Rodrigues(camera.rotation)[0], "T": camera.translation[:, None]}
+            for key, v in (lens if file == "intri.yml" else pose).items():
+                text += f"{key}_{n}: !!opencv-matrix\n  rows: {len(v)}\n  cols: {v.shape[1]}\n  dt: d\n"
+                text += f"  data: {v.ravel().tolist()}\n"
+        (folder / file).write_text(text)
+
+
+def assert_opens(path, root, pattern, *words):
+    """Each camera stands where it should, and plays just the files of a pattern under `root`."""
+    take = open_take(path)
+    assert len(take.clips) == len(RIG)
+    for number, (camera, feed, clip) in enumerate(zip(RIG, take.studio.feeds, take.clips, strict=True), 1):
+        wanted = {root / pattern.lstrip("!").format(c=camera.name, n=number, f=f"{f:06}") for f in range(COUNT)}
+        assert [Path(file).resolve() for file in clip.files] == sorted(wanted)
+        assert np.allclose(feed.camera.centre, camera.centre)
+        assert (feed.segmenting is None) == pattern.startswith("!")
+    for word in words:
+        assert word in "\n".join(take.notes)
+    return take
+
+
+def assert_lists(path, root, *recordings):
+    with pytest.raises(InputError, match=f"holds {len(recordings)} recordings") as error:
+        open_take(path)
+    assert shlex.split(str(error.value).partition("`: ")[2]) == [str(root / name) for name in recordings]
+
+
+@pytest.mark.parametrize(
+    ("pictures", "masks"),
+    [
+        ("{c}/{f}.jpg", "!{c}/{f}_mask.png"),
+        ("{c}/{f}.png", "!{c}/mask_{f}.png"),
+        ("{c}/{f}.png", "!{c}/{f}.mask.png"),
+        ("{c}/rgb_{f}.png", "!{c}/frameMask{f}.png"),
+        ("{c}/{f}.png", "!{c}/{f}_seg.png"),
+        ("{c}/{f}.jpg", "!{c}/{f}.png"),
+        ("{c}/{f}.jpg", "!{c}/{f}.jpg.png"),
+        ("{c}/{f}.jpg", "!{c}/masks/{f}.png"),
+        ("{c}/images/{f}.jpg", "!{c}/Masks/{f}.png"),
+        ("{c}/{f}.jpg", "!{c}_masks/{f}.png"),
+        ("{c}/{f}.jpg", "!masks/{c}/{f}.png"),
+        ("{c}/{f}.jpg", "!silhouettes/{n}/{f}.png"),
+        ("{c}/{f}.jpg", "!masks/{c}_{f}.png"),
+        ("{c}.mp4", "!{c}_mask.mp4"),
+        ("{c}_rgb.mp4", "!mask-{c}.mp4"),
+        ("{c}.mp4", "!masks/{c}.mp4"),
+        ("{c}/video.mp4", "!{c}/mask.mp4"),
+        ("{c}/video.mp4", "!{c}/alpha.mp4"),
+        ("{c}/video.mp4", "!{c}/mask_{f}.png"),
+        ("videos/{c}.mp4", "!videos/{c}_mask.mp4"),
+        ("videos/{c}.mp4", "!mask_videos/{c}.mp4"),
+        ("images/{c}/{f}.jpg", "!masks/{c}/{f}.png"),
+        ("images/{c}/{f}.jpg", "!images/{c}/{f}_mask.png"),
+    ],
+)
+def test_masks_beside_pictures_are_used(tmp_path, pictures, masks):
+    take = tmp_path / "take [1]"
+    lay(take, pictures, masks)
+    calibrate(take / "calibration.toml")
+    assert_opens(take, take, masks, "using the masks")
+    (take / "studio.yaml").write_text("segmenting: gaussian")
+    assert_opens(take, take, pictures)
+
+
+@pytest.mark.parametrize(
+    ("used", "other"),
+    [
+        ("{c}/{f}.jpg", "!{c}/mask.png"),
+        ("{c}/video.mp4", "!{c}/mask.png"),
+        ("{c}/{f}.jpg", "!masks/{c}.png"),
+        ("{c}/{f}.jpg", "{c}/{f}_foreground.png"),
+        ("{c}/{f}.jpg", "masked/{c}/{f}.png"),
+        ("{c}/{f}.jpg", "mask_vis/{c}/{f}.png"),
+        ("!{c}/{f}.png", "!masks_old/{c}/{f}.png"),
+        ("!{c}/{f}.png", "videos/{c}.mp4"),
+        ("!{c}_mask.mp4", "notes.json"),
+    ],
+)
+def test_what_is_not_a_take_s_masks_is_left(tmp_path, used, other):
+    lay(tmp_path, used, other)
+    calibrate(tmp_path / "calibration.toml")
+    take = assert_opens(tmp_path, tmp_path, used)
+    assert len(take.notes) == 1 and take.studio.fps == 30
+
+
+def test_masks_have_the_rate_of_their_video_unless_one_is_given(tmp_path):
+    lay(tmp_path, "videos/{c}.mp4", "!masks/{c}/{f}.png")
+    calibrate(tmp_path / "calibration.toml")
+    assert assert_opens(tmp_path, tmp_path, "!masks/{c}/{f}.png", "`fps: 50`").clips[0].period == 1 / RATE
+    (tmp_path / "studio.yaml").write_text("fps: 25")
+    assert open_take(tmp_path).studio.fps == 25
+
+
+def test_a_camera_without_masks_is_named_and_keeps_its_colour(tmp_path):
+    lay(tmp_path, "{c}/{f}.jpg", "!masks/{c}/{f}.png")
+    shutil.rmtree(tmp_path / "masks" / "cam01")
+    calibrate(tmp_path / "calibration.toml")
+    take = open_take(tmp_path)
+    assert [feed.segmenting is None for feed in take.studio.feeds] == [False, True, True]
+    assert "none for cam01" in take.notes[0]
+
+
+def test_pose2sim_takes_the_newest_calibration_among_its_clips(tmp_path):
+    lay(tmp_path, "videos/{c}.mp4", "pose/{c}_pose.mp4", "pose/{c}_json/{c}_{f}.json", "calibration/Image_points.json")
+    lay(tmp_path, "calibration/intrinsics/int_{c}_img/{f}.jpg", "calibration/extrinsics/ext_{c}_img/{c}.mp4")
+    (tmp_path / "Config.toml").write_text("[project]\nframe_rate = 'auto'\n")
+    for name in ("Config - Copy.toml", "logs.txt"):
+        shutil.copy(tmp_path / "Config.toml", tmp_path / name)
+    calibrate(tmp_path / "calibration" / "Calib_board.toml", "int_cam0{n}_img")
+    calibrate_wrongly(older := tmp_path / "calibration" / "Calib_scene.toml")
+    os.utime(older, (1e9, 1e9))
+    for path in (tmp_path, tmp_path / "videos"):
+        assert_opens(path, tmp_path, "videos/{c}.mp4", "Pose2Sim", "Calib_board.toml (the newest of 2")
+    (tmp_path / "studio.yaml").write_text("calibration: calibration/Calib_scene.toml")
+    assert np.allclose(load_studio(tmp_path).cameras[0].centre, RIG[2].centre)
+
+
+@pytest.mark.parametrize("trials", ["Trial_{}", "P1/trial {}"])
+def test_a_pose2sim_session_lists_its_trials_which_share_its_calibration(tmp_path, monkeypatch, trials):
+    first, second = trials.format(1), trials.format(2)
+    (tmp_path / "Config.toml").write_text("[project]\nframe_rate = 60\n")
+    calibrate(tmp_path / "calibration" / "Calib.toml")
+    lay(tmp_path, first + "/videos/{c}.mp4", "calibration/extrinsics/{c}.mp4")
+    assert_opens(tmp_path, tmp_path, first + "/videos/{c}.mp4", "Pose2Sim", first)
+    lay(tmp_path, second + "/videos/{c}/{f}.jpg")
+    assert_lists(tmp_path, tmp_path, first, second)
+    monkeypatch.chdir(tmp_path / second)
+    assert assert_opens(Path(), tmp_path, second + "/videos/{c}/{f}.jpg").studio.fps == 60
+
+
+@pytest.mark.parametrize(("videos", "names", "first"), [("walk7_{c}", "cam_{n}", 1), ("{c}", "cam_{n}", 0)])
+def test_pose2sim_pairs_by_order_where_the_names_differ(tmp_path, videos, names, first):
+    lay(tmp_path, f"videos/{videos}.mp4")
+    calibrate(tmp_path / "calibration" / "Calib.toml", names, first=first)
+    assert_opens(tmp_path, tmp_path, f"videos/{videos}.mp4", f"cam01 as cam_{first}")
+
+
+@pytest.mark.parametrize(
+    ("used", "others"),
+    [
+        ("videos/{n}.mp4", []),
+        ("images/{n}/{f}.jpg", ["videos/{n}.mp4", "annots/{n}/{f}.json", "output/smpl/{f}.jpg"]),
+        ("!mask/{n}/{f}.png", ["images/{n}/{f}.jpg", "!mask_cihp/{n}/{f}.png"]),
+        ("!mask_cihp/{n}/{f}.png", ["{n}/{f}.jpg"]),
+        ("!mask-schp/{n}/{f}_0.png", ["images/{n}/{f}.jpg"]),
+        ("!mask/{n}/{f}.png", []),
+        (
+            "!mask-schp-instance/{n}/{f}.png",
+            [
+                "images/{n}/{f}.jpg",
+                "mask-schp-instance/{n}/{f}_vis.png",
+                "!mask-schp/{n}/{f}_{n}.png",
+                "!mask-schp/{n}/{f}_0.png",
+            ],
+        ),
+    ],
+)
+def test_easymocap(tmp_path, used, others):
+    lay(tmp_path, used, *others)
+    calibrate_easymocap(tmp_path)
+    assert_opens(tmp_path, tmp_path, used)
+
+
+def test_masks_that_cannot_be_used_are_explained(tmp_path):
+    lay(tmp_path, "images/{n}/{f}.jpg", "!mask-schp/{n}/{f}_0.png", "!mask-schp/{n}/{f}_1.png")
+    calibrate_easymocap(tmp_path)
+    assert_opens(tmp_path, tmp_path, "images/{n}/{f}.jpg", "EasyMocap", "mask-schp/1: each person has a file")
+
+
+def test_freemocap_from_its_data_folder_down(tmp_path):
+    session = tmp_path / "recording_sessions" / "session_2024-05-01_10_00_00"
+    videos = "synchronized_videos/Camera_00{n}_synchronized.mp4"
+    board, first, second = (session / f"recording_10_{end}" for end in ("01_00_calibration", "05_00", "09_00"))
+    names = "Camera_00{n}_synchronized"
+    for recording in (board, first):
+        lay(recording, videos, "annotated_videos/Camera_00{n}_synchronized_mediapipe.mp4", "recording_parameters.json")
+    lay(first, "synchronized_videos/timestamps/Camera_00{n}_binary.npy")
+    with pytest.raises(InputError, match="no calibration found for this FreeMoCap recording"):
+        open_take(first)
+    calibrate(last := tmp_path / "logs_info_and_settings" / "last_successful_calibration.toml", names)
+    assert_opens(first, first, videos, "FreeMoCap", last.name, "none of its own")
+    calibrate_wrongly(last, names)
+    calibrate(board / f"{board.name}_camera_calibration.toml", names)
+    for other in ("recording_09_00_00_calibration", "recording_11_00_00_calibration"):
+        lay(session / other, videos)
+        calibrate_wrongly(session / other / f"{other}_camera_calibration.toml", names)
+    for path in (tmp_path, session.parent, session, first, first / "synchronized_videos", first / "annotated_videos"):
+        assert_opens(path, first, videos, "FreeMoCap", board.name)
+    lay(second, videos)
+    calibrate(second / "other_camera_calibration.toml", "sesh_2022-09-19_synced_Cam{n}")
+    assert_opens(second, second, videos, "by other_camera_calibration.toml")
+    for path in (tmp_path, session):
+        assert_lists(path, session, first.name, second.name)
+
+
+@pytest.mark.parametrize(
+    ("videos", "rig"),
+    [
+        ("port_{n}.mp4", "config.toml"),
+        ("cam_{n}.mp4", "camera_array.toml"),
+        ("cam_{n}.mp4", "calibration/extrinsic/capture_volume/camera_array.toml"),
+    ],
+)
+def test_caliscope(tmp_path, videos, rig):
+    lay(tmp_path, f"calibration/intrinsic/{videos}", f"calibration/extrinsic/{videos}")
+    (tmp_path / "charuco.toml").write_text("rows = 4")
+    (tmp_path / "recordings").mkdir()
+    calibrate(tmp_path / rig, "{n}")
+    with pytest.raises(InputError, match="Caliscope workspace has no recording"):
+        open_take(tmp_path)
+    assert [feed.folder for feed in list_footage(tmp_path, of_board=True)] == [tmp_path / "calibration/extrinsic"] * 3
+    walk = tmp_path / "recordings" / "recording_1"
+    lay(walk, videos, "HOLISTIC/port_{n}_HOLISTIC.mp4")
+    for path in (tmp_path, walk.parent, walk):
+        assert_opens(path, walk, videos, "Caliscope", rig)
+    lay(walk.with_name("recording_2"), videos)
+    for path in (tmp_path, walk.parent):
+        assert_lists(path, walk.parent, "recording_1", "recording_2")
+    shutil.copy(walk / videos.format(n=1), walk / videos.format(n=7))
+    assert_opens(walk, walk, videos, f"leaving out {videos.format(n=7)[:-4]}")
+
+
+@pytest.mark.parametrize(("file", "column"), [("timestamps.csv", "cam_id"), ("frame_time_history.csv", "port")])
+def test_caliscope_s_frame_times_give_offsets_and_show_dropped_frames(tmp_path, file, column):
+    lay(tmp_path, "recordings/walk/cam_{n}.mp4")
+    calibrate(tmp_path / "camera_array.toml", "{n}")
+    frames = {1: (0, 1, 2, 3), 2: (5, 6, 7, 8), 3: (0.1, 1, 2, 5)}
+    rows = [f"{n},{9000 + frame / RATE}" for n, own in frames.items() for frame in reversed(own)]
+    (table := tmp_path / "recordings" / "walk" / file).write_text("\n".join([f"{column},frame_time", *rows]))
+    studio = load_studio(tmp_path)
+    assert [feed.offset for feed in studio.feeds] == pytest.approx([0, 5 / RATE, 0])
+    assert "dropped frames (2 of cam_3)" in studio.notes[2]
+    table.write_text(f"{column},frame_time\n1,soon\n")
+    assert "line 2" in load_studio(tmp_path).notes[1]
+
+
+@pytest.mark.parametrize("cameras", ["{c}.mp4", "{c}/{f}.jpg", "videos/{c}.mp4"])
+@pytest.mark.parametrize("rigs", [["calibration.toml"], ["take1/calibration.toml", "take2/calibration.toml"]])
+def test_any_folder_of_takes_lists_them(tmp_path, cameras, rigs):
+    lay(tmp_path, f"take1/{cameras}", f"take2/{cameras}")
+    for rig in rigs:
+        calibrate(tmp_path / rig)
+    assert_lists(tmp_path, tmp_path, "take1", "take2")
+    assert_opens(tmp_path / "take2", tmp_path / "take2", cameras)
+
+
+@pytest.mark.parametrize("chapters", ["GX0{n}0042.MP4", "DJI_000{n}.MP4", "0000{n}.MTS", "{c}_{n}.mp4"])
+def test_a_folder_of_chapters_stays_its_camera_s_source(tmp_path, chapters):
+    for name in NAMES:
+        lay(tmp_path / name, chapters.replace("{c}", name))
+    calibrate(tmp_path / "calibration.toml", "{n}")
+    assert [feed.source for feed in load_studio(tmp_path).feeds] == NAMES
+    assert [feed.source for feed in list_footage(tmp_path)] == NAMES
+
+
+@pytest.mark.parametrize("suffix", sorted(VIDEO_SUFFIXES))
+def test_a_video_is_found_by_any_of_its_suffixes(tmp_path, suffix):
+    for name in NAMES:
+        (tmp_path / (name + suffix.upper())).touch()
+    calibrate(tmp_path / "calibration.toml")
+    assert [feed.source for feed in load_studio(tmp_path).feeds] == [name + suffix.upper() for name in NAMES]
+
+
+def test_calibrating_passes_over_masks_and_annotated_videos(tmp_path):
+    lay(tmp_path, "synchronized_videos/{c}.mp4", "synchronized_videos/{c}_mask.mp4", "annotated_videos/{c}.mp4")
+    found = [feed.folder / feed.source for feed in list_footage(tmp_path)]
+    assert found == [tmp_path / "synchronized_videos" / f"{name}.mp4" for name in NAMES]
+
+
+@pytest.mark.parametrize(
+    ("rig", "message"),
+    [(None, "no calibration found"), ("[a]\nmatrix = [1", r"Calib\.toml: malformed"), ("side{n}0", "no camera named")],
+)
+def test_a_project_s_fault_is_named(tmp_path, rig, message):
+    trial = tmp_path / "session" / "trial"
+    lay(trial, "videos/{c}.mp4", "calibration/intrinsics/{c}.mp4")
+    (trial / "Config.toml").write_text("[project]\n")
+    if rig and "{n}" in rig:
+        calibrate(trial / "calibration" / "Calib.toml", rig, order=(0, 1))
+    elif rig:
+        (trial / "calibration" / "Calib.toml").write_text(rig)
+    with pytest.raises(InputError, match=message):
+        open_take(trial)
+
+
+def test_a_trial_with_masks_replays_as_the_bare_take_does(take, expected):
+    trial = take / "trial"
+    (trial / "masks").mkdir(parents=True)
+    for camera in read_calibration(take / "calibration.toml"):
+        (trial / "videos" / camera.name).mkdir(parents=True)
+        for mask in (take / camera.name).rename(trial / "masks" / camera.name).iterdir():
+            (trial / "videos" / camera.name / mask.name).write_bytes(content(".png", False))
+    (take / "Config.toml").write_text("[project]\n")
+    poses, told = replay(trial)
+    assert [pose["people"] for pose in poses] == [pose["people"] for pose in expected]
+    assert told.count("recognised a Pose2Sim trial") == told.count("using the masks") == 1
+
+
+def test_real_projects_open_without_a_studio_file(tmp_path):
+    real = shared("real/beam-pair")
+    for name in ("videos", "calibration"):
+        (tmp_path / name).symlink_to(real / name)
+    for found, given in zip(load_studio(tmp_path).feeds, load_studio(real).feeds, strict=True):
+        assert found.source == given.source and np.array_equal(found.camera.centre, given.camera.centre)
+    assert [feed.source for feed in load_studio(shared("real/board")).feeds] == [
+        f"videos/cam_{n}.mp4" for n in range(4)
+    ]

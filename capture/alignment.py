@@ -10,6 +10,7 @@ from ..protocol.messages import MAX_SKEW_S, Correction, Silhouette
 
 TOLERANCE = 0.6
 """A picture belongs to a frame if it is within this share of a period of it."""
+_SHORT_STEP = 0.9  # Of a period.
 _IN_STEP_S = 0.001  # Timestamps are often rounded to this.
 
 
@@ -62,6 +63,11 @@ class _Cursor:
                 found, least = view, gap
         return found
 
+    def hurries(self, time: float, period: float) -> bool:
+        """Whether its next picture comes before this time, and well within a period of its last."""
+        ahead, behind = self.ahead, self.behind
+        return bool(ahead and behind and ahead.time < min(time, behind.time + _SHORT_STEP * period))
+
     def use(self, view: Silhouette | None) -> None:
         if view and view is not self._last_used:
             self._last_used, self.used = view, self.used + 1
@@ -100,7 +106,7 @@ def align(
             cursor.use(view)
             cursor.advance_to(min(after, math.nextafter(max(time, view.time if view else time), math.inf)))
         # Where most cameras have another picture soon, as when their rate varies, that is a frame of its own.
-        if 2 * sum(bool(cursor.ahead and cursor.ahead.time < after) for cursor in cursors.values()) <= len(cursors):
+        if 2 * sum(cursor.hurries(after, period) for cursor in cursors.values()) <= len(cursors):
             for cursor in cursors.values():
                 cursor.advance_to(after)
 

@@ -25,17 +25,14 @@ class Chapter:
 
 
 _PATTERNS = [
-    (re.compile(pattern, re.IGNORECASE), naming)
-    for pattern, naming in (
-        (r"((?:.*[-_ .])?G[HXS])(?P<number>\d\d)(\d{4}(?:\D.*)?)", Naming.CHAPTERS),  # GoPro, from HERO6.
-        (r"((?:.*[-_ .])?G)(?:OPR|P(?P<number>\d\d))(\d{4}(?:\D.*)?)", Naming.CHAPTERS),  # Up to HERO5.
-        (r"((?:.*[-_ .])?G[HX][A-Z]{2})(?P<number>\d{4})(\D.*)?", Naming.CHAPTERS),  # GoPro's looping.
-        (r"(.*DJI_\d{4}_)(?P<number>\d{3})(\D.*)?", Naming.CHAPTERS),
-        (r"((?:.*[^a-z])?(?:part|pt|chapter|chap|segment|seg|chunk)[-_ .]?)(?P<number>\d+)(\D*)", Naming.CHAPTERS),
-        (r"(.*DJI_)(?:\d{14}_)?(?P<number>\d{4})(\D.*)?", Naming.COUNTER),
-        (r"(?P<number>\d{5})", Naming.COUNTER),  # AVCHD.
-        (r"(.*\D|)(?P<number>\d{1,6})(\D*)", Naming.NUMBERED),
-    )
+    (r"((?:.*[-_ .])?G[HXS])(?P<number>\d\d)(\d{4}(?:\D.*)?)", Naming.CHAPTERS),  # GoPro, from HERO6.
+    (r"((?:.*[-_ .])?G)(?:OPR|P(?P<number>\d\d))(\d{4}(?:\D.*)?)", Naming.CHAPTERS),  # Up to HERO5.
+    (r"((?:.*[-_ .])?G[HX][A-Z]{2})(?P<number>\d{4})(\D.*)?", Naming.CHAPTERS),  # GoPro's looping.
+    (r"(.*DJI_\d{4}_)(?P<number>\d{3})(\D.*)?", Naming.CHAPTERS),
+    (r"((?:.*[^a-z])?(?:part|pt|chapter|chap|segment|seg|chunk)[-_ .]?)(?P<number>\d+)(\D*)", Naming.CHAPTERS),
+    (r"(.*DJI_)(?:\d{14}_)?(?P<number>\d{4})(\D.*)?", Naming.COUNTER),
+    (r"(?P<number>\d{5})", Naming.COUNTER),  # AVCHD.
+    (r"(.*\D|)(?P<number>\d{1,6})(\D*)", Naming.NUMBERED),
 ]
 _NOT_CHAPTERS = re.compile(r"(?i)(^|[^a-z])(take|trial|session|shot|scene|run|rep|cam|camera|view)[-_ .]?$")
 
@@ -43,13 +40,13 @@ _NOT_CHAPTERS = re.compile(r"(?i)(^|[^a-z])(take|trial|session|shot|scene|run|re
 def chapter_of(path: Path) -> Chapter:
     """A file whose name makes it no chapter is a series of its own."""
     for pattern, naming in _PATTERNS:
-        if found := pattern.fullmatch(path.stem):
+        if found := re.fullmatch(pattern, path.stem, re.IGNORECASE):
             if naming is Naming.NUMBERED and _counts_recordings(found):
                 break
             words = [
-                found[group] or "" for group in range(1, pattern.groups + 1) if group != pattern.groupindex["number"]
+                found[group] or "" for group in range(1, found.re.groups + 1) if group != found.re.groupindex["number"]
             ]
-            series = (str(path.parent), pattern.pattern, *map(str.lower, words), path.suffix.lower())
+            series = (str(path.parent), pattern, *map(str.lower, words), path.suffix.lower())
             return Chapter(path, series, int(found["number"] or 0), naming)
     return Chapter(path, (str(path),), 0, Naming.NUMBERED)
 

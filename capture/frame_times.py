@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import fmean, median_low
 from typing import Any
 
 JUMP_S = 10.0
@@ -45,14 +44,19 @@ def find_period(timestamps: Sequence[float], rates: Sequence[float], tick_s: flo
     steps = [later - time for time, later in pairwise(times)]
     if len(steps) < 2:
         return 1 / rates[0], 0.0
-    usual = median_low(steps)
-    measured = 1 / fmean(step for step in steps if abs(step - usual) <= _JITTER * usual)
+    usual = _median(steps)
+    steady = [step for step in steps if abs(step - usual) <= _JITTER * usual]
+    measured = len(steady) / sum(steady)
     rounding_s = (tick_s if 3 * tick_s <= usual else 0.0) + _EXACT_S
     offered = [rate for rate in rates if abs(rate / measured - 1) <= _NEAR_RATE]
     for rate in filter(None, (*offered, round(measured), round(measured / _NTSC) * _NTSC)):
         if all(abs(math.remainder(time - times[0], 1 / rate)) <= rounding_s for time in times):
             return 1 / rate, rounding_s
     return 1 / (offered[0] if offered else measured), 0.0
+
+
+def _median(steps: Sequence[float]) -> float:
+    return sorted(steps)[(len(steps) - 1) // 2]
 
 
 def _standard(rate: float) -> float:
@@ -97,7 +101,7 @@ class Timeline:
             time = self._time + self.period
             if timestamp is not None:
                 self.origin = timestamp - time if self.origin is None else self.origin
-                if not 0 < self.time_of(timestamp) - self._time < _STRAY_PERIODS * self.period:
+                if not _EXACT_S < self.time_of(timestamp) - self._time < _STRAY_PERIODS * self.period:
                     following = [found] if (found := next(frames, None)) else []
                 time = self._believed(timestamp, following[0][0] if following else None)
             while failed and time - self._time > (1 + _JITTER) * self.period:
@@ -113,9 +117,10 @@ class Timeline:
         if abs(time - counted) <= self._pace.slack_s:
             return counted
         next_time = -math.inf if next_timestamp is None else self.time_of(next_timestamp)
-        if last < next_time and not last < time <= next_time:  # This timestamp alone is wrong.
+        soonest = last + _EXACT_S
+        if soonest < next_time and not soonest < time <= next_time:  # This timestamp alone is wrong.
             return min(counted, (last + next_time) / 2)
-        if last < time <= last + self._pace.jump_s:
+        if soonest < time <= last + self._pace.jump_s:
             return time
         if abs(time - last) > _STRAY_PERIODS * self.period:
             self.notes.append(f"its timestamps jump by {time - counted:+.2f} s; assumed that no time passed there")
@@ -129,9 +134,10 @@ class Timeline:
             self.notes.append(f"it lacks {missing} of its frames before {time:.2f} s; later gaps are not listed")
 
     def _advance(self, time: float) -> float:
+        time = max(time, math.nextafter(self._time, math.inf))  # A period is lost in a damaged timestamp's size.
         self._steps.append(time - self._time)
         if len(self._steps) == _RECENT_STEPS:
-            recent, usual = median_low(self._steps), self._pace.period
+            recent, usual = _median(self._steps), self._pace.period
             self.period = usual if 1 / _NEW_PACE < recent / usual < _NEW_PACE else max(recent, _EXACT_S)
         self._time = time
         return time

@@ -1,23 +1,20 @@
 """Finds each camera's files in a take, and decides which pictures show the same moment."""
 
-import glob
 import math
 import os
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 
 from ..config.errors import InputError
-from ..config.studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES, Feed, Studio, is_live
+from ..config.studio import PICTURE_SUFFIXES, Feed, Studio, is_live
 from ..config.text import natural_key
 from .chapters import Chapters, one_recording, with_later_chapters
-
-_NOT_THE_TAKE = re.compile(r"(?i)(^|[-_ .])(background|empty|bg)$|board|calib")
-_GLANCE = 500  # So many of a folder's names tell whether it is one of pictures.
+from .source_names import ending_in, has_video, names_in, videos_among
 
 
 @dataclass(frozen=True)
@@ -86,11 +83,11 @@ def find_files(feed: Feed, source: str, taken: Collection[Path] = ()) -> list[st
         return [str(path)]
     if path.is_file():
         return Chapters(with_later_chapters(path, taken), feed.camera)
-    matches = list(_matches(feed, source))
-    if videos := [feed.folder / name for name in _videos_among(matches)]:
+    matches = list(names_in(feed, source))
+    if videos := [feed.folder / name for name in videos_among(matches)]:
         where = f"camera {feed.camera.name}: {path}"
         return Chapters(one_recording(videos, where, chosen=not path.is_dir()), feed.camera)
-    files = _ending_in(PICTURE_SUFFIXES, matches)
+    files = ending_in(PICTURE_SUFFIXES, matches)
     if not files:
         problem = "holds no pictures or video" if path.is_dir() else "matches no picture or video"
         raise InputError(f"camera {feed.camera.name} has no frames: {path} {problem}")
@@ -114,32 +111,6 @@ def list_videos(feeds: Sequence[Feed]) -> dict[str, Chapters]:
 
 def _named_files(feeds: Sequence[Feed]) -> set[Path]:
     return {feed.folder / source for feed in feeds for source in (feed.source, feed.background) if source}
-
-
-def has_video(feed: Feed) -> bool:
-    """Whether its source is a video, in one file or in several. No file is opened."""
-    if Path(feed.source).suffix.lower() in VIDEO_SUFFIXES:
-        return True
-    return not feed.live and bool(_videos_among(list(islice(_matches(feed, feed.source), _GLANCE))))
-
-
-def _matches(feed: Feed, source: str) -> Iterator[str]:
-    pattern = glob.escape(source) + "/*" if (feed.folder / source).is_dir() else source
-    return glob.iglob(pattern, root_dir=feed.folder)  # noqa: PTH207 (Path.glob takes no absolute pattern)
-
-
-def _ending_in(suffixes: Collection[str], names: Iterable[str]) -> list[str]:
-    return [name for name in names if name[name.rfind(".") :].lower() in suffixes]
-
-
-def _videos_among(names: list[str]) -> list[str]:
-    """The videos that are the take. There are none if it is the pictures: those that are no thumbnails or stills."""
-    if not (videos := _ending_in(VIDEO_SUFFIXES, names)):
-        return []
-    pictures, stems = _ending_in(PICTURE_SUFFIXES, names), {Path(name).stem for name in videos}
-    videos = [name for name in videos if not _NOT_THE_TAKE.search(Path(name).stem)] or ([] if pictures else videos)
-    frames = (stem for name in pictures if (stem := Path(name).stem) not in stems and not _NOT_THE_TAKE.search(stem))
-    return videos if len(list(islice(frames, len(videos)))) < len(videos) else []
 
 
 def _number(sequences: list[list[str]]) -> list[dict[int, str]]:

@@ -33,7 +33,7 @@ def read_sound(video: Chapters | Path, seconds: float = MAX_SECONDS) -> NDArray[
     parts = as_chapters(video).parts()
     with suppress(InputError):
         for part in parts:
-            with suppress(FFmpegError, OSError, ValueError):  # A file that is cut short gives what it has.
+            with suppress(FFmpegError, OSError, ValueError, IndexError):  # A file that is cut short gives what it has.
                 for place, piece in _pieces(part):
                     start = began + max(place, 0)
                     if start >= len(samples):

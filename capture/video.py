@@ -90,7 +90,7 @@ class Video:
         """Those that hold something, since an empty one tells the decoder that the video has ended."""
         try:
             yield from (packet for packet in self.container.demux(self.stream) if packet.size)
-        except self._failure as error:
+        except (self._failure, IndexError) as error:  # PyAV stumbles at the end over a stream that began late.
             if self._live:  # A file that is cut short simply ends.
                 raise self._explained("has failed", error) from None
 

@@ -71,7 +71,7 @@ def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob)
             context.note(f"the cameras have unequal frame counts: used the overlap, leaving {leaving}")
         if skipped and first_lap:
             leaving = ", ".join(f"{count} of {name}" for name, count in skipped.items())
-            context.note(f"the cameras have unequal rates: used the median camera's, skipping {leaving}")
+            context.note(f"frames come at the median camera's rate; the pictures between them were skipped: {leaving}")
         if not all(inbox.again for inbox in inboxes):
             return
 

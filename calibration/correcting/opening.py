@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...capture.listing import has_video, list_videos
+from ...capture.source_names import has_video
 from ...config.camera import Floats
 from ...config.studio import Feed
 from ..correlation import MAX_OFFSET_S
@@ -92,12 +92,12 @@ class Opening:
 
     def _by_sound(self) -> tuple[TimedRig, Chosen]:
         corrector, feeds = self._corrector, self._corrector.studio.feeds
-        files = list_videos(feeds) if self.is_needed else {}
-        if len(files) < 2:
+        if self._videos.sum() < 2 or not self.is_needed:
             return corrector.rig, np.zeros(len(feeds), bool)
+        from ...capture.listing import list_videos
         from ..sound import sound_offsets
 
-        found = sound_offsets(files)
+        found = sound_offsets(list_videos(feeds))
         heard = np.array([name in found for name in corrector.names])
         offsets = np.array([found.get(feed.camera.name, 0) - feed.offset for feed in feeds])
         return retiming.proposed(corrector.rig, offsets, heard, corrector.timed), heard

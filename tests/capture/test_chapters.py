@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from hullcap.capture.clips import clip_seconds, read_clip
-from hullcap.capture.listing import Pictures, has_video, list_alone, list_take, list_videos
+from hullcap.capture.listing import Pictures, list_alone, list_take, list_videos
 from hullcap.capture.live import LiveSource, Playback
 from hullcap.capture.sound import RATE_HZ, read_sound
+from hullcap.capture.source_names import has_video
 from hullcap.config.camera import Camera
 from hullcap.config.errors import InputError
 from hullcap.config.studio import Feed, Studio

@@ -1,7 +1,7 @@
 """Reads a recorded video: every frame once, in order, at its true time."""
 
 import math
-from collections import deque
+from bisect import insort
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, dropwhile
 from pathlib import Path
@@ -13,6 +13,7 @@ from .video import Video
 
 _HEAD_PACKETS, _HEAD_BYTES = 48, 32 << 20  # So much is read ahead to measure the rate.
 _UNORDERED_FORMATS = {"avi", "asf"}  # They store when a frame is decoded, and not when it is shown.
+_MOST_FILLERS = 4  # One for each B-frame in a row.
 _MAX_BARE_FPS = 1000  # A codec's rate above this is only the unit of its clock.
 _FIRST_INTERLACED_ORDER = 2  # FFmpeg's field orders below it are "unknown" and "progressive".
 _FIELD_TOLERANCE = 0.1
@@ -33,7 +34,8 @@ class VideoFile:
         self.video = Video(self._address, self._label)
         self._notes: list[str] = []
         self._tick_s = float(self.video.stream.time_base)
-        self._packets = self.video.packets()
+        self._fillers: set[int] = set()
+        self._packets = self._read_packets()
         self._head = _read_head(self._packets)
         self._by_decoding = self._lacks_times_of_showing()
         self._delay: int | None = None
@@ -132,13 +134,23 @@ class VideoFile:
             period *= 2
         return Pace(period, rounding_s, jump_s=jump_s)
 
+    def _read_packets(self) -> Iterator[Any]:
+        """Xvid writes one byte each time that it holds back a further frame. That takes a timestamp, but no time."""
+        codec = self.video.stream.codec_context
+        xvid = "avi" in self.video.formats and codec.name == "mpeg4" and codec.has_b_frames
+        for packet in self.video.packets():
+            if xvid and packet.size == 1 and packet.dts is not None and len(self._fillers) < _MOST_FILLERS:
+                self._fillers.add(packet.dts)
+            elif packet.dts not in self._fillers:
+                yield packet
+
     def _timestamp(self, packet: Any) -> float | None:
         ticks = packet.dts if self.video.formats & _UNORDERED_FORMATS else packet.pts
-        return None if ticks is None else ticks * self._tick_s
+        return None if ticks is None else (ticks - sum(filler < ticks for filler in self._fillers)) * self._tick_s
 
     def _decoded(self, packets: Iterable[Any]) -> Iterator[Stamped]:
-        """Frames leave the decoder in the order of showing. If their timestamps do not, they get the packets'."""
-        waiting: deque[float | None] = deque(maxlen=self._delay)
+        """Frames leave the decoder in the order of showing. If timestamps may not, each gets the earliest left."""
+        waiting: list[float] = []
         for packet in chain(packets, [None]):
             frames = self.video.decode(packet)
             if frames is None:
@@ -146,15 +158,17 @@ class VideoFile:
                     yield None, None
                 continue
             if self._by_decoding and packet is not None and not packet.is_discard:
-                waiting.append(self._timestamp(packet))
+                if (timestamp := self._timestamp(packet)) is not None:
+                    insort(waiting, timestamp)
+                elif waiting:
+                    waiting.append(waiting[-1] + self._pace.period)
+                waiting = waiting[-(self._delay or len(waiting)) :]  # A packet that gave no frame loses its timestamp.
             for frame in frames:
                 if not self._by_decoding:
                     yield None if frame.pts is None else frame.pts * self._tick_s, frame
                     continue
-                if self._delay is None:  # From now on, a packet that gives no frame loses its timestamp.
-                    self._delay = max(len(waiting), 1)
-                    waiting = deque(waiting, self._delay)
-                yield waiting.popleft() if waiting else None, frame
+                self._delay = self._delay or len(waiting)
+                yield waiting.pop(0) if waiting else None, frame
 
     def _sought(self, played: float) -> Iterator[Stamped]:
         """The frames from a key frame at or before this time."""
@@ -168,7 +182,7 @@ class VideoFile:
                 self.video.container.seek(round((origin + played - margin) / self._tick_s), stream=self.video.stream)
             except (FFmpegError, OverflowError):
                 break
-            packets = dropwhile(lambda packet: not packet.is_keyframe, self.video.packets())
+            packets = dropwhile(lambda packet: not packet.is_keyframe, self._read_packets())
             stamped = dropwhile(lambda one: None in one or not one[1].key_frame, self._decoded(packets))
             first = next(stamped, None)
             if first and first[0] is not None and 0 <= self._timeline.time_of(first[0]) <= played:
@@ -176,7 +190,7 @@ class VideoFile:
                 return chain([first], stamped)
         self.video.close()
         self.video, self._timeline = self.reopened(), Timeline(self._pace)
-        return self._decoded(self.video.packets())
+        return self._decoded(self._read_packets())
 
 
 def _read_head(packets: Iterator[Any]) -> list[Any]:

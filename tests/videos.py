@@ -26,7 +26,9 @@ def numbers(frames):
 
 
 def write(path, shown=range(COUNT), codec="libx264", rate=RATE, options=None, **more):
-    """`more` may have the frames' `times`, `tags`, a `sound`, a `prepare` for the stream and an `edit` for packets."""
+    """`more` may have the frames' `times`, `tags`, a `sound`, a `prepare` for the stream, an `edit` for packets,
+    and the number of frames that are `unreordered` at the start.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     muxing = {"movflags": "use_metadata_tags"} if "tags" in more else {}
     with av.open(str(path), "w", format=more.get("format"), options=muxing) as container:
@@ -36,6 +38,8 @@ def write(path, shown=range(COUNT), codec="libx264", rate=RATE, options=None, **
         stream.thread_count = 1
         more.get("prepare", id)(stream)
         frames = [av.VideoFrame.from_ndarray(bar(number), "gray") for number in shown]
+        for frame in frames[1 : more.get("unreordered", 0)]:
+            frame.pict_type = av.video.frame.PictureType.P
         if "times" in more:
             stream.codec_context.time_base = Fraction(1, 60000)
             for frame, time in zip(frames, more["times"], strict=True):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from hullcap.capture.clips import clip_seconds, read_clip
+from hullcap.capture.video import Video
 from hullcap.config.errors import InputError
 from support import shared
 from videos import B_FRAMES, COUNT, RATE, bar, decoded, numbers, paired, write
@@ -55,11 +56,13 @@ def test_as_many_frames_are_read_as_are_decoded(tmp_path, codec, suffix, rate):
         assert numbers(later) == list(range(first, COUNT)) and later[0].time == pytest.approx(first * period)
 
 
-def test_a_real_avi_with_b_frames_loses_none():
-    path = shared("real/seated/cam1/video.avi")
-    frames = [(frame.time, frame.period) for frame in read_clip(path, 30)]
-    assert len(decoded(path)) == 426
-    assert [time for time, _ in frames] == pytest.approx(np.arange(426) * frames[0][1])
+@pytest.mark.parametrize("camera", ["cam1", "cam4"])
+def test_a_real_avi_with_b_frames_loses_none(camera):
+    """The encoder of cam4 held back one more frame after a third of a second."""
+    path = shared(f"real/seated/{camera}/video.avi")
+    assert len(decoded(path)) == 426 and clip_seconds(path, 30) == pytest.approx(426 / 50)
+    assert [frame.time for frame in read_clip(path, 30)] == pytest.approx(np.arange(426) / 50)
+    assert [frame.time for frame in read_clip(path, 30, start=7.99)] == pytest.approx(np.arange(400, 426) / 50)
 
 
 @pytest.mark.parametrize("suffix", ["mts", "mp4"])
@@ -94,6 +97,13 @@ def test_b_frames_that_were_muxed_without_their_order_keep_their_gaps(tmp_path, 
     path = write(tmp_path / f"v.{suffix}", options=B_FRAMES, edit=unordered)
     frames = assert_read(path, np.delete(np.arange(COUNT + 2), [22, 23]) / RATE)
     assert "lacks 2 of its frames before 0.96 s" in frames[22].notes[0]
+
+
+def test_b_frames_may_begin_late(tmp_path):
+    options, shown = {"x264-params": "bframes=3:b-adapt=0:scenecut=0"}, [n // 2 for n in range(90)]
+    path = write(tmp_path / "v.mp4", shown, options=options, unreordered=60)
+    assert decoded(path).index(av.video.frame.PictureType.B) >= 60
+    assert_read(path, np.arange(90) / RATE, shown)
 
 
 def test_a_repeated_timestamp_shifts_nothing(tmp_path):
@@ -158,3 +168,11 @@ def test_pictures_beyond_the_limit_are_refused_unread(tmp_path):
     path = write(tmp_path / "v.avi", [0], "mjpeg", prepare=lambda stream: setattr(stream, "width", 8200))
     with pytest.raises(InputError, match="8200x64; a side may have at most 8192"):
         clip_seconds(path, 17)
+
+
+@pytest.mark.parametrize("suffix", ["ts", "mjpeg"])
+def test_a_live_stream_has_times_unless_it_is_bare(tmp_path, suffix):
+    path = write(tmp_path / f"v.{suffix}", codec="mjpeg" if suffix == "mjpeg" else "libx264")
+    with Video(str(path), "a", live=True, options={"fflags": "0"}) as video:
+        times = [time for time, _ in video.live_frames(17)]
+    assert times == ([None] * COUNT if suffix == "mjpeg" else pytest.approx(np.arange(COUNT) / RATE))

@@ -3,11 +3,14 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain, count, pairwise
 from pathlib import Path
+from statistics import median
 
 from ..config.errors import InputError
+from ..config.studio import Feed
 from .chapters import Chapters
 from .listing import Pictures
 from .masks import Image, read_colour_picture, read_mask_picture
@@ -38,6 +41,15 @@ def read_clip(clip: Clip, fps: float, colour: bool = False, start: float = 0.0) 
     if isinstance(clip, Pictures):
         return _read_pictures(clip, colour, start)
     return _read_video(as_chapters(clip), fps, colour, start)
+
+
+def read_feed(feed: Feed, clip: Clip, fps: float) -> Iterator[Frame]:
+    """A replayed camera's frames, at the times that its log gives, if it has one."""
+    frames, times = read_clip(clip, fps, feed.in_colour), feed.frame_times
+    if not times or (period := median(b - a for a, b in pairwise(times))) <= 0:
+        return frames
+    later = (times[-1] + period * number for number in count(1))
+    return (replace(frame, time=time, period=period) for frame, time in zip(frames, chain(times, later), strict=False))
 
 
 def clip_seconds(clip: Clip, fps: float) -> float:

@@ -10,7 +10,7 @@ from ..kernels.pictures.masks import pack, unpack
 from ..protocol.codec import MalformedMessage, decode
 from ..protocol.messages import Silhouette
 from .alignment import align
-from .clips import read_clip
+from .clips import read_clip, read_feed
 from .masks import Image
 from .recording import Track
 from .segmenter import Segmenter
@@ -38,10 +38,10 @@ def _shots(take: Take, index: int, pictures: bool, tell: Callable[[str], None]) 
                 if (view := decode(data, Silhouette)).camera == feed.camera.name:
                     yield view
         return
-    segmenter, colour = Segmenter(feed, fps), feed.in_colour
+    segmenter = Segmenter(feed, fps)
     if segmenter.learning:
-        segmenter.learn_from_start(read_clip(clip, fps, colour))
-    for frame in map(segmenter.fitted, read_clip(clip, fps, colour)):
+        segmenter.learn_from_start(read_feed(feed, clip, fps))
+    for frame in map(segmenter.fitted, read_feed(feed, clip, fps)):
         for note in frame.notes:
             tell(note)
         if frame.image is not None and (view := segmenter.segment(frame)):
@@ -69,8 +69,9 @@ def with_pictures(take: Take, views: Views) -> Views:
     for feed, clip in zip(take.studio.feeds, take.clips, strict=True):
         if feed.segmenting and not isinstance(clip, Track) and isinstance(view := views.get(feed.camera.name), Shot):
             time = view.time - feed.offset - (view.correction.offset_s if view.correction else 0) - view.period / 2
-            frames = (frame for frame in read_clip(clip, take.studio.fps, True, max(time, 0)) if frame.time >= time)
-            picture = next((frame.image for frame in frames), None)
+            fps = take.studio.fps
+            frames = read_feed(feed, clip, fps) if feed.frame_times else read_clip(clip, fps, True, max(time, 0))
+            picture = next((frame.image for frame in frames if frame.time >= time), None)
             shown = picture is None or picture.shape[1::-1] == view.size
             shots[view.camera] = replace(view, picture=picture if shown else getattr(picture, "stored", None))
     return shots

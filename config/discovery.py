@@ -34,6 +34,7 @@ class FoundCamera:
     calibration: Path | None = None
     """Its own file."""
     offset: float = 0.0
+    frame_times: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,8 @@ def _with_one_calibration(folder: Folder, listed: dict[str, Entry], rig: Rig, ta
     paired = pair(filled, rig.cameras)
     empty = [name for name in pair_by_name(list(listed), rig.cameras) if name not in filled]
     strays = [name for name in filled if name not in paired and _letters(name) in map(_letters, [*paired, *empty])]
-    if strays or not (paired or empty):
+    unposed = pair_by_name(strays, [replace(rig.cameras[0], name=name) for name in rig.unposed])
+    if (strays := [name for name in strays if name not in unposed]) or not (paired or empty):
         raise _unknown(rig, ", ".join(strays) or "like any subfolder or video beside it")
     return _gathered({name: listed[name] for name in listed if name in paired or name in empty}, [folder], rig, take)
 
@@ -223,7 +225,8 @@ def _gathered(chosen: dict[str, Entry], places: list[Folder], rig: Rig | None, t
         if not has_frames(entry):
             entries(path_of(entry))  # Raises if that is because it cannot be listed.
         offset = timing.offsets.get(name, 0.0) if timing else 0.0
-        cameras[name] = FoundCamera(footage_of(entry, places), empty_room_of(entry, places[0]), offset=offset)
+        times = timing.frame_times.get(name, ()) if timing else ()
+        cameras[name] = FoundCamera(footage_of(entry, places), empty_room_of(entry, places[0]), None, offset, times)
     masked = (camera.footage.pictures for camera in cameras.values() if camera.footage.masks)
     video = next((clip.path for clip in masked if not clip.pictures and clip.path.is_file()), None)
     return Discovery(take, cameras, rig and rig.path, notes=timing.notes if timing else [], video=video)

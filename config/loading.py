@@ -51,7 +51,10 @@ def load_take(take: Path) -> LoadedTake:
     has_rate = "fps" in settings.model_fields_set
     studio = replace(
         studio,
-        feeds=tuple(replace(feed, offset=found.cameras[feed.camera.name].offset) for feed in studio.feeds),
+        feeds=tuple(
+            replace(feed, offset=own.offset, frame_times=own.frame_times)
+            for feed, own in zip(studio.feeds, found.cameras.values(), strict=True)
+        ),
         fps=studio.fps if has_rate else found.fps or studio.fps,
         notes=(*filter(None, [found.recognised]), *found.notes, *_masks_passed_over(found), *studio.notes),
     )

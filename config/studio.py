@@ -57,6 +57,8 @@ class Feed:
     """The studio file chose its `segmenting`, so the network gives only keypoints."""
     labels: Labels | None = None
     """The values of its masks that are people. None leaves that to the pictures."""
+    frame_times: tuple[float, ...] = field(default=(), repr=False)
+    """Seconds from its first picture to each, where a recording program's log knows better than the video."""
     own_offset: bool = False
     """The studio file gave its `offset`, so a replay finds none."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, cast
 
-from ..capture.clips import Clip, read_clip
+from ..capture.clips import Clip, read_feed
 from ..capture.segmenter import Segmenter
 from ..config.errors import InputError
 from ..protocol import sockets
@@ -44,11 +44,10 @@ def run(job: CameraJob, context: WorkerContext) -> None:
 
 def _read(job: CameraJob, clip: Clip, context: WorkerContext) -> Iterator[bytes]:
     feed, name, segmenter = job.feed, job.feed.camera.name, Segmenter(job.feed, job.fps)
-    colour = feed.in_colour
     if segmenter.learning:
-        segmenter.learn_from_start(read_clip(clip, job.fps, colour))
+        segmenter.learn_from_start(read_feed(feed, clip, job.fps))
         report_stirring(segmenter, job, context)
-    frames, problem, any_read = read_clip(clip, job.fps, colour), "it is empty", False
+    frames, problem, any_read = read_feed(feed, clip, job.fps), "it is empty", False
     while True:
         with context.timing("read"):
             frame = next(frames, None)

@@ -14,7 +14,7 @@ from .corrector import Corrector
 from .options import FLOOR, TIMING, VERDICT, WATCH
 from .rig import TimedRig
 from .timing import find_offsets
-from .verdict import Chosen
+from .verdict import Change, Chosen
 from .wording import WHAT_TO_FILM
 
 ReadTo = Callable[[float, TimedRig], bool]
@@ -31,6 +31,8 @@ class Opening:
         """Every camera has a picture."""
         self._corrector, self._read_to = corrector, read_to
         self._videos = np.array(list(map(is_video, corrector.studio.feeds)))
+        self.later: Change | None = None
+        """A fault that begins in the time that was examined."""
 
     def start(self, rig: TimedRig | None = None) -> float:
         """When the last camera starts."""
@@ -61,9 +63,9 @@ class Opening:
             self._corrector.settle_floor(self._first_people(FLOOR.window_s))
 
     def _aim(self, span: Span) -> None:
-        """A fault that begins later is left to the probes."""
         change = self._corrector.examine(span, reach_s=0)
-        self._corrector.adopt(change.rig if change and change.onset == -np.inf else self._corrector.rig)
+        self.later = change if change and change.onset > -np.inf else None
+        self._corrector.adopt(change.rig if change and not self.later else self._corrector.rig)
 
     def _find_offsets(self) -> tuple[TimedRig, Chosen]:
         """The rig, and the cameras for which that is clear. A large offset must be found twice, if there is enough."""
@@ -122,6 +124,8 @@ class Opening:
         if not corrector.timed.all():
             self._check_given_offsets()
         unclear = ~known & (corrector.rig.offsets == 0) & corrector.timed & self._videos
+        if not known.all() and any(f.segmenting and not f.background and not f.network for f in corrector.studio.feeds):
+            strange[:] = False  # The people may have been learned as the room, which has a warning of its own.
         if (strange := strange & ~known).any():
             corrector.strangers = names[strange].tolist()
             corrector.tell(

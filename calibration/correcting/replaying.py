@@ -80,11 +80,17 @@ class ReplayCorrector:
         self._read_to(self._start, corrector.rig)
         if examined := opening.is_needed or self._watch.alarming(corrector.probe(self._start)).any():
             opening.settle_rig()
+        later = None if corrector.floor_in_doubt else opening.later  # In another world, the probes will find it.
         opening.settle_floor()
         self._start, self._schedule = opening.start(), [corrector.corrections]
         self._next_probe = self._start + WATCH.replay_probe_s / 4
+        if later:
+            corrector.adopt(later.rig, f" from {later.onset - self._start:.1f} s on")
+            self._onsets.append(later.onset)
+            self._schedule.append(corrector.corrections)
         if examined:
-            self._watch.examined(self._start + WATCH.replay_window_s, self._levels_from(self._start))
+            levels = self._levels_from(max(self._start, self._onsets[-1]))
+            self._watch.examined(self._start + WATCH.replay_window_s, levels)
 
     def _stream(self, index: int) -> Iterator[Silhouette]:
         name, pending, last = self.corrector.names[index], self._pending[index], None

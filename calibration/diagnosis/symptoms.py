@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...capture.background import advice
 from ...config.studio import Feed, Studio
 from ...kernels.hull.runs import voxels_of
 from ...kernels.pictures.masks import unpack_box
@@ -82,13 +81,19 @@ def _names(feeds: Sequence[Feed]) -> str:
     return ", ".join(feed.camera.name for feed in feeds)
 
 
+def _learned_from_stage(feeds: Sequence[Feed]) -> str | None:
+    from ...capture.background import advice  # It brings OpenCV, which a volume worker otherwise starts without.
+
+    return f"{advice.TAKEN_FOR_EMPTY}. {advice.remedies(feeds)}" if any(map(advice.learns_from_stage, feeds)) else None
+
+
 def _nobody(feeds: Sequence[Feed], frames: Sequence[Views]) -> str:
     blank = [feed for feed in feeds if not _filled(feed.camera.name, frames)]
     if not blank:
         return "no two cameras show somebody at the same time. Check that they are of one take, and their `offset`"
     problem = "no camera shows anybody" if len(blank) == len(feeds) else f"nobody shows in {_names(blank)}"
-    if any(map(advice.learns_from_stage, blank)):
-        return f"{problem}. {advice.TAKEN_FOR_EMPTY}. {advice.remedies(blank)}"
+    if learned := _learned_from_stage(blank):
+        return f"{problem}. {learned}"
     if blank[0].network_makes_masks:
         return f"{problem}; the network finds no person. If these are masks, give them as `masks` in a studio file"
     if blank[0].segmenting:
@@ -101,7 +106,7 @@ def _nobody(feeds: Sequence[Feed], frames: Sequence[Views]) -> str:
 def _flooded(feeds: Sequence[Feed]) -> str:
     problem = f"the silhouettes fill most of the picture in {_names(feeds)}"
     if feeds[0].segmenting:
-        return f"{problem}; the light or the camera has changed since its `background`. {advice.remedies(feeds)}"
+        return f"{problem}; the light or the camera has changed since its `background`. Film it anew, or use --network"
     return f"{problem}; the masks hold more than people. Set `labels` to their values, or give photographs as `video`"
 
 
@@ -111,8 +116,8 @@ def _why_at_odds(studio: Studio, frames: Sequence[Views]) -> str:
         return _nobody(studio.feeds, frames)
     if cause := _other_pictures(studio, frames[0]):
         return cause
-    if any(map(advice.learns_from_stage, studio.feeds)):
-        return f"the masks may be in pieces. {advice.TAKEN_FOR_EMPTY}. {advice.remedies(studio.feeds)}"
+    if learned := _learned_from_stage(studio.feeds):
+        return f"the masks may be in pieces. {learned}"
     if studio.corrections != "on" or any(feed.own_offset for feed in studio.feeds):
         return "the cameras may be out of step, or knocked. Try --correct, with no `offset` in the studio file"
     return (

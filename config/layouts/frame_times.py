@@ -2,10 +2,11 @@
 
 import csv
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -26,6 +27,8 @@ class Timing(NamedTuple):
     offsets: dict[str, float]
     """Seconds from the first camera's start to each one's that started later."""
     notes: list[str]
+    frame_times: Mapping[str, tuple[float, ...]] = MappingProxyType({})
+    """From each camera's start. Only if some dropped frames, which its video does not show."""
 
 
 def read_timing(footage: Folder, cameras: Iterable[str]) -> Timing:
@@ -41,17 +44,15 @@ def read_timing(footage: Folder, cameras: Iterable[str]) -> Timing:
     periods = {name: median(b - a for a, b in pairwise(own)) for name, own in times.items()}
     first = min(own[0] for own in times.values())
     offsets = {name: own[0] - first for name, own in times.items() if own[0] - first > _IN_STEP * periods[name]}
-    dropped = {name: _dropped(own, periods[name]) for name, own in times.items()}
     notes = []
     if offsets:
         notes.append(f"by {file.name}, " + ", ".join(f"{n} starts {s:.3f} s late" for n, s in offsets.items()))
-    if len(set(dropped.values())) > 1:
-        counts = ", ".join(f"{count} of {name}" for name, count in dropped.items() if count)
-        notes.append(
-            f"warning: {file.name} shows dropped frames ({counts}). Only its start times are used, "
-            "so a camera runs a frame early after each"
-        )
-    return Timing(offsets, notes)
+    dropped = {name: _dropped(own, periods[name]) for name, own in times.items()}
+    if not any(dropped.values()):
+        return Timing(offsets, notes)
+    counts = ", ".join(f"{count} of {name}" for name, count in dropped.items() if count)
+    notes.append(f"{file.name} shows dropped frames ({counts}), so its times are used in place of the videos'")
+    return Timing(offsets, notes, {name: tuple(time - own[0] for time in own) for name, own in times.items()})
 
 
 def read_frame_times(file: Path) -> dict[int, list[float]]:

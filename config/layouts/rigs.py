@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from ..calibration import is_first_of_its_kind, read_calibration
+from ..calibration import is_first_of_its_kind, open_calibration
 from ..calibration.unread import describe_any_in
 from ..camera import Camera
 from ..errors import InputError
@@ -15,6 +15,7 @@ from .names import SYNCHRONIZED_VIDEOS
 HOW_TO_NAME = "in a studio.yaml, as `calibration: FILE`"
 _SETTINGS = re.compile(r"(?i)(config.*|charuco|project_settings)\.toml")
 _SURE_SUFFIXES = (".toml", ".cal")
+_EXPORTED_SUFFIXES = (".json", ".txt")  # Beside another calibration, these are mostly its copies for other programs.
 _RIG_NAMES = ("calib", "intri", "camera_array", "transforms")
 
 
@@ -23,6 +24,8 @@ class Rig(NamedTuple):
     cameras: list[Camera]
     why: str = ""
     """Why this one, where the user might expect another."""
+    unposed: tuple[str, ...] = ()
+    """The cameras that it lists, but has not placed."""
 
 
 class NoCalibration(InputError):
@@ -30,7 +33,8 @@ class NoCalibration(InputError):
 
 
 def read_rig(path: Path, why: str = "") -> Rig:
-    return Rig(path, read_calibration(path), why)
+    calibration = open_calibration(path)
+    return Rig(path, calibration.cameras, why, calibration.unposed)
 
 
 def is_rig_name(name: str) -> bool:
@@ -50,17 +54,19 @@ def rig_among(files: list[Path], folders: list[Folder], take: Path) -> Rig:
     rigs, errors = {}, []
     for file in sorted(files, key=lambda file: "calib" not in file.name.lower()):
         try:
-            rigs[file] = read_calibration(file)
+            rigs[file] = read_rig(file)
         except InputError as error:
             if len(files) == 1 or "calib" in file.name.lower() or file.suffix.lower() in _SURE_SUFFIXES:
                 errors.append(error)
-    if len(rigs) > 1 and all(len(cameras) == 1 for cameras in rigs.values()):
-        return Rig(take, [camera for cameras in rigs.values() for camera in cameras])
+    if len(rigs) > 1 and all(len(rig.cameras) == 1 for rig in rigs.values()):
+        return Rig(take, [camera for rig in rigs.values() for camera in rig.cameras])
+    for suffix in _EXPORTED_SUFFIXES:
+        rigs = {file: rig for file, rig in rigs.items() if file.suffix.lower() != suffix} or rigs
     if len(rigs) > 1:
         names = ", ".join(file.name for file in rigs)
         raise InputError(f"{take}: holds several calibrations ({names}); name one {HOW_TO_NAME}")
     if rigs:
-        return Rig(*rigs.popitem())
+        return rigs.popitem()[1]
     if errors:
         raise errors[0]
     if len(folders) == 1:

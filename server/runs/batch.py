@@ -22,6 +22,7 @@ from .settings import Settings
 
 _CORES_PER_TAKE = 3
 _RETRIES = 2
+_PASSED_ON = ("warning: ", "corrected ", "recognised ", "using the masks ", "the masks hold ")  # Of a replay's notes.
 
 
 def run_batch(
@@ -96,7 +97,7 @@ def process(take: Path, settings: Settings) -> tuple[str | None, list[str]]:
             replay(take, settings, tell=told.append)
     except (InputError, BackendError) as error:
         return str(error), []
-    return None, [text for text in told if text.startswith(("warning: ", "corrected "))]
+    return None, [text for text in told if text.startswith(_PASSED_ON)]
 
 
 @contextmanager

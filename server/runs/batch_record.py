@@ -89,6 +89,7 @@ def _fingerprint(path: Path, settings: Settings) -> str | None:
         for feed in studio.feeds:
             camera = feed.camera
             facts += camera.name, camera.size, camera.fisheye, feed.offset, feed.segmenting
+            facts += filter(None, (feed.labels, feed.frame_times, camera.crop != "none" and camera.crop))
             wish = wish_of(feed, settings.network)
             if settings.network_by_default if wish is None else wish:  # Else nothing, as in the records that exist.
                 facts += "network", feed.own_segmenting

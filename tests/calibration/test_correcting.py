@@ -3,6 +3,8 @@
 import json
 import re
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 import av
 import numpy as np
@@ -183,30 +185,30 @@ def test_x_may_be_up_and_an_up_that_is_wrong_is_obeyed_with_a_warning(right, tmp
 
 
 def corrected_rig(cameras, views, **keys):
-    replay = ReplayCorrector(Studio(tuple(Feed(camera, None, "") for camera in cameras), **keys), print)
+    replay = ReplayCorrector(Studio(tuple(Feed(camera, Path(), "*.png") for camera in cameras), **keys), print)
     moments = list(align(replay.corrected({c.name: iter(own) for c, own in zip(cameras, views, strict=True)}), {}))
     return [c.placed(pose) if (pose := moments[-1].placements[c.name]) else c for c in cameras]
 
 
-@pytest.fixture(scope="module")
+@cache
 def views():
     return [[view_of(camera, [performer(n / 15)], n / 15, 15) for n in range(60)] for camera in CAMERAS]
 
 
 @settings(max_examples=10)
 @given(st.integers(0, 3), st.floats(0, 6.28), st.floats(0.8, 5))
-def test_any_one_turned_camera_is_found_and_no_other_is_touched(views, index, angle, degrees):
+def test_any_one_turned_camera_is_found_and_no_other_is_touched(index, angle, degrees):
     turn = degrees * np.array([np.cos(angle), np.sin(angle), 0.2])
     given = [turned(camera, turn) if n == index else camera for n, camera in enumerate(CAMERAS)]
-    found = corrected_rig(given, views, up_from="studio")
+    found = corrected_rig(given, views(), up_from="studio")
     assert [a is b for a, b in zip(found, given, strict=True)] == [n != index for n in range(4)]
     assert degrees_apart(found[index], CAMERAS[index]) < 0.1
 
 
 @settings(max_examples=10)
 @given(st.tuples(*[st.floats(-2, 2)] * 3), st.tuples(*[st.floats(-3, 3)] * 3))
-def test_any_world_ends_up_level_with_the_feet_on_its_floor(views, turn, shift):
-    found = corrected_rig(in_world(CAMERAS, rotation_matrices(np.array(turn)), shift), views, up_from="nowhere")
+def test_any_world_ends_up_level_with_the_feet_on_its_floor(turn, shift):
+    found = corrected_rig(in_world(CAMERAS, rotation_matrices(np.array(turn)), shift), views(), up_from="nowhere")
     for camera, true in zip(found, CAMERAS, strict=True):
         assert np.degrees(np.arccos(min(1, camera.rotation[:, 2] @ true.rotation[:, 2]))) < 1
     assert np.mean([a.centre[2] - b.centre[2] for a, b in zip(found, CAMERAS, strict=True)]) == pytest.approx(

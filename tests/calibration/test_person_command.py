@@ -32,7 +32,7 @@ def test_real_videos_give_the_rig_that_the_laboratory_measured(models, tmp_path)
     assert result.returncode == 0, result.stderr
     offsets = [float(number) for number in re.findall(r"offset (\S+) s", result.stdout)]
     assert offsets == pytest.approx([0] * 4, abs=1 / 60)
-    found, true = (anipose.read(path.read_text()) for path in (out, take / "Calib_qualisys.toml"))
+    found, true = (anipose.read(path.read_text()).cameras for path in (out, take / "Calib_qualisys.toml"))
     for own, known in zip(found, true, strict=True):
         assert own.matrix[0, 0] == pytest.approx(known.matrix[0, 0], rel=0.06)
         assert own.rotation[:, 2] @ known.rotation[:, 2] > np.cos(np.radians(5))

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 from hullcap.calibration.footage import list_footage
+from hullcap.capture.clips import read_feed
 from hullcap.capture.takes import open_take
 from hullcap.config.calibration import read_calibration
 from hullcap.config.calibration.anipose import write_calibration
@@ -302,6 +303,12 @@ def test_caliscope_s_frame_times_give_offsets_and_show_dropped_frames(tmp_path, 
     studio = load_studio(tmp_path)
     assert [feed.offset for feed in studio.feeds] == pytest.approx([0, 5 / RATE, 0])
     assert "dropped frames (2 of cam_3)" in studio.notes[2]
+    take = open_take(tmp_path)
+    times = [
+        frame.time for frame in read_feed(replace(take.studio.feeds[2], frame_times=(0, 0.5, 0.6)), take.clips[2], RATE)
+    ]
+    assert times == pytest.approx([0, 0.5, 0.6, 0.9][: len(times)]) and len(times) > 1
+    assert studio.feeds[2].frame_times == pytest.approx(np.array([0, 0.9, 1.9, 4.9]) / RATE)
     table.write_text(f"{column},frame_time\n1,soon\n")
     assert "line 2" in load_studio(tmp_path).notes[1]
 
@@ -377,3 +384,20 @@ def test_real_projects_open_without_a_studio_file(tmp_path):
     assert [feed.source for feed in load_studio(shared("real/board")).feeds] == [
         f"videos/cam_{n}.mp4" for n in range(4)
     ]
+
+
+def test_a_copy_of_the_calibration_for_another_program_does_not_compete(take):
+    cameras = read_calibration(take / "calibration.toml")
+    matrices = (c.matrix @ np.c_[c.rotation, c.translation] for c in cameras)
+    lines = (" ".join([c.name, *map(str, matrix.ravel())]) for c, matrix in zip(cameras, matrices, strict=True))
+    (take / "matrices.txt").write_text("\n".join(lines))
+    assert len(read_calibration(take / "matrices.txt")) == len(cameras)
+    assert load_studio(take).feeds[0].calibrated_as == "cam01 in calibration.toml"
+
+
+def test_footage_of_a_camera_without_a_pose_is_left_out(take):
+    *placed, last = (take / "calibration.toml").read_text().split("\n\n")
+    last = "\n".join(line for line in last.splitlines() if not line.startswith(("rotation", "translation")))
+    (take / "calibration.toml").write_text("\n\n".join([*placed, last]))
+    studio = load_studio(take)
+    assert len(studio.feeds) == 4 and any("no pose for camera cam05" in note for note in studio.notes)

@@ -12,6 +12,7 @@ from ..config.layouts import caliscope
 from ..config.layouts.folders import entries
 from ..config.layouts.names import BOARD, EMPTY_ROOM, SYNCHRONIZED_VIDEOS, is_camera_name, may_say_masks, without_kind
 from ..config.studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES, Feed
+from ..config.text import as_text
 
 _SUBFOLDERS = ("images", "videos", SYNCHRONIZED_VIDEOS)
 """Where projects keep their cameras. The one with the most is taken, and videos before as many folders of images."""
@@ -76,7 +77,7 @@ def _feeds_among(listed: list[Path], of_board: bool) -> list[Feed]:
         rooms = [path for path in rooms if path.is_dir() or _is_video(path) or _is_picture(path)]
         feeds.append(
             Feed(
-                Camera(name, np.eye(3), np.eye(3), np.zeros(3)),
+                Camera(as_text(name), np.eye(3), np.eye(3), np.zeros(3)),
                 entry.parent,
                 str(source.relative_to(entry.parent)),
                 background=str(rooms[0].relative_to(entry.parent)) if rooms else None,

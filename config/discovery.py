@@ -19,7 +19,7 @@ from .layouts.recordings import holds_several_cameras, recognise, recordings_bel
 from .layouts.rigs import NoCalibration, Rig, calibration_folders, possible_calibrations, read_rig, rig_among
 from .layouts.sources import Source, camera_entries, empty_room_of, has_frames
 from .pairing import pair, pair_by_name
-from .text import loose_name, natural_key
+from .text import as_text, loose_name, natural_key
 
 __all__ = ["Discovery", "FoundCamera", "discover_cameras", "entries"]
 
@@ -58,7 +58,8 @@ def discover_cameras(folder: Path, rig: Path | None) -> Discovery:
     """`rig` is the calibration that a studio file names. Raises InputError, with their paths, for several takes."""
     top = Folder(folder.resolve() if ".." in folder.parts else folder.absolute())
     named = read_rig(rig) if rig else None
-    return _discover(top, top.path, folder, named)
+    found = _discover(top, top.path, folder, named)
+    return replace(found, cameras={as_text(name): camera for name, camera in found.cameras.items()})
 
 
 def _discover(folder: Folder, take: Path, given: Path, named: Rig | None) -> Discovery:

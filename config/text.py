@@ -53,7 +53,8 @@ def natural_key(name: str) -> list[tuple[str, int]]:
 def loose_name(name: str) -> str:
     """What `cam_01`, `Cam1` and `cam01` have in common."""
     return "/".join(
-        part.lstrip("0") or "0" for part in re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", name).casefold())
+        part.lstrip("0") or "0"
+        for part in re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", as_text(name)).casefold())
     )
 
 
@@ -62,3 +63,8 @@ def without_secrets(text: str) -> str:
     text = re.sub(r"(\w+://)\S*@", r"\1***@", text)
     text = re.sub(r"(?i)((?:pass\w*|pwd|token|secret|key)=)[^\s&/;]+", r"\1***", text)
     return re.sub(r"\w+://\S*\?\S*", lambda url: re.sub(r"=[^\s&]*[^\s&:,]", "=***", url[0]), text)
+
+
+def as_text(name: str) -> str:
+    """A file's name as a camera's. Bytes that the locale could not read are taken for UTF-8."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")

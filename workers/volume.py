@@ -47,6 +47,8 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
                 context.stage_ms[stage] += spent_ms
             if volume.oversized:
                 context.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
+            if not context.counts["giant"] and (warning := symptoms.giant(volume, job.voxel_size_m)):
+                context.warn("giant", f"frame {frame}: {warning}")
             bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
             views = [moment.views[name] for name in used]
             hidden = [

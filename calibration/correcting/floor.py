@@ -1,6 +1,7 @@
 """Which way is up, and where the floor is, from three cues: cameras are set level, people stand, and soles touch it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +81,9 @@ def find_floor(traces: Sequence[Trace], rig: TimedRig, instants: Floats) -> Floo
     soles = _soles(traces, rig, instants, lean, stances)
     if degrees_between(lean, Z) > FLOOR.leaning_deg and _stands_on_z(rig, _soles(traces, rig, instants, Z, stances)):
         return None  # They lie or crawl.
-    up, sigma_deg = _fit(lean, FLOOR.lean_deg if stands else FLOOR.tops_deg, _level_sides(rig, lean), soles)
+    fit = partial(_fit, lean, FLOOR.lean_deg if stands else FLOOR.tops_deg, _level_sides(rig, lean))
+    soles = _soles(traces, rig, instants, fit(soles)[0], stances)  # What is lowest depends on which way is up.
+    up, sigma_deg = fit(soles)
     return Floor(up, sigma_deg, soles) if stands or sigma_deg < FLOOR.enough_deg else None
 
 
@@ -137,9 +140,18 @@ def _soles(traces: Sequence[Trace], rig: TimedRig, instants: Floats, up: Floats,
     points = origins[:, 0] + depths[:, None] * rays[:, 0]
     near = np.linalg.norm(points[:, None] - lowest, axis=2).min(1) < FLOOR.stride_m
     sound = (sines > FLOOR.crossing) & near & (np.abs(points @ up - np.median(lowest @ up)) < FLOOR.least_drop_m)
+    sound &= points @ up > (lowest @ up).min() - 1.5 * FLOOR.voxel_m  # One outside the hull joins two different people.
     each = [points[sound & (tangents.instants == instant)] for instant in range(len(instants))]
-    soles = [own[np.argsort(own @ up)[int(FLOOR.sole_quantile * len(own))]] for own in each if len(own)]
-    return np.array(soles) if len(soles) >= FLOOR.least_frames else lowest
+    soles = np.array([own[np.argsort(own @ up)[int(FLOOR.sole_quantile * len(own))]] for own in each if len(own)])
+    if len(soles) < FLOOR.least_frames:
+        return lowest
+    bottoms = lowest[[stance.axis is not None for stance in stances]] - FLOOR.voxel_m / 2 * up
+    if len(bottoms) >= FLOOR.least_frames:  # A hem hides the feet from the tangents, but not from a steady hull.
+        low, high = np.quantile(bottoms @ up, [0.25, 0.6])
+        phantom_m = FLOOR.phantom_m[len(rig) >= FLOOR.many_cameras]
+        if high - low < 1.5 * FLOOR.voxel_m and np.quantile(soles @ up, FLOOR.sole_quantile) - low > phantom_m:
+            return bottoms
+    return soles - FLOOR.welt_m * up
 
 
 def _fit(lean: Floats, lean_deg: float, sides: Floats, soles: Floats) -> tuple[Floats, float]:

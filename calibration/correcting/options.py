@@ -120,6 +120,9 @@ class VerdictOptions:
     least_hull_gain: float = 0.015
     least_rig_hull_gain: float = 0.005
     """In so many frames, the hull must explain so much more of the silhouettes: for turning a few, and all."""
+    least_coverage: float = 0.75
+    most_rig_turn_deg: float = 3.0
+    """A rig is not merely badly aimed if the hull then explains less, or the median camera must turn more."""
     misfit: float = 0.25
     """A camera is not changed if its cost would stay this much above the median camera's."""
     far_out_m: tuple[float, float] = (0.008, 0.03)
@@ -196,6 +199,11 @@ class FloorOptions:
     """Of the lowest point in each frame, the one that is taken for the floor."""
     crossing: float = 0.5
     """The least sine between two rays that place a sole."""
+    welt_m: float = 0.012
+    """Cameras look down, so a tangent touches a shoe about so far above the floor."""
+    phantom_m: tuple[float, float] = (0.11, 0.04)
+    many_cameras: int = 6
+    """A hull may reach so far under the feet: with fewer cameras than this, and with more."""
     stride_m: float = 1.0
     """A sole is within this of some hull's lowest point."""
 

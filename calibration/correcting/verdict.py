@@ -77,6 +77,10 @@ class Trial:
         if len(rig) > 2 and self._gain(few, alone, everybody) > 0:
             single = _turned(steps := alone.steps_from(rig))
             few = self._fitted(steps, single, single & self._timed)
+        half = turns > max(np.sort(turns)[-1 - len(rig) // 2], self._least_turns.max())
+        if len(rig) > 2 and half.sum() > suspects.sum() and self._gain(few, loose, everybody) > VERDICT.spread_gain:
+            more = self._fitted(loose.steps_from(rig), half, late)  # Half may be to blame, if the rest then agree.
+            few = more if self._gain(more, loose, everybody) < VERDICT.spread_gain / 3 else few
         culprits = _turned(few.steps_from(rig))
         turned = self._shifted(few, culprits) if culprits.sum() == 1 else few
         if self._gain(turned, loose, everybody) > VERDICT.spread_gain:
@@ -121,9 +125,12 @@ class Trial:
             return False
         if self._gain(simple, other, turned) < (VERDICT.least_rig_gain if turned.all() else VERDICT.least_gain):
             return False
+        if np.degrees(np.median(np.linalg.norm(steps[:, TURN], axis=1))) > VERDICT.most_rig_turn_deg:
+            return False
         instants = spread(self._evidence.instants, VERDICT.hull_frames)
         before, after = (hulls.coverage(self._traces, rig, instants, VERDICT.hull_voxel_m) for rig in (simple, other))
-        return after - before > (VERDICT.least_rig_hull_gain if turned.all() else VERDICT.least_hull_gain)
+        least_gain = VERDICT.least_rig_hull_gain if turned.all() else VERDICT.least_hull_gain
+        return after > max(before + least_gain, VERDICT.least_coverage)
 
     def _needed(self, fitted: TimedRig, part: slice | int, tried: Chosen) -> Chosen:
         """The cameras whose change in this part is large enough, makes them fit, and is clearly needed for that."""

@@ -31,8 +31,13 @@ class DiagnosisOptions:
     """Somebody lies if their hull's long axis leans so far, and is so many times its second."""
     heights_m: tuple[float, float] = (0.6, 2.9)
     """Of anybody, with their arms raised."""
-    off_centre: float = 0.05
-    """A principal point this share of a side from the middle suggests another picture than the calibrated one."""
+    off_centre: float = 0.04
+    """A principal point this share of a side from the middle suggests another picture than the calibrated one..."""
+    slightly_off_m: float = 0.1
+    clean: float = 0.9
+    """...if the feet are also so far from z = 0, the score is under this, or a camera had to be re-aimed."""
+    giant_m: float = 4.0
+    """A hull so tall gets a warning at once, since fitting a body to it is very slow."""
 
 
 OPTIONS = DiagnosisOptions()

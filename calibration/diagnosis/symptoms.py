@@ -9,7 +9,7 @@ from ...config.studio import Feed, Studio
 from ...kernels.hull.runs import voxels_of
 from ...kernels.pictures.masks import unpack_box
 from ...volume.consensus import Consensus
-from ...volume.reconstruction import Reconstructor
+from ...volume.reconstruction import Reconstructor, Volume
 from ..correcting.floor import cameras_seem_level
 from ..correcting.rig import TimedRig
 from . import remedies
@@ -26,6 +26,12 @@ class _Hull(NamedTuple):
     height_m: float = np.nan
     length_m: float = np.nan
     lies: bool = False
+
+
+ORIGIN_OFF_FLOOR = (
+    "the calibration's origin is not on the floor, or something hides the feet. If it is the origin, only the "
+    "heights are out: calibrate with the board on the floor, or with --person"
+)
 
 
 def diagnose(studio: Studio, frames: Sequence[Views]) -> str | None:
@@ -47,6 +53,15 @@ def diagnose(studio: Studio, frames: Sequence[Views]) -> str | None:
     if cause or at_odds:
         return f"the silhouettes do not fit together; {cause or _why_at_odds(studio, shared)}"
     return _misplaced(studio, shared, [hull for hull in hulls if hull.fits])
+
+
+def giant(volume: Volume, voxel_size_m: float) -> str | None:
+    """A warning that cannot wait for the run's end: the hull stands far taller than a person."""
+    if not volume.bodies or (tall_m := np.ptp(volume.bodies[0][:, 2:]) * voxel_size_m) < OPTIONS.giant_m:
+        return None
+    if volume.bodies[0][:, 2].min() * voxel_size_m < -OPTIONS.off_floor_m:  # A crowd's phantom.
+        return None
+    return f"the hull is {tall_m:.1f} m tall, and will be slow to fit; check `units` and the masks with `hullcap check`"
 
 
 def _filled(name: str, frames: Sequence[Views]) -> float:
@@ -135,7 +150,7 @@ def _other_pictures(studio: Studio, views: Views) -> str | None:
         size = views[camera.name].size
         ratios = np.divide(camera.for_pictures(size, camera.name).matrix[:2, 2] * 2, size)
         odd += [(camera, size, ratios)] if np.abs(ratios - 1).max() > 2 * OPTIONS.off_centre else []
-    if 2 * len(odd) < len(studio.feeds):
+    if len(odd) < OPTIONS.mostly * len(studio.feeds):
         return None
     camera, (width, height), ratios = odd[0]
     found = "the pictures are {}x{}, but the calibration, which gives no size, is centred as for about {}x{}".format(
@@ -147,7 +162,7 @@ def _other_pictures(studio: Studio, views: Views) -> str | None:
 
 
 def _misplaced(studio: Studio, frames: Sequence[Views], hulls: Sequence[_Hull]) -> str | None:
-    _, _, lowest, heights, lengths, lies = map(np.array, zip(*hulls, strict=True))
+    _, scores, lowest, heights, lengths, lies = map(np.array, zip(*hulls, strict=True))
     floor_m, (least_m, most_m) = float(np.median(lowest)), OPTIONS.heights_m
     sunk = (lowest < -OPTIONS.off_floor_m) & (lowest + heights < OPTIONS.sunk_head_m)
     off_floor = max(sunk.mean(), np.mean(lowest > OPTIONS.off_floor_m)) >= OPTIONS.mostly
@@ -164,16 +179,11 @@ def _misplaced(studio: Studio, frames: Sequence[Views], hulls: Sequence[_Hull]) 
         return (
             f"the people are {tall_m:.1f} m tall; the calibration's scale is wrong. Set `units`, or scale it to metres"
         )
+    other_pictures = _other_pictures(studio, frames[0])
     if not off_floor:
-        return None
+        placed = any(view.correction and view.correction.turned_deg for view in frames[0].values())
+        amiss = placed or abs(floor_m) > OPTIONS.slightly_off_m or scores.mean() < OPTIONS.clean
+        return f"the people are not quite where they should be; {other_pictures}" if amiss and other_pictures else None
     where = f"float {floor_m:.2f} m above" if floor_m > 0 else f"reach {-floor_m:.2f} m under"
     below = np.mean([camera.centre[2] < 0 for camera in studio.cameras]) > 0.5 and not levelled
-    cause = (
-        up
-        if below
-        else (
-            "the calibration's origin is not on the floor, or something hides the feet. If it is the origin, only the "
-            "heights are out: calibrate with the board on the floor, or with --person"
-        )
-    )
-    return f"the people {where} z = 0; {_other_pictures(studio, frames[0]) or cause}"
+    return f"the people {where} z = 0; {other_pictures or (up if below else ORIGIN_OFF_FLOOR)}"

@@ -40,11 +40,12 @@ def check(
             )
         )
     print(f"units: {studio.units}, up: {studio.up}", *opened.notes, *told, sep="\n")
-    needed = studio.min_views or views_needed(len(studio.feeds))
-    space = ", ".join(
-        f"{axis} {a:.1f} to {b:.1f}" for axis, a, b in zip("xyz", *shared_space(studio.cameras, needed), strict=True)
-    )
-    print(f"the space that {needed} cameras share lies within {space} m")
+    if (needed := studio.min_views or views_needed(len(studio.feeds))) > 1:
+        corners = zip("xyz", *shared_space(studio.cameras, needed), strict=True)
+        space = ", ".join(f"{axis} {low:.1f} to {high:.1f}" for axis, low, high in corners)
+        print(f"the space that {needed} cameras share lies within {space} m")
+    else:
+        print("one camera gives no hull; replay it with --estimator silhouette")
     if not frames:
         raise InputError(f"{take}: {diagnose(studio, frames)}")
     findings = checking.examine(studio, frames)

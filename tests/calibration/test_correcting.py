@@ -221,3 +221,11 @@ def test_a_level_world_keeps_its_coordinates_however_its_cameras_are_rolled():
     cameras = [replace(camera, translation=camera.translation - 0.4 * camera.rotation[:, 2]) for camera in rolled]
     views = [[view_of(camera, [performer(n / 10)], n / 10, 10) for n in range(30)] for camera in rolled]
     assert all(a is b for a, b in zip(corrected_rig(cameras, views), cameras, strict=True))
+
+
+def test_two_knocked_cameras_of_four_leave_the_others_alone():
+    turns = ([0, 0, 0], [1.5, 1.3, 0], [-1.2, 0.9, 0], [0, 0, 0])
+    given = [turned(camera, turn) for camera, turn in zip(CAMERAS, turns, strict=True)]
+    found = corrected_rig(given, views())
+    assert [a is b for a, b in zip(found, given, strict=True)] == [True, False, False, True]
+    assert max(map(degrees_apart, found, CAMERAS)) < 0.15

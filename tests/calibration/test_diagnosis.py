@@ -43,6 +43,7 @@ CASES = {
     "pictures seem to be mirrored": {"change": lambda name, mask: mask[:, ::-1]},
     "pictures seem to be upside down": {"change": lambda name, mask: mask[::-1, ::-1]},
     "Set `crop: centre`": {"cameras": SIZELESS, "change": lambda name, mask: mask[45:315]},
+    "not quite where they should be": {"cameras": SIZELESS, "change": lambda name, mask: mask[20:340]},
     "seem to be scaled": {
         "cameras": SIZELESS,
         "change": lambda name, mask: cv2.resize(mask.astype(np.uint8), (384, 288)) > 0,
@@ -97,3 +98,10 @@ def test_a_run_of_invalid_poses_gives_the_usual_reason(tmp_path):
     simulator.write_take(tmp_path, CAMERAS, [[arms_down]] * 3)
     last = replay(tmp_path)[1].splitlines()[-1]
     assert last.startswith("warning: most poses are not valid, usually since") and "`fused`" in last
+
+
+def test_refine_saves_no_rig_whose_fault_is_not_its_aim(take, tmp_path):
+    for old, new in (("cam01", "spare"), ("cam03", "cam01"), ("spare", "cam03")):
+        (take / old).rename(take / new)
+    result = hullcap("calibrate", take, "--refine", "--out", tmp_path / "new.toml")
+    assert result.returncode == 1 and "swapped" in result.stderr and not (tmp_path / "new.toml").exists()

@@ -1,7 +1,6 @@
 """Masks whose values are labels, and picture files that are turned, huge or damaged."""
 
 import io
-import json
 import os
 import struct
 import zlib
@@ -205,10 +204,9 @@ def test_a_damaged_picture_gives_a_mask_or_one_error(tmp_path_factory, seed, kin
 
 
 def test_names_that_the_locale_cannot_print_are_escaped(take, tmp_path):
-    (take / "cam01").rename(take / "one")
+    (take / "cam01").rename(take / "caméra")
     (take / "calibration.toml").write_text((take / "calibration.toml").read_text().replace("cam01", "caméra"), "utf-8")
-    cameras = {"caméra": {"masks": "one"}} | {f"cam0{n}": {"masks": f"cam0{n}"} for n in range(2, 6)}
-    (take / "studio.yaml").write_text(json.dumps({"calibration": "calibration.toml", "cameras": cameras}))
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     result = hullcap("check", take, cwd=tmp_path, env=os.environ | ascii_only)
     assert result.returncode == 0 and "cam\\xe9ra: the hull explains" in result.stdout, result.stderr
+    assert "caméra" in replay(take, "--record", tmp_path / "a.hullcap", env=os.environ | ascii_only)[0][0]["cameras"]

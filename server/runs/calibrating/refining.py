@@ -5,6 +5,8 @@ from pathlib import Path
 from ....calibration.correcting.options import VERDICT
 from ....calibration.correcting.replaying import ReplayCorrector
 from ....calibration.correcting.wording import WHAT_TO_FILM
+from ....calibration.diagnosis.sample import Sample
+from ....calibration.diagnosis.symptoms import ORIGIN_OFF_FLOOR, diagnose
 from ....capture.playback import frames_of
 from ....capture.takes import open_take, with_corrections, with_network
 from ....config.errors import InputError, PoorCalibration
@@ -20,14 +22,18 @@ def run(path: Path, out: Path, network: bool | None) -> None:
     for note in take.notes:
         say(note)
     replay, sizes, seen = ReplayCorrector(studio, say), dict[str, tuple[int, int]](), 0
+    sample = Sample()
     with progress_bar(path.name, take.frames) as show:
         for count, views in enumerate(frames_of(take, replay.corrected, pictures=False), 1):
             sizes |= {name: view.size for name, view in views.items()}
             seen += sum(bool(view.bits or view.keypoints) for view in views.values()) >= 2
+            sample.add(views)
             show(count)
     corrector = replay.corrector
     if seen < VERDICT.least_instants:
         raise PoorCalibration(f"{path}: two cameras see somebody in only {seen} frames. {WHAT_TO_FILM}")
+    if (cause := diagnose(studio, sample.frames)) and not cause.endswith(ORIGIN_OFF_FLOOR):
+        raise PoorCalibration(f"{path}: nothing is written, since {cause}")
     if corrector.strangers:
         raise PoorCalibration(f"{path}: nothing is written, since {', '.join(corrector.strangers)} cannot be placed")
     if not any(each and each.camera_from_world for each in corrector.corrections.values()):

@@ -44,7 +44,8 @@ class Corrector:
         in_a_camera = np.linalg.norm(self.rig.centres, axis=1).min() < _AT_ORIGIN_M
         self._floorless = in_a_camera or studio.up_from == "nowhere"  # Nobody meant this world to be level.
         meant = studio.up_from == "studio" or (studio.up == "+z" and not self._floorless)
-        self.floor_in_doubt = not (meant and floor.cameras_seem_level(self.rig))
+        matters_deg = FLOOR.warning_tilt_deg if studio.up_from == "studio" else FLOOR.least_tilt_deg
+        self.floor_in_doubt = not (meant and floor.cameras_seem_level(self.rig, matters_deg))
 
     def resume(self, corrections: Mapping[str, Correction | None]) -> None:
         """Takes up an earlier run's."""

@@ -64,10 +64,10 @@ def turn_upright(up: Floats) -> Floats:
     return rotation_matrices(np.radians(degrees_between(up, Z)) * (unit(axis) if axis.any() else np.eye(3)[0]))
 
 
-def cameras_seem_level(rig: TimedRig) -> bool:
-    """Whether the cameras alone leave no doubt: some side of each picture is level, and none hangs under z = 0."""
+def cameras_seem_level(rig: TimedRig, tilt_deg: float = FLOOR.least_tilt_deg) -> bool:
+    """Whether they alone rule out such a tilt: some side of each picture is level, and none hangs under z = 0."""
     rolls = np.degrees(np.arcsin(np.abs(_level_sides(rig, Z)[:, 2])))
-    return bool(np.sqrt(np.mean(rolls**2)) < FLOOR.least_tilt_deg / 2 and rig.centres[:, 2].min() > 0)
+    return bool(np.sqrt(np.mean(rolls**2)) < tilt_deg / 2 and rig.centres[:, 2].min() > 0)
 
 
 def find_floor(traces: Sequence[Trace], rig: TimedRig, instants: Floats) -> Floor | None:

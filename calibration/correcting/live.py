@@ -102,7 +102,7 @@ class LiveCorrector:
         counts = np.cumsum(alarming[::-1], axis=0)[::-1]  # From each probe on.
         evidence = 2 * counts - np.arange(len(times), 0, -1)[:, None, None]
         first, *level = np.unravel_index((evidence * alarming[-1]).argmax(), counts.shape)
-        return times[first] if alarming[-1, *level] and evidence[first, *level] >= WATCH.least_alarms else np.inf
+        return float(times[first]) if alarming[-1, *level] and evidence[first, *level] >= WATCH.least_alarms else np.inf
 
     def _examine(self, span: Span, alarm: bool) -> None:
         corrector = self._corrector

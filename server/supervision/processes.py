@@ -45,7 +45,7 @@ class WorkerProcess:
         # Image libraries chatter on standard error. It is shown only if the worker crashes.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `reap`)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "hullcap.workers", name],
+            [sys.executable, "-P", "-m", "hullcap.workers", name.encode(errors="replace")],  # In any locale.
             stdin=subprocess.PIPE,
             stderr=self._log,
             env=os.environ | ONE_THREAD | _KEEP_PAGES,

@@ -4,8 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ..capture.chapters import Chapters
-from ..capture.listing import list_videos
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.layouts import caliscope
@@ -37,11 +35,6 @@ def list_footage(folder: Path, of_board: bool = False) -> list[Feed]:
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"{folder}: holds several clips named {twice}; it needs one for each camera")
     return feeds
-
-
-def video_files(feeds: list[Feed]) -> dict[str, Chapters]:
-    """By camera, leaving out those that have pictures."""
-    return list_videos(feeds)
 
 
 def _is_video(path: Path) -> bool:

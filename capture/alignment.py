@@ -28,7 +28,7 @@ class Moment:
     @property
     def placements(self) -> dict[str, Placement | None]:
         """Where the views' cameras stand; None is as calibrated."""
-        return {name: view.correction and view.correction.camera_from_world for name, view in self.views.items()}
+        return {name: view.placement for name, view in self.views.items()}
 
 
 def in_frame(view: Silhouette, time: float) -> Silhouette:

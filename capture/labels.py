@@ -55,9 +55,13 @@ class Reading(NamedTuple):
     """The commonest labels; colours are red, green and blue."""
 
 
+def brightest(image: Image) -> Image:
+    """Each pixel's largest channel."""
+    return image if image.ndim == 2 else np.maximum(np.maximum(image[..., 0], image[..., 1]), image[..., 2])
+
+
 def levels_of(image: Image, background: NDArray[np.float32]) -> NDArray[np.float32]:
-    levels = np.abs(image.astype(np.float32) - background)
-    return levels if image.ndim == 2 else np.maximum(np.maximum(levels[..., 0], levels[..., 1]), levels[..., 2])
+    return brightest(np.abs(image.astype(np.float32) - background))
 
 
 def edge_of(image: Image) -> Image:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ..config.studio import Labels
 from ..kernels.pictures.masks import Mask, pack
-from .labels import OPTIONS, Kind, Reading, background_of, edge_of, levels_of, read_kind, sample_of
+from .labels import OPTIONS, Kind, Reading, background_of, brightest, edge_of, levels_of, read_kind, sample_of
 from .picture_files import Image, read_colour_picture, read_mask_picture
 
 __all__ = ["Image", "MaskReader", "looks_like_mask", "read_colour_picture", "read_mask_picture", "threshold"]
@@ -102,7 +102,7 @@ def looks_like_mask(image: Image) -> bool:
     """Whether it is nearly all dark or bright, or is made of even areas on an even background."""
     if (palette := getattr(image, "palette", None)) is not None:
         image = _coloured(np.asarray(image), palette)
-    grey = sample_of(image) if image.ndim == 2 else sample_of(image).max(2)
+    grey = brightest(sample_of(image))
     shares = grey / max(grey.max(initial=0), 1)
     if image.max() < OPTIONS.darkest or np.mean((shares < 0.1) | (shares > 0.9)) > _MASK_SHARE:
         return True
@@ -123,18 +123,14 @@ def threshold(image: Image) -> Mask:
     row_peaks = image.reshape(len(image), -1).max(axis=1)
     peak = row_peaks.max()
     cut = max(peak, 1) / 2 if image.dtype.kind == "f" else peak // 2 if peak == 1 or peak >= OPTIONS.darkest else peak
-    edge = _brightest(edge_of(image)[None])
+    edge = brightest(edge_of(image)[None])
     if 3 * np.count_nonzero(edge > cut) > 2 * edge.size:
-        return pack(_brightest(image) <= cut)
+        return pack(brightest(image) <= cut)
     size = (image.shape[1], image.shape[0])
     if not len(rows := np.flatnonzero(row_peaks > cut)):
         return Mask(size, (0, 0, 0, 0), b"")
     band = image[rows[0] : rows[-1] + 1]  # Only the person's box is read again.
-    columns = np.flatnonzero(_brightest(band.max(axis=0)[None]) > cut)
+    columns = np.flatnonzero(brightest(band.max(axis=0)[None]) > cut)
     left = int(columns[0]) // 8 * 8
-    box = _brightest(band[:, left : int(columns[-1]) // 8 * 8 + 8]) > cut
+    box = brightest(band[:, left : int(columns[-1]) // 8 * 8 + 8]) > cut
     return Mask(size, (left, int(rows[0]), *box.shape[::-1]), np.packbits(box, 1, "little").tobytes())
-
-
-def _brightest(image: Image) -> Image:
-    return image if image.ndim == 2 else np.maximum(np.maximum(image[..., 0], image[..., 1]), image[..., 2])

@@ -115,6 +115,11 @@ def _hangs_in_a_ring(cameras: Sequence[Camera], up: Floats) -> bool:
     return bool(raised and np.linalg.norm(middle - middle @ up * up) < _RING_IMBALANCE)
 
 
+def nearest_up(direction: Floats) -> str:
+    """The value of `up` that is nearest to a direction in the calibration's world."""
+    return max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ direction))
+
+
 def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> tuple[str, bool]:
     """The likeliest axis, and whether the cameras show it clearly.
 
@@ -132,4 +137,4 @@ def guess_up(cameras: Sequence[Camera], metres_per_unit: float) -> tuple[str, bo
         for name, axis in axes.items():
             if axis @ tops >= needed and axis @ from_stage * metres_per_unit >= -_BELOW_STAGE_M:
                 return name, True
-    return max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ tops)), False
+    return nearest_up(tops), False

@@ -50,7 +50,7 @@ class FrameReader:
         for name in masks:
             if name not in self._rig.cameras:
                 raise ValueError(f"this studio has no camera {name!r:.40}")
-        placements = {name: view.correction and view.correction.camera_from_world for name, view in masks.items()}
+        placements = {name: view.placement for name, view in masks.items()}
         self._rig.meet(masks)
         self._rig.place(placements)
         solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]

@@ -161,6 +161,11 @@ class Silhouette:
     def lost(self) -> bool:
         return 0 in self.size
 
+    @property
+    def placement(self) -> tuple[float, ...] | None:
+        """Where its camera stands; None is as calibrated."""
+        return self.correction and self.correction.camera_from_world
+
 
 @dataclass
 class Body:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ...capture.listing import list_videos
 from ...config.camera import Camera, Floats
 from ...config.errors import InputError
-from ..footage import list_footage, video_files
+from ..footage import list_footage
 from ..sound import sound_offsets
 from .adjustment import Adjusted, adjust
 from .bundle import Bundle, View, optics
@@ -55,7 +56,7 @@ def calibrate(folder: Path, given: Board, show: Callable[[float], None]) -> Rig:
             "0 frames of those tried. Is --squares right, and is the board large and sharp in the pictures? "
             "With no board, give --person"
         )
-    return solve(videos.search(board, show), board, sound_offsets(video_files(feeds)))
+    return solve(videos.search(board, show), board, sound_offsets(list_videos(feeds)))
 
 
 def solve(sightings: list[Sightings], board: Board, heard_s: Mapping[str, float]) -> Rig:

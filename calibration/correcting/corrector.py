@@ -11,7 +11,8 @@ import numpy as np
 from ...config.camera import Floats
 from ...config.rotations import rotation_vectors
 from ...config.studio import Studio
-from ...config.world import WORLD_FROM_FILE
+from ...config.world import WORLD_FROM_FILE, nearest_up
+from ...pose.vectors import turn_between
 from ...protocol.messages import Correction, Silhouette
 from . import floor, retiming, wording
 from .adjustment import Evidence, Span, instants_in, spread
@@ -142,7 +143,7 @@ class Corrector:
         height_m = found.height_m(up)
         if not tilted and (self.studio.up == "+z" or -FLOOR.least_drop_m < height_m < FLOOR.least_rise_m):
             return False
-        self._level(floor.turn_upright(up), height_m)
+        self._level(turn_between(up, floor.Z), height_m)
         self.tell(
             f"corrected the world: levelled it by {floor.degrees_between(up, floor.Z):.1f} degrees, and put z = 0 at "
             f"the people's feet, {abs(height_m):.2f} m {'above' if height_m > 0 else 'below'} the calibration's origin"
@@ -152,8 +153,7 @@ class Corrector:
 
     def _check_up(self, found: floor.Floor) -> None:
         if found.is_tilted and found.tilt_deg > FLOOR.warning_tilt_deg:
-            in_file = found.up @ WORLD_FROM_FILE[self.studio.up]
-            name = max(WORLD_FROM_FILE, key=lambda name: float(WORLD_FROM_FILE[name][2] @ in_file))
+            name = nearest_up(found.up @ WORLD_FROM_FILE[self.studio.up])
             self.tell(
                 f"warning: `up: {self.studio.up}` is obeyed, but the people stand {found.tilt_deg:.0f} degrees from it"
                 f"{f', nearer to {name}' * (name != self.studio.up)}. Take `up` out of the studio file to have the "

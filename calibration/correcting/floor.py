@@ -8,9 +8,9 @@ import numpy as np
 
 from ...config.camera import Floats
 from ...config.errors import InputError
-from ...config.rotations import rotation_matrices
 from ...kernels.hull.runs import voxels_of
 from ...pose.keypoints.rays import unit
+from ...pose.vectors import turn_between
 from . import hulls
 from .adjustment import spread
 from .options import FLOOR
@@ -56,12 +56,6 @@ class _Stance(NamedTuple):
 
 def degrees_between(a: Floats, b: Floats) -> float:
     return float(np.degrees(np.arccos(np.clip(a @ b, -1, 1))))
-
-
-def turn_upright(up: Floats) -> Floats:
-    """The least rotation that takes `up` to +Z."""
-    axis = np.cross(up, Z)
-    return rotation_matrices(np.radians(degrees_between(up, Z)) * (unit(axis) if axis.any() else np.eye(3)[0]))
 
 
 def cameras_seem_level(rig: TimedRig, tilt_deg: float = FLOOR.least_tilt_deg) -> bool:
@@ -156,7 +150,7 @@ def _soles(traces: Sequence[Trace], rig: TimedRig, instants: Floats, up: Floats,
 
 def _fit(lean: Floats, lean_deg: float, sides: Floats, soles: Floats) -> tuple[Floats, float]:
     """The vertical and its standard deviation in degrees. Each cue is a vector that it should be at right angles to."""
-    plane, steps = turn_upright(lean)[:2], soles - np.median(soles, axis=0)
+    plane, steps = turn_between(lean, Z)[:2], soles - np.median(soles, axis=0)
     cues = np.r_[plane, sides, steps]
     up, roll_variance, covariance = lean, np.radians(FLOOR.roll_deg) ** 2, np.eye(2)
     for index in range(_ROUNDS):

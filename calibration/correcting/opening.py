@@ -6,7 +6,6 @@ import numpy as np
 
 from ...capture.source_names import has_video
 from ...config.camera import Floats
-from ...config.studio import Feed
 from ..correlation import MAX_OFFSET_S
 from . import retiming
 from .adjustment import ALWAYS, Span, instants_in
@@ -22,15 +21,11 @@ ReadTo = Callable[[float, TimedRig], bool]
 _REACH_S = MAX_OFFSET_S + 1
 
 
-def is_video(feed: Feed) -> bool:
-    return has_video(feed)
-
-
 class Opening:
     def __init__(self, corrector: Corrector, read_to: ReadTo) -> None:
         """Every camera has a picture."""
         self._corrector, self._read_to = corrector, read_to
-        self._videos = np.array(list(map(is_video, corrector.studio.feeds)))
+        self._videos = np.array(list(map(has_video, corrector.studio.feeds)))
         self.later: Change | None = None
         """A fault that begins in the time that was examined."""
 

@@ -74,7 +74,7 @@ def _hull_of(reconstructor: Reconstructor, views: Views) -> _Hull:
         showing = {name: views[name] for name in names if views[name].bits}
         return float(np.mean(list(reconstructor.coverage(showing, reconstructor.carve(showing)).values())))
 
-    reconstructor.place({name: view.correction and view.correction.camera_from_world for name, view in views.items()})
+    reconstructor.place({name: view.placement for name, view in views.items()})
     volume, used = Consensus(reconstructor).carve(views)
     if not volume.bodies:
         return _Hull(False)

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import cv2
 
-from ....calibration.footage import list_footage, video_files
+from ....calibration.footage import list_footage
 from ....calibration.person.calibrating import calibrate
 from ....calibration.person.verdict import check_height
 from ....calibration.person.watching import watch
 from ....calibration.sound import sound_offsets
+from ....capture.listing import list_videos
 from ....capture.network.files import HOW_TO_FETCH, find_models, models_folder
 from ....capture.network.runtime import import_interpreter
 from ....config.errors import InputError
@@ -27,7 +28,7 @@ def run(videos: Path, height_m: float, out: Path, network: bool | None) -> None:
     cv2.setNumThreads(1)  # The cameras are watched side by side already.
     with progress_bar("following the person", 100) as show:
         sightings = watch(feeds, lambda share: show(round(100 * share)))
-    found = calibrate(sightings, sound_offsets(video_files(feeds)), height_m)
+    found = calibrate(sightings, sound_offsets(list_videos(feeds)), height_m)
     for camera, offset, quality in zip(found.cameras, found.offsets, found.qualities, strict=True):
         print(
             "{}: offset {:.3f} s, focal length {:.0f} px, at {:.2f} {:.2f} {:.2f} m, give or take {:.2f}".format(

@@ -1,15 +1,10 @@
-"""Other programs' project folders, and masks beside pictures."""
+"""Other programs' project folders."""
 
 import os
-import shlex
 import shutil
 from dataclasses import replace
-from functools import cache
-from io import BytesIO
 from pathlib import Path
 
-import av
-import cv2
 import numpy as np
 import pytest
 
@@ -17,160 +12,23 @@ from hullcap.calibration.footage import list_footage
 from hullcap.capture.clips import read_feed
 from hullcap.capture.takes import open_take
 from hullcap.config.calibration import read_calibration
-from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.errors import InputError
 from hullcap.config.loading import load_studio
 from hullcap.config.studio import VIDEO_SUFFIXES
-from hullcap.lab import simulator
 from support import replay, shared
 
-RIG = simulator.ring(3, (64, 48))
-NAMES = [camera.name for camera in RIG]
-COUNT, RATE = 4, 50
-MASK = np.pad(np.full((24, 16), 255, np.uint8), ((12, 12), (24, 24)))
-COLOUR = np.random.default_rng(0).integers(40, 220, (48, 64, 3), np.uint8)
-
-
-@cache
-def content(suffix, is_mask):
-    picture = np.dstack([MASK] * 3) if is_mask else COLOUR
-    if suffix.lower() in (".png", ".jpg"):
-        return cv2.imencode(suffix, picture)[1].tobytes()
-    if suffix.lower() not in (".mp4", ".mts"):
-        return b"{}"
-    with av.open(data := BytesIO(), "w", format="mp4") as file:
-        stream = file.add_stream("mpeg4", RATE)
-        stream.height, stream.width = MASK.shape
-        for _ in range(COUNT):
-            file.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "bgr24")))
-        file.mux(stream.encode())
-    return data.getvalue()
-
-
-def lay(folder, *patterns):
-    """In a pattern, {c} is a camera's name, {n} its number and {f} a frame's. After a `!` it is a mask."""
-    for pattern in patterns:
-        for number, name in enumerate(NAMES, 1):
-            for frame in range(COUNT):
-                path = folder / pattern.lstrip("!").format(c=name, n=number, f=f"{frame:06}")
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(content(path.suffix, pattern.startswith("!")))
-
-
-def calibrate(path, names="cam0{n}", order=(0, 1, 2), first=1):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_calibration(path, [replace(RIG[i], name=names.format(n=n)) for n, i in enumerate(order, first)])
-
-
-def calibrate_wrongly(path, names="cam0{n}"):
-    calibrate(path, names, order=(2, 0, 1))
-
-
-def calibrate_easymocap(folder):
-    for file in ("intri.yml", "extri.yml"):
-        text = '%YAML:1.0\n---\nnames:\n  - "1"\n  - "2"\n  - "3"\n'
-        for n, camera in enumerate(RIG, 1):
-            lens = {"K": camera.matrix, "dist": np.zeros((1, 5))}
-            pose = {"R": cv2.Rodrigues(camera.rotation)[0], "T": camera.translation[:, None]}
-            for key, v in (lens if file == "intri.yml" else pose).items():
-                text += f"{key}_{n}: !!opencv-matrix\n  rows: {len(v)}\n  cols: {v.shape[1]}\n  dt: d\n"
-                text += f"  data: {v.ravel().tolist()}\n"
-        (folder / file).write_text(text)
-
-
-def assert_opens(path, root, pattern, *words):
-    """Each camera stands where it should, and plays just the files of a pattern under `root`."""
-    take = open_take(path)
-    assert len(take.clips) == len(RIG)
-    for number, (camera, feed, clip) in enumerate(zip(RIG, take.studio.feeds, take.clips, strict=True), 1):
-        wanted = {root / pattern.lstrip("!").format(c=camera.name, n=number, f=f"{f:06}") for f in range(COUNT)}
-        assert [Path(file).resolve() for file in clip.files] == sorted(wanted)
-        assert np.allclose(feed.camera.centre, camera.centre)
-        assert (feed.segmenting is None) == pattern.startswith("!")
-    for word in words:
-        assert word in "\n".join(take.notes)
-    return take
-
-
-def assert_lists(path, root, *recordings):
-    with pytest.raises(InputError, match=f"holds {len(recordings)} recordings") as error:
-        open_take(path)
-    assert shlex.split(str(error.value).partition("`: ")[2]) == [str(root / name) for name in recordings]
-
-
-@pytest.mark.parametrize(
-    ("pictures", "masks"),
-    [
-        ("{c}/{f}.jpg", "!{c}/{f}_mask.png"),
-        ("{c}/{f}.png", "!{c}/mask_{f}.png"),
-        ("{c}/{f}.png", "!{c}/{f}.mask.png"),
-        ("{c}/rgb_{f}.png", "!{c}/frameMask{f}.png"),
-        ("{c}/{f}.png", "!{c}/{f}_seg.png"),
-        ("{c}/{f}.jpg", "!{c}/{f}.png"),
-        ("{c}/{f}.jpg", "!{c}/{f}.jpg.png"),
-        ("{c}/{f}.jpg", "!{c}/masks/{f}.png"),
-        ("{c}/images/{f}.jpg", "!{c}/Masks/{f}.png"),
-        ("{c}/{f}.jpg", "!{c}_masks/{f}.png"),
-        ("{c}/{f}.jpg", "!masks/{c}/{f}.png"),
-        ("{c}/{f}.jpg", "!silhouettes/{n}/{f}.png"),
-        ("{c}/{f}.jpg", "!masks/{c}_{f}.png"),
-        ("{c}.mp4", "!{c}_mask.mp4"),
-        ("{c}_rgb.mp4", "!mask-{c}.mp4"),
-        ("{c}.mp4", "!masks/{c}.mp4"),
-        ("{c}/video.mp4", "!{c}/mask.mp4"),
-        ("{c}/video.mp4", "!{c}/alpha.mp4"),
-        ("{c}/video.mp4", "!{c}/mask_{f}.png"),
-        ("videos/{c}.mp4", "!videos/{c}_mask.mp4"),
-        ("videos/{c}.mp4", "!mask_videos/{c}.mp4"),
-        ("images/{c}/{f}.jpg", "!masks/{c}/{f}.png"),
-        ("images/{c}/{f}.jpg", "!images/{c}/{f}_mask.png"),
-    ],
+from .project_files import (
+    NAMES,
+    RATE,
+    RIG,
+    assert_lists,
+    assert_opens,
+    calibrate,
+    calibrate_easymocap,
+    calibrate_wrongly,
+    content,
+    lay,
 )
-def test_masks_beside_pictures_are_used(tmp_path, pictures, masks):
-    take = tmp_path / "take [1]"
-    lay(take, pictures, masks)
-    calibrate(take / "calibration.toml")
-    assert_opens(take, take, masks, "using the masks")
-    (take / "studio.yaml").write_text("segmenting: gaussian")
-    assert_opens(take, take, pictures)
-
-
-@pytest.mark.parametrize(
-    ("used", "other"),
-    [
-        ("{c}/{f}.jpg", "!{c}/mask.png"),
-        ("{c}/video.mp4", "!{c}/mask.png"),
-        ("{c}/{f}.jpg", "!masks/{c}.png"),
-        ("{c}/{f}.jpg", "{c}/{f}_foreground.png"),
-        ("{c}/{f}.jpg", "masked/{c}/{f}.png"),
-        ("{c}/{f}.jpg", "mask_vis/{c}/{f}.png"),
-        ("!{c}/{f}.png", "!masks_old/{c}/{f}.png"),
-        ("!{c}/{f}.png", "videos/{c}.mp4"),
-        ("!{c}_mask.mp4", "notes.json"),
-    ],
-)
-def test_what_is_not_a_take_s_masks_is_left(tmp_path, used, other):
-    lay(tmp_path, used, other)
-    calibrate(tmp_path / "calibration.toml")
-    take = assert_opens(tmp_path, tmp_path, used)
-    assert len(take.notes) == 1 and take.studio.fps == 30
-
-
-def test_masks_have_the_rate_of_their_video_unless_one_is_given(tmp_path):
-    lay(tmp_path, "videos/{c}.mp4", "!masks/{c}/{f}.png")
-    calibrate(tmp_path / "calibration.toml")
-    assert assert_opens(tmp_path, tmp_path, "!masks/{c}/{f}.png", "`fps: 50`").clips[0].period == 1 / RATE
-    (tmp_path / "studio.yaml").write_text("fps: 25")
-    assert open_take(tmp_path).studio.fps == 25
-
-
-def test_a_camera_without_masks_is_named_and_keeps_its_colour(tmp_path):
-    lay(tmp_path, "{c}/{f}.jpg", "!masks/{c}/{f}.png")
-    shutil.rmtree(tmp_path / "masks" / "cam01")
-    calibrate(tmp_path / "calibration.toml")
-    take = open_take(tmp_path)
-    assert [feed.segmenting is None for feed in take.studio.feeds] == [False, True, True]
-    assert "none for cam01" in take.notes[0]
 
 
 def test_pose2sim_takes_the_newest_calibration_among_its_clips(tmp_path):

@@ -136,6 +136,8 @@ class Silhouette:
     """Once it is in a frame: the seconds by which it was taken after that frame's time."""
     correction: Correction | None = None
     """From the volume worker on. `time` includes its offset."""
+    frame: int | None = None
+    """In a recording: the number of the frame that it was in."""
 
     def __post_init__(self) -> None:
         (width, height), (left, top, columns, rows) = self.size, self.box
@@ -165,6 +167,19 @@ class Silhouette:
     def placement(self) -> tuple[float, ...] | None:
         """Where its camera stands; None is as calibrated."""
         return self.correction and self.correction.camera_from_world
+
+
+@dataclass
+class Views:
+    """From a live volume worker to the supervisor, which keeps them for takes: one for every frame."""
+
+    TYPE: ClassVar[str] = "views"
+
+    frame: int
+    time: float
+    period: float
+    views: list[Silhouette]
+    """Whether used or left out."""
 
 
 @dataclass
@@ -244,7 +259,7 @@ class CameraHealth:
     """How the volume worker sees a live camera."""
 
     state: str
-    """ok, silent, or left out."""
+    """ok, silent, late, or left out."""
     reason: str
     fps: float
     late: int
@@ -279,6 +294,8 @@ class Report:
     """Warnings for the user that no earlier report carried."""
     error: str | None = None
     """What keeps it from working."""
+    write_error: str | None = None
+    """Why its file cannot be written just now. `unwritten` counts the frames that are lost from it."""
 
 
 @dataclass
@@ -291,16 +308,22 @@ class Orders:
     """How long the studio's files have been playing, so that all cameras show the same moment."""
     learn: bool = False
     """Learn the background again."""
+    take: str | None = None
+    """The name of the take that is being recorded."""
 
 
 @dataclass
 class Request:
-    """From `hullcap status` or `hullcap learn` to the supervisor, which answers with a Status."""
+    """From `hullcap status`, `learn`, `record` or the console to the supervisor, which answers with a Status."""
 
     TYPE: ClassVar[str] = "request"
 
     learn: list[str] = field(default_factory=list)
     """The cameras that are to learn their backgrounds again."""
+    start_take: str | None = None
+    """Its name, or "" for the next free one."""
+    stop_take: bool = False
+    list_takes: bool = False
 
 
 @dataclass
@@ -318,6 +341,37 @@ class WorkerStatus:
     memory_mb: float
     learns_around_people: bool = False
     """It is a camera whose masks the network makes, so it needs no empty stage."""
+    pid: int | None = None
+    """Of its process, if the supervisor runs it."""
+
+
+@dataclass
+class TakeInfo:
+    """The files NAME.hullcap and NAME.jsonl in the folder of takes, and perhaps a video for each camera."""
+
+    name: str
+    began: float
+    """Seconds since 1970."""
+    seconds: float
+    size_bytes: int
+    unwritten: int = 0
+    """Frames that are lost from it. Known only for the takes of this run."""
+
+
+@dataclass
+class Storage:
+    """What a live studio writes: takes, --record and --out."""
+
+    folder: str | None = None
+    """For takes, as an absolute path on the server."""
+    take: TakeInfo | None = None
+    """The one that is being recorded."""
+    free_bytes: int | None = None
+    """The least of the disks that are written to."""
+    write_error: str | None = None
+    """While something cannot be written."""
+    unwritten: int = 0
+    """Frames that are lost from files since the start."""
 
 
 @dataclass
@@ -331,3 +385,8 @@ class Status:
     """Between the earliest and the latest picture of recent frames."""
     workers: dict[str, WorkerStatus]
     cameras: dict[str, CameraHealth]
+    storage: Storage = field(default_factory=Storage)
+    takes: list[TakeInfo] | None = None
+    """For `list_takes` the finished ones, newest first; for `stop_take` the one that was stopped."""
+    refusal: str | None = None
+    """Why the request was not carried out."""

@@ -37,6 +37,7 @@ class Channel:
 
 SILHOUETTES = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 8)
 SKELETONS = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 8)
+TAKES = Channel(zmq.SocketType.PULL, zmq.SocketType.PUSH, 512)
 POSES = Channel(zmq.SocketType.XPUB, zmq.SocketType.SUB, 256)
 SCENES = Channel(zmq.SocketType.XPUB, zmq.SocketType.SUB, 64)
 CONTROL = Channel(zmq.SocketType.ROUTER, zmq.SocketType.DEALER, 256)

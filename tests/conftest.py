@@ -11,6 +11,7 @@ from hypothesis import settings
 from hullcap.capture.network.files import FILES, FOLDER_VARIABLE
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
+from studios import Studio
 from support import FRAMES, MODELS, Run, replay, require
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -71,3 +72,10 @@ def start():
         with suppress(ValueError):  # The test has killed it, and closed its files.
             print(run.stderr)  # Shown if the test fails.
         run.kill()
+
+
+@pytest.fixture
+def studio(start, take):
+    studio = Studio(start, take)
+    studio.write()
+    return studio

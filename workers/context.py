@@ -19,6 +19,7 @@ from .jobs import Wiring
 
 REPORT_PERIOD_S = 0.2
 MAX_WARNINGS_OF_A_KIND = 5
+WARN_AGAIN_S = 600.0
 
 
 class Stopped(Exception):
@@ -32,6 +33,9 @@ class WorkerContext:
         self.name, self._supervised = name, supervised
         self.state = "starting"
         self.problem: str | None = None
+        self.write_error: str | None = None
+        self.take: str | None = None
+        """The name of the take that the studio is recording."""
         self.counts: Counter[str] = Counter()
         self.stage_ms: defaultdict[str, float] = defaultdict(float)
         self.gauges: dict[str, float] = {}
@@ -39,6 +43,7 @@ class WorkerContext:
         self.stop, self.learn, self.briefed = threading.Event(), threading.Event(), threading.Event()
         self.network = sockets.Network(wiring.keys, wiring.insecure)
         self._notes: deque[str] = deque(maxlen=100)
+        self._live, self._warned = wiring.live, dict[tuple[str, str], tuple[float, int]]()
         self._checked = time.monotonic()
         self._playing_since = time.monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
         self._over = threading.Event()
@@ -67,11 +72,15 @@ class WorkerContext:
         if not self._supervised:
             print(without_secrets(text), file=sys.stderr, flush=True)
 
-    def warn(self, kind: str, text: str) -> None:
-        """Counts an event, and tells the user of the first few."""
+    def warn(self, kind: str, text: str, camera: str = "") -> None:
+        """Counts an event, and tells the user of the first few for each camera. Live, it starts over now and then."""
         self.counts[kind] += 1
-        if self.counts[kind] <= MAX_WARNINGS_OF_A_KIND:
-            last = " (more of these are only counted)" if self.counts[kind] == MAX_WARNINGS_OF_A_KIND else ""
+        since, told = self._warned.get((kind, camera), (0.0, 0))
+        if not told or (self._live and time.monotonic() - since > WARN_AGAIN_S):
+            since, told = time.monotonic(), 0
+        self._warned[kind, camera] = since, told + 1
+        if told < MAX_WARNINGS_OF_A_KIND:
+            last = " (more of these are only counted)" if told + 1 == MAX_WARNINGS_OF_A_KIND else ""
             self.note(f"warning: {self.name}: {text}{last}")
 
     @contextmanager
@@ -108,6 +117,7 @@ class WorkerContext:
             since = time.monotonic() - orders.playing_s  # Too late by the reply's delay, so the earliest is best.
             fresh = not self.briefed.is_set() or abs(since - self._playing_since) > 0.5
             self._playing_since = since if fresh else min(since, self._playing_since)
+            self.take = orders.take
             self.briefed.set()
             if orders.learn:
                 self.learn.set()
@@ -116,9 +126,8 @@ class WorkerContext:
         notes = [self._notes.popleft() for _ in range(len(self._notes))]
         gauges = self.gauges | {"stuck_s": time.monotonic() - self._checked, "peak_memory_mb": _peak_memory_mb()}
         problem = self.problem and without_secrets(self.problem)
-        return Report(
-            self.name, self.state, dict(self.counts), dict(self.stage_ms), gauges, self.cameras, notes, problem
-        )
+        counts, stage_ms = dict(self.counts), dict(self.stage_ms)
+        return Report(self.name, self.state, counts, stage_ms, gauges, self.cameras, notes, problem, self.write_error)
 
 
 def _peak_memory_mb() -> float:

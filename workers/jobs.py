@@ -36,6 +36,8 @@ class Wiring:
     """Live, old frames are dropped. In a replay, none is."""
     scenes: str | None = None
     """For a viewer that the supervisor runs. A replay waits for it."""
+    takes: str | None = None
+    """Where the supervisor takes every frame's views and pose, if it has a folder for takes."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,10 @@ class CameraJob:
     """A Playback if live."""
     fps: float
     loops: int = 1
+    memory: Path | None = None
+    """A private folder that outlasts a live worker's restarts."""
+    videos: Path | None = None
+    """The folder of takes, if the camera is to keep its video there."""
 
     @property
     def name(self) -> str:

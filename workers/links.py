@@ -18,7 +18,7 @@ class Inbox(Generic[Message]):
     """Yields messages of one kind, and Ends. Anything else is dropped and counted."""
 
     def __init__(self, context: WorkerContext, channel: sockets.Channel, endpoint: str, kind: type[Message]) -> None:
-        self._context, self._kind = context, kind
+        self._context, self._kind, self._endpoint = context, kind, endpoint
         self.socket = context.network.listen(channel, endpoint)
         self.socket.rcvtimeo = WAIT_MS
 
@@ -39,7 +39,7 @@ class Inbox(Generic[Message]):
         return [message for message in found if isinstance(message, self._kind)]
 
     def reject(self, cause: object) -> None:
-        self._context.warn("malformed", f"dropped a malformed message: {cause}")
+        self._context.warn("malformed", f"dropped a malformed message: {cause}", self._endpoint)
 
     def acknowledge_end(self) -> None:
         """Hanging up tells the sender that everything has arrived."""

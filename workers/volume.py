@@ -85,7 +85,8 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
                 if not job.wiring.live:
                     sample.add(moment.views)
                 for name in consensus.left_out.keys() - before.keys():
-                    context.warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}")
+                    warning = f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}"
+                    context.warn("left out", warning, name)
     outbox.finish()
     if cause := symptoms.diagnose(studio, sample.frames):
         context.note(PREFIX + cause)

@@ -32,7 +32,7 @@ def own_viewer(wiring: Wiring, tell: Callable[[str], None]) -> AbstractContextMa
         return nullcontext()
     from .viewing import viewer
 
-    return viewer(None, wiring.scenes, wiring.keys, VIEWER_PORT, tell)
+    return viewer(None, wiring.scenes, wiring.keys, VIEWER_PORT, tell, wiring.control if wiring.live else None)
 
 
 @contextmanager

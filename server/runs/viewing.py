@@ -16,7 +16,12 @@ from ...viewer.window import Window
 
 @contextmanager
 def viewer(
-    poses: str | None, scenes: str | None, keys: Path | None, port: int, tell: Callable[[str], None]
+    poses: str | None,
+    scenes: str | None,
+    keys: Path | None,
+    port: int,
+    tell: Callable[[str], None],
+    control: str | None = None,
 ) -> Iterator[None]:
     """Shows a server, given where its scenes are, or its pose endpoint at which to ask."""
     with closing(sockets.Network(keys)) as network:

@@ -6,23 +6,20 @@ from contextlib import closing
 from functools import partial
 from typing import BinaryIO
 
-import numpy as np
-
 from ..capture.clocks import ClockOffset
-from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.machine import cores
-from ..config.rotations import quaternions
-from ..pose.estimators import Estimator, create_estimator
+from ..pose.estimators import create_estimator
 from ..pose.observation import FrameReader
 from ..protocol import sockets
 from ..protocol.codec import to_json
-from ..protocol.messages import End, Pose, Scene, Skeletons, Viewpoint
+from ..protocol.messages import End, Pose, Skeletons
 from . import attendance
 from .context import WorkerContext
 from .jobs import PoseJob
 from .links import Inbox
 from .publisher import Publisher
+from .scene import scene_of
 
 
 def run(job: PoseJob, context: WorkerContext) -> None:
@@ -68,25 +65,12 @@ def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_Po
             context.sleep(began + pose.time - time.monotonic())
         publisher.send(pose)
         if publisher.watched:
-            publisher.show(_scene_of(pose, message, reader.cameras, estimator, job.wiring.live))
+            publisher.show(scene_of(pose, message, reader.cameras, estimator, job.wiring.live))
         out.write(pose)
         context.counts["frames"] += 1
         context.counts["valid"] += any(person.valid for person in people)
         attendance.count(people, context.counts)
         context.gauges["latency_ms"] = 0.95 * context.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
-
-
-def _scene_of(pose: Pose, skeletons: Skeletons, cameras: list[Camera], estimator: Estimator, live: bool) -> Scene:
-    turns = quaternions(np.array([camera.rotation.T for camera in cameras])).tolist()
-    viewpoints = [
-        Viewpoint(
-            camera.name, tuple(camera.centre.tolist()), tuple(turn), camera.picture_size, float(camera.matrix[1, 1])
-        )
-        for camera, turn in zip(cameras, turns, strict=True)
-    ]
-    return Scene(
-        pose, skeletons, viewpoints, b"".join(body.astype("<f4").tobytes() for body in estimator.bodies()), live
-    )
 
 
 def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:

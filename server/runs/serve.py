@@ -52,7 +52,7 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
 
             stack.enter_context(serving_metrics(listening.metrics, settings.insecure, supervisor.board.status))
         cameras = [
-            CameraJob(wiring, feed, index, playback, studio.fps)
+            CameraJob(wiring, feed, index, playback, studio.fps, memory=scratch)
             for index, feed in enumerate(studio.feeds)
             if not feed.remote
         ]

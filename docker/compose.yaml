@@ -31,7 +31,7 @@ services:
     command: [subscribe, --timeout, "20"]
     network_mode: service:replay  # So the poses stay on loopback.
 
-  two-cards:
+  two-cards:  # The host needs NVIDIA driver 580 or later.
     image: hullcap-cuda
     build: {context: .., dockerfile: docker/cuda.Dockerfile}
     profiles: [two-cards]

@@ -1,4 +1,5 @@
 # From the project's root: docker build -f docker/cuda.Dockerfile -t hullcap-cuda .
+# It is CUDA 13, so the host needs NVIDIA driver 580 or later.
 # The toolkit is needed only to build PyCUDA. The kernels are compiled at start-up by NVRTC, which comes as a wheel.
 FROM nvidia/cuda:13.0.1-devel-ubuntu24.04 AS build
 RUN apt-get update && apt-get install -y --no-install-recommends g++ python3-dev python3-venv

@@ -16,7 +16,7 @@ from ..config.machine import processor
 from ..kernels.backend import Backend
 from ..kernels.cpu import CpuBackend, builds
 from ..kernels.cuda import CudaBackend
-from ..kernels.cuda.discovery import CudaMissing, find_gpus
+from ..kernels.cuda.discovery import CudaMissing, CudaUnusable, driver_version, find_gpus, nvrtc_version
 from ..kernels.pictures.masks import pack
 from ..kernels.thinning.scheme import Scheme
 from ..volume.reconstruction import Reconstructor
@@ -27,14 +27,17 @@ FRAMES = 6
 
 
 def examine(gpus: Sequence[int], tell: Callable[[str], None]) -> bool:
-    """False if a GPU disagrees with the processor."""
+    """False if a GPU disagrees with the processor. Raises CudaUnusable if CUDA is there but does not work."""
     tell(f"hullcap {version('hullcap')}")
     tell(f"CPU: {processor()}, using {builds()[0]} (of {', '.join(builds())})")
     tell(f"person network: {_network()}")
     try:
         for gpu in find_gpus():
             tell(str(gpu))
+        tell("the NVIDIA driver runs CUDA {}.{}; NVRTC is {}.{}".format(*driver_version(), *nvrtc_version()))
         cuda = CudaBackend(gpus)
+    except CudaUnusable:
+        raise
     except CudaMissing as missing:
         tell(f"CUDA is not in use: {missing}")
         return True

@@ -14,13 +14,16 @@ def compile_cubin(name: str, capability: tuple[int, int]) -> bytes:
     headers = sorted(_HERE.parent.glob("*/*.hpp"))
     texts = [file.read_bytes() for file in headers]
     names = [f"../{file.parent.name}/{file.name}".encode() for file in headers]  # As an #include spells them.
-    _, program = api.nvrtcCreateProgram((_HERE / name).read_bytes(), name.encode(), len(headers), texts, names)
+    result, program = api.nvrtcCreateProgram((_HERE / name).read_bytes(), name.encode(), len(headers), texts, names)
+    if int(result):
+        raise BackendError(f"NVRTC cannot compile {name}: {result.name}")
     try:
         options = [option.encode() for option in (*OPTIONS, "--gpu-architecture=sm_{}{}".format(*capability))]
-        if int(api.nvrtcCompileProgram(program, len(options), options)[0]):
+        if int(result := api.nvrtcCompileProgram(program, len(options), options)[0]):
             log = bytearray(api.nvrtcGetProgramLogSize(program)[1])
             api.nvrtcGetProgramLog(program, log)
-            raise BackendError(f"NVRTC cannot compile {name}: {log.decode(errors='replace')}")
+            errors = (line for line in log.decode(errors="replace").rstrip("\0").splitlines() if "error" in line)
+            raise BackendError(f"NVRTC cannot compile {name}: {next(errors, result.name)}")
         cubin = bytearray(api.nvrtcGetCUBINSize(program)[1])
         api.nvrtcGetCUBIN(program, cubin)
         return bytes(cubin)

@@ -8,14 +8,14 @@ import gc
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...config.errors import BackendError
 from .compiler import compile_cubin
-from .discovery import driver
+from .discovery import driver, one_line
 
 Stage = TypeVar("Stage")
 Result = TypeVar("Result")
@@ -79,49 +79,45 @@ def _roomy(size: int) -> int:
     return max(1 << 20, 1 << (size + size // 4).bit_length() if size < 1 << 22 else size + size // 4)
 
 
-class Gpu(Generic[Stage]):
-    """Runs one stage in a context of its own."""
+class Gpu:
+    """Runs stages in one context. The context and each stage are made on first use."""
 
-    def __init__(self, index: int, make_stage: Callable[[Queue], Stage]) -> None:
-        self._index, self._make_stage = index, make_stage
+    def __init__(self, index: int) -> None:
+        self._index, self._cuda = index, driver()
         self._thread = ThreadPoolExecutor(1, f"gpu{index}")
         self._context: Any = None
-        self._stage: Any = None
+        self._stages: dict[object, Any] = {}
 
-    def __enter__(self) -> Self:
-        try:
-            self._on_thread(self._open)
-        except BaseException:
-            self.__exit__()
-            raise
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._thread.submit(self._release).result()
-        self._thread.shutdown()
-
-    def call(self, work: Callable[[Stage], Result]) -> Result:
-        return self._on_thread(lambda: work(self._stage))
-
-    def _on_thread(self, work: Callable[[], Result]) -> Result:
+    def call(self, kind: Callable[[Queue], Stage], work: Callable[[Stage], Result]) -> Result:
         def guarded() -> Result:
             try:
-                return work()
-            except (driver().Error, BackendError) as error:
-                cause = str(error)
+                return work(self._stage(kind))
+            except (self._cuda.Error, BackendError) as error:
+                cause = one_line(str(error))
             raise BackendError(f"CUDA error on GPU {self._index}: {cause}")  # Without the frames that hold buffers.
 
         return self._thread.submit(guarded).result()
 
-    def _open(self) -> None:
-        device = driver().Device(self._index)
-        self._context = device.make_context()
-        self._stage = self._make_stage(Queue(device.compute_capability()))
+    def close(self) -> None:
+        self._thread.submit(self._release).result()
+        self._thread.shutdown()
+
+    def _stage(self, kind: Callable[[Queue], Stage]) -> Stage:
+        if kind not in self._stages:
+            device = self._cuda.Device(self._index)
+            self._context = self._context or device.make_context()
+            self._stages[kind] = kind(Queue(device.compute_capability()))
+        return self._stages[kind]
 
     def _release(self) -> None:
-        self._stage = None
-        gc.collect()
-        if self._context:
-            with suppress(driver().Error):
-                self._context.detach()  # It pops the context too.
-            self._context = None
+        if not self._context:
+            return
+        # A spoilt context refuses to free anything, and PyCUDA prints each refusal. What it holds ends with it.
+        with suppress(self._cuda.Error):
+            self._context.synchronize()
+            self._stages.clear()
+            gc.collect()
+        with suppress(self._cuda.Error):
+            self._context.detach()  # It pops the context too.
+        self._stages.clear()
+        self._context = None

@@ -65,8 +65,8 @@ def test_the_crane_gets_the_cpus_poses_from_two_overlapping_gpus(tmp_path, log):
     assert kernels_on(0, log) == HULL_KERNELS and kernels_on(1, log) == {"paint_runs", "thin_asymmetric"}
     text = log.read_text()
     assert max(accumulate({"run": 1, "ran": -1}.get(event[1], 0) for event in events(log))) == 2
-    assert "allocate" not in text.split("1 ran thin", 2)[2]
-    assert text.count("0 wait") == 2 * 20 and text.count("1 wait") == 2 * text.count("1 ran thin")
+    assert "allocate" not in text.split("1 ran thin", 3)[3]  # The trial comes first.
+    assert text.count("0 wait") == 2 * (1 + 20) and text.count("1 wait") == 2 * text.count("1 ran thin")
     assert_released(log)
 
 
@@ -106,18 +106,31 @@ def test_a_gpu_that_is_not_there_is_named(simulated):
     )
 
 
-@pytest.mark.parametrize(
-    ("fault", "cause"),
-    [({"memory": 20 << 20}, "out of memory"), ({"fail": 3}, "illegal memory"), ({"fail": 30}, "illegal memory")],
-)
-def test_after_a_cuda_error_the_worker_releases_its_contexts_and_exits(simulated, log, fault, cause):
-    result = hullcap("replay", simulated, "--publish", ANY_PORT, env=under_standin(log=log, **fault))
+def test_after_a_cuda_error_the_worker_releases_its_contexts_and_exits(simulated, log):
+    result = hullcap(
+        "replay", simulated, "--backend", "cuda", "--publish", ANY_PORT, env=under_standin(log=log, fail=30)
+    )
     assert result.returncode == 1 and "Traceback" not in result.stderr
-    assert re.search(f"volume worker exited with 1: CUDA error on GPU .*{cause}", result.stderr), result.stderr
+    assert re.search("volume worker exited with 1: CUDA error on GPU .*illegal memory", result.stderr), result.stderr
     assert_released(log)
 
 
-@pytest.mark.parametrize(("corrupt", "code", "verdict"), [(0, 0, "equal"), (1, 1, "DIFFERENT")])
+def test_after_a_cuda_error_auto_goes_on_with_the_cpu_and_loses_no_frame(simulated, expected, log):
+    poses, told = replay(simulated, env=under_standin(log=log, fail=30))
+    assert poses == expected and "PyCUDA" not in told
+    assert len(re.findall("using the CPU .* from now on, since .*illegal memory", told)) == 1, told
+    assert_released(log)
+
+
+def test_with_an_old_driver_auto_says_so_once_and_the_others_refuse(simulated, expected):
+    variables, cause = under_standin(version=12080), "needs driver 580 or later"
+    poses, told = replay(simulated, env=variables)
+    assert poses == expected and told.count("using the CPU") == told.count(cause) == 1
+    assert_refused(hullcap("replay", simulated, "--backend", "cuda", "--publish", ANY_PORT, env=variables), cause)
+    assert_refused(hullcap("doctor", env=variables), cause, "CUDA 12.8", "update the driver")
+
+
+@pytest.mark.parametrize(("corrupt", "code", "verdict"), [(0, 0, "equal"), (100, 1, "DIFFERENT")])
 def test_doctor_checks_the_gpus_against_the_cpu(corrupt, code, verdict):
     result = hullcap("doctor", env=under_standin(corrupt=corrupt))
     assert result.returncode == code and "GPU 1, Stand-in, sm_86" in result.stdout, result.stderr

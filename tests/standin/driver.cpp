@@ -8,8 +8,13 @@
 // STANDIN_REVERSE=1      runs blocks and threads last to first
 // STANDIN_MEMORY=bytes   what a device holds
 // STANDIN_FAIL=n         the nth launch hits an illegal address, which spoils its context for good
-// STANDIN_CORRUPT=1      flips a bit in every long copy to the host
+// STANDIN_CORRUPT=bytes  flips a bit in every longer copy to the host
 // STANDIN_SLOW=ms        thinning takes this much longer
+// STANDIN_VERSION=n      the latest CUDA that it runs, as 12080 for 12.8
+// STANDIN_SM0=n, SM1=n   a device's architecture, 75 and 86 by default
+// STANDIN_EXCLUSIVE=1    a device takes one context at a time
+// STANDIN_<step>=result  INIT, QUERY, CONTEXT, PIN, MODULE or LAUNCH answers this CUresult; RUN spoils the context
+// STANDIN_ONLY=n         only this device has the faults of <step> and CORRUPT
 #include <cuda.h>
 #include <elf.h>
 #include <unistd.h>
@@ -18,6 +23,7 @@
 #include <cstdio>
 #include <cstring>
 #include <map>
+#include <set>
 #include <thread>
 
 #include "kernels.hpp"
@@ -28,6 +34,7 @@ struct CUctx_st {
     int device;
     std::thread::id owner = std::this_thread::get_id();
     Regions memory, pinned;
+    std::set<CUstream> streams;
     size_t used = 0;
     int objects = 0, queued = 0;
     CUresult spoilt = CUDA_SUCCESS;
@@ -49,11 +56,29 @@ struct CUmod_st {
 
 namespace {
 
-const int ARCHITECTURES[] = {75, 86};
+const std::map<CUresult, const char*> ERROR_TEXTS = {
+    {CUDA_ERROR_OUT_OF_MEMORY, "out of memory"},
+    {CUDA_ERROR_DEVICE_UNAVAILABLE, "CUDA-capable device(s) is/are busy or unavailable"},
+    {CUDA_ERROR_NO_DEVICE, "no CUDA-capable device is detected"},
+    {CUDA_ERROR_INVALID_IMAGE, "device kernel image is invalid"},
+    {CUDA_ERROR_ILLEGAL_ADDRESS, "an illegal memory access was encountered"},
+    {CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES, "too many resources requested for launch"},
+    {CUDA_ERROR_SYSTEM_DRIVER_MISMATCH, "system has unsupported display driver / cuda driver combination"},
+    {CUDA_ERROR_UNKNOWN, "unknown error"},
+};
+std::atomic<int> contexts[2];
 thread_local std::vector<CUcontext> stack;
 
 long setting(const char* name, long otherwise) {
     return getenv(name) ? atol(getenv(name)) : otherwise;
+}
+
+long fault(const char* name, int device) {
+    return setting("STANDIN_ONLY", device) == device ? setting(name, 0) : 0;
+}
+
+int architecture(int device) {
+    return device ? setting("STANDIN_SM1", 86) : setting("STANDIN_SM0", 75);
 }
 
 void log(CUcontext context, const std::string& event) {
@@ -97,7 +122,7 @@ CUresult release(Regions& regions, void* block) {
     require(!current()->queued || current()->spoilt, "memory is freed while work is queued");
     require(regions.erase((char*)block), "memory is freed outside its context");
     free(block);
-    return CUDA_SUCCESS;
+    return current()->spoilt;
 }
 
 CUresult enqueue(CUstream stream, std::function<void()> work) {
@@ -113,18 +138,33 @@ CUresult enqueue(CUstream stream, std::function<void()> work) {
 CUresult copy(void* to, const void* from, size_t size, bool upload, CUstream stream) {
     require(holds(current()->memory, upload ? to : from, size), "a copy leaves the context's memory");
     require(holds(current()->pinned, upload ? from : to, size), "a copy's host memory is not pinned");
+    size_t longest_intact = fault("STANDIN_CORRUPT", current()->device);
     return enqueue(stream, [=] {
         memcpy(to, from, size);
-        if (!upload && size > 100 && setting("STANDIN_CORRUPT", 0)) {
+        if (!upload && longest_intact && size > longest_intact) {
             ((char*)to)[size - 1] ^= 1;
         }
     });
 }
 
+void drain(CUstream stream) {
+    for (auto& work : stream->work) {
+        --stream->context->queued;
+        if (!stream->context->spoilt) {
+            work();
+        }
+    }
+    stream->work.clear();
+}
+
 }  // namespace
 
 CUresult cuInit(unsigned) {
-    return setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
+    return setting("STANDIN_DEVICES", 2) ? CUresult(setting("STANDIN_INIT", 0)) : CUDA_ERROR_NO_DEVICE;
+}
+CUresult cuDriverGetVersion(int* version) {
+    *version = setting("STANDIN_VERSION", 13000);
+    return CUDA_SUCCESS;
 }
 CUresult cuDeviceGetCount(int* count) {
     *count = setting("STANDIN_DEVICES", 2);
@@ -134,34 +174,46 @@ CUresult cuDeviceGet(CUdevice* device, int index) {
     *device = index;
     return index < setting("STANDIN_DEVICES", 2) ? CUDA_SUCCESS : CUDA_ERROR_INVALID_DEVICE;
 }
-CUresult cuDeviceGetName(char* name, int size, CUdevice) {
+CUresult cuDeviceGetName(char* name, int size, CUdevice device) {
     snprintf(name, size, "Stand-in");
-    return CUDA_SUCCESS;
+    return CUresult(fault("STANDIN_QUERY", device));
 }
 CUresult cuDeviceComputeCapability(int* major, int* minor, CUdevice device) {
-    *major = ARCHITECTURES[device] / 10;
-    *minor = ARCHITECTURES[device] % 10;
+    *major = architecture(device) / 10;
+    *minor = architecture(device) % 10;
     return CUDA_SUCCESS;
 }
 CUresult cuGetErrorString(CUresult error, const char** text) {
-    *text = error == CUDA_ERROR_OUT_OF_MEMORY     ? "out of memory"
-            : error == CUDA_ERROR_NO_DEVICE       ? "no CUDA-capable device is detected"
-            : error == CUDA_ERROR_ILLEGAL_ADDRESS ? "an illegal memory access was encountered"
-                                                  : "not supported by the stand-in";
+    *text = ERROR_TEXTS.count(error) ? ERROR_TEXTS.at(error) : "not supported by the stand-in";
     return CUDA_SUCCESS;
 }
 
 CUresult cuCtxCreate(CUcontext* context, CUctxCreateParams*, unsigned, CUdevice device) {
+    if (long result = fault("STANDIN_CONTEXT", device)) {
+        return CUresult(result);
+    }
+    if (contexts[device] && setting("STANDIN_EXCLUSIVE", 0)) {
+        return CUDA_ERROR_DEVICE_UNAVAILABLE;
+    }
+    ++contexts[device];
     stack.push_back(*context = new CUctx_st{device});
     log(*context, "create");
     return CUDA_SUCCESS;
 }
 CUresult cuCtxDetach(CUcontext context) {
     current(context);
-    log(context, context->memory.empty() && context->pinned.empty() && !context->objects ? "release" : "leak");
+    bool emptied = context->memory.empty() && context->pinned.empty() && !context->objects;
+    log(context, emptied || context->spoilt ? "release" : "leak");  // A spoilt context cannot be emptied.
+    --contexts[context->device];
     stack.pop_back();
     delete context;
     return CUDA_SUCCESS;
+}
+CUresult cuCtxSynchronize() {
+    for (CUstream stream : current()->streams) {
+        drain(stream);
+    }
+    return current()->spoilt;
 }
 CUresult cuCtxPushCurrent(CUcontext context) {
     stack.push_back(context);
@@ -189,6 +241,9 @@ CUresult cuMemFree(CUdeviceptr address) {
     return release(current()->memory, (void*)address);
 }
 CUresult cuMemHostAlloc(void** block, size_t size, unsigned) {
+    if (long result = fault("STANDIN_PIN", current()->device)) {
+        return CUresult(result);
+    }
     *block = allocate(current()->pinned, size);
     return CUDA_SUCCESS;
 }
@@ -208,25 +263,20 @@ CUresult cuMemsetD32Async(CUdeviceptr to, unsigned value, size_t count, CUstream
 
 CUresult cuStreamCreate(CUstream* stream, unsigned) {
     ++current()->objects;
-    *stream = new CUstream_st{current()};
+    current()->streams.insert(*stream = new CUstream_st{current()});
     return CUDA_SUCCESS;
 }
 CUresult cuStreamDestroy(CUstream stream) {
     --current(stream->context)->objects;
     current()->queued -= stream->work.size();
+    current()->streams.erase(stream);
     delete stream;
-    return CUDA_SUCCESS;
+    return current()->spoilt;
 }
 CUresult cuStreamSynchronize(CUstream stream) {
     CUcontext context = current(stream->context);
     log(context, "wait");
-    for (auto& work : stream->work) {
-        --context->queued;
-        if (!context->spoilt) {
-            work();
-        }
-    }
-    stream->work.clear();
+    drain(stream);
     return context->spoilt;
 }
 
@@ -236,10 +286,13 @@ CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned count,
             values[n] = nullptr;
         }
     }
+    if (long result = fault("STANDIN_MODULE", current()->device)) {
+        return CUresult(result);
+    }
     auto* header = (const Elf64_Ehdr*)image;
     require(!memcmp(image, ELFMAG, SELFMAG) && header->e_machine == EM_CUDA, "the module is not a cubin");
     int target = header->e_flags >> (header->e_ident[EI_ABIVERSION] >= 8 ? 8 : 0) & 0xff;
-    require(target == ARCHITECTURES[current()->device], "the cubin is for another card");
+    require(target == architecture(current()->device), "the cubin is for another card");
     *module = new CUmod_st{current(), std::string((const char*)image, header->e_shoff)};
     ++current()->objects;
     return CUDA_SUCCESS;
@@ -247,7 +300,7 @@ CUresult cuModuleLoadDataEx(CUmodule* module, const void* image, unsigned count,
 CUresult cuModuleUnload(CUmodule module) {
     --current(module->context)->objects;
     delete module;
-    return CUDA_SUCCESS;
+    return current()->spoilt;
 }
 CUresult cuModuleGetFunction(CUfunction* function, CUmodule module, const char* name) {
     if (!find_kernel(name) || module->image.find(std::string(".text.") + name + '\0') == std::string::npos) {
@@ -270,11 +323,15 @@ CUresult cuLaunchKernel(CUfunction function, unsigned gx, unsigned gy, unsigned 
     for (const void* pointer : call.pointers) {
         require(holds(context->memory, pointer, 1), "a kernel gets another context's memory");
     }
+    if (long result = fault("STANDIN_LAUNCH", context->device)) {
+        return CUresult(result);
+    }
     static std::atomic<long> launches;
     bool fails = ++launches == setting("STANDIN_FAIL", 0);
+    CUresult failure = fails ? CUDA_ERROR_ILLEGAL_ADDRESS : CUresult(fault("STANDIN_RUN", context->device));
     return enqueue(stream, [=] {
-        if (fails) {
-            return void(context->spoilt = CUDA_ERROR_ILLEGAL_ADDRESS);
+        if (failure) {
+            return void(context->spoilt = failure);
         }
         log(context, "run " + function->name);
         if (function->name.find("thin") == 0) {

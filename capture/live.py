@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import cv2
 import numpy as np
@@ -20,12 +21,18 @@ from .plugin import load_plugin
 from .video import OPEN_TIMEOUT_S, SILENCE_S, Video
 from .video_pictures import picture_of
 
+if TYPE_CHECKING:
+    from .take_video import TakeVideo
+
 Fetch = Callable[[], Image]
 """Converts a picture, which is worth doing only for one that is used."""
 
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
 _MAX_LAG_S = 0.25  # A file that cannot be read fast enough skips ahead.
 _MAX_STUCK_READERS = 8
+_WAITING_S = 0.5  # Packets without a picture for so long are more than a decoder's own delay.
+_LONGEST_WAIT_S = 60.0  # For a key frame: 250 frames at 5 a second, and some.
+WAITING_FOR_KEY_FRAME = "waiting for a key frame"
 
 
 @dataclass(frozen=True)
@@ -39,8 +46,16 @@ class Playback:
 class LiveSource:
     """`playing_s` gives the seconds for which the studio's files have been playing."""
 
-    def __init__(self, feed: Feed, fps: float, playback: Playback, playing_s: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        feed: Feed,
+        fps: float,
+        playback: Playback,
+        playing_s: Callable[[], float],
+        kept: "TakeVideo | None" = None,
+    ) -> None:
         self._feed, self._fps, self._playback, self._playing_s = feed, fps, playback, playing_s
+        self._kept = kept
         self.problem: str | None = None
         """Why there are no pictures."""
         self.dropped = 0
@@ -49,6 +64,7 @@ class LiveSource:
         self._newest: tuple[Frame, Fetch] | None = None
         self._readers: list[threading.Thread] = []
         self._due = 0.0
+        self._waiting_since: float | None = None  # The first packet since the last picture.
         self._start_reader()
 
     def newest(self, timeout: float) -> Frame | None:
@@ -130,9 +146,32 @@ class LiveSource:
     def _from_stream(self) -> Iterator[tuple[float | None, Fetch]]:
         feed = self._feed
         with Video(feed.source, feed.source, live=True, options=feed.options) as video:
-            colour, aspect = feed.in_colour, video.pixel_aspect
-            for timestamp, frame in video.live_frames(self._fps):
-                yield timestamp, partial(picture_of, frame, colour, aspect, feed.camera)
+            self._waiting_since = None
+            self._disconnect()  # A reader that hung has not.
+            try:
+                for timestamp, frame in video.live_frames(self._fps, partial(self._take_packet, video)):
+                    yield timestamp, partial(picture_of, frame, feed.in_colour, video.pixel_aspect, feed.camera)
+            finally:
+                self._disconnect()
+
+    def _take_packet(self, video: Video, packet: Any, gave_picture: bool) -> None:
+        """Packets are a sign of life, though a stream that is joined between key frames has no picture yet."""
+        label, now = without_secrets(self._feed.source), time.monotonic()
+        if not self._is_current():
+            raise InputError(f"{label}: it has been closed")
+        self._expect_within(0)
+        if self._kept:
+            self._kept.add(video, packet)
+        self._waiting_since = None if gave_picture else self._waiting_since or now
+        waited_s = now - (self._waiting_since or now)
+        if waited_s > _LONGEST_WAIT_S:
+            raise InputError(f"{label}: no key frame has come in {_LONGEST_WAIT_S:g} s")
+        if waited_s > _WAITING_S:
+            self.problem = f"{label}: {WAITING_FOR_KEY_FRAME}"
+
+    def _disconnect(self) -> None:
+        if self._kept and self._is_current():
+            self._kept.disconnect()
 
     def _from_plugin(self) -> Iterator[tuple[float | None, Fetch]]:
         colour = self._feed.in_colour

@@ -1,15 +1,18 @@
 """Turns one camera's pictures into silhouettes: by a threshold, by a background model, or with the network."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice, takewhile
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.studio import Feed
 from ..protocol.messages import Silhouette
 from .background import Background, create_background
-from .background.adaptive import LEARNING_S, Colours
+from .background.adaptive import LEARNING_S, State
 from .background.sizing import resized_room
 from .background.stirring import Stirring
 from .clips import Frame, read_clip
@@ -17,11 +20,15 @@ from .listing import list_alone
 from .masks import Image, MaskReader
 from .network.files import models_for
 
+if TYPE_CHECKING:
+    from .network.matting import Matting
+
 MAX_LEARNED_PICTURES = 120
 
 
 class Segmenter:
-    def __init__(self, feed: Feed, fps: float) -> None:
+    def __init__(self, feed: Feed, fps: float, state: State | None = None) -> None:
+        """`state` is that of an earlier one for the same feed. It is dropped if the pictures' size has changed."""
         self._feed = feed
         self.camera: Camera | None = None
         """The feed's camera as it applies to these pictures, once one has been seen."""
@@ -39,7 +46,12 @@ class Segmenter:
         self._stirring = Stirring()
         self.stirred: bool | None = None
         """Whether somebody moved while the background was learned. None unless that was from the stage itself."""
-        self._learn_room()
+        self.restored = False
+        """Whether its models are those of the `state` that it was given."""
+        if state:
+            self._restore(state)
+        else:
+            self._learn_room()
 
     @property
     def learning(self) -> bool:
@@ -53,8 +65,8 @@ class Segmenter:
         for frame in frames:
             problem = frame.source
             if frame.image is not None:
-                for learn in self._learners():
-                    learn(frame.image)
+                for model in self._models().values():
+                    model.learn(frame.image)
                 learned = True
                 if stirring:
                     stirring.add(frame.image, frame.time)
@@ -69,10 +81,18 @@ class Segmenter:
     def learn_again(self) -> None:
         """Forgets the background, and learns it from the next pictures."""
         self._background, self._learning_until, self._room_size = self._new_background(), None, None
-        self._stirring, self.stirred = Stirring(), None
+        self._stirring, self.stirred, self.restored = Stirring(), None, False
         if self._matting:
             self._matting.start_again()
             self.searching = True
+
+    def state(self) -> State | None:
+        """What it has learned, if it learns. Call it when `segment` has given a silhouette."""
+        if not self.camera or not (models := self._models()):
+            return None
+        state = {f"{role}.{name}": array for role, model in models.items() for name, array in model.state().items()}
+        stirred = {} if self.stirred is None else {"stirred": np.array(self.stirred)}
+        return state | stirred | {"size": np.array(self.camera.size)}
 
     def segment(self, frame: Frame) -> Silhouette | None:
         """None while the background is being learned."""
@@ -110,10 +130,16 @@ class Segmenter:
         self._check_size(frame)
         return frame
 
+    def _restore(self, state: State) -> None:
+        for role, model in self._models().items():
+            model.restore({key.partition(".")[2]: array for key, array in state.items() if key.startswith(role)})
+        self._room_size, self.restored = tuple(state["size"].tolist()), True
+        self.stirred = bool(state["stirred"]) if "stirred" in state else None
+
     def _learn_room(self) -> None:
         """From the empty room's clip, at its own size until that of the camera's pictures is known."""
         feed = self._feed
-        if feed.background and self._learners():
+        if feed.background and self._models():
             frames = read_clip(list_alone(feed, feed.background, self._fps), self._fps, True)
             self.learn_from(map(self._fitted_room, islice(frames, MAX_LEARNED_PICTURES)))
 
@@ -132,9 +158,10 @@ class Segmenter:
             else feed.segmenting and create_background(feed.segmenting)
         )
 
-    def _learners(self) -> list[Callable[[Colours], None]]:
+    def _models(self) -> "dict[str, Background | Matting]":
+        """Those that learn."""
         background = self._background if self._background and self._background.needs_learning else None
-        return [model.learn for model in (background, self._matting) if model]
+        return {role: model for role, model in (("background", background), ("room", self._matting)) if model}
 
     def _check_size(self, frame: Frame) -> Camera:
         assert frame.image is not None

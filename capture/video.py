@@ -2,17 +2,23 @@
 
 import errno
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Self
 
 from ..config.camera import MAX_PICTURE_SIDE
 from ..config.errors import InputError
 from ..config.text import without_secrets
+from . import webcam
 
 OPEN_TIMEOUT_S = 5.0
 SILENCE_S = 2.0
 """A live source that gives nothing for this long is opened again."""
 
+PacketHandler = Callable[[Any, bool], None]
+"""Takes a packet that has been through the decoder, and whether that gave a picture."""
+
+# Not `fflags=nobuffer`, which throws away the packets that were probed, and the first key frame with them.
+_LIVE_OPTIONS = {"analyzeduration": "200000", "fpsprobesize": "0", "rtsp_transport": "tcp"}
 _BARE_FORMATS = {"mjpeg", "mpjpeg", "jpeg_pipe", "h264", "hevc", "mpegvideo", "obu"}
 _STREAMED_FORMATS = {"mpegts", "mpeg", "flv"}
 _STILL_CODECS = {"mjpeg", "png", "bmp"}
@@ -20,6 +26,7 @@ _PIXEL_LIMIT = {"max_pixels": str(MAX_PICTURE_SIDE**2)}  # Opening a file decode
 # The parameter set of lossless H.264 with no colour. FFmpeg decodes it as YUV, whose usual range is 16 to 235.
 _LOSSLESS_GREY = re.compile(rb"\x67\xf4..[\xc0-\xff]", re.DOTALL)
 _FULL_RANGE = 2
+_INTRA = 1  # AV_PICTURE_TYPE_I
 _LIKELY_CAUSES = {
     errno.ENOENT: "is it plugged in, and is the path right?",
     errno.EACCES: "is this user in the `video` group?",
@@ -44,9 +51,12 @@ class Video:
         from av.error import FFmpegError
 
         self._label, self._live, self._failure = without_secrets(label), live, FFmpegError
-        chosen = {"fflags": "nobuffer", "analyzeduration": "200000", "rtsp_transport": "tcp"} if live else {}
-        chosen |= options or {}
+        chosen = {**(_LIVE_OPTIONS if live else {}), **(options or {})}
         kind = chosen.pop("format", "v4l2" if address.startswith("/dev/v") else None)
+        self._is_webcam = live and kind in webcam.FORMATS
+        if self._is_webcam:
+            chosen["fflags"] = chosen.get("fflags", "") + webcam.NONBLOCKING
+        opening_s = webcam.PROBING_S if self._is_webcam else OPEN_TIMEOUT_S
         try:
             self.container: Any = av.open(
                 address,
@@ -54,7 +64,7 @@ class Video:
                 options=dict(_PIXEL_LIMIT),
                 container_options=chosen,
                 metadata_errors="replace",
-                timeout=(OPEN_TIMEOUT_S, SILENCE_S) if live else None,
+                timeout=(opening_s, SILENCE_S) if live else None,
             )
         except (FFmpegError, ValueError) as error:
             raise self._explained("cannot be opened as a video", error) from None
@@ -84,13 +94,18 @@ class Video:
     @property
     def pixel_aspect(self) -> float:
         """A stored pixel's width over its height."""
-        return float(self.stream.sample_aspect_ratio or 1)
+        found_late = self._live and self.stream.codec_context.sample_aspect_ratio  # At the first key frame.
+        return float(self.stream.sample_aspect_ratio or found_late or 1)
 
     def packets(self) -> Iterator[Any]:
         """Those that hold something, since an empty one tells the decoder that the video has ended."""
         try:
-            yield from (packet for packet in self.container.demux(self.stream) if packet.size)
-        except (self._failure, IndexError) as error:  # PyAV stumbles at the end over a stream that began late.
+            if self._is_webcam:
+                yield from webcam.webcam_packets(self.container, OPEN_TIMEOUT_S, SILENCE_S)
+            else:
+                yield from (packet for packet in self.container.demux(self.stream) if packet.size)
+        # PyAV stumbles at the end over a stream that began late.
+        except (self._failure, IndexError, TimeoutError) as error:
             if self._live:  # A file that is cut short simply ends.
                 raise self._explained("has failed", error) from None
 
@@ -104,11 +119,11 @@ class Video:
             frame.color_range = frame.color_range or _FULL_RANGE
         return frames
 
-    def live_frames(self, fps: float) -> Iterator[tuple[float | None, Any]]:
+    def live_frames(self, fps: float, on_packet: PacketHandler | None = None) -> Iterator[tuple[float | None, Any]]:
         """Each frame as soon as it is decoded, with its time since the first if the source has timestamps."""
         period = 1 / float(self.stream.average_rate or self.stream.guessed_rate or fps)
         first, time = None, -period
-        for frame in self._frames_as_they_come():
+        for frame in self._frames_as_they_come(on_packet):
             timestamp = None if frame is None or frame.pts is None else float(frame.pts * self.stream.time_base)
             if first is None and timestamp is not None:
                 first = timestamp - (time + period)
@@ -117,10 +132,16 @@ class Video:
             if frame is not None:
                 yield time if self.timestamped else None, frame
 
-    def _frames_as_they_come(self) -> Iterator[Any]:
+    def _frames_as_they_come(self, on_packet: PacketHandler | None) -> Iterator[Any]:
+        """None stands for a lost one. Before a key frame H.264's decoder gives none, but others paint on grey."""
+        keyed = self.stream.codec_context.name == "h264"
         for packet in self.packets():
-            yield from [None] if (frames := self.decode(packet)) is None else frames
-        yield from self.decode(None) or []
+            frames = self.decode(packet)
+            keyed = keyed or any(frame.key_frame or frame.pict_type == _INTRA for frame in frames or ())
+            if on_packet:
+                on_packet(packet, keyed and bool(frames))
+            yield from frames if keyed and frames is not None else [None]
+        yield from (keyed and self.decode(None)) or []
 
     def _refusal(self) -> str | None:
         if self.stream is None:

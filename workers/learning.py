@@ -1,6 +1,7 @@
 """What a camera worker tells of how its background was learned."""
 
 from ..capture.background import advice
+from ..capture.background.memory import BackgroundMemory
 from ..capture.segmenter import Segmenter
 from .context import WorkerContext
 from .jobs import STIRRED, CameraJob
@@ -14,6 +15,11 @@ def report_stirring(segmenter: Segmenter, job: CameraJob, context: WorkerContext
     if segmenter.stirred and not context.gauges.get(STIRRED) and not job.wiring.control:
         context.note(f"warning: {context.name}: {advice.SOMEBODY_ON_STAGE}. {advice.remedies([job.feed])}")
     context.gauges[STIRRED] = float(segmenter.stirred)
+
+
+def report_restored(memory: BackgroundMemory, job: CameraJob, context: WorkerContext) -> None:
+    remedy = "`hullcap learn`" if job.wiring.control else f"deleting {memory.path} before a start"
+    context.note(f"{context.name} goes on with its background of {memory.age_s:.0f} s ago; {remedy} has it learn again")
 
 
 def report_masks(segmenter: Segmenter, context: WorkerContext) -> None:

@@ -1,6 +1,7 @@
 """What the background models share: following the light without absorbing the person."""
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 import cv2
 import numpy as np
@@ -14,6 +15,8 @@ from ...kernels.pictures.segmenting import Bits, tidy
 Colours = NDArray[np.uint8]
 """(rows, columns, 3): blue, green, red."""
 Gain = tuple[float, float, float]
+State = dict[str, NDArray[Any]]
+"""What a model has learned, by name."""
 
 # All chosen by trial.
 LEARNING_S = 2.0  # Of empty room.
@@ -71,6 +74,14 @@ class Background(ABC):
         self._next_row = rows.stop if rows.stop < height else 0
         free = np.unpackbits(~taken[rows], axis=1, count=width, bitorder="little")
         self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
+
+    def state(self) -> State:
+        """Once it has segmented a picture. The arrays are not copies: any mix of old and new pixels is a model."""
+        return {"learned": np.array(self.learned), "sampled": self._sampled, "gain": self._gain}
+
+    def restore(self, state: State) -> None:
+        """In place of `learn`, which may not follow."""
+        self.learned, self._sampled, self._gain = int(state["learned"]), state["sampled"], state["gain"]
 
     def _measure_gain(self, picture: Colours) -> None:
         sample = exposure_samples(picture)

@@ -1,4 +1,4 @@
-"""The background models. docs/live.md says which to choose when."""
+"""The background models. docs/cameras.md says which to choose when."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...config.camera import Floats
 from ...config.studio import Segmenting
 from ...kernels.pictures.segmenting import NOISE_STEPS, Bits, bits_of, distortion_test
-from .adaptive import Background, Colours, Gain
+from .adaptive import Background, Colours, Gain, State
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,15 @@ class Distortion(Background):
 
     _model: NDArray[Any] | None = None
 
+    def state(self) -> State:
+        assert self._model is not None
+        return super().state() | {"model": self._model}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._model = state["model"]
+        self._moments = _Moments(cv2.cvtColor(self._model, cv2.COLOR_BGRA2BGR))
+
     def _learn(self, picture: Colours) -> None:
         if self.learned == 1:
             self._moments, self._grain = _Moments(picture), _grain(picture)
@@ -138,6 +147,13 @@ def _normalised(colours: Floats) -> Floats:
 class Gaussian(Background):
     """A Gaussian for each pixel's intensity-normalised colour, with a threshold on the Mahalanobis distance."""
 
+    def state(self) -> State:
+        return super().state() | {"mean": self._moments.mean, "variance": self._variance}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._moments, self._variance = _Moments(state["mean"]), state["variance"]
+
     def _learn(self, picture: Colours) -> None:
         if self.learned == 1:
             self._moments = _Moments(_normalised(picture))
@@ -162,6 +178,13 @@ class KernelDensity(Background):
 
     As in their paper, the kernels compare chromaticity, among the samples whose lightness a shadow could explain.
     """
+
+    def state(self) -> State:
+        return super().state() | {"samples": self._samples, "width": self._width}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._samples, self._width, self._random = state["samples"], state["width"], np.random.default_rng(0)
 
     def _learn(self, picture: Colours) -> None:
         if self.learned == 1:

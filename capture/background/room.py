@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...config.studio import Segmenting
 from ...kernels.pictures.matting import CELL, STILL, STIRRING, UNSEEN, Backdrop
 from ...kernels.pictures.segmenting import Bits
-from .adaptive import Colours, exposure_samples
+from .adaptive import Colours, State, exposure_samples
 from .models import OPTIONS as MODEL
 from .models import Distortion
 
@@ -52,11 +52,21 @@ class Room(Distortion):
         """The cells that have been seen without a person."""
         self._anchor: NDArray[np.uint8] | None = None  # Each cell's colour when it last stirred.
         self._still_s = self._free_s = np.zeros((0, 0), np.float32)
+        self._restored = False
+
+    def state(self) -> State:
+        """The cells are copied, or one could be known by the time that it is saved, and its pixels not."""
+        return super().state() | {"known": self.known.copy()}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.known, self._restored = state["known"], True
 
     def begin(self, picture: Colours) -> None:
         """Call it on the first picture. Without pictures of the empty room, nothing is known."""
         shape = [-(-side // CELL) for side in picture.shape[:2]]
-        self.known = np.full(shape, bool(self.learned))
+        if not self._restored:
+            self.known = np.full(shape, bool(self.learned))
         self._still_s, self._free_s = np.zeros((2, *shape), np.float32)
         if not self.learned:
             self.learn(picture)
@@ -74,8 +84,10 @@ class Room(Distortion):
         `filled` is the foreground's `cell_counts`.
         """
         colours = cv2.LUT(_corners(picture), self._ungained())
-        if self._anchor is None:  # The model holds this picture already, unless it holds the empty room.
-            self._anchor, self.known = np.array(colours, np.uint8), self.known | ~people
+        if self._anchor is None:
+            self._anchor = np.array(colours, np.uint8)
+            if not self._restored:  # The model holds this picture already, unless it holds the empty room.
+                self.known |= ~people
         calm = cv2.inRange(cv2.absdiff(colours, self._anchor), np.zeros(3), np.full(3, float(OPTIONS.stirring)))
         cv2.copyTo(colours, cv2.bitwise_not(calm), self._anchor)
         # The inside of something plain looks still while its edges move.

@@ -12,7 +12,7 @@ from ...config.camera import Camera, Floats
 from ...kernels.pictures.masks import Mask
 from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, matte
 from ...kernels.pictures.segmenting import tidy
-from ..background.adaptive import Colours
+from ..background.adaptive import Colours, State
 from ..background.room import Room, cell_counts, grown
 from .blazepose import LANDMARKS, BlazePose
 from .depths import level
@@ -35,6 +35,13 @@ class Matting:
 
     def learn(self, picture: Colours) -> None:
         self._room.learn(Picture(picture).pixels)
+
+    def state(self) -> State:
+        """That of the room. People are found again."""
+        return self._room.state()
+
+    def restore(self, state: State) -> None:
+        self._room.restore(state)
 
     def segment(self, full: Colours, camera: Camera, time: float, period: float) -> tuple[Mask, Floats]:
         """The silhouette, and each person's landmarks (people, LANDMARKS, 4)."""

@@ -33,6 +33,7 @@ def camera(
     keys: options.Keys = None,
 ) -> None:
     """Turn one camera's pictures into silhouettes."""
+    from ...capture.background.memory import cache_folder
     from ...capture.live import Playback
     from ...capture.network.choice import choose_network
     from ...capture.takes import open_studio, open_take
@@ -45,7 +46,8 @@ def camera(
     own = choose_network(replace(studio, feeds=(studio.feeds[index],), notes=()), network)
     for note in own.notes:
         say(note)
-    _run(CameraJob(wiring, own.feeds[0], index, clip, studio.fps, loop))
+    memory = cache_folder() if wiring.live and own.feeds[0].segmenting else None
+    _run(CameraJob(wiring, own.feeds[0], index, clip, studio.fps, loop, memory))
 
 
 def volume(

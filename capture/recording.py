@@ -1,41 +1,44 @@
-"""Recordings: a rig and its silhouettes, in an MCAP file that is only ever appended to. See docs/live.md.
+"""Reads a recording: a rig and its silhouettes, in an MCAP file that is only ever appended to. See docs/takes.md.
 
 Each chunk holds half a second of one camera, and is followed by the index that names its channel. So a reader
-decompresses only its own camera, and a file that was cut short is whole up to the cut.
+decompresses only its own camera, a file that was cut short is whole up to the cut, and damage costs only its chunks.
 """
 
 import io
 import json
 import struct
-import zlib
+from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import zstandard
 from mcap import records
-from mcap.data_stream import ReadDataStream, RecordBuilder
+from mcap.data_stream import ReadDataStream
 from mcap.exceptions import McapError
-from mcap.opcode import Opcode
 
 from ..config.calibration.values import camera_from_parts
-from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.space import MAX_CAMERAS
 from ..config.studio import Feed, Studio
 from ..protocol.codec import encode
 from ..protocol.messages import Silhouette
-from .alignment import Moment
+from . import chunks
+from .chunks import MAGIC, Chunk
+from .recorder import VERSION
 
-VERSION = 1
-MAGIC = b"\x89MCAP0\r\n"
-CHUNK_S = 0.5
-MAX_CHUNK_BYTES = 64 << 20
-_MAX_HEAD_BYTES = 1 << 20
-_HEAD = struct.Struct("<BQ")  # A record's opcode and length.
-_MESSAGE_PREFIX = 22  # Channel, sequence and two times.
+_UNREADABLE = (
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    McapError,
+    struct.error,
+)
+_GAP_STEPS = 1.5  # Frames so many steps apart have lost one between them.
+_TOLD_DAMAGES = 10
 
 
 @dataclass(frozen=True)
@@ -43,22 +46,35 @@ class Track:
     """One camera's part of a recording."""
 
     path: Path
-    chunks: Sequence[int]
-    """Their places in the file."""
-    frames: int
+    camera: str
+    chunks: Sequence[Chunk]
+    period: float
+    span: tuple[float, float]
+    """The times of the recording's first and last frames, which this camera may have lost."""
+
+    @property
+    def frames(self) -> int:
+        return sum(chunk.frames for chunk in self.chunks)
 
     def messages(self, on_damage: Callable[[str], None]) -> Iterator[bytes]:
-        """Its encoded silhouettes. A damaged chunk costs only its own."""
-        decompressor = zstandard.ZstdDecompressor()
+        """Its encoded silhouettes. Lost ones stand at a damaged start or end, so that the other cameras keep theirs."""
+        last = None
         with self.path.open("rb") as file:
-            for place in self.chunks:
-                file.seek(place)
-                if not (data := _unpack_chunk(file, decompressor)):
-                    on_damage(f"{self.path} is damaged near byte {place}")
-                at = 0
-                while at + _HEAD.size <= len(data):
-                    start, at = at + _HEAD.size + _MESSAGE_PREFIX, at + _HEAD.size + _HEAD.unpack_from(data, at)[1]
-                    yield data[start:at]
+            for chunk in self.chunks:
+                if not (messages := chunks.unpacked(file, chunk.place)):
+                    on_damage(_loss(self.path, chunk.place, {self.camera: (chunk.first_s, chunk.last_s)}))
+                    continue
+                if not last and chunk.first_s > self.span[0]:
+                    yield self._lost(self.span[0])
+                yield from (data for _, data in messages)
+                last = chunk
+        if not last:
+            yield self._lost(self.span[0])
+        if not last or last.last_s < self.span[1]:
+            yield self._lost(self.span[1])
+
+    def _lost(self, time: float) -> bytes:
+        return encode(Silhouette(self.camera, time, self.period))
 
 
 def is_recording(path: Path) -> bool:
@@ -71,118 +87,77 @@ def is_recording(path: Path) -> bool:
         return False
 
 
-def start_recording(path: Path, studio: Studio) -> None:
-    """Creates the file with the rig in it. No source's address goes in."""
-    rig = {"fps": studio.fps, "min_views": studio.min_views, "cameras": list(map(_described, studio.cameras))}
-    rig |= {"corrections": "recorded", "up_given": studio.up_from == "studio"}
-    head = [
-        records.Header(profile="hullcap", library="hullcap"),
-        records.Metadata(name="hullcap", metadata={"version": str(VERSION), "rig": json.dumps(rig)}),
-        *(
-            records.Channel(id=index, topic=camera.name, message_encoding="msgpack", metadata={}, schema_id=0)
-            for index, camera in enumerate(studio.cameras)
-        ),
-    ]
-    try:
-        with path.open("xb") as file:
-            file.write(MAGIC + _serialised(*head))
-    except FileExistsError:
-        raise InputError(f"--record {path}: it exists already, and a recording is never overwritten") from None
-    except OSError as error:
-        raise InputError(f"--record {path}: cannot write there: {error.strerror}") from None
-
-
-class Recorder:
-    """Appends to a recording that has been started, also after an earlier recorder was killed. Raises OSError."""
-
-    def __init__(self, path: Path, cameras: Sequence[Camera]) -> None:
-        self._names = [camera.name for camera in cameras]
-        self._file = path.open("r+b", buffering=0)
-        whole = [
-            place + _HEAD.size + length
-            for opcode, place, length in _scan(self._file)
-            if opcode in (Opcode.CHANNEL, Opcode.MESSAGE_INDEX)
-        ]
-        self._file.truncate(self._file.seek(whole[-1]))
-        self._pending: list[Moment] = []
-        self._pending_bytes = 0
-        self._compressor = zstandard.ZstdCompressor(level=1)
-
-    def add(self, moment: Moment) -> None:
-        self._pending.append(moment)
-        self._pending_bytes += max(map(_payload_bytes, moment.views.values()), default=0) + 300
-        if moment.time + moment.period - self._pending[0].time >= CHUNK_S or self._pending_bytes > MAX_CHUNK_BYTES / 2:
-            self.flush()
-
-    def flush(self) -> None:
-        moments, self._pending, self._pending_bytes = self._pending, [], 0
-        if moments:
-            self._write(b"".join(self._chunk(index, moments) for index in range(len(self._names))))
-
-    def close(self) -> None:
-        with self._file:
-            self.flush()
-            self._write(_serialised(records.DataEnd(0), records.Footer(0, 0, 0)) + MAGIC)
-
-    def _write(self, data: bytes) -> None:
-        while data:
-            data = data[self._file.write(data) :]
-
-    def _chunk(self, channel: int, moments: list[Moment]) -> bytes:
-        name, builder, index = self._names[channel], RecordBuilder(), []
-        for moment in moments:
-            view = moment.views.get(name) or Silhouette(name, 0, 1)
-            data = encode(replace(view, time=moment.time, period=moment.period, sent=None))
-            index.append((nanoseconds := max(0, round(moment.time * 1e9)), builder.count))
-            records.Message(channel, nanoseconds, data, nanoseconds, 0).write(builder)
-        raw = builder.end()
-        chunk = records.Chunk(
-            "zstd", self._compressor.compress(raw), index[-1][0], index[0][0], zlib.crc32(raw), len(raw)
-        )
-        return _serialised(chunk, records.MessageIndex(channel, index))
-
-
-def _payload_bytes(view: Silhouette) -> int:
-    return len(view.bits) + len(view.keypoints or b"")
-
-
-def open_recording(path: Path) -> tuple[Studio, list[Track], bool]:
-    """The rig, each camera's track, and whether the file was closed properly."""
+def open_recording(path: Path) -> tuple[Studio, list[Track], list[str]]:
+    """The rig, each camera's track, and what is missing from the file."""
     try:
         with path.open("rb") as file:
-            return _read(file, path)
+            studio, contents = _first_sound_rig(file, path), chunks.scan(file)
     except OSError as error:
         raise InputError(f"{path}: cannot read this recording: {error.strerror}") from None
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError, McapError, struct.error):
-        raise InputError(f"{path}: this is not a hullcap recording, or its head is damaged") from None
+    own: list[list[Chunk]] = [[] for _ in studio.feeds]
+    for chunk in contents.chunks:
+        if chunk.channel < len(own):
+            own[chunk.channel].append(chunk)
+        else:
+            contents.damage.append(chunk.place)
+    if not any(own) or not (all(own) or contents.damage):
+        raise InputError(f"{path}: this recording holds no frames")
+    # A file that was cut short ends with the last frames that every camera has.
+    ends = [kept[-1].last_s for kept in own if kept]
+    span = min(kept[0].first_s for kept in own if kept), max(ends) if contents.closed else min(ends)
+    steps = sorted((c.last_s - c.first_s) / (c.frames - 1) for c in contents.chunks[:100] if c.frames > 1)
+    period = min(max(steps[len(steps) // 2], 1e-3), 10) if steps else 1 / studio.fps
+    tracks = [Track(path, camera.name, kept, period, span) for camera, kept in zip(studio.cameras, own, strict=True)]
+    notes = [f"warning: {_loss(path, place, _gaps(tracks, place))}" for place in contents.damage[:_TOLD_DAMAGES]]
+    if len(contents.damage) > _TOLD_DAMAGES:
+        notes.append(f"warning: {path} is damaged in {len(contents.damage) - _TOLD_DAMAGES} more places")
+    return studio, tracks, notes + [f"{path} was cut short; replaying all that it holds"] * (not contents.closed)
 
 
-def _read(file: BinaryIO, path: Path) -> tuple[Studio, list[Track], bool]:
-    found = list(_scan(file))
-    ((place, length), *_) = [(place, length) for opcode, place, length in found if opcode == Opcode.METADATA]
-    file.seek(place + _HEAD.size)
-    head = records.Metadata.read(ReadDataStream(io.BytesIO(file.read(min(length, _MAX_HEAD_BYTES))))).metadata
+def _gaps(tracks: Sequence[Track], place: int) -> dict[str, tuple[float, float]]:
+    """The first and last time that each camera lacks around a place in the file."""
+    gaps = {}
+    for track in tracks:
+        after, period = bisect(track.chunks, place, key=lambda chunk: chunk.place), track.period
+        start = track.chunks[after - 1].last_s if after else track.span[0] - period
+        end = track.chunks[after].first_s if after < len(track.chunks) else track.span[1] + period
+        if end - start > _GAP_STEPS * period:
+            gaps[track.camera] = start + period, end - period
+    return gaps
+
+
+def _loss(path: Path, place: int, gaps: dict[str, tuple[float, float]]) -> str:
+    cameras: dict[str, list[str]] = {}
+    for name, (start, end) in gaps.items():
+        cameras.setdefault(f"from {start:.2f} to {max(start, end):.2f} s", []).append(name)
+    lost = "; ".join(f"{', '.join(names)} {when}" for when, names in cameras.items())
+    return f"{path} is damaged near byte {place}; " + (
+        f"lost the views of {lost}" if lost else "no view is missing there"
+    )
+
+
+def _first_sound_rig(file: BinaryIO, path: Path) -> Studio:
+    for record in chunks.metadata_records(file):
+        try:
+            return _studio_of(record, path)
+        except _UNREADABLE:
+            continue
+    raise InputError(f"{path}: this is not a hullcap recording, or its head is damaged")
+
+
+def _studio_of(record: bytes, path: Path) -> Studio:
+    head = records.Metadata.read(ReadDataStream(io.BytesIO(record[chunks.HEAD.size :]))).metadata
     if int(head["version"]) > VERSION:
         raise InputError(f"{path}: this is a version {head['version']} recording, which needs a newer hullcap")
     rig = json.loads(head["rig"])
     _check_rig(rig)
-    feeds = tuple(Feed(camera_from_parts(**parts), path.parent, path.name) for parts in rig["cameras"])
-    chunks: list[list[tuple[int, int]]] = [[] for _ in feeds]
-    for (opcode, chunk, _), (following, place, length) in pairwise(found):
-        if (opcode, following) == (Opcode.CHUNK, Opcode.MESSAGE_INDEX):
-            file.seek(place + _HEAD.size)
-            chunks[int.from_bytes(file.read(2), "little")].append((chunk, (length - 6) // 16))
-    tracks = [Track(path, [place for place, _ in own], sum(count for _, count in own)) for own in chunks]
-    if not all(track.frames for track in tracks):
-        raise InputError(f"{path}: this recording holds no frames")
-    studio = Studio(
-        feeds,
+    return Studio(
+        tuple(Feed(camera_from_parts(**parts), path.parent, path.name) for parts in rig["cameras"]),
         float(rig["fps"]),
         rig["min_views"],
         up_from="studio" if rig.get("up_given") else "cameras",
         corrections="recorded" if rig.get("corrections") == "recorded" else "on",
     )
-    return studio, tracks, found[-1][0] == Opcode.FOOTER
 
 
 def _check_rig(rig: dict[str, Any]) -> None:
@@ -193,43 +168,3 @@ def _check_rig(rig: dict[str, Any]) -> None:
         named and 0.1 <= rig["fps"] <= 1000 and (least is None or (isinstance(least, int) and 2 <= least <= len(names)))
     ):
         raise ValueError("the rig is out of range")
-
-
-def _scan(file: BinaryIO) -> Iterator[tuple[int, int, int]]:
-    """Each whole record's opcode, place and length."""
-    size, place = file.seek(0, 2), file.seek(0) + len(MAGIC)
-    if file.read(len(MAGIC)) != MAGIC:
-        raise ValueError("not MCAP")
-    while place + _HEAD.size <= size:
-        file.seek(place)
-        opcode, length = _HEAD.unpack(file.read(_HEAD.size))
-        if not opcode or place + _HEAD.size + length > size:  # A crash can leave zeros at a file's end.
-            return
-        yield opcode, place, length
-        place += _HEAD.size + length
-
-
-def _unpack_chunk(file: BinaryIO, decompressor: zstandard.ZstdDecompressor) -> bytes:
-    """Empty if it is damaged."""
-    _, length = _HEAD.unpack(file.read(_HEAD.size))
-    record = file.read(min(length, MAX_CHUNK_BYTES))
-    try:
-        size, checksum, name_length = struct.unpack_from("<QII", record, 16)
-        data = decompressor.stream_reader(record[40 + name_length :]).read(min(size, MAX_CHUNK_BYTES))
-    except (zstandard.ZstdError, struct.error):
-        return b""
-    return data if zlib.crc32(data) == checksum else b""
-
-
-def _serialised(*items: records.McapRecord) -> bytes:
-    builder = RecordBuilder()
-    for item in items:
-        item.write(builder)
-    return builder.end()
-
-
-def _described(camera: Camera) -> dict[str, Any]:
-    arrays = {name: getattr(camera, name).tolist() for name in ("matrix", "rotation", "translation")}
-    distortion = camera.distortion[: 4 if camera.fisheye else 8].tolist()
-    lens = {"distortion": distortion, "size": camera.size, "fisheye": camera.fisheye}
-    return {"name": camera.name, **arrays, **lens} | ({} if camera.crop == "none" else {"crop": camera.crop})

@@ -37,9 +37,8 @@ def open_studio(path: Path) -> Studio:
 
 def open_take(path: Path) -> Take:
     if is_recording(path):
-        studio, tracks, closed = open_recording(path)
-        notes = [] if closed else [f"{path} was cut short; replaying all that it holds"]
-        return Take(studio, tracks, min(track.frames for track in tracks), notes)
+        studio, tracks, notes = open_recording(path)
+        return Take(studio, tracks, max(track.frames for track in tracks), notes)
     studio = _loaded(path)
     listing = list_take(studio)
     return Take(studio, listing.clips, listing.frames, [*studio.notes, *listing.notes])

@@ -14,13 +14,13 @@ import typer
 from ..config.errors import BackendError, InputError, PoorCalibration
 from ..protocol.errors import EndpointError, NoAnswer
 from .console import say
-from .errors import Interrupted, WorkerCrashed
+from .errors import FramesLost, Interrupted, WorkerCrashed
 from .help import Command, grouped
 
 COMMANDS = {
     "Setting up": ("demo", "doctor", "models", "calibrate", "check", "keys"),
     "Recorded takes": ("replay", "batch", "export"),
-    "A live studio": ("serve", "status", "learn", "worker"),
+    "A live studio": ("serve", "status", "record", "learn", "worker"),
     "Using poses as they come": ("subscribe", "view", "vmc"),
     "Developing": ("train", "bench"),
 }
@@ -44,7 +44,7 @@ def _top(
 
 
 def _add(parent: typer.Typer, function: Callable[..., None], example: str) -> None:
-    parent.command(cls=Command, epilog=example)(function)
+    parent.command(function.__name__.rstrip("_"), cls=Command, epilog=example)(function)
 
 
 def _build() -> typer.Typer:
@@ -86,7 +86,7 @@ def main() -> None:
     except (InputError, EndpointError) as error:
         say(f"error: {error}")
         sys.exit(2)
-    except (WorkerCrashed, BackendError, NoAnswer, PoorCalibration) as error:
+    except (WorkerCrashed, FramesLost, BackendError, NoAnswer, PoorCalibration) as error:
         say(f"error: {error}")
         sys.exit(1)
     except Interrupted as error:

@@ -5,6 +5,10 @@ class WorkerCrashed(Exception):
     """A worker died."""
 
 
+class FramesLost(Exception):
+    """A live studio could not write all of a file."""
+
+
 class Interrupted(BaseException):
     """A signal asked us to stop."""
 

@@ -13,18 +13,21 @@ from typer.testing import CliRunner
 
 import hullcap.capture
 import hullcap.protocol
+from hullcap.export.pose_files import read_poses
 from hullcap.protocol.codec import to_json
 from hullcap.server.cli import app
 from hullcap.server.commands.options import EstimatorName
-from hullcap.server.runs.exporting import read_poses
 from support import DATA, HULLCAP
 
 _RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-subscribers --record --view"
 _RUN += " --keys --insecure --network --no-network --correct --no-correct"
 COMMANDS = {
     "demo": "--animation --frames --estimator",
-    "replay": f"{_RUN} --realtime --loop",
-    "serve": f"{_RUN} --control --silhouettes --metrics",
+    "replay": f"{_RUN} --realtime --loop --follow",
+    "serve": f"{_RUN} --control --silhouettes --metrics --takes --keep-video",
+    "record start": "--control --keys",
+    "record stop": "--control --keys",
+    "record list": "--control --keys --json",
     "batch": "--out --scheduler --workers --estimator --model --voxel --backend --network --no-network "
     "--correct --no-correct",
     "subscribe": "--count --timeout --newest-only --tree --keys",
@@ -37,7 +40,7 @@ COMMANDS = {
     "models fetch": "--from",
     "check": "--out --network --no-network --correct --no-correct",
     "export": "--take --rigid --network --no-network",
-    "view": "--port --keys",
+    "view": "--port --keys --control",
     "vmc": "--to --person --keys",
     "worker camera": "--camera --silhouettes --control --live --replay --loop --keys --network --no-network",
     "worker volume": "--silhouettes --skeletons --voxel --backend --gpus --record --live --replay --keys --insecure "

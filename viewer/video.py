@@ -9,6 +9,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from ..capture.numbering import recorded_number
 from ..capture.playback import Shot, frames_of
 from ..capture.takes import Take
 from ..config.camera import Camera
@@ -59,8 +60,9 @@ def write_overlay(poses: Iterable[Pose], take: Take, path: Path) -> None:
         return replace(view, time=view.time + correction.offset_s) if correction else view
 
     with av.open(str(path), "w") as container:
-        stream = None
-        for index, views in enumerate(frames_of(take, lambda streams: {n: map(timed, s) for n, s in streams.items()})):
+        stream, index = None, -1
+        for views in frames_of(take, lambda streams: {n: map(timed, s) for n, s in streams.items()}):
+            index = max(index + 1, recorded_number(views) or 0)
             while pose and pose.frame < index:
                 pose = next(by_frame, None)
             if not pose:

@@ -10,6 +10,7 @@ import zmq
 from ..calibration.correcting.live import LiveCorrector
 from ..calibration.correcting.replaying import ReplayCorrector
 from ..capture.alignment import Moment, align
+from ..capture.numbering import recorded_number
 from ..capture.synchroniser import Synchroniser
 from ..config.camera import Camera
 from ..config.errors import InputError
@@ -53,15 +54,18 @@ class CameraInbox(Inbox[Silhouette]):
 
 
 def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob) -> Iterator[Gathered]:
-    """Every frame of every lap, on one clock that starts at 0."""
+    """Every frame of every lap, on one clock that starts at 0. A recording's keep their numbers and times."""
     frame, lap_start, corrector = 0, 0.0, ReplayCorrector(job.studio, context.note)
     while True:
         left_over: dict[str, int] = {}
         skipped: dict[str, int] = {}
-        shift, first_lap = None, frame == 0
+        shift, first_lap, first_frame = None, frame == 0, frame
         streams = corrector.corrected({inbox.camera.name: inbox.lap() for inbox in inboxes})
         for moment in align(streams, left_over, skipped):
-            shift = lap_start - moment.time if shift is None else shift
+            number = None if job.studio.corrections == "on" else recorded_number(moment.views)
+            if shift is None:
+                shift = 0.0 if first_lap and number is not None else lap_start - moment.time
+            frame = max(frame, first_frame + (number or 0))
             yield frame, replace(moment, time=moment.time + shift), time.monotonic()
             frame, lap_start = frame + 1, moment.time + shift + moment.period
         if shift is None:
@@ -110,6 +114,9 @@ def live(
             for name, reason in left_out().items():
                 if health[name].state == "ok":
                     health[name] = replace(health[name], state="left out", reason=reason)
+            for name, own in health.items():
+                if own.state == "late" and (name not in context.cameras or context.cameras[name].state != "late"):
+                    context.warn("late", f"camera {name} is not used: {own.reason}", name)
             context.cameras, context.gauges["skew_ms"] = health, 1e3 * synchroniser.skew_s
             context.counts["overtaken"] = synchroniser.dropped
             context.problem = None if now - gathered < 1 else "too few cameras are sending"

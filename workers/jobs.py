@@ -17,6 +17,10 @@ STIRRED = "stirred"
 """A camera's gauge, once it has learned its background from the stage: 1 if somebody moved there, else 0."""
 AROUND_PEOPLE = "learns_around_people"
 """A live camera's gauge: 1 if the network makes its masks."""
+UNWRITTEN = "unwritten"
+"""Counts the frames that are lost from a live worker's file."""
+RUN = "run"
+"""A supervised worker's gauge, by which the supervisor knows its reports from anybody else's."""
 ABOUT_MASKS = "the masks "
 """Starts a camera's note of how it reads them."""
 
@@ -88,6 +92,10 @@ class PoseJob:
     """How many to wait for. If any, a replay lets no subscriber miss a pose."""
     realtime: bool = False
     model: Path | None = None
+    first_id: int = 0
+    """Beyond all that an earlier pose worker gave out."""
+    followed: Mapping[int, int] | None = None
+    """The only frames to work on, each with the fingerprint of the pose that it had live."""
     name = "pose"
 
 

@@ -2,38 +2,47 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import closing
 from functools import partial
-from typing import BinaryIO
 
 from ..capture.clocks import ClockOffset
+from ..capture.pose_writer import PoseWriter
 from ..config.errors import InputError
 from ..config.machine import cores
 from ..pose.estimators import create_estimator
 from ..pose.observation import FrameReader
 from ..protocol import sockets
-from ..protocol.codec import to_json
 from ..protocol.messages import End, Pose, Skeletons
 from . import attendance
 from .context import WorkerContext
+from .following import fingerprint
 from .jobs import PoseJob
 from .links import Inbox
 from .publisher import Publisher
 from .scene import scene_of
+from .sinks import TakeFeed, watching
 
 
 def run(job: PoseJob, context: WorkerContext) -> None:
     publisher = Publisher(context, job.wiring, lossless=job.subscribers > 0 and not job.wiring.live)
     finished = False
     try:
-        with closing(_PoseFile(job, context)) as out:
-            _serve(job, context, publisher, out)
+        out = PoseWriter(job.out) if job.out else None
+        with watching(out, job.wiring, context) as watch:
+            feed = TakeFeed(job.wiring, context)
+            for pose in _poses(job, context, publisher):
+                for person in pose.people:
+                    person.tree = None  # A file does not depend on who was listening.
+                feed.send(pose)
+                if out:
+                    out.add(pose)
+                    watch.look()
         finished = True
     finally:
         publisher.close(flush=finished)
 
 
-def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_PoseFile") -> None:
+def _poses(job: PoseJob, context: WorkerContext, publisher: Publisher) -> Iterator[Pose]:
+    """Each once it has been published."""
     inbox = Inbox(context, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
     threads = min(max(cores() - 2, 1), 3)  # Half of a fit holds the interpreter's lock, so more gain nothing.
     new_estimator = partial(create_estimator, job.estimator, job.studio.cameras, job.model, context.note, threads)
@@ -45,8 +54,10 @@ def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_Po
     context.state = "waiting"
     publisher.wait_for(job.subscribers, viewer=bool(job.wiring.scenes) and not job.wiring.live)
     context.state = "running"
-    began = None
+    began, first_id, next_id = None, job.first_id, job.first_id
     for message, arrived in _newest(inbox, context) if job.wiring.live else _every(inbox):
+        if job.followed is not None and message.frame not in job.followed:
+            continue
         publisher.greet()
         with context.timing("pose", time.process_time if threads > 1 else time.thread_time):
             try:
@@ -56,7 +67,11 @@ def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_Po
                 continue
             if not levelled and any(each.levelled for each in (message.corrections or {}).values()):
                 estimator, levelled = new_estimator() if context.counts["frames"] else estimator, True  # A new world.
+                first_id = next_id
             people = estimator.estimate(frame)
+        for person in people:
+            person.id += first_id
+            next_id = context.gauges["next_id"] = max(next_id, person.id + 1)
         latency_ms = 1e3 * (time.monotonic() - arrived)
         pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
         pose.corrections = message.corrections
@@ -66,7 +81,10 @@ def _serve(job: PoseJob, context: WorkerContext, publisher: Publisher, out: "_Po
         publisher.send(pose)
         if publisher.watched:
             publisher.show(scene_of(pose, message, reader.cameras, estimator, job.wiring.live))
-        out.write(pose)
+        yield pose
+        if job.followed is not None and fingerprint(pose) != job.followed[pose.frame]:
+            context.gauges.setdefault("first_unlike", pose.frame)
+            context.counts["unlike"] += 1
         context.counts["frames"] += 1
         context.counts["valid"] += any(person.valid for person in people)
         attendance.count(people, context.counts)
@@ -88,39 +106,3 @@ def _newest(inbox: Inbox[Skeletons], context: WorkerContext) -> Iterator[tuple[S
             *overtaken, message = first, *inbox.waiting()
             context.counts["overtaken"] += len(overtaken)
             yield message, message.arrived + clock.observe(message.sent, time.monotonic())
-
-
-class _PoseFile:
-    """--out. When it cannot be written a replay fails, but a live studio goes on without it."""
-
-    def __init__(self, job: PoseJob, context: WorkerContext) -> None:
-        self._job, self._context = job, context
-        self._file: BinaryIO | None = None
-        try:
-            self._file = job.out.open("ab", buffering=0) if job.out else None
-        except OSError as error:
-            self._fail(error)
-
-    def write(self, pose: Pose) -> None:
-        if not self._file:
-            return
-        for person in pose.people:
-            person.tree = None  # The file does not depend on who was listening.
-        line = (to_json(pose) + "\n").encode()
-        try:
-            while line:
-                line = line[self._file.write(line) :]
-        except OSError as error:
-            self._fail(error)
-
-    def close(self) -> None:
-        if self._file:
-            self._file.close()
-        self._file = None
-
-    def _fail(self, error: OSError) -> None:
-        self.close()
-        problem = f"{self._job.out}: cannot write poses: {error.strerror}"
-        if not self._job.wiring.live:
-            raise InputError(problem) from None
-        self._context.note(f"warning: {problem}")

@@ -11,7 +11,7 @@ from typing import BinaryIO
 from ..config.errors import BackendError, InputError
 from ..protocol import EndpointError
 from .context import Stopped, WorkerContext
-from .jobs import Job
+from .jobs import RUN, Job
 from .scheduling import use_batch_scheduling
 
 GRACE_S = 2.0
@@ -21,12 +21,13 @@ def work(run: Callable[[Job, WorkerContext], None]) -> int:
     """Returns the exit code."""
     pipe = os.fdopen(0, "rb", closefd=False)  # Not sys.stdin, which cannot be closed while a thread reads it.
     try:
-        job, scratch = pickle.load(pipe)  # From our own parent, through a private pipe.
+        job, scratch, run_id = pickle.load(pipe)  # From our own parent, through a private pipe.
     except (EOFError, pickle.UnpicklingError):
         return 1
     if not job.wiring.live:
         use_batch_scheduling()
     context = WorkerContext(job.name, job.wiring, supervised=True)
+    context.gauges[RUN] = run_id
     threading.Thread(target=_watch_supervisor, args=[pipe, context, scratch], daemon=True).start()
     try:
         run(job, context)

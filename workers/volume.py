@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ..calibration.correcting.live import LiveCorrector
 from ..calibration.diagnosis import PREFIX, symptoms
@@ -13,7 +14,7 @@ from ..capture.alignment import Moment
 from ..config.machine import cores
 from ..protocol import sockets
 from ..protocol.codec import encode
-from ..protocol.messages import Body, Skeletons
+from ..protocol.messages import Body, Skeletons, Views
 from ..volume.backends import open_backend
 from ..volume.consensus import Consensus
 from ..volume.overlap import ahead, second_stage
@@ -22,17 +23,21 @@ from . import gathering
 from .context import WorkerContext
 from .jobs import VolumeJob
 from .links import Outbox
-from .recording_sink import RecordingSink
 from .scheduling import VOLUME_NICENESS, lower_priority
+from .sinks import TakeFeed, watching
+
+if TYPE_CHECKING:
+    from ..capture.recorder import Recorder
 
 
 def run(job: VolumeJob, context: WorkerContext) -> None:
     studio = job.studio
     inboxes = [gathering.CameraInbox(job, context, index, camera) for index, camera in enumerate(studio.cameras)]
     outbox = Outbox(context, sockets.SKELETONS, job.wiring.skeletons, job.wiring.live)
+    recorder, feed = _recorder(job), TakeFeed(job.wiring, context)
     with (
         closing(open_backend(job.backend, job.gpus or studio.gpus, context.note)) as backend,
-        closing(RecordingSink(job, context)) as sink,
+        watching(recorder, job.wiring, context) as watch,
         ExitStack() as stack,
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
@@ -65,10 +70,15 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
         def plan(gathered: gathering.Gathered) -> Callable[[], Volume] | None:
             return consensus.plan(gathered[1].views, gathered[1].placements)
 
+        def idle() -> None:
+            if recorder:
+                recorder.end_chunks()
+                watch.look()
+
         context.state = "running"
         if job.wiring.live:
             corrector = stack.enter_context(closing(LiveCorrector(studio, context.note, job.corrections)))
-            frames = gathering.live(inboxes, context, job, corrector, lambda: consensus.left_out, sink.flush)
+            frames = gathering.live(inboxes, context, job, corrector, lambda: consensus.left_out, idle)
         else:
             lower_priority(VOLUME_NICENESS)
             frames = gathering.replayed(inboxes, context, job)
@@ -81,7 +91,11 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
                 consensus.place(moment.placements)
                 volume, used = consensus.carve(moment.views, planned)
                 hand_over(partial(thin_and_send, frame, moment, arrived, volume, used, consensus.left_out))
-                sink.add(moment)
+                feed.send(Views(frame, moment.time, moment.period, list(moment.views.values())))
+                if recorder:
+                    with context.timing("record"):
+                        recorder.add(frame, moment)
+                    watch.look()
                 if not job.wiring.live:
                     sample.add(moment.views)
                 for name in consensus.left_out.keys() - before.keys():
@@ -90,6 +104,14 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
     outbox.finish()
     if cause := symptoms.diagnose(studio, sample.frames):
         context.note(PREFIX + cause)
+
+
+def _recorder(job: VolumeJob) -> "Recorder | None":
+    if not job.record:
+        return None
+    from ..capture.recorder import Recorder
+
+    return Recorder(job.record, job.studio.cameras)
 
 
 def _carving_threads(cameras: int) -> int:

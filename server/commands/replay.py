@@ -1,5 +1,10 @@
 """`hullcap replay`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from ...protocol import DEFAULT_POSE_ENDPOINT
 from ..runs.settings import VOXEL_MM, Settings
 from ..supervision.processes import head_start
@@ -23,6 +28,10 @@ def replay(
     publish: options.Publish = DEFAULT_POSE_ENDPOINT,
     subscribers: options.Subscribers = 0,
     record: options.Record = None,
+    follow: Annotated[
+        Path | None,
+        typer.Option(metavar="POSES", help="Skip the frames of a recording that its live run's pose file skips."),
+    ] = None,
     view: options.View = False,
     keys: options.Keys = None,
     insecure: options.Insecure = False,
@@ -31,6 +40,7 @@ def replay(
     settings = Settings(
         out=out,
         record=record,
+        follow=follow,
         keys=keys,
         estimator=estimator.value,
         voxel_mm=voxel,

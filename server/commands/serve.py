@@ -18,6 +18,12 @@ def serve(
     studio: Annotated[Path, typer.Argument(help="A studio file, or a folder with one.")],
     out: options.Out = None,
     record: options.Record = None,
+    takes: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder for `hullcap record` and the console's takes.")
+    ] = None,
+    keep_video: Annotated[
+        bool, typer.Option("--keep-video", help="Keep this host's cameras' video with each take, as it comes.")
+    ] = False,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
     network: options.Network = None,
@@ -40,6 +46,8 @@ def serve(
     settings = Settings(
         out=out,
         record=record,
+        takes=takes,
+        keep_video=keep_video,
         keys=keys,
         estimator=estimator.value,
         voxel_mm=voxel,

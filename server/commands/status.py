@@ -19,7 +19,7 @@ def status(
 ) -> None:
     """Show a live studio's rates, drops, skew, health and latency."""
     from ...protocol.control import ask
-    from ..supervision.status import describe
+    from ..supervision.tables import describe
 
     found = ask(endpoint, keys, Request())
     print(to_json(found) if as_json else describe(found))

@@ -1,36 +1,15 @@
 """Turns a file of poses into another format. Nothing is in place until all of it has been written."""
 
-import json
 import os
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 from ...config.errors import InputError
-from ...protocol.codec import MalformedMessage, from_map
-from ...protocol.messages import Pose
+from ...export.pose_files import read_poses
+from ..console import say
 
 JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
 SUFFIXES = (".bvh", ".trc", ".c3d", ".csv", ".mp4")
-_MAX_LINE = 1 << 24
-
-
-def read_poses(path: Path) -> Iterator[Pose]:
-    """A last line that was cut short by a crash is left out."""
-    try:
-        with path.open("rb") as file:
-            utf_16 = file.read(2) in (b"\xff\xfe", b"\xfe\xff")  # As PowerShell's `>` writes.
-        with path.open(encoding="utf-16" if utf_16 else "utf-8-sig", errors="replace") as file:
-            for number, line in enumerate(iter(lambda: file.readline(_MAX_LINE), ""), start=1):
-                try:
-                    if line.strip():
-                        yield from_map(json.loads(line), Pose)
-                except (ValueError, RecursionError) as error:
-                    if line.endswith("\n") or number == 1 or len(line) == _MAX_LINE:
-                        cause = error if isinstance(error, MalformedMessage) else "it is not JSON"
-                        raise InputError(f"{path}: line {number} is not a pose: {cause}") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot read these poses: {error.strerror}") from None
 
 
 def export(poses: Path, out: Path, take: Path | None = None, rigid: bool = False, network: bool = False) -> list[Path]:
@@ -64,7 +43,7 @@ def _write(poses: Path, out: Path, take: Path | None, rigid: bool, network: bool
 
     suffix = out.suffix.lower()
     if suffix == ".csv":
-        markers.write_csv(read_poses(poses), out)
+        markers.write_csv(read_poses(poses, say), out)
         return [out]
     if suffix == ".mp4":
         from ...capture.takes import open_take, with_network
@@ -72,7 +51,7 @@ def _write(poses: Path, out: Path, take: Path | None, rigid: bool, network: bool
 
         if not take:
             raise InputError("an overlay video needs the pictures: give the --take that the poses came from")
-        write_overlay(read_poses(poses), with_network(open_take(take), network), out)
+        write_overlay(read_poses(poses, say), with_network(open_take(take), network), out)
         return [out]
     writers = {
         ".bvh": lambda track, file: bvh.write_bvh(track, file, rigid),
@@ -80,7 +59,7 @@ def _write(poses: Path, out: Path, take: Path | None, rigid: bool, network: bool
         ".c3d": markers.write_c3d,
     }
     try:
-        people = tracks.tracks_of(read_poses(poses))
+        people = tracks.tracks_of(read_poses(poses, say))
         files = [out.with_suffix(f".person{track.id}{suffix}" if len(people) > 1 else suffix) for track in people]
         for track, file in zip(people, files, strict=True):
             writers[suffix](track, file)

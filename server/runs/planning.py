@@ -1,10 +1,10 @@
 """What follows from the settings of a run: its endpoints, its jobs, its viewer and its recording."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from ...capture.recording import start_recording
+from ...capture.recorder import start_recording
 from ...config.errors import InputError
 from ...config.studio import Studio
 from ...pose.estimators import check_choice
@@ -19,10 +19,21 @@ def private_wiring(settings: Settings, scratch: Path) -> Wiring:
     return Wiring(silhouettes, skeletons, settings.publish, control, settings.keys, settings.insecure, scenes=scenes)
 
 
-def central_jobs(settings: Settings, wiring: Wiring, studio: Studio, out: Path | None) -> list[PoseJob | VolumeJob]:
+def central_jobs(
+    settings: Settings, wiring: Wiring, studio: Studio, out: Path | None, followed: Mapping[int, int] | None = None
+) -> list[PoseJob | VolumeJob]:
     check_choice(settings.estimator, len(studio.feeds), settings.model)
     return [
-        PoseJob(wiring, studio, settings.estimator, out, settings.subscribers, settings.realtime, settings.model),
+        PoseJob(
+            wiring,
+            studio,
+            settings.estimator,
+            out,
+            settings.subscribers,
+            settings.realtime,
+            settings.model,
+            followed=followed,
+        ),
         VolumeJob(wiring, studio, settings.voxel_mm / 1000, settings.backend, settings.gpus, settings.record),
     ]
 
@@ -43,7 +54,10 @@ def recording(path: Path | None, studio: Studio) -> Iterator[None]:
         return
     if path.suffix.lower() != ".hullcap":
         raise InputError(f"--record {path}: end the name with .hullcap")
-    start_recording(path, studio)
+    try:
+        start_recording(path, studio)
+    except InputError as error:
+        raise InputError(f"--record {error}") from None
     empty = path.stat().st_size + 100  # Closing adds a few bytes.
     try:
         yield

@@ -19,6 +19,7 @@ from ..supervision.notes import Notes
 from ..supervision.processes import WorkerProcess, scratch_folder
 from ..supervision.stage_watch import StageWatch
 from ..supervision.supervisor import Supervisor
+from .following import followed_frames, verdict
 from .output import pose_file
 from .planning import central_jobs, own_viewer, private_wiring, recording
 from .settings import Settings
@@ -36,6 +37,7 @@ def replay(
     take = with_network(take, settings.network, settings.network_by_default)
     for note in take.notes:
         tell(note)
+    followed = settings.follow and followed_frames(settings.follow, path, settings.loops, tell)
     stage, notes = StageWatch(take.studio, tell), Notes(tell)
     with scratch_folder() as scratch:
         wiring = private_wiring(settings, scratch)
@@ -46,11 +48,14 @@ def replay(
                     CameraJob(wiring, feed, index, clip, take.studio.fps, settings.loops)
                     for index, (feed, clip) in enumerate(zip(take.studio.feeds, take.clips, strict=True))
                 ]
-                jobs = [*central_jobs(settings, wiring, take.studio, out), *cameras]
-                with progress_bar(path.name, take.frames and take.frames * settings.loops) as show:
+                jobs = [*central_jobs(settings, wiring, take.studio, out, followed), *cameras]
+                total = len(followed) if followed else take.frames and take.frames * settings.loops
+                with progress_bar(path.name, total) as show:
                     supervisor = Supervisor(scratch, wiring, partial(_pass_on, notes, show, stage))
                     supervisor.run(jobs, early or {})
                 tell(summary(supervisor.reports, time.monotonic() - began))
+                if settings.follow and followed:
+                    tell(verdict(settings.follow, followed, supervisor.reports[PoseJob.name]))
                 counts = supervisor.reports[PoseJob.name].counts
                 if not stage.conclude() and (advice := closing_advice(notes.diagnosis, counts, settings.estimator)):
                     tell(advice)

@@ -1,6 +1,6 @@
 """Runs a live studio until it is told to stop."""
 
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,9 +15,11 @@ from ...config.studio import Studio
 from ...protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT
 from ...workers.jobs import CameraJob
 from ..console import say
-from ..errors import Interrupted
+from ..errors import FramesLost, Interrupted
 from ..supervision.live_supervisor import LiveSupervisor
 from ..supervision.processes import WorkerProcess, scratch_folder
+from ..takes.folder import TakeFolder
+from ..takes.keeper import TakeKeeper
 from .output import pose_file
 from .planning import central_jobs, own_viewer, private_wiring, recording
 from .settings import Settings
@@ -37,7 +39,9 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
     studio = _with_network(open_studio(path).with_corrections(settings.correct), settings.network)
     for note in studio.notes:
         say(note)
-    playback = _playback(studio)
+    if settings.keep_video and not settings.takes:
+        raise InputError("--keep-video keeps video with takes, so it needs --takes DIR")
+    playback, folder = _playback(studio), settings.takes and TakeFolder(settings.takes)
     with ExitStack() as stack:
         out = stack.enter_context(pose_file(settings.out, path, settings.estimator, live=True))
         stack.enter_context(recording(settings.record, studio))
@@ -45,14 +49,20 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
         wiring = replace(private_wiring(settings, scratch), control=listening.control, live=True)
         if listening.silhouettes or any(feed.remote for feed in studio.feeds):
             wiring = replace(wiring, silhouettes=listening.silhouettes or DEFAULT_SILHOUETTE_ENDPOINT)
-        supervisor = LiveSupervisor(scratch, wiring, studio, say)
+        keeper = None
+        if folder:
+            wiring = replace(wiring, takes=f"ipc://{scratch}/takes")
+            keeper = stack.enter_context(closing(TakeKeeper(folder, wiring, studio, say)))
+        disks = [file.resolve().parent for file in (out, settings.record) if file and file.is_file()]
+        supervisor = LiveSupervisor(scratch, wiring, studio, say, keeper, disks + ([folder.path] if folder else []))
         stack.enter_context(own_viewer(wiring, say))
         if listening.metrics:
             from ..supervision.metrics import serving_metrics
 
             stack.enter_context(serving_metrics(listening.metrics, settings.insecure, supervisor.board.status))
+        videos = folder.path if folder and settings.keep_video else None
         cameras = [
-            CameraJob(wiring, feed, index, playback, studio.fps, memory=scratch)
+            CameraJob(wiring, feed, index, playback, studio.fps, memory=scratch, videos=videos)
             for index, feed in enumerate(studio.feeds)
             if not feed.remote
         ]
@@ -62,6 +72,8 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
     status = supervisor.board.status()
     say(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
     supervisor.stage.conclude()
+    if lost := status.storage.unwritten:
+        raise FramesLost(f"{lost} frames could not be written, and are lost from the files named above")
 
 
 def _with_network(studio: Studio, flag: bool | None) -> Studio:

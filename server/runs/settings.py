@@ -29,5 +29,9 @@ class Settings:
     """--network or --no-network. None leaves it to the studio file."""
     correct: bool | None = None
     """--correct or --no-correct. None leaves it to the studio file, or the recording."""
+    follow: Path | None = None
+    """The poses of the live run that a replay is to follow."""
+    takes: Path | None = None
+    keep_video: bool = False
     network_by_default: bool | None = None
     """Where that leaves it open too. None is: if this host has the models."""

@@ -1,15 +1,18 @@
 """The supervisor of a live studio: it restarts workers that die or hang, and answers on the control socket."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from ...config.errors import InputError
 from ...config.studio import Studio
 from ...protocol.codec import encode
-from ...protocol.messages import Correction, Orders, Report, Request
-from ...workers.jobs import CameraJob, Job, PoseJob, VolumeJob, Wiring
+from ...protocol.messages import Orders, Report, Request, Storage
+from ...workers.jobs import RUN, Job, PoseJob, VolumeJob, Wiring
+from ..takes.keeper import Answer, TakeKeeper
+from .handover import Handover
 from .notes import Notes
 from .processes import WorkerProcess
 from .stage_watch import StageWatch
@@ -23,13 +26,21 @@ FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.05, 10.0
 HEALTHY_S = 10.0
 """A worker that has run for this long is restarted at once."""
 _HEAD_START_S = 1.5  # For the workers to come up before a studio's files start playing.
-_UNREPORTED_FRAMES = 500  # More than a volume worker can have sent since its last report.
 
 
 class LiveSupervisor(Supervisor):
-    def __init__(self, scratch: Path, wiring: Wiring, studio: Studio, tell: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        scratch: Path,
+        wiring: Wiring,
+        studio: Studio,
+        tell: Callable[[str], None],
+        keeper: TakeKeeper | None,
+        disks: Sequence[Path],
+    ) -> None:
         super().__init__(scratch, wiring, lambda report: None)
-        self.board, self._tell = StatusBoard(studio), Notes(tell).take
+        self._keeper, self._tell = keeper, Notes(tell).take
+        self.board = StatusBoard(studio, disks, lambda: keeper.storage if keeper else Storage())
         self.stage = StageWatch(studio, tell)
         self._began = self._tended = time.monotonic()
         self._heard: dict[str, float] = {}
@@ -38,16 +49,13 @@ class LiveSupervisor(Supervisor):
         self._to_learn: set[str] = set()
         self._said: dict[str, str] = {}
         self._has_run: set[str] = set()
-        self._numbering: dict[str, float] = {}
-        self._corrections: dict[str, Correction | None] = {}
+        self._handover = Handover()
 
     def _hear(self, sender: bytes, message: Report | Request) -> None:
         if isinstance(message, Request):
-            self._to_learn |= {f"camera {name}" for name in message.learn} & set(self.board.workers)
-            self._control.send_multipart([sender, encode(self.board.status())])
-            return
-        name = message.worker
-        if name not in self.board.workers:
+            return self._answer(sender, message)
+        name, own = message.worker, self._workers.get(message.worker)
+        if name not in self.board.workers or name in self._waiting or (own and message.gauges.get(RUN) != own.run_id):
             return
         self.reports[name], self._heard[name] = message, time.monotonic()
         self.board.take(message)
@@ -60,12 +68,29 @@ class LiveSupervisor(Supervisor):
             self._say(name, f"warning: {name}: {message.error}; trying again")
         if message.counts.get("frames"):
             self._has_run.add(name)
-        if "origin" in message.gauges:
-            self._numbering = message.gauges
-            self._corrections = {camera: health.correction for camera, health in message.cameras.items()}
-        orders = Orders(time.monotonic() - self._began - _HEAD_START_S, name in self._to_learn)
+        self._handover.take(message)
+        take = self._keeper and self._keeper.storage.take
+        orders = Orders(time.monotonic() - self._began - _HEAD_START_S, name in self._to_learn, take and take.name)
         self._control.send_multipart([sender, encode(orders)])
         self._to_learn.discard(name)
+
+    def _answer(self, sender: bytes, request: Request) -> None:
+        self._to_learn |= {f"camera {name}" for name in request.learn} & set(self.board.workers)
+        if request.start_take is None and not request.stop_take and not request.list_takes:
+            self._send(Answer(sender))
+        elif self._keeper:
+            self._keeper.submit(sender, request)
+        else:
+            self._send(Answer(sender, refusal="this studio has no folder for takes; start it with --takes DIR"))
+
+    def _send(self, answer: Answer) -> None:
+        status = replace(self.board.status(), takes=answer.takes, refusal=answer.refusal)
+        self._control.send_multipart([answer.sender, encode(status)])
+
+    def _hear_last_words(self) -> None:
+        """They say what could not be written."""
+        with suppress(InputError):
+            self._listen(0)
 
     def _say(self, name: str, text: str) -> None:
         """A worker that starts again says the same again."""
@@ -78,7 +103,12 @@ class LiveSupervisor(Supervisor):
         if now - self._tended > HUNG_S / 2:  # We were stopped ourselves, and have reports to catch up on.
             self._heard = dict.fromkeys(self._heard, now)
         self._tended = now
+        if self._keeper and self._keeper.failure:
+            raise self._keeper.failure
+        while self._keeper and self._keeper.answers:
+            self._send(self._keeper.answers.popleft())
         for name, worker in list(self._workers.items()):
+            self.board.workers[name].pid = worker.process.pid
             if worker.process.poll() is not None:
                 self._listen(50 if worker.process.returncode == 2 else 0)  # It has said why.
                 self._retire(worker, None if worker.process.returncode == 2 else worker.describe_death())
@@ -88,7 +118,7 @@ class LiveSupervisor(Supervisor):
             if now >= due:
                 del self._waiting[name]
                 self._workers[name] = WorkerProcess(name)
-                self._workers[name].brief(self._resumed(job), self._scratch)
+                self._workers[name].brief(self._handover.resumed(job), self._scratch)
         return False
 
     def _is_hung(self, worker: WorkerProcess, now: float) -> bool:
@@ -108,13 +138,3 @@ class LiveSupervisor(Supervisor):
         self.board.restarting(name, why)
         if why:
             self._tell(f"warning: {why}; starting it again in {pause:.2g} s")
-
-    def _resumed(self, job: Job) -> Job:
-        if isinstance(job, CameraJob):
-            return job
-        if isinstance(job, PoseJob):
-            return replace(job, subscribers=0)
-        if not self._numbering:
-            return job
-        first_frame = int(self._numbering["next_frame"]) + _UNREPORTED_FRAMES
-        return replace(job, origin=self._numbering["origin"], first_frame=first_frame, corrections=self._corrections)

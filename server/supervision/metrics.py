@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 
 from ...config.errors import InputError
 from ...protocol import EndpointError
-from ...protocol.messages import CameraHealth, Correction, Status
+from ...protocol.messages import CameraHealth, Correction, Status, Storage
 from ...protocol.sockets import is_local
 
 
@@ -21,6 +21,7 @@ class _StatusCollector(Collector):
         status = self._status()
         yield GaugeMetricFamily("hullcap_latency_seconds", "From silhouettes to pose", status.latency_ms / 1e3)
         yield GaugeMetricFamily("hullcap_skew_seconds", "Between a frame's pictures", status.skew_ms / 1e3)
+        yield from _storage_metrics(status.storage)
         gauge, counter = GaugeMetricFamily, CounterMetricFamily
         by_worker = [
             (gauge, "up", "1 while it runs", lambda worker: worker.state == "running"),
@@ -51,6 +52,19 @@ class _StatusCollector(Collector):
             for stage, ms in worker.stage_ms.items():
                 stages.add_metric([name, stage], ms / 1e3)
         yield stages
+
+
+def _storage_metrics(storage: Storage) -> Iterator[Metric]:
+    take = storage.take
+    yield GaugeMetricFamily("hullcap_recording", "1 while a take is recorded", float(take is not None))
+    seconds = GaugeMetricFamily("hullcap_take_seconds", "The length of the take that is recorded", labels=["take"])
+    if take:
+        seconds.add_metric([take.name], take.seconds)
+    yield seconds
+    if storage.free_bytes is not None:
+        yield GaugeMetricFamily("hullcap_disk_free_bytes", "The least of the disks written to", storage.free_bytes)
+    yield GaugeMetricFamily("hullcap_write_error", "1 while a file cannot be written", float(bool(storage.write_error)))
+    yield CounterMetricFamily("hullcap_unwritten_frames", "Frames that are lost from files", storage.unwritten)
 
 
 def _correction(camera: CameraHealth) -> Correction:

@@ -41,7 +41,7 @@ class WorkerProcess:
 
     def __init__(self, name: str) -> None:
         """It imports what a worker of this name needs, and then waits for its job."""
-        self.name = name
+        self.name, self.run_id = name, float(int.from_bytes(os.urandom(4)))
         # Image libraries chatter on standard error. It is shown only if the worker crashes.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `reap`)
         self.process = subprocess.Popen(
@@ -56,7 +56,7 @@ class WorkerProcess:
     def brief(self, job: "Job", scratch: Path) -> None:
         """Hands over the job. A long one blocks until the worker reads it, so start all before briefing any."""
         self.job, self.started = job, time.monotonic()
-        self._write(pickle.dumps((job, str(scratch))))
+        self._write(pickle.dumps((job, str(scratch), self.run_id)))
 
     def ask_to_stop(self) -> None:
         self._write(b"\n")

@@ -1,15 +1,22 @@
-"""A live studio's status: kept from the workers' reports, and printed."""
+"""A live studio's status: kept from the workers' reports."""
 
+import shutil
 import time
 from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
-from ...calibration.correcting import wording
 from ...config.studio import Studio
-from ...protocol.messages import CameraHealth, Report, Status, WorkerStatus
-from ...workers.jobs import AROUND_PEOPLE
+from ...protocol.messages import CameraHealth, Report, Status, Storage, WorkerStatus
+from ...workers.jobs import AROUND_PEOPLE, UNWRITTEN
 
 _RECENT_REPORTS = 10  # About two seconds.
 _ABSENT_S = 3.0
+_TOLD_ERRORS = 3
+_MAX_COUNT = 2**53  # Reports from other hosts may add up to anything.
+_COUNTED = ("frames", "overtaken", "unsent", "malformed", UNWRITTEN)
 
 
 class _Worker:
@@ -18,38 +25,46 @@ class _Worker:
         self.earlier: Counter[str] = Counter()
         """The counts of its earlier runs."""
         self.restarts, self.last_words = 0, ""
+        self.pid: int | None = None
+
+    @property
+    def last(self) -> Report | None:
+        return next((report for _, report in list(self.recent)[-1:]), None)
+
+    def total(self, kind: str) -> int:
+        """Over all its runs."""
+        return min(self.earlier[kind] + (last.counts.get(kind, 0) if (last := self.last) else 0), _MAX_COUNT)
 
     def close_run(self) -> None:
-        if self.recent:
-            self.earlier.update(self.recent[-1][1].counts)
+        self.earlier = Counter({kind: self.total(kind) for kind in _COUNTED})
         self.recent = deque(maxlen=_RECENT_REPORTS)
 
     def status(self, name: str) -> WorkerStatus:
         recent = list(self.recent) or [(0.0, Report(name, "restarting" if self.restarts else "absent"))]
         (began, first), (ended, last) = recent[0], recent[-1]
-        counts, frames = (
-            self.earlier + Counter(last.counts),
-            last.counts.get("frames", 0) - first.counts.get("frames", 0),
-        )
+        frames = last.counts.get("frames", 0) - first.counts.get("frames", 0)
         absent = bool(self.recent) and time.monotonic() - ended > _ABSENT_S
         return WorkerStatus(
             state="absent" if absent else last.state,
             problem=last.error or ("" if last.counts else self.last_words),
             fps=0.0 if absent else frames / max(ended - began, 1e-3),
-            frames=counts["frames"],
-            dropped=counts["overtaken"] + counts["unsent"],
-            malformed=counts["malformed"],
+            frames=self.total("frames"),
+            dropped=min(self.total("overtaken") + self.total("unsent"), _MAX_COUNT),
+            malformed=self.total("malformed"),
             restarts=self.restarts,
             stage_ms={
                 stage: (ms - first.stage_ms.get(stage, 0)) / frames for stage, ms in last.stage_ms.items() if frames
             },
             memory_mb=last.gauges.get("peak_memory_mb", 0.0),
             learns_around_people=bool(last.gauges.get(AROUND_PEOPLE)),
+            pid=self.pid,
         )
 
 
 class StatusBoard:
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, studio: Studio, disks: Sequence[Path], takes: Callable[[], Storage]) -> None:
+        """`disks` are the folders that are written to."""
+        self._disks, self._takes = disks, takes
         self._cameras = [camera.name for camera in studio.cameras]
         self.workers = {name: _Worker() for name in [*(f"camera {name}" for name in self._cameras), "volume", "pose"]}
         self._began = time.monotonic()
@@ -63,14 +78,11 @@ class StatusBoard:
     def restarting(self, name: str, why: str | None) -> None:
         worker = self.workers[name]
         worker.last_words = (why or worker.status(name).problem).partition("\n")[0]
-        worker.restarts += 1
+        worker.restarts, worker.pid = worker.restarts + 1, None
         worker.close_run()
 
     def status(self) -> Status:
-        volume, pose = (
-            next((report for _, report in list(self.workers[name].recent)[-1:]), Report(name, "absent"))
-            for name in ("volume", "pose")
-        )
+        volume, pose = (self.workers[name].last or Report(name, "absent") for name in ("volume", "pose"))
         silent = CameraHealth("silent", "", 0, 0, 0, 0, 0)
         return Status(
             uptime_s=time.monotonic() - self._began,
@@ -78,36 +90,19 @@ class StatusBoard:
             skew_ms=volume.gauges.get("skew_ms", 0.0),
             workers={name: worker.status(name) for name, worker in self.workers.items()},
             cameras={name: volume.cameras.get(name, silent) for name in self._cameras},
+            storage=self._storage(),
         )
 
-
-def describe(status: Status) -> str:
-    cameras = [["camera", "health", "fps", "dropped", "late", "skew ms", "latency ms", "restarts", ""]]
-    for name, health in status.cameras.items():
-        worker = status.workers[f"camera {name}"]
-        state = worker.state if health.state == "silent" and worker.state != "running" else health.state
-        numbers = (
-            f"{health.fps:.1f}",
-            worker.dropped,
-            health.late,
-            f"{health.skew_ms:+.1f}",
-            f"{health.latency_ms:.1f}",
+    def _storage(self) -> Storage:
+        takes, free = self._takes(), []
+        for folder in self._disks:
+            with suppress(OSError):
+                free.append(shutil.disk_usage(folder).free)
+        errors = [takes.write_error, *(last.write_error for worker in self.workers.values() if (last := worker.last))]
+        unwritten = takes.unwritten + sum(worker.total(UNWRITTEN) for worker in self.workers.values())
+        return replace(
+            takes,
+            free_bytes=min(free, default=None),
+            write_error="; ".join(list(filter(None, errors))[:_TOLD_ERRORS]) or None,
+            unwritten=min(unwritten, _MAX_COUNT),
         )
-        remarks = [health.reason or worker.problem, wording.describe(health.correction)]
-        cameras.append([name, state, *map(str, numbers), str(worker.restarts), "; ".join(filter(None, remarks))])
-    stages = [["stage", "state", "fps", "dropped", "restarts", "ms a frame", ""]]
-    for name in ("volume", "pose"):
-        worker = status.workers[name]
-        spent = ", ".join(f"{stage} {ms:.2f}" for stage, ms in worker.stage_ms.items())
-        stages.append(
-            [name, worker.state, f"{worker.fps:.1f}", str(worker.dropped), str(worker.restarts), spent, worker.problem]
-        )
-    head = f"up {status.uptime_s:.0f} s, latency {status.latency_ms:.1f} ms, skew {status.skew_ms:.1f} ms"
-    if any(health.correction and health.correction.levelled for health in status.cameras.values()):
-        head += "; the world has been levelled"
-    return "\n\n".join([head, _columns(cameras), _columns(stages)])
-
-
-def _columns(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from ...config.errors import InputError
@@ -63,7 +63,11 @@ class Supervisor:
                         raise Interrupted(signals[0])
             finally:
                 stop_all(list(self._workers.values()))
-                self._network.close()
+                with closing(self._network):
+                    self._hear_last_words()
+
+    def _hear_last_words(self) -> None:
+        """Once the workers have stopped. A replay has heard all that it needs."""
 
     def _listen(self, wait_ms: int) -> None:
         for _ in range(1000):

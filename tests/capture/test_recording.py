@@ -10,10 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mcap.reader import NonSeekingReader
 
-from hullcap.capture import recording
+from hullcap.capture import chunks, recorder
 from hullcap.capture.alignment import Moment
 from hullcap.capture.playback import frames_of
-from hullcap.capture.recording import Recorder, open_recording, start_recording
+from hullcap.capture.recorder import Recorder, start_recording
+from hullcap.capture.recording import open_recording
 from hullcap.capture.takes import open_take
 from hullcap.config.errors import InputError
 from hullcap.lab.simulator import motions
@@ -65,23 +66,71 @@ def test_a_file_cut_anywhere_opens_up_to_the_cut_or_is_refused(recorded, share, 
 
 def test_a_damaged_chunk_costs_only_its_own_views(recorded, tmp_path):
     data = bytearray(recorded[0].read_bytes())
-    data[open_recording(recorded[0])[1][2].chunks[1] + 200] ^= 0xFF
+    data[open_recording(recorded[0])[1][2].chunks[1].place + 200] ^= 0xFF
     (tmp_path / "damaged.hullcap").write_bytes(data)
     poses, told = replay(tmp_path / "damaged.hullcap")
     assert "is damaged" in told and len(poses) == 4 * FRAMES
     assert 14 <= sum("cam03" not in pose["cameras"] for pose in poses) <= 16
 
 
+def views_in(file):
+    """Each camera's times, and what was told."""
+    (_, tracks, told), found = open_recording(file), {}
+    for track in tracks:
+        views = [decode(data, Silhouette) for data in track.messages(told.append)]
+        found[track.camera] = {view.frame: view for view in views if not view.lost}
+    return found, "\n".join(told)
+
+
+@given(st.floats(0, 1), st.sampled_from([512, 4096]), st.booleans())
+def test_a_spoilt_sector_anywhere_costs_only_the_chunks_that_it_touches(recorded, share, size, zeros):
+    data, file = bytearray(recorded[0].read_bytes()), recorded[0].with_name("sector.hullcap")
+    start = int(share * (len(data) - 1)) // size * size
+    end = min(start + size, len(data))
+    data[start:end] = bytes(end - start) if zeros else np.random.default_rng(start).bytes(end - start)
+    file.write_bytes(data)
+    (found, told), whole = views_in(file), views_in(recorded[0])[0]
+    for track in open_recording(recorded[0])[1]:
+        touched = sum(chunk.frames for chunk in track.chunks if chunk.place < end and start < chunk.end)
+        own = found[track.camera]
+        assert len(own) >= 4 * FRAMES - touched and all(whole[track.camera][n] == view for n, view in own.items())
+        assert end == len(data) or ((track.camera in told) == (len(own) < 4 * FRAMES) and "cut short" not in told)
+
+
+def test_a_zeroed_first_sector_loses_neither_the_rig_nor_the_other_cameras_frames(recorded, tmp_path):
+    first = open_recording(recorded[0])[1][0].chunks[0]
+    end = first.place + 100
+    (tmp_path / "head.hullcap").write_bytes(bytes(end) + recorded[0].read_bytes()[end:])
+    poses, told = replay(tmp_path / "head.hullcap")
+    assert f"lost the views of cam01 from 0.00 to {first.last_s:.2f} s" in told
+    assert [len(pose["cameras"]) for pose in poses] == [4] * first.frames + [5] * (4 * FRAMES - first.frames)
+
+
+@given(st.floats(0.1, 1))
+def test_a_recorder_goes_on_after_one_that_was_killed(recorded, share):
+    data, file = recorded[0].read_bytes(), recorded[0].with_name("resumed.hullcap")
+    studio, tracks, _ = open_recording(recorded[0])
+    file.write_bytes(data[: max(int(share * len(data)), tracks[0].chunks[0].place)])
+    writer, view = Recorder(file, studio.cameras), views_in(recorded[0])[0]["cam01"][0]
+    writer.add(600, Moment(20.0, 1 / 30, {"cam01": view}))
+    writer.close()
+    found, told = views_in(file)
+    assert found["cam01"][600].bits == view.bits and not told
+    with file.open("rb") as stream:
+        assert list(NonSeekingReader(stream, validate_crcs=True).iter_messages())
+
+
 def test_keypoints_are_kept_and_count_towards_a_chunks_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(recording, "MAX_CHUNK_BYTES", 50_000)
+    monkeypatch.setattr(recorder, "MAX_CHUNK_BYTES", 50_000)
+    monkeypatch.setattr(chunks, "MAX_CHUNK_BYTES", 50_000)
     studio, file = open_recording(VERSION_1)[0], tmp_path / "crowd.hullcap"
     name, given = studio.cameras[0].name, [None, b"", *[bytes(16 * KEYPOINTS * MAX_PEOPLE_IN_VIEW)] * 20]
     start_recording(file, studio)
-    recorder = Recorder(file, studio.cameras)
+    writer = Recorder(file, studio.cameras)
     for frame, keypoints in enumerate(given):
         view = Silhouette(name, 0, 0.001, (16, 16), keypoints=keypoints)
-        recorder.add(Moment(time=frame / 1000, period=0.001, views={name: view}))
-    recorder.close()
+        writer.add(frame, Moment(time=frame / 1000, period=0.001, views={name: view}))
+    writer.close()
     assert [decode(data, Silhouette).keypoints for data in open_recording(file)[1][0].messages(print)] == given
 
 
@@ -123,9 +172,10 @@ def spoilt_rig(rig, random):
 @given(st.integers(0, 2**32), st.sampled_from(["anywhere", "head", "rig", "messages"]))
 def test_a_damaged_recording_gives_frames_or_one_error(tmp_path_factory, seed, where):
     random, data = np.random.default_rng(seed), VERSION_1.read_bytes()
-    with VERSION_1.open("rb") as file:
-        records = list(recording._scan(file))
-    _, place, length = next(record for record in records if record[0] == (6 if where == "messages" else 12))
+    place = len(chunks.MAGIC)
+    while (head := chunks.HEAD.unpack_from(data, place))[0] != (6 if where == "messages" else 12):
+        place += chunks.HEAD.size + head[1]
+    length = head[1]
     body = data[place + 9 : place + 9 + length]
     if where == "rig":
         start = body.index(b'{"fps"')

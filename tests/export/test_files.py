@@ -136,3 +136,17 @@ def test_bad_exports_are_refused(simulated, file):
     assert_refused(hullcap("replay", simulated, "--estimator", "tree", "--out", file.with_suffix(".bvh")), "rotations")
     file.write_text(named_as_output.read_text().replace('"frame": 2,', '"frame": "two",'))
     assert_refused(hullcap("export", file, file.with_suffix(".trc")), "line 3")
+
+
+def test_damage_in_a_pose_file_loses_only_its_own_frames(file):
+    lines = file.read_bytes().splitlines(keepends=True)
+    whole = file.with_name("whole.csv")
+    assert hullcap("export", file, whole).returncode == 0
+    lines[2], lines[5], lines[6] = lines[2][:100], lines[5][:-200] + bytes(200), bytes(312) + lines[6][312:]
+    file.write_bytes(b"".join(lines))
+    result = hullcap("export", file, file.with_suffix(".csv"))
+    assert result.returncode == 0 and "frame 2 is lost" in result.stderr and "frames 5 to 6 are lost" in result.stderr
+    kept = [row for row in whole.read_text().splitlines() if not row.startswith(("2,", "5,", "6,"))]
+    assert file.with_suffix(".csv").read_text().splitlines() == kept
+    file.write_text("frame,time\n0,0.0\n")
+    assert_refused(hullcap("export", file, file.with_suffix(".trc")), "line 1", "not JSON")

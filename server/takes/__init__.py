@@ -1,0 +1,1 @@
+"""Takes on demand: their folder, their files, and the thread that keeps them."""

@@ -5,7 +5,9 @@ Positions are in metres, in a right-handed world with +Z up. Left and right are 
 
 import struct
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Annotated, ClassVar
+
+from .limits import AtMost, Between
 
 VERSION = 1
 """It changes only if a reader of the old version would misread the new. Fields may be added within one."""
@@ -23,10 +25,18 @@ JOINTS: tuple[str, ...] = (
 KEYPOINTS, MAX_PEOPLE_IN_VIEW = 33, 16
 _MAX_CORRECTION = 1e4  # Seconds, radians or metres.
 MAX_SKEW_S = 10.0
+MAX_NOTES = 100
 
 Point = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 """x, y, z, w."""
+Seconds = Annotated[float, Between(-1e11, 1e11)]
+"""On any clock, such as the time since 1970. At the limit a float still resolves 15 microseconds."""
+Period = Annotated[float, Between(1e-6, 1e6)]
+Count = Annotated[int, Between(0, 10**12)]
+FrameNumber = Annotated[int, Between(0, 10**15)]
+"""With room to count on from any that a recording has."""
+_FOR_EACH_CAMERA, _FOR_EACH_BODY = AtMost(64), AtMost(16)
 
 
 @dataclass
@@ -117,9 +127,9 @@ class Silhouette:
     TYPE: ClassVar[str] = "silhouette"
 
     camera: str
-    time: float
-    """Seconds: in a replay on the take's clock, and live on any steady clock of the sender's."""
-    period: float
+    time: Seconds
+    """In a replay on the take's clock, and live on any steady clock of the sender's."""
+    period: Period
     """The usual number of seconds between this camera's pictures."""
     size: tuple[int, int] = (0, 0)
     """The picture's width and height. (0, 0) says that the picture for this time was lost."""
@@ -127,7 +137,7 @@ class Silhouette:
     """Left, top, columns and rows of the part of the picture that holds the silhouette."""
     bits: bytes = b""
     """The box's rows, each padded to whole bytes; the leftmost pixel is a byte's lowest bit."""
-    sent: float | None = None
+    sent: Seconds | None = None
     """Live only: when this was sent, on the same clock as `time`. The volume worker measures that clock by it."""
     keypoints: bytes | None = None
     """Little-endian float32 (people, 33, 4): BlazePose's landmarks as x, y and depth behind the hips, in pixels, and
@@ -136,7 +146,7 @@ class Silhouette:
     """Once it is in a frame: the seconds by which it was taken after that frame's time."""
     correction: Correction | None = None
     """From the volume worker on. `time` includes its offset."""
-    frame: int | None = None
+    frame: Count | None = None
     """In a recording: the number of the frame that it was in."""
 
     def __post_init__(self) -> None:
@@ -175,10 +185,10 @@ class Views:
 
     TYPE: ClassVar[str] = "views"
 
-    frame: int
-    time: float
-    period: float
-    views: list[Silhouette]
+    frame: FrameNumber
+    time: Seconds
+    period: Period
+    views: Annotated[list[Silhouette], _FOR_EACH_CAMERA]
     """Whether used or left out."""
 
 
@@ -198,23 +208,23 @@ class Skeletons:
 
     TYPE: ClassVar[str] = "skeletons"
 
-    frame: int
-    time: float
-    arrived: float
+    frame: FrameNumber
+    time: Seconds
+    arrived: Seconds
     """When the frame's last silhouette arrived, in seconds on the sender's clock."""
-    sent: float
+    sent: Seconds
     """When this was sent, on the same clock."""
-    cameras: list[str]
-    voxel_size_m: float
-    bodies: list[Body]
+    cameras: Annotated[list[str], _FOR_EACH_CAMERA]
+    voxel_size_m: Annotated[float, Between(0.005, 0.1)]
+    bodies: Annotated[list[Body], _FOR_EACH_BODY]
     """Largest first."""
-    views: list[Silhouette] = field(default_factory=list)
+    views: Annotated[list[Silhouette], _FOR_EACH_CAMERA] = field(default_factory=list)
     """Those of `cameras`."""
-    left_out: dict[str, str] = field(default_factory=dict)
+    left_out: Annotated[dict[str, str], _FOR_EACH_CAMERA] = field(default_factory=dict)
     """The cameras that disagree with the rest, and how."""
-    hidden: list[Silhouette] = field(default_factory=list)
+    hidden: Annotated[list[Silhouette], _FOR_EACH_CAMERA] = field(default_factory=list)
     """For some of `views`: the region in which furniture hides people."""
-    corrections: dict[str, Correction] | None = None
+    corrections: Annotated[dict[str, Correction], _FOR_EACH_CAMERA] | None = None
     """Of all the frame's views, whether used or left out."""
 
 
@@ -227,7 +237,13 @@ class Viewpoint:
     rotation: Quaternion
     """From the camera's axes (x right, y down, z ahead) to the world's."""
     size: tuple[int, int]
-    focal_px: float
+    matrix: list[float]
+    """The top two rows of its matrix, in pixels."""
+    distortion: list[float]
+    """k1 k2 p1 p2 k3 k4 k5 k6, or a fisheye's k1 k2 k3 k4 and zeros."""
+    fisheye: bool
+    trusted_radius: float
+    """How far off the axis, as a tangent, the lens model holds."""
 
 
 @dataclass
@@ -259,7 +275,7 @@ class CameraHealth:
     """How the volume worker sees a live camera."""
 
     state: str
-    """ok, silent, late, or left out."""
+    """ok, silent, late, lost (its pictures are), or left out."""
     reason: str
     fps: float
     late: int
@@ -283,14 +299,14 @@ class Report:
     """`volume`, `pose`, or `camera NAME`."""
     state: str
     """starting, waiting (for subscribers), connecting, learning, running, finished, stopped or failed."""
-    counts: dict[str, int] = field(default_factory=dict)
+    counts: dict[str, Count] = field(default_factory=dict)
     """Totals since the worker started, such as `frames` and `malformed`."""
-    stage_ms: dict[str, float] = field(default_factory=dict)
+    stage_ms: Annotated[dict[str, Annotated[float, Between(0, 1e15)]], AtMost(32)] = field(default_factory=dict)
     """The total time spent in each stage."""
     gauges: dict[str, float] = field(default_factory=dict)
     """Present values, such as `peak_memory_mb`, and `stuck_s` since the main loop last came round."""
-    cameras: dict[str, CameraHealth] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    cameras: Annotated[dict[str, CameraHealth], _FOR_EACH_CAMERA] = field(default_factory=dict)
+    notes: Annotated[list[str], AtMost(MAX_NOTES)] = field(default_factory=list)
     """Warnings for the user that no earlier report carried."""
     error: str | None = None
     """What keeps it from working."""
@@ -304,7 +320,7 @@ class Orders:
 
     TYPE: ClassVar[str] = "orders"
 
-    playing_s: float
+    playing_s: Seconds
     """How long the studio's files have been playing, so that all cameras show the same moment."""
     learn: bool = False
     """Learn the background again."""

@@ -93,7 +93,7 @@ class Window:
             )
             if camera.name not in self._cameras:
                 (x, y, z, w), (width, height), stage = camera.rotation, camera.size, self._server.scene
-                optics = (2 * math.atan(height / 2 / camera.focal_px), width / height)
+                optics = (2 * math.atan(height / 2 / camera.matrix[4]), width / height)
                 self._cameras[camera.name] = stage.add_camera_frustum(
                     f"/cameras/{index}",
                     *optics,

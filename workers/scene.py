@@ -1,21 +1,32 @@
 """What the pose worker tells viewers of a frame."""
 
-import numpy as np
+from functools import lru_cache
 
-from ..config.camera import Camera
+from ..config.camera import Camera, Placement
 from ..config.rotations import quaternions
 from ..pose.estimators import Estimator
 from ..protocol.messages import Pose, Scene, Skeletons, Viewpoint
 
+_CACHED_VIEWPOINTS = 256
+
 
 def scene_of(pose: Pose, skeletons: Skeletons, cameras: list[Camera], estimator: Estimator, live: bool) -> Scene:
-    turns = quaternions(np.array([camera.rotation.T for camera in cameras])).tolist()
-    viewpoints = [
-        Viewpoint(
-            camera.name, tuple(camera.centre.tolist()), tuple(turn), camera.picture_size, float(camera.matrix[1, 1])
-        )
-        for camera, turn in zip(cameras, turns, strict=True)
-    ]
-    return Scene(
-        pose, skeletons, viewpoints, b"".join(body.astype("<f4").tobytes() for body in estimator.bodies()), live
+    placements = {name: correction.camera_from_world for name, correction in (pose.corrections or {}).items()}
+    rig = [viewpoint_of(camera, placements.get(camera.name)) for camera in cameras]
+    return Scene(pose, skeletons, rig, b"".join(body.astype("<f4").tobytes() for body in estimator.bodies()), live)
+
+
+@lru_cache(_CACHED_VIEWPOINTS)
+def viewpoint_of(camera: Camera, placement: Placement | None) -> Viewpoint:
+    """The estimator's rig has the corrected placement only of those cameras whose views were used."""
+    placed = camera.placed(placement) if placement else camera
+    return Viewpoint(
+        name=camera.name,
+        centre=tuple(placed.centre.tolist()),
+        rotation=tuple(quaternions(placed.rotation.T[None])[0].tolist()),
+        size=camera.picture_size,
+        matrix=camera.matrix[:2].ravel().tolist(),
+        distortion=camera.distortion.tolist(),
+        fisheye=camera.fisheye,
+        trusted_radius=camera.trusted_radius,
     )

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ...protocol import DEFAULT_POSE_ENDPOINT
+from ...protocol.sockets import DEFAULT_CONTROL_ENDPOINT
 from ..console import say
 from ..errors import Interrupted
 from ..runs.settings import VIEWER_PORT
@@ -19,9 +20,18 @@ def view(
     endpoint: options.PoseArgument = DEFAULT_POSE_ENDPOINT,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The page's, on loopback.")] = VIEWER_PORT,
     keys: options.Keys = None,
+    control: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ENDPOINT",
+            help="The live studio's control endpoint, for health, takes and the buttons. "
+            f"With the default pose endpoint, it is {DEFAULT_CONTROL_ENDPOINT}.",
+        ),
+    ] = None,
 ) -> None:
-    """Watch a running server in a browser, until Ctrl-C."""
+    """Open a running server's console in a browser, until Ctrl-C."""
     from ..runs.viewing import viewer
 
-    with viewer(endpoint, None, keys, port, say), suppress(Interrupted):
+    control = control or (DEFAULT_CONTROL_ENDPOINT if endpoint == DEFAULT_POSE_ENDPOINT else None)
+    with viewer(endpoint, None, keys, port, say, control), suppress(Interrupted):
         threading.Event().wait()

@@ -1,17 +1,21 @@
-"""Connects the viewer to a server's scenes. It is a subscriber, so it never slows capture."""
+"""Connects the console to a server's scenes. It is a subscriber, so it never slows capture."""
 
 import re
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import zmq
 
 from ...protocol import Pose, sockets
 from ...protocol.codec import MalformedMessage, decode
-from ...viewer.player import Player
-from ...viewer.window import Window
+from ...protocol.control import ask
+from ...viewer.history import History
+from ...viewer.routes import Routes
+from ...viewer.web import serving
+from .downloads import TakeDownloads
 
 
 @contextmanager
@@ -23,29 +27,25 @@ def viewer(
     tell: Callable[[str], None],
     control: str | None = None,
 ) -> Iterator[None]:
-    """Shows a server, given where its scenes are, or its pose endpoint at which to ask."""
-    with closing(sockets.Network(keys)) as network:
+    """Shows a server, given where its scenes are, or its pose endpoint at which to ask.
+
+    With a live studio's `control` endpoint the page also has its health, its takes and the buttons.
+    """
+    control = control and sockets.from_this_host(control)
+    with ExitStack() as stack:
+        network = stack.enter_context(closing(sockets.Network(keys)))
         asking = network.call(sockets.POSES, poses) if poses else None
-        with closing(Window(port)) as window:
-            tell(f"viewer: {window.address}")
-            player, stop = Player(window), threading.Event()
-            threads = [
-                threading.Thread(target=_receive, args=[network, asking, poses or "", scenes, player, stop]),
-                threading.Thread(target=_play, args=[player, stop]),
-            ]
-            for thread in threads:
-                thread.start()
-            try:
-                yield
-            finally:
-                stop.set()
-                for thread in threads:
-                    thread.join()
-
-
-def _play(player: Player, stop: threading.Event) -> None:
-    while not stop.is_set():
-        player.step()
+        downloads = stack.enter_context(closing(TakeDownloads())) if control and sockets.is_local(control) else None
+        history, stop = History(), threading.Event()
+        routes = Routes(history, partial(ask, control, keys) if control else None, downloads)
+        tell(f"viewer: {stack.enter_context(serving(routes, port))}")
+        receiver = threading.Thread(target=_receive, args=[network, asking, poses or "", scenes, history, stop])
+        receiver.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            receiver.join()
 
 
 def _receive(
@@ -53,7 +53,7 @@ def _receive(
     asking: sockets.Socket | None,
     poses: str,
     endpoint: str | None,
-    player: Player,
+    history: History,
     stop: threading.Event,
 ) -> None:
     poller, scenes, connected = zmq.Poller(), None, None
@@ -72,7 +72,7 @@ def _receive(
         for socket, _ in poller.poll(100):
             with suppress(MalformedMessage):
                 if socket is scenes:
-                    player.add(socket.recv())
+                    history.add(socket.recv())
                 elif announced := decode(socket.recv(), Pose).scenes:
                     port = re.search(r":\d{1,5}$", announced)  # Only the port is taken on trust, not the host.
                     endpoint = (

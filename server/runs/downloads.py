@@ -1,0 +1,129 @@
+"""Makes the console's downloads: one export at a time, in a process that gives way to capture."""
+
+import glob
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from ...config.machine import ONE_THREAD
+from ...protocol.messages import Status
+from ...viewer.studio import Download, Refusal
+from . import exporting
+
+_POSES, _RECORDING, _CAMERA_VIDEO, _OVERLAY = ".jsonl", ".hullcap", ".mkv", ".mp4"
+_NICENESS = 19
+_MAX_WAITING = 16
+_KEPT_S = 600.0
+"""A download that nobody has fetched for this long makes way for the next."""
+
+
+class TakeDownloads:
+    """For a studio on this host. Only the takes that it lists can be had."""
+
+    def __init__(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="hullcap-downloads-", ignore_cleanup_errors=True)
+        self._queue, self._lock = ThreadPoolExecutor(1), threading.Lock()
+        self._downloads: dict[str, Download] = {}
+        self._made_at: dict[str, float] = {}
+        self._process: subprocess.Popen[str] | None = None
+        self._closed = False
+
+    def formats(self, status: Status, take: str) -> list[str]:
+        videos = [_CAMERA_VIDEO] if _videos_of(status, take) else []
+        return list(dict.fromkeys([*exporting.SUFFIXES, _POSES, _RECORDING, *videos]))
+
+    def start(self, status: Status, take: str, suffix: str) -> str:
+        listed = any(take == each.name for each in status.takes or [])
+        if not status.storage.folder or not listed or Path(take).name != take:
+            raise Refusal(f"the studio has no take {take!r:.80}")
+        if suffix not in self.formats(status, take):
+            raise Refusal(f"{take} cannot be had as {suffix!r:.20}")
+        for ticket, made_at in list(self._made_at.items()):
+            if time.monotonic() - made_at > _KEPT_S:
+                self.forget(ticket)
+        if len(self._downloads) - len(self._made_at) >= _MAX_WAITING:
+            raise Refusal("too many exports are waiting")
+        ticket = secrets.token_hex(16)
+        self._downloads[ticket] = Download()
+        if suffix in (_POSES, _RECORDING):  # These need not wait for an export.
+            self._make(ticket, status, take, suffix)
+        else:
+            self._queue.submit(self._make, ticket, status, take, suffix)
+        return ticket
+
+    def find(self, ticket: str) -> Download | None:
+        return self._downloads.get(ticket)
+
+    def forget(self, ticket: str) -> None:
+        self._made_at.pop(ticket, None)
+        if self._downloads.pop(ticket, None):
+            shutil.rmtree(Path(self._scratch.name, ticket), ignore_errors=True)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            if self._process:
+                self._process.kill()
+        self._queue.shutdown(cancel_futures=True)
+        self._scratch.cleanup()
+
+    def _make(self, ticket: str, status: Status, take: str, suffix: str) -> None:
+        try:
+            download = Download(file=self._file_of(status, take, suffix, Path(self._scratch.name, ticket)))
+        except (Refusal, OSError) as error:
+            download = Download(error=str(error))
+        self._downloads[ticket], self._made_at[ticket] = download, time.monotonic()
+
+    def _file_of(self, status: Status, take: str, suffix: str, out: Path) -> Path:
+        stem = Path(status.storage.folder or "", take)
+        if suffix in (_POSES, _RECORDING):
+            if not (file := Path(f"{stem}{suffix}")).is_file():
+                raise Refusal(f"{file.name} is missing")
+            return file
+        out.mkdir()
+        if suffix == _CAMERA_VIDEO:
+            files = _videos_of(status, take)
+        else:
+            pictures = ["--take", f"{stem}{_RECORDING}"] if suffix == _OVERLAY else []
+            self._run("hullcap.server", "export", f"{stem}{_POSES}", out / f"{take}{suffix}", *pictures)
+            files = sorted(out.iterdir())
+        if not files:
+            raise Refusal(f"{take} has nothing to write as {suffix}")
+        if len(files) == 1:
+            return files[0]
+        archive = out / f"{take}{suffix}.zip"
+        self._run("zipfile", "--create", archive, *files)
+        return archive
+
+    def _run(self, module: str, *arguments: str | Path) -> None:
+        with self._lock:
+            if self._closed:
+                raise Refusal("the console is closing")
+            self._process = process = subprocess.Popen(
+                [sys.executable, "-P", "-m", module, *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                env=os.environ | ONE_THREAD,
+                errors="replace",
+            )
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
+        said = process.communicate()[1].strip().splitlines()
+        if process.returncode:
+            raise Refusal(said[-1].removeprefix("error: ") if said else f"the export ended with {process.returncode}")
+
+
+def _videos_of(status: Status, take: str) -> list[Path]:
+    """NAME.CAMERA.mkv, but not those of a take whose name only begins so."""
+    longer = tuple(f"{each.name}." for each in status.takes or [] if each.name.startswith(f"{take}."))
+    found = Path(status.storage.folder or "").glob(f"{glob.escape(take)}.*{_CAMERA_VIDEO}")
+    return sorted(file for file in found if not file.name.startswith(longer))

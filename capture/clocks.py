@@ -16,10 +16,11 @@ class ClockOffset:
 
     def __init__(self) -> None:
         self._earlier = self._current = math.inf
-        self._window_began = self._heard = -math.inf
+        self._window_began = self._heard = self._theirs = -math.inf
 
     def observe(self, theirs: float, ours: float) -> float:
-        if ours - self._heard > _SILENCE_S:
+        went_back, self._theirs = theirs < self._theirs, theirs  # A steady clock cannot: it is new, or was wrong.
+        if went_back or ours - self._heard > _SILENCE_S:
             self._current, self._window_began = math.inf, -math.inf
         if ours - self._window_began > _WINDOW_S:
             self._earlier, self._current, self._window_began = self._current, math.inf, ours

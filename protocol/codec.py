@@ -8,14 +8,24 @@ from collections.abc import Callable
 from functools import cache
 from itertools import chain
 from types import UnionType
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgpack
 
+from .limits import (
+    MAX_ITEMS,
+    MAX_KEY,
+    MAX_MAGNITUDE,
+    MAX_MAP_ITEMS,
+    MAX_MESSAGE_BYTES,
+    MAX_TEXT,
+    AtMost,
+    Between,
+    printable,
+)
 from .messages import VERSION
 
-MAX_MESSAGE_BYTES = 16 << 20
-"""Twice a full silhouette of the largest picture."""
+_ANY_NUMBER = Between(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
 Message = TypeVar("Message")
 Reader = Callable[[Any], Any]
@@ -26,7 +36,8 @@ class MalformedMessage(ValueError):
 
 
 def encode(message: Any) -> bytes:
-    return msgpack.packb(_with_header(message), default=_fields)  # pyright: ignore[reportReturnType]
+    """Bytes of a file's name that are not UTF-8 become question marks."""
+    return msgpack.packb(_with_header(message), default=_fields, unicode_errors="replace")  # pyright: ignore
 
 
 def to_json(message: Any) -> str:
@@ -39,7 +50,12 @@ def decode(data: bytes | memoryview, *kinds: type[Message]) -> Message:
     if len(data) > MAX_MESSAGE_BYTES:
         raise MalformedMessage(f"it has {len(data)} bytes, and the limit is {MAX_MESSAGE_BYTES}")
     try:
-        fields = msgpack.unpackb(data, max_array_len=1 << 18, max_map_len=1 << 10)
+        hook = _item_counter() if len(data) > MAX_ITEMS else None  # An item takes at least a byte.
+        fields = msgpack.unpackb(
+            data, max_array_len=MAX_ITEMS, max_map_len=MAX_MAP_ITEMS, list_hook=hook, object_hook=hook
+        )
+    except MalformedMessage:
+        raise
     except (ValueError, msgpack.UnpackException):
         raise MalformedMessage("it is not msgpack") from None
     return from_map(fields, *kinds)
@@ -51,11 +67,28 @@ def from_map(fields: Any, *kinds: type[Message]) -> Message:
     for kind in kinds:
         if fields.get("type") == kind.TYPE:  # pyright: ignore[reportAttributeAccessIssue]
             if fields.get("version") != VERSION:
-                raise MalformedMessage(
-                    f"its version is {fields.get('version')!r:.20}, and this hullcap reads {VERSION}"
-                )
+                version = _shown(fields.get("version"))
+                raise MalformedMessage(f"its version is {version}, and this hullcap reads {VERSION}")
             return _reader(kind)(fields)
-    raise MalformedMessage(f"its type is {fields.get('type')!r:.40}")
+    raise MalformedMessage(f"its type is {_shown(fields.get('type'))}")
+
+
+def _shown(value: Any) -> str:
+    """Not a list's or a map's content, which may be nested too deeply to print."""
+    return f"a {type(value).__name__}" if isinstance(value, list | dict) else f"{value!r:.40}"
+
+
+def _item_counter() -> Reader:
+    """Ends the unpacking of a message that would swell to a hundred times its size."""
+    count = 0
+
+    def hook(items: Any) -> Any:
+        nonlocal count
+        if (count := count + len(items)) > MAX_ITEMS:
+            raise MalformedMessage(f"it has over {MAX_ITEMS} items")
+        return items
+
+    return hook
 
 
 def _with_header(message: Any) -> dict[str, Any]:
@@ -72,22 +105,52 @@ def _expect(value: Any, kind: type) -> Any:
     return value
 
 
-def _read_float(value: Any) -> float:
-    if (type(value) is not float and type(value) is not int) or not math.isfinite(value):
-        raise MalformedMessage(f"{value!r:.20} is not a finite number")
-    return float(value)
+def _number_reader(kind: type, limits: Between) -> Reader:
+    low, high = kind(limits.low), kind(limits.high)
+
+    def read_number(value: Any) -> Any:
+        if type(value) is kind and low <= value <= high:
+            return value
+        if type(value) is int and low <= value <= high:
+            return float(value)
+        what = "a number" if kind is float else "an integer"
+        raise MalformedMessage(f"{_shown(value)} is not {what} from {low:g} to {high:g}")
+
+    return read_number
+
+
+def _read_text(value: Any) -> str:
+    if type(value) is str and len(value) <= MAX_TEXT and value.isprintable():
+        return value
+    return printable(_expect(value, str))
+
+
+def _with_length(read: Reader, kind: type, limit: AtMost) -> Reader:
+    def read_items(value: Any) -> Any:
+        if len(_expect(value, kind)) > limit.items:
+            raise MalformedMessage(f"it has {len(value)} items, and the limit is {limit.items}")
+        return read(value)
+
+    return read_items
 
 
 @cache
 def _reader(hint: Any) -> Reader:
-    """A function that checks a decoded value against a type, and converts it."""
+    """A function that checks a decoded value against a type and its limits, and converts it."""
     if dataclasses.is_dataclass(hint):
         return _record_reader(hint)
+    if hint in (int, float):
+        return _number_reader(hint, _ANY_NUMBER)
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is None:
-        return _read_float if hint is float else lambda value: _expect(value, hint)
+        return _read_text if hint is str else lambda value: _expect(value, hint)
     read = _reader(arguments[-1] if origin is dict else arguments[0])
-    if origin is UnionType:  # Only `X | None` occurs.
+    if origin is Annotated:
+        kind, limit = arguments
+        if isinstance(limit, Between):
+            return _number_reader(kind, limit)
+        return _with_length(read, typing.get_origin(kind), limit)
+    if origin in (UnionType, typing.Union):  # Only `X | None` occurs.
         return lambda value: None if value is None else read(value)
     if origin is dict:
         return _map_reader(read, arguments[1])
@@ -96,7 +159,7 @@ def _reader(hint: Any) -> Reader:
     usual = list(arguments)
 
     def read_tuple(value: Any) -> tuple[Any, ...]:
-        if type(value) is list and list(map(type, value)) == usual and math.isfinite(sum(value)):
+        if type(value) is list and list(map(type, value)) == usual and math.hypot(*value) < MAX_MAGNITUDE:
             return tuple(value)
         if len(_expect(value, list)) != len(arguments):
             raise MalformedMessage(f"a list has {len(value)} items instead of {len(arguments)}")
@@ -111,18 +174,27 @@ def _map_reader(read: Reader, hint: Any) -> Reader:
 
     def read_map(value: Any) -> dict[str, Any]:
         items = _expect(value, dict).values()
-        if width and {*map(type, value)} == {str} and {*map(type, items)} == {list} and {*map(len, items)} == {width}:
+        keys = value if _are_plain(value) else [printable(_expect(key, str), MAX_KEY) for key in value]
+        if width and {*map(type, items)} == {list} and {*map(len, items)} == {width}:
             numbers = list(chain.from_iterable(items))
-            if {*map(type, numbers)} == {float} and math.isfinite(sum(numbers)):
-                return dict(zip(value, map(tuple, items), strict=True))
-        return {_expect(key, str): read(item) for key, item in value.items()}
+            if {*map(type, numbers)} == {float} and math.hypot(*numbers) < MAX_MAGNITUDE:
+                return dict(zip(keys, map(tuple, items), strict=True))
+        return dict(zip(keys, map(read, items), strict=True))
 
     return read_map
 
 
+def _are_plain(keys: Any) -> bool:
+    try:
+        together = "".join(keys)
+    except TypeError:
+        return False
+    return len(together) <= MAX_KEY and together.isprintable()
+
+
 def _record_reader(kind: Any) -> Reader:
-    # A value of exactly its field's type needs no call, unless it is a float.
-    fields = [(f.name, None if f.type is float else f.type, _reader(f.type)) for f in dataclasses.fields(kind)]
+    # A value of exactly its field's type needs no call, if that type has no limits.
+    fields = [(f.name, f.type if f.type in (bool, bytes) else None, _reader(f.type)) for f in dataclasses.fields(kind)]
 
     def read(value: Any) -> Any:
         given = {}
@@ -130,7 +202,10 @@ def _record_reader(kind: Any) -> Reader:
         for name, exact, read_field in fields:
             if name in value:
                 item = value[name]
-                given[name] = item if type(item) is exact else read_field(item)
+                try:
+                    given[name] = item if type(item) is exact else read_field(item)
+                except MalformedMessage as error:
+                    raise MalformedMessage(f"{name}: {error}") from None
         try:
             return kind(**given)
         except (TypeError, ValueError) as error:

@@ -7,6 +7,7 @@ server.key and client.key_secret. The server's is a client's too, for the worker
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -50,18 +51,14 @@ def client_options(folder: Path) -> Options:
     return {zmq.CURVE_PUBLICKEY: public, zmq.CURVE_SECRETKEY: secret, zmq.CURVE_SERVERKEY: server}
 
 
-def open_gate(context: zmq.Context[Any], folder: Path) -> Any:
-    """Starts the thread that admits clients. It reads the folder at each knock, so changes need no restart."""
-    from zmq.auth.thread import ThreadAuthenticator
-
-    class Authorized:
-        def callback(self, domain: str, key: bytes) -> bool:
-            return any(_holds(file, key) for file in (folder / "authorized").glob("*.key"))
-
-    gate = ThreadAuthenticator(context)
-    gate.configure_curve_callback(_DOMAIN, Authorized())
-    gate.start()
-    return gate
+def authorized_keys(folder: Path) -> set[bytes]:
+    """The public keys that the server admits just now, in Z85."""
+    keys = set()
+    with suppress(OSError):
+        for file in (folder / "authorized").glob("*.key"):
+            with suppress(EndpointError):
+                keys.add(_load(file, secret=False)[0])
+    return keys
 
 
 def _certificates() -> Any:
@@ -77,13 +74,6 @@ def _admit(server: Path, name: str, client: Path) -> Path:
     if client != server:
         (client / "server.key").write_bytes((server / "server.key").read_bytes())
     return client
-
-
-def _holds(file: Path, key: bytes) -> bool:
-    try:
-        return _load(file, secret=False)[0] == key
-    except EndpointError:
-        return False
 
 
 def _load(file: Path, secret: bool) -> tuple[bytes, bytes]:

@@ -5,13 +5,13 @@ import re
 import socket as os_socket
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import zmq
 
-from .codec import MAX_MESSAGE_BYTES
 from .errors import EndpointError
-from .keys import Options, client_options, open_gate, server_options
+from .gate import HANDSHAKE_MS, Gate, GuardedSocket
+from .keys import Options, client_options, server_options
+from .limits import MAX_MESSAGE_BYTES
 
 DEFAULT_POSE_ENDPOINT = "tcp://127.0.0.1:5570"
 ANY_PORT = "tcp://127.0.0.1:*"
@@ -23,6 +23,10 @@ TREE_TOPIC = b"tree"
 """A subscriber asks for labelled trees by subscribing to this as well as to everything."""
 SCENE_TOPIC = b"scene"
 """Likewise, a viewer asks where the scenes are."""
+
+# TCP doubles its pauses while a cable is cut, and would wait them out when it is back. Starting over is quicker.
+_CONNECT_MS = 700
+_UNACKNOWLEDGED_MS = 2000
 
 Socket = zmq.Socket[bytes]
 
@@ -52,7 +56,8 @@ class Network:
     def __init__(self, keys: Path | None = None, insecure: bool = False) -> None:
         self._context: zmq.Context[Socket] = zmq.Context()
         self._keys, self._insecure = keys, insecure
-        self._gate: Any = None
+        self._gate: Gate | None = None
+        self._guarded: list[Socket] = []
 
     def listen(self, channel: Channel, endpoint: str) -> Socket:
         """Binds the channel's listening end."""
@@ -60,10 +65,7 @@ class Network:
             raise EndpointError(
                 f"{endpoint} is open to other hosts; use --keys (see `hullcap keys`), or add --insecure"
             )
-        options = server_options(self._keys) if self._keys else {}
-        if self._keys and not self._gate:
-            self._gate = open_gate(self._context, self._keys)
-        socket = self._socket(channel.listener, channel.queue, endpoint, options)
+        socket = self._listener(channel, endpoint)
         try:
             _refuse_if_answered(endpoint)
             socket.bind(endpoint.replace("//localhost:", "//127.0.0.1:"))
@@ -71,13 +73,22 @@ class Network:
             socket.close()
             cause = "it is already in use" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
             raise EndpointError(f"cannot listen on {endpoint}: {cause}") from None
+        if isinstance(socket, GuardedSocket):
+            socket.endpoint = socket.get_string(zmq.LAST_ENDPOINT)
         return socket
 
-    def call(self, channel: Channel, endpoint: str, options: Options | None = None) -> Socket:
-        """Connects the channel's calling end. The listener may start later, or start again."""
-        _host_of(endpoint)
+    def call(self, channel: Channel, endpoint: str, options: Options | None = None, live: bool = False) -> Socket:
+        """Connects the channel's calling end. The listener may start later, or start again.
+
+        With `live`, a connection to another host that takes nothing in for two seconds is made anew, and what was on
+        its way is lost. TCP does that to a receiver that is only holding its sender back too, so a replay must not ask.
+        """
+        local = is_local(endpoint)
         keyed = client_options(self._keys) if self._keys else {}
-        socket = self._socket(channel.caller, channel.queue, endpoint, {**keyed, **(options or {})})
+        socket = self._context.socket(channel.caller)
+        _configure(socket, channel.queue, endpoint, {**keyed, **(options or {})})
+        socket.connect_timeout = _CONNECT_MS
+        socket.tcp_maxrt = _UNACKNOWLEDGED_MS if live and not local else 0
         try:
             socket.connect(endpoint)
         except zmq.ZMQError as error:
@@ -87,25 +98,37 @@ class Network:
 
     def close(self) -> None:
         """Closes what is still open, and waits for sockets that were closed with a linger."""
+        for socket in self._guarded:  # First, since ZeroMQ admits anybody where there is no gate.
+            socket.close()
         if self._gate:
-            self._gate.stop()
+            self._gate.close()
             self._gate = None
         self._context.destroy()
 
-    def _socket(self, kind: zmq.SocketType, queue: int, endpoint: str, options: Options) -> Socket:
-        socket = self._context.socket(kind)
-        socket.linger = 0
-        socket.sndhwm = socket.rcvhwm = queue
-        socket.ipv6 = "[" in endpoint
-        socket.reconnect_ivl, socket.reconnect_ivl_max = 20, 250
-        # A peer whose cable is pulled sends no goodbye.
-        socket.tcp_keepalive, socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl = 1, 2, 1
-        # A message over the codec's limit is counted by its reader. One over this is never held in memory:
-        # ZeroMQ drops the connection, and the sender makes a new one.
-        socket.maxmsgsize = 4 * MAX_MESSAGE_BYTES
-        for option, value in options.items():
-            socket.set(option, value)
-        return socket
+    def _listener(self, channel: Channel, endpoint: str) -> Socket:
+        if not self._keys:
+            return _configure(self._context.socket(channel.listener), channel.queue, endpoint, {})
+        options = {**server_options(self._keys), zmq.HANDSHAKE_IVL: HANDSHAKE_MS}
+        self._gate = self._gate or Gate(self._context, self._keys)
+        socket = GuardedSocket(self._context, channel.listener)
+        socket.gate = self._gate
+        self._guarded.append(socket)
+        return _configure(socket, channel.queue, endpoint, options)
+
+
+def _configure(socket: Socket, queue: int, endpoint: str, options: Options) -> Socket:
+    socket.linger = 0
+    socket.sndhwm = socket.rcvhwm = queue
+    socket.ipv6 = "[" in endpoint
+    socket.reconnect_ivl, socket.reconnect_ivl_max = 20, 250
+    # A peer whose cable is pulled sends no goodbye.
+    socket.tcp_keepalive, socket.tcp_keepalive_idle, socket.tcp_keepalive_intvl = 1, 2, 1
+    # A message over the codec's limit is counted by its reader. One over this is never held in memory:
+    # ZeroMQ drops the connection, and the sender makes a new one.
+    socket.maxmsgsize = 4 * MAX_MESSAGE_BYTES
+    for option, value in options.items():
+        socket.set(option, value)
+    return socket
 
 
 def send_or_drop(socket: Socket, data: bytes) -> bool:

@@ -37,7 +37,7 @@ class Subscriber:
         """The number of messages that were not poses of a known version, and were skipped."""
         self._tree, self._timeout = tree, timeout
         self._network = Network(Path(keys) if keys else None)
-        self._socket = self._network.call(POSES, endpoint, {zmq.CONFLATE: 1} if newest_only else {})
+        self._socket = self._network.call(POSES, endpoint, {zmq.CONFLATE: 1} if newest_only else {}, live=newest_only)
         if tree:  # CONFLATE also keeps only the last of two subscriptions, so then the request takes its own socket.
             self._tree_socket = self._network.call(POSES, endpoint) if newest_only else self._socket
             self._tree_socket.subscribe(TREE_TOPIC)

@@ -11,15 +11,18 @@ from pathlib import Path
 
 import zmq
 
+from ..capture.clocks import ClockOffset
 from ..config.text import without_secrets
 from ..protocol import sockets
 from ..protocol.codec import MalformedMessage, decode, encode
-from ..protocol.messages import CameraHealth, Orders, Report
+from ..protocol.limits import printable
+from ..protocol.messages import MAX_NOTES, CameraHealth, Orders, Report
 from .jobs import Wiring
 
 REPORT_PERIOD_S = 0.2
 MAX_WARNINGS_OF_A_KIND = 5
 WARN_AGAIN_S = 600.0
+_CLOCK_JUMP_S = 0.5  # A larger jump of the studio's clock is believed once the next orders repeat it.
 
 
 class Stopped(Exception):
@@ -42,14 +45,17 @@ class WorkerContext:
         self.cameras: dict[str, CameraHealth] = {}
         self.stop, self.learn, self.briefed = threading.Event(), threading.Event(), threading.Event()
         self.network = sockets.Network(wiring.keys, wiring.insecure)
-        self._notes: deque[str] = deque(maxlen=100)
+        self._notes: deque[str] = deque(maxlen=MAX_NOTES)
         self._live, self._warned = wiring.live, dict[tuple[str, str], tuple[float, int]]()
         self._checked = time.monotonic()
         self._playing_since = time.monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
+        self._studio_clock = ClockOffset()
+        self._claimed_since: float | None = None
         self._over = threading.Event()
         self._reporter = None
         if wiring.control:
-            socket = self.network.call(sockets.CONTROL, sockets.from_this_host(wiring.control), {zmq.IMMEDIATE: 1})
+            endpoint = sockets.from_this_host(wiring.control)
+            socket = self.network.call(sockets.CONTROL, endpoint, {zmq.IMMEDIATE: 1}, wiring.live)
             self._reporter = threading.Thread(target=self._keep_reporting, args=[socket, wiring.live], daemon=True)
             self._reporter.start()
 
@@ -68,9 +74,9 @@ class WorkerContext:
         return time.monotonic() - self._playing_since
 
     def note(self, text: str) -> None:
-        self._notes.append(without_secrets(text))
+        self._notes.append(text := printable(without_secrets(text)))
         if not self._supervised:
-            print(without_secrets(text), file=sys.stderr, flush=True)
+            print(text, file=sys.stderr, flush=True)
 
     def warn(self, kind: str, text: str, camera: str = "") -> None:
         """Counts an event, and tells the user of the first few for each camera. Live, it starts over now and then."""
@@ -101,7 +107,8 @@ class WorkerContext:
     def _keep_reporting(self, socket: sockets.Socket, live: bool) -> None:
         while not self._over.is_set():
             if socket.poll(round(1e3 * REPORT_PERIOD_S), zmq.POLLOUT):
-                socket.send(encode(self._report()))
+                if not sockets.send_or_drop(socket, encode(report := self._report())):  # It has just been cut off.
+                    self._notes.extendleft(reversed(report.notes))
                 asked = time.monotonic()
                 while live and socket.poll(max(0, round(1e3 * (asked + 0.05 - time.monotonic())))):
                     self._obey(socket.recv())
@@ -114,9 +121,10 @@ class WorkerContext:
     def _obey(self, data: bytes) -> None:
         with suppress(MalformedMessage):
             orders = decode(data, Orders)
-            since = time.monotonic() - orders.playing_s  # Too late by the reply's delay, so the earliest is best.
-            fresh = not self.briefed.is_set() or abs(since - self._playing_since) > 0.5
-            self._playing_since = since if fresh else min(since, self._playing_since)
+            now = time.monotonic()
+            earlier, self._claimed_since = self._claimed_since, now - orders.playing_s
+            if earlier is None or abs(self._claimed_since - earlier) < _CLOCK_JUMP_S:
+                self._playing_since = self._studio_clock.observe(orders.playing_s, now)
             self.take = orders.take
             self.briefed.set()
             if orders.learn:

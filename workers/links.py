@@ -61,7 +61,7 @@ class Outbox:
     def __init__(self, context: WorkerContext, channel: sockets.Channel, endpoint: str, live: bool) -> None:
         self._context, self._live = context, live
         options = {zmq.SNDTIMEO: 0 if live else WAIT_MS, zmq.IMMEDIATE: int(live)}
-        self.socket = context.network.call(channel, sockets.from_this_host(endpoint), options)
+        self.socket = context.network.call(channel, sockets.from_this_host(endpoint), options, live)
 
     def send(self, data: bytes) -> None:
         if not self._live:

@@ -13,13 +13,15 @@ from hypothesis import strategies as st
 
 from hullcap.protocol import EndpointError, Person, Pose, Subscriber
 from hullcap.protocol.codec import MalformedMessage, decode, encode
+from hullcap.protocol.limits import MAX_MAGNITUDE
 from hullcap.protocol.messages import KEYPOINTS, MAX_PEOPLE_IN_VIEW, Silhouette
 from support import ANY_PORT
 
-numbers = st.floats(allow_nan=False, allow_infinity=False)
-points = st.dictionaries(st.text(), st.tuples(numbers, numbers, numbers), max_size=3)
-people = st.builds(Person, st.integers(0, 99), st.booleans(), numbers, points, points, st.none() | st.text())
-poses = st.builds(Pose, st.integers(0, 2**40), numbers, numbers, st.lists(st.text()), st.lists(people, max_size=2))
+numbers = st.floats(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+text = st.text(st.characters(exclude_categories=["Cc", "Cs"]) | st.just("\n"))
+points = st.dictionaries(text, st.tuples(numbers, numbers, numbers), max_size=3)
+people = st.builds(Person, st.integers(0, 99), st.booleans(), numbers, points, points, st.none() | text)
+poses = st.builds(Pose, st.integers(0, 2**40), numbers, numbers, st.lists(text), st.lists(people, max_size=2))
 junk = st.recursive(
     st.none() | st.booleans() | st.integers(-9, 9000) | st.floats() | st.text() | st.binary(),
     lambda inner: st.lists(inner, max_size=4) | st.dictionaries(st.text(), inner, max_size=2),

@@ -1,0 +1,119 @@
+"""Admits the clients whose keys are in a folder, and hangs up on those whose keys have left it."""
+
+import os
+import socket as os_socket
+import threading
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import zmq
+from zmq.utils import z85
+
+from .keys import authorized_keys
+
+HANDSHAKE_MS = 2000
+"""A listener hangs up on a client that is not in by then, so this is how often a refused one knocks."""
+_LOOK_S = 0.4  # Between looks at the folder.
+_ZAP_ENDPOINT = "inproc://zeromq.zap.01"
+# After "400", a refusal for good, ZeroMQ's client never tries again. After "300" it is told nothing, and reconnects.
+_ADMITTED, _NOT_NOW = b"200", b"300"
+
+
+class _Connection(NamedTuple):
+    key: bytes
+    inode: int
+    """Tells it from whatever gets its file descriptor later."""
+    endpoint: str
+    """Its listener's. A message may be read after its descriptor has gone to a file, or to another listener."""
+
+
+class Gate:
+    """A context's ZAP handler (ZeroMQ RFC 27), on a thread of its own.
+
+    ZeroMQ cannot close one client's connection, nor say which connection a handshake belongs to. But each message
+    carries its sender's key and its file descriptor, which can be shut down. So listeners show it their messages.
+    """
+
+    def __init__(self, context: zmq.Context[Any], folder: Path) -> None:
+        self._folder, self._keys = folder, authorized_keys(folder)
+        self._connections: dict[int, _Connection] = {}
+        self._requests = context.socket(zmq.REP)
+        self._requests.linger = 0
+        self._requests.bind(_ZAP_ENDPOINT)
+        self._bell, self._ringer = os_socket.socketpair()
+        self._thread = threading.Thread(target=self._run, name="gate", daemon=True)
+        self._thread.start()
+
+    def passes(self, frame: zmq.Frame, endpoint: str) -> bool:
+        """Notes whose connection to this endpoint a message came by. If that key is revoked, it hangs up."""
+        try:
+            key, descriptor = str(frame.get("User-Id")).encode(), int(frame.get(zmq.SRCFD))  # pyright: ignore
+        except zmq.ZMQError:  # ZeroMQ made it itself, to say that a subscriber has gone.
+            return True
+        with suppress(OSError):
+            self._connections[descriptor] = connection = _Connection(key, os.fstat(descriptor).st_ino, endpoint)
+            if key not in self._keys:
+                _hang_up(descriptor, connection)
+        return key in self._keys
+
+    def close(self) -> None:
+        self._ringer.close()
+        self._thread.join()
+        self._bell.close()
+
+    def _run(self) -> None:
+        poller, looked, earlier = zmq.Poller(), time.monotonic(), self._keys
+        for source in (self._requests, self._bell.fileno()):
+            poller.register(source, zmq.POLLIN)
+        with self._requests, suppress(zmq.ContextTerminated):
+            while self._bell.fileno() not in (ready := dict(poller.poll(round(1e3 * _LOOK_S)))):
+                present = authorized_keys(self._folder)
+                self._keys = present | earlier  # A file that is just being written again costs no connection.
+                if ready:
+                    self._answer(present)
+                if time.monotonic() - looked >= _LOOK_S:
+                    looked, earlier = time.monotonic(), present
+                    self._hang_up_on_revoked()
+
+    def _answer(self, keys: set[bytes]) -> None:
+        version, request, _domain, _address, _identity, mechanism, *credentials = self._requests.recv_multipart()
+        key = z85.encode(credentials[0]) if mechanism == b"CURVE" else b""
+        self._requests.send_multipart([version, request, _ADMITTED if key in keys else _NOT_NOW, b"", key, b""])
+
+    def _hang_up_on_revoked(self) -> None:
+        for descriptor, connection in self._connections.copy().items():
+            if connection.key not in self._keys:
+                _hang_up(descriptor, connection)
+
+
+class GuardedSocket(zmq.Socket[bytes]):
+    """A listener that shows the gate all that it receives. A revoked key's messages come out empty."""
+
+    gate: Gate
+    endpoint: str
+
+    def recv(self, flags: int = 0, copy: bool = True, track: bool = False) -> Any:
+        frame = super().recv(flags, copy=False, track=track)
+        if not self.gate.passes(frame, self.endpoint):
+            return b"" if copy else zmq.Frame(b"")
+        return frame.bytes if copy else frame
+
+
+def _hang_up(descriptor: int, connection: _Connection) -> None:
+    """ZeroMQ sees the end of the stream, and closes the descriptor itself. It may have done so already."""
+    with suppress(OSError), ExitStack() as stack:
+        stack.callback(os.close, held := os.dup(descriptor))
+        if os.fstat(held).st_ino != connection.inode:
+            return
+        stream = os_socket.socket(fileno=held)
+        stack.callback(stream.detach)
+        place = stream.getsockname()
+        if connection.endpoint.endswith(f":{place[1]}" if isinstance(place, tuple) else f"//{_as_path(place)}"):
+            stream.shutdown(os_socket.SHUT_RDWR)
+
+
+def _as_path(name: str | bytes) -> str:
+    """A Unix socket's name as ZeroMQ writes it, with @ for an abstract one."""
+    return os.fsdecode(name).replace("\0", "@")

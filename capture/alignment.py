@@ -1,8 +1,10 @@
 """Groups recorded cameras' silhouettes into frames by their times. It waits for every camera, and so is exact."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from statistics import median_high, median_low
 
 from ..config.camera import Placement
@@ -12,6 +14,8 @@ TOLERANCE = 0.6
 """A picture belongs to a frame if it is within this share of a period of it."""
 _SHORT_STEP = 0.9  # Of a period.
 _IN_STEP_S = 0.001  # Timestamps are often rounded to this.
+_LEAP_S = 1.0  # A longer step between a camera's pictures is believed only if the next ones bear it out...
+_WITNESSES, _FIRST_WITNESSES = 8, 1  # ...so many of them; fewer for the first picture, which the first pose waits for.
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,20 @@ def in_frame(view: Silhouette, time: float) -> Silhouette:
     if abs(skew) <= _IN_STEP_S:
         return view
     return replace(view, skew=round(min(max(skew + (view.skew or 0), -MAX_SKEW_S), MAX_SKEW_S), 6))
+
+
+def without_leaps(stream: Iterator[Silhouette], on_drop: Callable[[Silhouette], None]) -> Iterator[Silhouette]:
+    """Drops a picture whose time is far ahead of the next ones'. They would all wait behind it."""
+    latest, held = -math.inf, deque[Silhouette]()
+    while view := held.popleft() if held else next(stream, None):
+        if view.time > latest + _LEAP_S:
+            witnesses = _WITNESSES if latest > -math.inf else _FIRST_WITNESSES
+            held.extend(islice(stream, max(0, witnesses - len(held))))
+            if any(latest < other.time < view.time - _LEAP_S / 2 for other in held):
+                on_drop(view)
+                continue
+        latest = max(latest, view.time)
+        yield view
 
 
 class _Cursor:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...capture.alignment import without_leaps
 from ...config.camera import Floats
 from ...config.studio import Studio
 from ...protocol.messages import Silhouette
@@ -22,6 +23,7 @@ from .watch import Watch
 Streams = Mapping[str, Iterator[Silhouette]]
 _HELD_WHOLE = 256  # Pictures of each camera; any more are squeezed.
 _FEWEST_TO_GO_ON = 3  # Cameras.
+_MOST_PADDING = 100_000  # Pictures, however short a period is claimed.
 
 
 class ReplayCorrector:
@@ -38,10 +40,12 @@ class ReplayCorrector:
         self._last_read = [-np.inf] * len(studio.feeds)
         self._start, self._given, self._read_until, self._next_probe = -np.inf, -np.inf, -np.inf, np.inf
         self._recorded: Corrections = {}
+        self._leapt: set[str] = set()
 
     def corrected(self, streams: Streams) -> Streams:
         """One lap's silhouettes, with their corrections. They must be read about in step, as `align` does."""
         self._laps += 1
+        streams = {name: without_leaps(own, self._report_leap) for name, own in streams.items()}
         if self._mode != "on":
             return {
                 name: map(self._as_recorded if self._mode == "recorded" else _bare, own)
@@ -58,6 +62,14 @@ class ReplayCorrector:
     def as_at_first(self, views: Mapping[str, Silhouette]) -> dict[str, Silhouette]:
         """A frame's views, with the corrections that the take begins with."""
         return {name: applied(view, self._schedule[0][name]) for name, view in views.items()}
+
+    def _report_leap(self, view: Silhouette) -> None:
+        if view.camera not in self._leapt:
+            self._leapt.add(view.camera)
+            self._tell(
+                f"warning: camera {view.camera}: a timestamp of {view.time:.6g} s is far ahead of those that follow; "
+                "such pictures are left out"
+            )
 
     def _as_recorded(self, view: Silhouette) -> Silhouette:
         if self._laps == 1 and not view.lost and view.correction != self._recorded.get(view.camera):
@@ -113,7 +125,8 @@ class ReplayCorrector:
         offsets = self.corrector.rig.offsets
         steady = np.flatnonzero(offsets == 0).tolist()
         if len(steady) >= max(_FEWEST_TO_GO_ON, len(offsets) // 2 + 1):
-            for time in last.time + last.period * np.arange(1, 1 + round(-offsets[index] / last.period)):
+            count = min(round(-offsets[index] / last.period), _MOST_PADDING)
+            for time in last.time + last.period * np.arange(1, 1 + count):
                 if any(n in self._ended and self._last_read[n] < time - last.period / 2 for n in steady):
                     return
                 yield Silhouette(last.camera, float(time), last.period)

@@ -1,10 +1,12 @@
 """Grouping by time, on simulated clocks."""
 
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hullcap.capture.alignment import align
+from hullcap.capture.alignment import align, without_leaps
 from hullcap.capture.synchroniser import Synchroniser
 from hullcap.protocol.messages import Silhouette
 
@@ -93,3 +95,37 @@ def test_a_replay_counts_the_pictures_of_a_faster_camera_that_it_skips():
     streams = {name: iter([view(name, k / rate, 1 / rate) for k in range(rate)]) for name, rate in rates.items()}
     assert [moment.time for moment in align(streams, {}, skipped)] == [k / 30 for k in range(30)]
     assert skipped == {"c": 30, "d": 30}
+
+
+def test_a_camera_whose_view_is_not_used_says_why_and_recovers():
+    synchroniser, states = Synchroniser("abcde", 0.05), {}
+    for frame in range(300):
+        now, faulty = 100 + frame / 30, 90 <= frame < 180
+        for name in "abcde":
+            size, delay = (0, 0) if faulty and name == "e" else (8, 8), 0.2 * (faulty and name == "d")
+            synchroniser.add(Silhouette(name, now - delay, 1 / 30, size, sent=now), now)
+        synchroniser.take(now)
+        states[frame] = synchroniser.health(now)
+    assert [health.state for health in states[179].values()] == ["ok", "ok", "ok", "late", "lost"]
+    assert all(word in states[179]["d"].reason for word in ("200 ms", "deadline_ms", "offset"))
+    for frame in (0, 89, 95, 240):
+        assert {(health.state, health.reason) for health in states[frame].values()} == {("ok", "")}
+
+
+def test_a_wild_timestamp_leaves_no_trace():
+    for wild in ({"sent": 1e11}, {"sent": -1e11}, {"time": -1e11}, {"time": 1e11}, {"sent": 101.5}, {"period": 1e6}):
+        synchroniser, views = Synchroniser("abc", 0.05), []
+        for frame in range(40):
+            now = 100 + frame / 30
+            for name in "abc":
+                sound = Silhouette(name, now, 1 / 30, (8, 8), sent=now)
+                synchroniser.add(replace(sound, **wild) if (name, frame) == ("a", 30) else sound, now)
+            views.append(len(moment.views) if (moment := synchroniser.take(now)) else 0)
+        assert views[32:] == [3] * 8 and abs(synchroniser.health(now)["a"].latency_ms) < 1, wild
+
+
+def test_a_replay_drops_timestamps_that_leap_ahead_but_keeps_gaps():
+    times, dropped = [9e9, 0, 0.1, 50, 60, 0.2, -7, 0.3, 20, 20.1, 40], []
+    kept = without_leaps((Silhouette("a", time, 0.1) for time in times), dropped.append)
+    assert [view.time for view in kept] == [0, 0.1, 0.2, -7, 0.3, 20, 20.1, 40]
+    assert [view.time for view in dropped] == [9e9, 50, 60]

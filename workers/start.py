@@ -8,5 +8,5 @@ from .jobs import Job
 
 
 def loop_of(name: str) -> Callable[[Job, WorkerContext], None]:
-    """`name` is a job's: `volume`, `pose`, or `camera NAME`."""
+    """`name` is a job's: `volume`, `pose`, `camera NAME`, or else `spare`."""
     return importlib.import_module(f".{name.partition(' ')[0]}", __package__).run

@@ -1,61 +1,48 @@
 """Measurements of a live studio, whose cameras are played by this process from silhouettes held in memory."""
 
 import json
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import count
 
 import numpy as np
 
 from ...config.calibration.anipose import write_calibration
 from ...config.camera import Floats
-from ...protocol import Subscriber, sockets
+from ...protocol import sockets
 from ...protocol.codec import encode
-from ...protocol.control import ask
 from ...protocol.errors import NoAnswer
-from ...protocol.messages import Request, Silhouette, Status
+from ...protocol.messages import Silhouette, Status
 from .rows import Row
+from .serving import Served
 from .subject import Subject
 
 RATE = 60
 
 
-class _Studio:
+class _Studio(Served):
     def __init__(self, subject: Subject) -> None:
         self._sample, folder = subject.run, subject.scratch / "live"
         folder.mkdir()
         write_calibration(folder / "calibration.toml", self._sample.cameras)
         cameras = {camera.name: {"masks": "elsewhere", "remote": True} for camera in self._sample.cameras}
         (folder / "studio.yaml").write_text(json.dumps({"calibration": "calibration.toml", "cameras": cameras}))
-        silhouettes, poses, self._control = (f"ipc://{folder}/{name}" for name in ("camera", "poses", "control"))
-        options = ["--silhouettes", silhouettes, "--publish", poses, "--control", self._control, "--backend", "cpu"]
-        command = [sys.executable, "-P", "-m", "hullcap.server", "serve", folder, *options]
-        self._process = subprocess.Popen(
-            [*command, "--voxel", str(1e3 * subject.voxel_size_m)], stderr=subprocess.DEVNULL
-        )
-        self._network, self._subscriber = sockets.Network(), Subscriber(poses)
+        silhouettes = f"ipc://{folder}/camera"
+        super().__init__(folder, folder, subject.voxel_size_m, "--silhouettes", silhouettes)
+        self._network = sockets.Network()
         self._sockets = [
             self._network.call(sockets.SILHOUETTES, sockets.camera_endpoint(silhouettes, index))
             for index in range(len(cameras))
         ]
         self._origin: float | None = None
 
-    def status(self) -> Status:
-        return ask(self._control, None, Request())
-
     def start(self) -> None:
         """Waits for the workers, then sends a frame until its pose shows the origin of the poses' times."""
-        for _ in range(300):
-            with suppress(NoAnswer):
-                if all(self.status().workers[name].state == "running" for name in ("volume", "pose")):
-                    break
-            time.sleep(0.1)
+        self.wait_until_running()
         for _ in range(10):
             self._send(due := time.monotonic(), 1 / RATE)
-            if pose := self._subscriber.receive(2):
+            if pose := self.subscriber.receive(2):
                 self._origin = due - pose.time
                 return
         raise NoAnswer("the studio under test gave no pose")
@@ -68,7 +55,7 @@ class _Studio:
             due = began + frame / rate
             if time.monotonic() >= began + seconds:
                 break
-            while pose := self._subscriber.receive(max(0.0, due - time.monotonic())):
+            while pose := self.subscriber.receive(max(0.0, due - time.monotonic())):
                 if left := sent.get(round((self._origin + pose.time - began) * rate)):
                     latencies.append(1e3 * (time.monotonic() - left))
             self._send(due, 1 / rate)
@@ -76,9 +63,7 @@ class _Studio:
         return len(sent), np.array(latencies)
 
     def close(self) -> None:
-        self._process.terminate()
-        self._process.wait()
-        self._subscriber.close()
+        super().close()
         self._network.close()
 
     def _send(self, due: float, period: float) -> None:

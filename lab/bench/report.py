@@ -9,7 +9,7 @@ from rich.table import Table
 
 from ...config.machine import processor
 from ...kernels.cpu import builds
-from . import background, estimators, live, network, scaling, server, stages
+from . import background, estimators, live, network, restarts, scaling, server, stages
 from .baselines import skimage_thinning
 from .rows import LeftOut, Row
 from .subject import Subject
@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[[Subject], Iterable[Row]]] = {
     "memory": server.memory_rows,
     "background": lambda subject: background.rows(),
     "live": live.rows,
+    "restarts": restarts.rows,
     "network": network.rows,
 }
 _FOR_MASKS = ("stages", "estimators", "server", "pictures", "memory", "live")

@@ -141,9 +141,12 @@ def all_frames(classifier: Classifier, cloud: Cloud, thorough: bool) -> Iterator
             yield tilt @ about_z(heading)
 
 
-@cache
 def load_classifier(path: Path | None = None) -> Classifier:
-    path = path or SHIPPED / "parts.npz"
+    return _loaded(path or SHIPPED / "parts.npz")
+
+
+@cache
+def _loaded(path: Path) -> Classifier:
     arrays = load_model(path, "parts", ["heading_0", "parts_0"])
     heading = network_from(arrays, "heading", SECTORS * RINGS * LAYERS, SECTORS, path)
     knows_things = int(arrays["version"]) > 1

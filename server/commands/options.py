@@ -51,6 +51,7 @@ class BenchPart(StrEnum):
     memory = "memory"
     background = "background"
     live = "live"
+    restarts = "restarts"
     network = "network"
 
 

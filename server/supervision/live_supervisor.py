@@ -14,7 +14,7 @@ from ...workers.jobs import RUN, Job, PoseJob, VolumeJob, Wiring
 from ..takes.keeper import Answer, TakeKeeper
 from .handover import Handover
 from .notes import Notes
-from .processes import WorkerProcess
+from .processes import SPARE, WorkerProcess
 from .stage_watch import StageWatch
 from .status import StatusBoard
 from .supervisor import Supervisor
@@ -22,9 +22,10 @@ from .supervisor import Supervisor
 HUNG_S = 4.0
 """Without a report, or without its main loop coming round."""
 SLOW_START_S = 60.0
-FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.05, 10.0
-HEALTHY_S = 10.0
-"""A worker that has run for this long is restarted at once."""
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.1, 10.0
+HEALTHY_S = 2.0
+"""A worker that has run for this long, and has done frames, is restarted at once."""
+_SPARE_AFTER_S = 1.0  # After a worker's start, so that the two do not load at the same time.
 _HEAD_START_S = 1.5  # For the workers to come up before a studio's files start playing.
 
 
@@ -50,6 +51,7 @@ class LiveSupervisor(Supervisor):
         self._said: dict[str, str] = {}
         self._has_run: set[str] = set()
         self._handover = Handover()
+        self._spare: WorkerProcess | None = None
 
     def _hear(self, sender: bytes, message: Report | Request) -> None:
         if isinstance(message, Request):
@@ -87,8 +89,10 @@ class LiveSupervisor(Supervisor):
         status = replace(self.board.status(), takes=answer.takes, refusal=answer.refusal)
         self._control.send_multipart([answer.sender, encode(status)])
 
-    def _hear_last_words(self) -> None:
-        """They say what could not be written."""
+    def _wind_up(self) -> None:
+        """The workers' last reports say what could not be written."""
+        if spare := self._take_spare():
+            spare.reap(0)
         with suppress(InputError):
             self._listen(0)
 
@@ -117,9 +121,18 @@ class LiveSupervisor(Supervisor):
         for name, (due, job) in list(self._waiting.items()):
             if now >= due:
                 del self._waiting[name]
-                self._workers[name] = WorkerProcess(name)
+                self._workers[name] = self._take_spare() or WorkerProcess(name)
                 self._workers[name].brief(self._handover.resumed(job), self._scratch)
+        last_start = max((worker.started for worker in self._workers.values()), default=now)
+        if not self._spare and PoseJob.name in self._has_run and now - last_start > _SPARE_AFTER_S:
+            self._spare = WorkerProcess(SPARE)
         return False
+
+    def _take_spare(self) -> WorkerProcess | None:
+        spare, self._spare = self._spare, None
+        if spare and spare.process.poll() is not None:
+            return spare.reap(0)
+        return spare
 
     def _is_hung(self, worker: WorkerProcess, now: float) -> bool:
         report, heard = self.reports.get(worker.name), self._heard.get(worker.name, 0.0)
@@ -132,9 +145,11 @@ class LiveSupervisor(Supervisor):
         name, now = worker.name, time.monotonic()
         worker.reap(now)
         del self._workers[name]
-        healthy = now - worker.started > HEALTHY_S
-        pause = FIRST_PAUSE_S if healthy else min(2 * self._pauses.get(name, FIRST_PAUSE_S), LONGEST_PAUSE_S)
+        report = self.reports.pop(name, None)
+        healthy = now - worker.started > HEALTHY_S and report and report.counts.get("frames")
+        pause = min(max(2 * self._pauses[name], FIRST_PAUSE_S), LONGEST_PAUSE_S) if name in self._pauses else 0.0
+        pause = 0.0 if healthy else pause
         self._pauses[name], self._waiting[name] = pause, (now + pause, worker.job)
         self.board.restarting(name, why)
         if why:
-            self._tell(f"warning: {why}; starting it again in {pause:.2g} s")
+            self._tell(f"warning: {why}; starting it again" + (f" in {pause:.2g} s" if pause else ""))

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from ...workers.jobs import Job
 
 STOP_GRACE_S = 3.0
+SPARE = "spare".ljust(48)
+"""Names a worker that can take any job, with room for that job's name."""
 # Otherwise glibc hands each picture's memory back to the system, and takes a page fault for every 4 kB of the next.
 _KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
 
@@ -55,7 +57,7 @@ class WorkerProcess:
 
     def brief(self, job: "Job", scratch: Path) -> None:
         """Hands over the job. A long one blocks until the worker reads it, so start all before briefing any."""
-        self.job, self.started = job, time.monotonic()
+        self.job, self.name, self.started = job, job.name, time.monotonic()
         self._write(pickle.dumps((job, str(scratch), self.run_id)))
 
     def ask_to_stop(self) -> None:

@@ -64,9 +64,9 @@ class Supervisor:
             finally:
                 stop_all(list(self._workers.values()))
                 with closing(self._network):
-                    self._hear_last_words()
+                    self._wind_up()
 
-    def _hear_last_words(self) -> None:
+    def _wind_up(self) -> None:
         """Once the workers have stopped. A replay has heard all that it needs."""
 
     def _listen(self, wait_ms: int) -> None:

@@ -71,4 +71,4 @@ def test_a_colour_take_gets_the_parts_that_suit_it(beam, monkeypatch, tmp_path):
     told = []
     report.run_bench(Subject(beam, 0.02, 2, 2, tmp_path, None), [], False, told.append)
     assert told[0].startswith("left out: stages, ")
-    assert told[1:] == [f"measuring: {part}" for part in ("scaling", "background", "network")]
+    assert told[1:] == [f"measuring: {part}" for part in ("scaling", "background", "restarts", "network")]

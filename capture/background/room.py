@@ -52,7 +52,8 @@ class Room(Distortion):
         """The cells that have been seen without a person."""
         self._anchor: NDArray[np.uint8] | None = None  # Each cell's colour when it last stirred.
         self._still_s = self._free_s = np.zeros((0, 0), np.float32)
-        self._restored = False
+        self.restored = False
+        """Whether it goes on from an earlier worker's `state`."""
 
     def state(self) -> State:
         """The cells are copied, or one could be known by the time that it is saved, and its pixels not."""
@@ -60,12 +61,12 @@ class Room(Distortion):
 
     def restore(self, state: State) -> None:
         super().restore(state)
-        self.known, self._restored = state["known"], True
+        self.known, self.restored = state["known"], True
 
     def begin(self, picture: Colours) -> None:
         """Call it on the first picture. Without pictures of the empty room, nothing is known."""
         shape = [-(-side // CELL) for side in picture.shape[:2]]
-        if not self._restored:
+        if not self.restored:
             self.known = np.full(shape, bool(self.learned))
         self._still_s, self._free_s = np.zeros((2, *shape), np.float32)
         if not self.learned:
@@ -86,7 +87,7 @@ class Room(Distortion):
         colours = cv2.LUT(_corners(picture), self._ungained())
         if self._anchor is None:
             self._anchor = np.array(colours, np.uint8)
-            if not self._restored:  # The model holds this picture already, unless it holds the empty room.
+            if not self.restored:  # The model holds this picture already, unless it holds the empty room.
                 self.known |= ~people
         calm = cv2.inRange(cv2.absdiff(colours, self._anchor), np.zeros(3), np.full(3, float(OPTIONS.stirring)))
         cv2.copyTo(colours, cv2.bitwise_not(calm), self._anchor)

@@ -1,5 +1,6 @@
 """Google's BlazePose on LiteRT: a detector that proposes crops, and a model that reads the person in a crop."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -102,8 +103,13 @@ class _Model:
 class BlazePose:
     def __init__(self, folder: Path) -> None:
         """The folder's files must have been checked."""
-        self._detector, self._landmarker = _Model(folder / DETECTOR.name), _Model(folder / LANDMARKER.name)
+        self._folder, self._landmarker = folder, _Model(folder / LANDMARKER.name)
         self._anchors = _anchors()
+
+    @cached_property
+    def _detector(self) -> _Model:
+        """It is slow to load, and a restarted worker's first picture seldom needs it."""
+        return _Model(self._folder / DETECTOR.name)
 
     def detect(self, square: Colours, window: Crop, least_score: float) -> list[Crop]:
         """A crop for each face in the `sample` of a window, the surest first."""

@@ -57,7 +57,7 @@ class Matting:
         people.follow(source, time)
         blobs = self._strangers(filled, people)
         if first:
-            people.find_all(source, time, blobs, ~room.known | (filled >= CELL**2 / 2))
+            people.find_all(source, time, blobs, ~room.known | (filled >= CELL**2 / 2), thorough=not room.restored)
         else:
             people.find_next(source, time, blobs)
 

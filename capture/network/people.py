@@ -13,7 +13,7 @@ from .blazepose import CROP_SIDE, WINDOW_SIDE, BlazePose, Crop, Reading
 from .depths import level
 from .options import FOLLOWING, SEARCH
 from .picture import Picture
-from .search import Blob, Proposal, Search
+from .search import Blob, Proposal, Search, blobs_of
 from .track import Track
 
 _FAINT_GREY = np.array([128, 128, 128, 1], np.float32) / 1000  # What a smear fades to, far from any clear pixel.
@@ -42,9 +42,11 @@ class People:
             if track.misses < FOLLOWING.most_misses and track.doubts < FOLLOWING.most_doubts
         ]
 
-    def find_all(self, picture: Picture, time: float, blobs: list[Blob], unexplained: Cells) -> None:
-        """Tries every proposal."""
+    def find_all(self, picture: Picture, time: float, blobs: list[Blob], unexplained: Cells, thorough: bool) -> None:
+        """Tries every proposal, or if not `thorough`, only while enough is unexplained to be a part of somebody."""
         for proposal in self._search.proposals(blobs, unexplained):
+            if not thorough and not blobs_of(unexplained):
+                return
             if self._try(proposal, picture, time):
                 unexplained &= ~grown(self.cells(0))
 

@@ -5,6 +5,7 @@ crop onto a person from a third of its side away. So crops are also aimed at une
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import cv2
@@ -49,13 +50,17 @@ class Search:
         """Crops stand upright in the world, so a camera may hang any way round."""
         self._camera, size = camera, np.array(camera.picture_size)
         self._whole = self.upright(size / 2, size.max())
+
+    @cached_property
+    def _grid(self) -> list[Crop]:
+        size, grid = np.array(self._camera.picture_size), []
         height = float(size[np.abs(self._whole.up).argmax()])
-        self._grid = []
         for side in (share * height for share in SEARCH.grid_sides):
             margins = side * (0.15 + 0.2 * np.abs(self._whole.up) / np.hypot(*self._whole.up))
             counts = np.maximum(np.ceil((size - 2 * margins) / (SEARCH.grid_step * side)), 0).astype(int) + 1
             xs, ys = (np.linspace(margins[n], size[n] - margins[n], counts[n]) for n in (0, 1))
-            self._grid += [self.upright(np.array([x, y]), side) for y in ys for x in xs]
+            grid += [self.upright(np.array([x, y]), side) for y in ys for x in xs]
+        return grid
 
     def proposals(self, blobs: list[Blob], unexplained: Cells) -> Iterator[Proposal]:
         """The likeliest first. `unexplained` is read anew for each, and may be changed meanwhile."""

@@ -25,8 +25,9 @@ def test_a_cameras_video_and_background_outlast_a_full_disk_and_kill_9(studio, t
         studio.write(cam01={"video": f"{camera.url}/?password=hunter2"})
         studio.serve("--takes", takes, "--keep-video")
         wait_until(lambda: len(camera.sent) > 3 * RATE)
-        asked_at = len(camera.sent)
         assert hullcap("record", "start", "walk", "--control", studio.control).returncode == 0
+        wait_until(parts[0].exists)
+        started_at = len(camera.sent)
         wait_until(lambda: holds_video(parts[0]))
 
         worker = studio.run.workers()["camera cam01"]
@@ -45,7 +46,6 @@ def test_a_cameras_video_and_background_outlast_a_full_disk_and_kill_9(studio, t
         numbers = numbers_in(part)
         assert numbers[:8] == list(range(numbers[0], numbers[0] + 8)) and b"hunter2" not in part.read_bytes()
     assert studio.run.stderr.count("camera cam02 keeps no video") == 1
-    started_at = asked_at + 3 * RATE  # At the latest, on a busy host.
     assert numbers_in(parts[0])[0] <= started_at - 2 * RATE
 
 

@@ -31,7 +31,7 @@ _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0
 _MAX_LAG_S = 0.25  # A file that cannot be read fast enough skips ahead.
 _MAX_STUCK_READERS = 8
 _WAITING_S = 0.5  # Packets without a picture for so long are more than a decoder's own delay.
-_LONGEST_WAIT_S = 60.0  # For a key frame: 250 frames at 5 a second, and some.
+_LONGEST_WAIT_S = 60.0  # For a key frame. The stream may be one that the decoder was not opened for.
 WAITING_FOR_KEY_FRAME = "waiting for a key frame"
 
 

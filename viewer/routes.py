@@ -4,7 +4,7 @@ import json
 import re
 import secrets
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
@@ -95,7 +95,7 @@ class Routes:
                 download = self._downloads.find(ticket) if self._downloads else None
                 if not download or download.error:
                     raise Refusal(download.error if download else "this download has expired")
-                return _json({"file": download.file and download.file.name})
+                return _json({"file": download.file and download.file.name, "warning": download.warning})
         return failure(HTTPStatus.BAD_REQUEST, "this is not a command")
 
     def _ask(self, request: Request) -> Status:
@@ -108,10 +108,8 @@ class Routes:
 
     def _takes(self) -> list[dict[str, Any]]:
         status = self._ask(Request(list_takes=True))
-        return [
-            asdict(take) | {"formats": self._downloads.formats(status, take.name) if self._downloads else []}
-            for take in status.takes or []
-        ]
+        formats = self._downloads.formats(status) if self._downloads else {}
+        return [vars(take) | {"formats": formats.get(take.name, [])} for take in status.takes or []]
 
 
 def _is_index(text: str) -> bool:

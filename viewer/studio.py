@@ -19,13 +19,15 @@ class Download:
 
     file: Path | None = None
     error: str | None = None
+    warning: str = ""
+    """Such as that a damaged take has lost frames."""
 
 
 class Downloads(Protocol):
     """Takes as files for the browser."""
 
-    def formats(self, status: Status, take: str) -> list[str]:
-        """The suffixes in which a take can be had."""
+    def formats(self, status: Status) -> dict[str, list[str]]:
+        """For each take that `status` lists, the suffixes in which it can be had."""
         ...
 
     def start(self, status: Status, take: str, suffix: str) -> str:

@@ -1,6 +1,6 @@
 """`hullcap view`."""
 
-import threading
+import time
 from contextlib import suppress
 from typing import Annotated
 
@@ -14,6 +14,7 @@ from ..runs.settings import VIEWER_PORT
 from . import options
 
 EXAMPLE = "hullcap view --port 8080"
+_WAKE_S = 0.5
 
 
 def view(
@@ -34,4 +35,5 @@ def view(
 
     control = control or (DEFAULT_CONTROL_ENDPOINT if endpoint == DEFAULT_POSE_ENDPOINT else None)
     with viewer(endpoint, None, keys, port, say, control), suppress(Interrupted):
-        threading.Event().wait()
+        while True:  # A signal that reaches another thread is handled only when this one wakes.
+            time.sleep(_WAKE_S)

@@ -1,6 +1,5 @@
 """Makes the console's downloads: one export at a time, in a process that gives way to capture."""
 
-import glob
 import os
 import secrets
 import shutil
@@ -16,9 +15,10 @@ from pathlib import Path
 from ...config.machine import ONE_THREAD
 from ...protocol.messages import Status
 from ...viewer.studio import Download, Refusal
+from ..takes.folder import POSES, RECORDING
 from . import exporting
 
-_POSES, _RECORDING, _CAMERA_VIDEO, _OVERLAY = ".jsonl", ".hullcap", ".mkv", ".mp4"
+_CAMERA_VIDEO, _OVERLAY = ".mkv", ".mp4"
 _NICENESS = 19
 _MAX_WAITING = 16
 _KEPT_S = 600.0
@@ -36,15 +36,18 @@ class TakeDownloads:
         self._process: subprocess.Popen[str] | None = None
         self._closed = False
 
-    def formats(self, status: Status, take: str) -> list[str]:
-        videos = [_CAMERA_VIDEO] if _videos_of(status, take) else []
-        return list(dict.fromkeys([*exporting.SUFFIXES, _POSES, _RECORDING, *videos]))
+    def formats(self, status: Status) -> dict[str, list[str]]:
+        if not status.storage.folder:
+            return {}
+        usual = list(dict.fromkeys([*exporting.SUFFIXES, POSES, RECORDING]))
+        filmed = _videos_in(Path(status.storage.folder))
+        return {take.name: [*usual, _CAMERA_VIDEO] if take.name in filmed else usual for take in status.takes or []}
 
     def start(self, status: Status, take: str, suffix: str) -> str:
-        listed = any(take == each.name for each in status.takes or [])
-        if not status.storage.folder or not listed or Path(take).name != take:
+        formats = self.formats(status).get(take)
+        if not status.storage.folder or not formats or Path(take).name != take:
             raise Refusal(f"the studio has no take {take!r:.80}")
-        if suffix not in self.formats(status, take):
+        if suffix not in formats:
             raise Refusal(f"{take} cannot be had as {suffix!r:.20}")
         for ticket, made_at in list(self._made_at.items()):
             if time.monotonic() - made_at > _KEPT_S:
@@ -52,11 +55,12 @@ class TakeDownloads:
         if len(self._downloads) - len(self._made_at) >= _MAX_WAITING:
             raise Refusal("too many exports are waiting")
         ticket = secrets.token_hex(16)
+        stem = Path(status.storage.folder, take)
         self._downloads[ticket] = Download()
-        if suffix in (_POSES, _RECORDING):  # These need not wait for an export.
-            self._make(ticket, status, take, suffix)
+        if suffix in (POSES, RECORDING):  # These need not wait for an export.
+            self._make(ticket, stem, suffix)
         else:
-            self._queue.submit(self._make, ticket, status, take, suffix)
+            self._queue.submit(self._make, ticket, stem, suffix)
         return ticket
 
     def find(self, ticket: str) -> Download | None:
@@ -75,35 +79,37 @@ class TakeDownloads:
         self._queue.shutdown(cancel_futures=True)
         self._scratch.cleanup()
 
-    def _make(self, ticket: str, status: Status, take: str, suffix: str) -> None:
+    def _make(self, ticket: str, stem: Path, suffix: str) -> None:
         try:
-            download = Download(file=self._file_of(status, take, suffix, Path(self._scratch.name, ticket)))
+            download = self._made(stem, suffix, Path(self._scratch.name, ticket))
         except (Refusal, OSError) as error:
             download = Download(error=str(error))
         self._downloads[ticket], self._made_at[ticket] = download, time.monotonic()
 
-    def _file_of(self, status: Status, take: str, suffix: str, out: Path) -> Path:
-        stem = Path(status.storage.folder or "", take)
-        if suffix in (_POSES, _RECORDING):
+    def _made(self, stem: Path, suffix: str, out: Path) -> Download:
+        take, said = stem.name, []
+        if suffix in (POSES, RECORDING):
             if not (file := Path(f"{stem}{suffix}")).is_file():
                 raise Refusal(f"{file.name} is missing")
-            return file
+            return Download(file)
         out.mkdir()
         if suffix == _CAMERA_VIDEO:
-            files = _videos_of(status, take)
+            files = _videos_in(stem.parent).get(take, [])
         else:
-            pictures = ["--take", f"{stem}{_RECORDING}"] if suffix == _OVERLAY else []
-            self._run("hullcap.server", "export", f"{stem}{_POSES}", out / f"{take}{suffix}", *pictures)
+            pictures = ["--take", f"{stem}{RECORDING}"] if suffix == _OVERLAY else []
+            said = self._run("hullcap.server", "export", f"{stem}{POSES}", out / f"{take}{suffix}", *pictures)
             files = sorted(out.iterdir())
         if not files:
             raise Refusal(f"{take} has nothing to write as {suffix}")
+        warning = "; ".join(line.removeprefix("warning: ") for line in said if line.startswith("warning: "))
         if len(files) == 1:
-            return files[0]
+            return Download(files[0], warning=warning)
         archive = out / f"{take}{suffix}.zip"
         self._run("zipfile", "--create", archive, *files)
-        return archive
+        return Download(archive, warning=warning)
 
-    def _run(self, module: str, *arguments: str | Path) -> None:
+    def _run(self, module: str, *arguments: str | Path) -> list[str]:
+        """Returns the lines that it wrote to standard error."""
         with self._lock:
             if self._closed:
                 raise Refusal("the console is closing")
@@ -120,10 +126,12 @@ class TakeDownloads:
         said = process.communicate()[1].strip().splitlines()
         if process.returncode:
             raise Refusal(said[-1].removeprefix("error: ") if said else f"the export ended with {process.returncode}")
+        return said
 
 
-def _videos_of(status: Status, take: str) -> list[Path]:
-    """NAME.CAMERA.mkv, but not those of a take whose name only begins so."""
-    longer = tuple(f"{each.name}." for each in status.takes or [] if each.name.startswith(f"{take}."))
-    found = Path(status.storage.folder or "").glob(f"{glob.escape(take)}.*{_CAMERA_VIDEO}")
-    return sorted(file for file in found if not file.name.startswith(longer))
+def _videos_in(folder: Path) -> dict[str, list[Path]]:
+    """By take. A take is all the files whose names are its own up to the first dot."""
+    videos: dict[str, list[Path]] = {}
+    for file in sorted(folder.glob(f"*{_CAMERA_VIDEO}")):
+        videos.setdefault(file.name.partition(".")[0], []).append(file)
+    return videos

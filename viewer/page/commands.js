@@ -33,9 +33,9 @@ export class Commands {
   }
 
   draw() {
-    const { server, status, gone } = this.#state;
+    const { hasStudio, status, gone } = this.#state;
     const take = gone ? null : status?.storage.take;
-    byId("recorder").hidden = byId("learn").hidden = !server?.has_studio;
+    byId("recorder").hidden = byId("learn").hidden = !hasStudio;
     byId("recorder").classList.toggle("recording", Boolean(take));
     byId("recording").hidden = !take;
     byId("take-name").hidden = Boolean(take);

@@ -4,7 +4,9 @@ import { colourOf, DOUBTFUL, font, PAGE, RIGHT_SIDE } from "./palette.js";
 import { mean } from "./vectors.js";
 
 export const TRUSTED_CONFIDENCE = 0.5;
-const LABEL_HEIGHT = 20;
+const LABEL_HEIGHT = 20; // Pixels, as are the next two.
+const LABEL_PADDING = 14;
+const LABEL_RISE = 3;
 
 /** `pairs` name the points that sticks join. A person without joints is drawn as their labelled tree. */
 export function figureOf(person, pairs) {
@@ -55,11 +57,14 @@ export function drawFigure(context, figure, project, width) {
   }
 }
 
-/** Their id, on a tag whose bottom edge has its middle at (x, y). */
-export function drawLabel(context, { person, colour }, x, y) {
+/** Their id, on a tag that stands at (x, y), or above the tags that are `placed` there already. It joins those. */
+export function drawLabel(context, { person, colour }, [x, y], placed) {
   const text = person.valid ? `Person ${person.id}` : `Person ${person.id} · doubtful`;
   Object.assign(context, { font: font(11, 600), textAlign: "center", textBaseline: "middle", lineWidth: 1 });
-  const width = context.measureText(text).width + 14;
+  const width = context.measureText(text).width + LABEL_PADDING;
+  const covers = (other) => Math.abs(other.x - x) < (other.width + width) / 2 && Math.abs(other.y - y) <= LABEL_HEIGHT;
+  while (placed.some(covers)) y -= LABEL_RISE;
+  placed.push({ x, y, width });
   context.beginPath();
   context.roundRect(x - width / 2, y - LABEL_HEIGHT, width, LABEL_HEIGHT, 4);
   context.fillStyle = person.valid ? colour : PAGE;

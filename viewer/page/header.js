@@ -10,7 +10,7 @@ export function drawFigures({ status, scene }, history, health) {
   const cameras = status?.cameras ?? [...health.values()];
   const working = cameras.filter((camera) => camera.state === "ok").length;
   const rate = status?.stages.find((stage) => stage.name === "pose")?.fps;
-  const latency = status?.latency_ms ?? (history.live ? scene?.pose.latency_ms : null);
+  const latency = status ? (rate ? status.latency_ms : null) : history.live ? scene?.pose.latency_ms : null;
   const free = status?.storage.free_bytes;
   const figures = [
     ["Source", status || history.live ? "Live studio" : scene && "Replay"],
@@ -19,7 +19,8 @@ export function drawFigures({ status, scene }, history, health) {
     ["Latency", latency != null && `${latency.toFixed(0)} ms`],
     ["Free space", free != null && size(free), free < LOW_SPACE_BYTES ? "troubled" : undefined],
   ];
-  const figure = ([name, value, tone]) => element("div", "", [element("dt", "", name), element("dd", "", value, { tone })]);
+  const figure = ([name, value, tone]) =>
+    element("div", "", [element("dt", "", name), element("dd", "", value, { tone })]);
   setChildren(byId("figures"), figures.filter(([, value]) => value).map(figure));
 }
 
@@ -28,21 +29,21 @@ export function drawAlerts(state, history) {
   setChildren(byId("alerts"), alertsOf(state, history).map(([text, tone]) => element("p", "", text, { tone })));
 }
 
-function alertsOf({ gone, server, status, studioProblem }, history) {
+function alertsOf({ gone, server, hasStudio, status, studioProblem }, history) {
   if (gone) return [["The server is gone. This page goes on when it is back.", "bad"]];
   const alerts = [];
   const { write_error: writeError, unwritten } = status?.storage ?? {};
   const lost = unwritten ? `${counted(unwritten, "frame")} could not be written.` : "";
   if (writeError) alerts.push([`Write error: ${writeError}. ${lost}`, "bad"]);
   else if (lost) alerts.push([`Earlier in this run, ${lost}`, "troubled"]);
-  if (studioProblem) alerts.push([`The studio is gone: ${studioProblem}`, "bad"]);
+  if (hasStudio && studioProblem) alerts.push([`Lost the studio: ${studioProblem}`, "bad"]);
   for (const { name, state, reason } of status?.stages ?? []) {
     if (state !== "running") alerts.push([`The ${name} worker is ${state}${reason && `: ${reason}`}`, "troubled"]);
   }
   if (!alerts.length && history.live && performance.now() - history.grownAt > STALLED_MS) {
     alerts.push(["No frames are coming. The picture is the last that came.", "troubled"]);
   }
-  if (server?.has_studio && !server.has_token) {
+  if (hasStudio && !server.has_token) {
     alerts.push(["Watching only. The buttons need the token: open the whole address that hullcap printed."]);
   }
   return alerts;

@@ -15,7 +15,8 @@ export function listPeople(scene) {
   const rows = (scene?.figures ?? []).map(({ person, colour, dots }) => {
     const doubts = dots.filter((dot) => dot.doubtful).map((dot) => dot.name.replaceAll("_", " "));
     const remark = person.valid ? doubts.join(", ").replace(/^./, "doubtful: $&") : (person.reason ?? "");
-    const made = row(`Person ${person.id}`, person.valid ? `${Math.round(100 * person.confidence)}%` : "doubtful", remark);
+    const value = person.valid ? `${Math.round(100 * person.confidence)}%` : "doubtful";
+    const made = row(`Person ${person.id}`, value, remark);
     made.style.setProperty("--tone", colour);
     return made;
   });

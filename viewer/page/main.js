@@ -26,6 +26,11 @@ const state = {
   status: null,
   studioProblem: "",
   scene: null,
+  /** `hullcap view` may have been given a control endpoint, and yet be watching a replay. */
+  get hasStudio() {
+    const isReplay = history.marks.length && !history.live;
+    return Boolean(this.server?.has_studio && (this.status || !isReplay));
+  },
 };
 const history = new History();
 const player = new Player(history, show, redraw);
@@ -63,9 +68,12 @@ function draw() {
   const healthText = JSON.stringify([...health.values()]);
   if (arePicturesStale || healthText !== paintedHealth) {
     [arePicturesStale, paintedHealth] = [false, healthText];
-    const layers = Object.fromEntries([...byId("layers").querySelectorAll("input")].map((box) => [box.name, box.checked]));
+    const began = performance.now();
+    const boxes = [...byId("layers").querySelectorAll("input")];
+    const layers = Object.fromEntries(boxes.map((box) => [box.name, box.checked]));
     stage.draw(scene, health, layers);
     grid.draw(scene, health, layers);
+    player.paintingMs = performance.now() - began;
   }
   timeline.draw();
   byId("waiting").hidden = Boolean(scene);
@@ -107,7 +115,9 @@ async function followStudio() {
     Object.assign(state, { status: null, studioProblem: "" });
   } else {
     const [answeredBefore, status] = [commandsAnswered, await getJson("status")];
-    if (answeredBefore === commandsAnswered) Object.assign(state, { status, studioProblem: "" }); // Or it is out of date.
+    if (answeredBefore !== commandsAnswered) return; // It may be from before the command.
+    Object.assign(state, { status, studioProblem: "" });
+    commands.draw(); // A hidden tab is not redrawn, and its title says whether a take is running.
     await takes.update();
   }
   takes.draw();
@@ -122,5 +132,7 @@ function loseStudio(error) {
 
 byId("layers").onchange = repaint;
 byId("layouts").onchange = ({ target }) => (document.querySelector("main").dataset.layout = target.value);
+// After a click, Space is still for pausing, and cannot stop a take.
+addEventListener("click", ({ detail, target }) => void (detail && target.matches("button, .group *") && target.blur()));
 repeat(HISTORY_MS, followServer, loseServer);
 repeat(STATUS_MS, followStudio, loseStudio);

@@ -6,10 +6,15 @@ import { clamp } from "./vectors.js";
 
 const LONGEST_TURN_S = 0.5;
 const RETRY_MS = 500;
+/** A browser may share its cores with a live studio, so it rests for this many times as long as it paints. */
+const REST_PER_PAINTING = 4;
+const LONGEST_REST_MS = 250;
 
 export class Player {
   /** The frame that is wanted. */
   index = 0;
+  /** How long the last scene took to draw. */
+  paintingMs = 0;
   #playing = true;
   #leftLive = false;
   #clock = null;
@@ -30,6 +35,7 @@ export class Player {
       if (!scene) return;
       this.#shown = scene[0];
       show(scene);
+      if (history.live && this.#playing) await sleep(Math.min(REST_PER_PAINTING * this.paintingMs, LONGEST_REST_MS));
     };
     repeat(0, turn, () => sleep(RETRY_MS));
   }

@@ -59,8 +59,9 @@ export function drawBody(context, { capsules, colour }, view) {
     const heading = Math.atan2(to[1] - from[1], to[0] - from[0]);
     const taper = (fromRadius - toRadius) / (Math.hypot(to[0] - from[0], to[1] - from[1]) || Number.EPSILON);
     const spread = Math.acos(Math.max(-1, Math.min(taper, 1)));
-    context.moveTo(from[0] + fromRadius * Math.cos(heading + spread), from[1] + fromRadius * Math.sin(heading + spread));
-    context.arc(from[0], from[1], fromRadius, heading + spread, heading - spread + 2 * Math.PI);
+    const start = heading + spread;
+    context.moveTo(from[0] + fromRadius * Math.cos(start), from[1] + fromRadius * Math.sin(start));
+    context.arc(from[0], from[1], fromRadius, start, heading - spread + 2 * Math.PI);
     context.arc(to[0], to[1], toRadius, heading - spread, heading + spread);
   }
   context.globalAlpha = BODY_ALPHA;

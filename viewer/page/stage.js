@@ -55,10 +55,11 @@ export class Stage {
     for (const figure of layers.skeleton ? figures : []) {
       drawFigure(context, figure, view.project, clamp(STICK_M * view.project(figure.centre)[2], ...STICK_PIXELS));
     }
+    const labels = [];
     for (const figure of figures) {
       const [x, y] = (figure.dots.find(({ name }) => name === "head") ?? figure.dots[0]).at;
       const above = view.project([x, y, Math.max(...figure.dots.map(({ at }) => at[2])) + LABEL_ABOVE_M]);
-      if (above) drawLabel(context, figure, above[0], above[1]);
+      if (above) drawLabel(context, figure, above, labels);
     }
   }
 }
@@ -101,7 +102,8 @@ function drawFrustum(context, camera, view, silhouette, tone, isNamed) {
   if (!apex || !corners.every(Boolean)) return;
   const [origin, topRight, , bottomLeft] = corners;
   if (silhouette) {
-    const [across, along] = [scaled(subtract(topRight, origin), 1 / width), scaled(subtract(bottomLeft, origin), 1 / height)];
+    const across = scaled(subtract(topRight, origin), 1 / width);
+    const along = scaled(subtract(bottomLeft, origin), 1 / height);
     context.save();
     context.transform(across[0], across[1], along[0], along[1], origin[0], origin[1]);
     drawSilhouette(context, silhouette, (apex[2] * depth * devicePixelRatio) / fy);

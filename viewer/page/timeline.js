@@ -51,7 +51,7 @@ export class Timeline {
       drawChart(cleared(this.#chart, width, height), marks);
     }
     context.drawImage(this.#chart, 0, 0, width, height);
-    const index = clamp(this.#player.index, first, last);
+    const index = this.#player.following ? last : clamp(this.#player.index, first, last);
     const x = MARGIN + ((index - first + 0.5) / marks.length) * (width - 2 * MARGIN);
     context.fillStyle = TEXT;
     context.roundRect(x - 4, 2, 8, RULER - 6, 2);
@@ -90,14 +90,16 @@ function drawChart({ context, width, height }, marks) {
     const bottom = Math.round(RULER + LANE_GAP + lane * pitch + laneHeight);
     for (const [column, confidence] of confidences) {
       const [left, across, up] = [xOf(column), xOf(column + 1) - xOf(column), Math.round(confidence * laneHeight)];
-      context.fillStyle = `${colourOf(id)}38`;
+      context.fillStyle = `${colourOf(id)}2c`;
       context.fillRect(left, bottom - up, across, up);
       context.fillStyle = colourOf(id);
-      if (up) context.fillRect(left, bottom - up, across, 1);
+      const before = Math.round((confidences.get(column - 1) ?? confidence) * laneHeight);
+      context.fillRect(left, bottom - up, across, 1);
+      context.fillRect(left, bottom - Math.max(up, before), 1, Math.abs(up - before) + 1);
       context.fillStyle = TONES.bad;
       if (confidence < TRUSTED_CONFIDENCE) context.fillRect(left, bottom - DOUBT_STRIP, across, DOUBT_STRIP);
     }
-    Object.assign(context, { font: font(10, 600), textBaseline: "middle", strokeStyle: PAGE, lineWidth: 2 });
+    Object.assign(context, { font: font(10, 600), textBaseline: "middle", strokeStyle: PAGE, lineWidth: 3 });
     const label = [`Person ${id}`, xOf(start) + 5, bottom - laneHeight / 2 + 1];
     if (laneHeight >= LEAST_LABELLED_LANE && context.measureText(label[0]).width < xOf(end) - label[1]) {
       context.fillStyle = colourOf(id);

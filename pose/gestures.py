@@ -42,6 +42,8 @@ class Gestures:
         shoulders, elbows, wrists, hips, knees, ankles = ((Vector(*joints[a]), Vector(*joints[b])) for a, b in _NAMES)
         arm = shoulders[0].distance(elbows[0]) + elbows[0].distance(wrists[0])
         leg = hips[0].distance(knees[0]) + knees[0].distance(ankles[0])
+        if not arm or not leg:  # So far away that rounding has left them no length.
+            return []
         left, pelvis = (hips[0] - hips[1]).across(_UP).unit(), (hips[0] + hips[1]) / 2
         reaches = (wrists[0] - shoulders[0]) / arm, (wrists[1] - shoulders[1]) / arm
         done = (

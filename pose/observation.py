@@ -1,5 +1,6 @@
 """What an estimator is given."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
@@ -14,6 +15,10 @@ from ..kernels.hull.views import Scene
 from ..kernels.pictures.masks import Packed
 from ..protocol.messages import Person, Skeletons
 from .keypoints.rays import Sighting
+
+_LARGEST_HULL_M3 = 40.0  # Four of the largest bodies that a volume worker sends. Any more take seconds to share out.
+_MOST_VOXELS = 32_000_000  # Four cubic metres of the smallest. Any more take gigabytes.
+_SHORTEST_STEP_S, _USUAL_STEP_S, _LONGEST_STEP_S = 1e-6, 1 / 30, 86_400.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,7 @@ class FrameReader:
 
     def __init__(self, cameras: Sequence[Camera]) -> None:
         self._rig = Rig(cameras)
+        self._time, self._shift_s = -math.inf, 0.0
 
     @property
     def cameras(self) -> list[Camera]:
@@ -54,6 +60,9 @@ class FrameReader:
         self._rig.meet(masks)
         self._rig.place(placements)
         solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
+        voxels = sum(solid.probe.voxel_count() for solid in solids)
+        if voxels > min(_MOST_VOXELS, _LARGEST_HULL_M3 / message.voxel_size_m**3):
+            raise ValueError("its bodies are too large to be people")
         if solids and not masks:
             raise ValueError("it has bodies, but no silhouettes")
         keypoints = {name: view.keypoints for name, view in masks.items() if view.keypoints is not None}
@@ -61,7 +70,17 @@ class FrameReader:
         if any(name not in masks or region.size != masks[name].size for name, region in hidden.items()):
             raise ValueError("a hidden region belongs to none of its silhouettes")
         skews = {name: view.skew for name, view in masks.items() if view.skew}
-        return Frame(message.time, solids, masks, with_tree, keypoints, hidden, placements, skews)
+        return Frame(self._rising(message.time), solids, masks, with_tree, keypoints, hidden, placements, skews)
+
+    def _rising(self, time: float) -> float:
+        """Estimators divide by the time between frames, and wait for times to pass. So theirs never goes back."""
+        step_s = time + self._shift_s - self._time
+        if step_s < _SHORTEST_STEP_S:
+            self._shift_s = self._time + _USUAL_STEP_S - time
+        elif _LONGEST_STEP_S < step_s < math.inf:  # Or leaps would add up, until a step is lost in rounding.
+            self._shift_s = self._time + _LONGEST_STEP_S - time
+        self._time = time + self._shift_s
+        return self._time
 
 
 @dataclass(frozen=True)

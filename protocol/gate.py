@@ -94,7 +94,7 @@ class GuardedSocket(zmq.Socket[bytes]):
     gate: Gate
     endpoint: str
 
-    def recv(self, flags: int = 0, copy: bool = True, track: bool = False) -> Any:
+    def recv(self, flags: int = 0, copy: bool = True, track: bool = False) -> Any:  # pyright: ignore
         frame = super().recv(flags, copy=False, track=track)
         if not self.gate.passes(frame, self.endpoint):
             return b"" if copy else zmq.Frame(b"")

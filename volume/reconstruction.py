@@ -66,12 +66,13 @@ class Reconstructor:
         self._rig, self._min_views = Rig(cameras), min_views
         self.cameras, self.in_order = self._rig.cameras, self._rig.in_order
         self._bounds: list[tuple[int, int, int]] = []
+        self._last_bounds = self._bounds
 
     def prepare(self) -> None:
         """Does the first frame's slow work now, for pictures of the calibrated sizes."""
         if all(camera.size for camera in self.cameras.values()):
             with suppress(InputError):  # The first frame that is carved raises it again.
-                self._bounds = self._shared_voxels()
+                self._find_bounds()
         self._rig.prepare(self.voxel_size_m)
 
     def place(self, placements: Mapping[str, Placement | None]) -> None:
@@ -83,10 +84,19 @@ class Reconstructor:
         """The kernels' input for these views, of which there must be at least one."""
         if not self._bounds or not self._rig.fits(masks):
             self._rig.meet(masks)
-            self._bounds = self._shared_voxels()
+            self._find_bounds()
         min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
         rule = Rule(self._bounds[0], self._bounds[1], max(2, min_hits), max_misses)
         return self._rig.scene(masks, self.voxel_size_m, rule)
+
+    def _find_bounds(self) -> None:
+        """A correction that leaves the cameras no shared space is wrong, and their views will be seen to disagree."""
+        try:
+            self._last_bounds = self._shared_voxels()
+        except InputError:
+            if not self._last_bounds:
+                raise
+        self._bounds = self._last_bounds
 
     def _shared_voxels(self) -> list[tuple[int, int, int]]:
         min_views = self._min_views or views_needed(len(self.cameras))

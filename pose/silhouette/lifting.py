@@ -15,6 +15,7 @@ from .options import LIFTING
 
 _INDEX = {name: index for index, name in enumerate(anatomy.KEYPOINTS)}
 _HIPS = anatomy.MIDLINE[2]
+_LEAST_SPAN_PX = 1.0  # Keypoints that all lie in one pixel would put the person infinitely far away.
 _CHAINS = (("shoulder", "elbow", "wrist", "knuckles"), ("hip", "knee", "ankle", "toes"))
 
 
@@ -56,6 +57,7 @@ class Lifted:
     def chosen(cls, camera: Camera, keypoints: bytes, followed: Floats | None) -> Self | None:
         """The person who is nearest in the picture to the followed body, or else the largest."""
         people = landmarks_of(keypoints)
+        people = people[np.ptp(people[..., :2], axis=1).max(1) >= _LEAST_SPAN_PX]
         if not len(people):
             return None
         pixels = anatomy.MIDLINE @ anatomy.FROM_LANDMARKS @ people[..., :2]

@@ -19,7 +19,7 @@ from hullcap.workers.scene import viewpoint_of
 from support import wait_until
 
 RIG = simulator.ring(4, (160, 120))
-COLOURS = {0: (255, 169, 77), 100: (76, 201, 240), 200: (183, 148, 255)}
+COLOURS = [(255, 169, 77), (76, 201, 240), (183, 148, 255)]
 WHITE = (242, 245, 250)
 MARKUP = "<img src=x>"
 
@@ -33,7 +33,7 @@ def pixels_of(page, colour):
 
 
 def test_people_are_framed_coloured_by_id_and_drawn_as_doubtful(console, page):
-    places = {0: (3, 4), 100: (5, 6), 200: (7, 5)}  # Far from the origin.
+    places = {0: (3, 4), 1: (5, 6), 100: (7, 5)}  # Far from the origin.
     people = [console.person(id, motions.dance(0.5, place=place)) for id, place in places.items()]
     right = {name: 0.4 for name in people[0].joints | people[0].extremities if name.startswith("right")}
     doubted = [replace(person, joint_confidence=right) for person in people]
@@ -41,7 +41,7 @@ def test_people_are_framed_coloured_by_id_and_drawn_as_doubtful(console, page):
     console.history.add(console.scene(0, RIG, people))
     page.goto(console.address)
     expect(page.locator("#people li")).to_have_text([f"Person {id}90%" for id in places])
-    for colour in [*COLOURS.values(), WHITE]:
+    for colour in [*COLOURS, WHITE]:
         found = pixels_of(page, colour)
         assert len(found) > 20 and found.min() > 0.02 and found.max() < 0.98
     trusted = len(pixels_of(page, WHITE))

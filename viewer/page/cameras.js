@@ -12,7 +12,9 @@ const GAP = 4; // Pixels, as in panels.css.
 const BORDER = 1;
 const USUAL_ASPECT = 4 / 3;
 const MOST_STRETCH = 1.3; // By which a tile may be taller than its picture, to give its captions room.
-const COMPACT_WIDTH = 140;
+const SQUARENESS_WEIGHT = 0.15;
+const COMPACT_WIDTH = 140; // Pixels, below which a tile has only its name, and then not even that.
+const NAMELESS_WIDTH = 56;
 const STICKS_PER_HEIGHT = 130;
 const STICK_PIXELS = [0.9, 3.5];
 const FLOOR_LINES_M = [-2, -1, 0, 1, 2];
@@ -66,24 +68,27 @@ export class CameraGrid {
     return tile;
   }
 
-  /** Takes the number of columns that gives the largest pictures. Returns a tile's width and height. */
+  /** Takes the columns that give large pictures in a full, squarish grid. Returns a tile's width and height. */
   #arrange(cameras) {
     const aspects = cameras.map((camera) => (camera ? camera.size[0] / camera.size[1] : USUAL_ASPECT));
     const aspect = aspects.sort((a, b) => a - b)[aspects.length >> 1];
     const { clientWidth, clientHeight, style, classList } = this.#grid;
     const layouts = cameras.map((_, index) => {
-      const columns = index + 1;
+      const [columns, rows] = [index + 1, Math.ceil(cameras.length / (index + 1))];
       const across = (clientWidth + GAP) / columns - GAP;
-      const down = (clientHeight + GAP) / Math.ceil(cameras.length / columns) - GAP;
-      return { columns, across, down, pictureWidth: Math.min(across, down * aspect) };
+      const down = (clientHeight + GAP) / rows - GAP;
+      const pictureWidth = Math.min(across, down * aspect);
+      const squareness = Math.min(columns / rows, rows / columns) ** SQUARENESS_WEIGHT;
+      return { columns, across, down, pictureWidth, merit: (pictureWidth * squareness) / (columns * rows) };
     });
-    const { columns, across, down, pictureWidth } = least(layouts, (layout) => -layout.pictureWidth);
+    const { columns, across, down, pictureWidth } = least(layouts, (layout) => -layout.merit);
     const width = Math.floor(Math.min(across, MOST_STRETCH * pictureWidth));
     const height = Math.floor(Math.min(down, (MOST_STRETCH * pictureWidth) / aspect));
     style.gridTemplateColumns = `repeat(${columns}, auto)`;
     style.setProperty("--tile-width", `${width}px`);
     style.setProperty("--tile-height", `${height}px`);
     classList.toggle("compact", width < COMPACT_WIDTH);
+    classList.toggle("nameless", width < NAMELESS_WIDTH);
     return [width, height].map((side) => Math.max(side, 3 * BORDER));
   }
 }

@@ -57,16 +57,19 @@ export function drawFigure(context, figure, project, width) {
   }
 }
 
-/** Their id, on a tag that stands at (x, y), or above the tags that are `placed` there already. It joins those. */
-export function drawLabel(context, { person, colour }, [x, y], placed) {
-  const text = person.valid ? `Person ${person.id}` : `Person ${person.id} · doubtful`;
+/** Their id, on a tag that stands at a place, or above the tags that are `placed` there already. It joins those. */
+export function drawLabel(context, { person, colour }, [x, foot], placed) {
+  const text = person.valid ? `Person ${person.id}` : `Person ${person.id} ?`;
   Object.assign(context, { font: font(11, 600), textAlign: "center", textBaseline: "middle", lineWidth: 1 });
   const width = context.measureText(text).width + LABEL_PADDING;
+  let y = foot;
   const covers = (other) => Math.abs(other.x - x) < (other.width + width) / 2 && Math.abs(other.y - y) <= LABEL_HEIGHT;
   while (placed.some(covers)) y -= LABEL_RISE;
   placed.push({ x, y, width });
   context.beginPath();
   context.roundRect(x - width / 2, y - LABEL_HEIGHT, width, LABEL_HEIGHT, 4);
+  context.moveTo(x, y);
+  context.lineTo(x, foot);
   context.fillStyle = person.valid ? colour : PAGE;
   context.strokeStyle = colour;
   context.fill();

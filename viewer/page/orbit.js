@@ -111,13 +111,15 @@ export class Orbit {
   }
 }
 
-/** From the front of one person, or across the line between the two who are farthest apart. */
+/** From the front of one person, or across the line between the two who are farthest apart, on that side. */
 function openingAzimuth(figures) {
   const named = (name) => figures[0].dots.find((each) => each.name === name)?.at;
   const pairs = figures.flatMap((one) => figures.map((other) => [one.centre, other.centre]));
   const sides = [named("left_hip") ?? named("left_foot"), named("right_hip") ?? named("right_foot")];
-  const [left, right] = figures.length > 1 ? least(pairs, (pair) => -distance(...pair)) : sides;
-  return OPENING_TURN + (left && right ? Math.atan2(right[0] - left[0], left[1] - right[1]) : 0);
+  const leftward = sides.every(Boolean) ? subtract(...sides) : [0, 1, 0];
+  const line = figures.length > 1 ? subtract(...least(pairs, (pair) => -distance(...pair))) : leftward;
+  const [x, y] = dot(line, leftward) < 0 ? scaled(line, -1) : line;
+  return OPENING_TURN + Math.atan2(-x, y);
 }
 
 const boundsOf = (points) =>

@@ -13,7 +13,15 @@ export const SILHOUETTE = [84, 98, 124];
 
 const PEOPLE = ["#ffa94d", "#4cc9f0", "#b794ff", "#8ce06a", "#ff8ac2", "#f2e05c", "#3fdcc0", "#7c9cff", "#d9a58a"];
 
-/** Ids that follow each other differ in colour, and so do 0, 100 and 200. */
-export const colourOf = (id) => PEOPLE[Math.abs(id) % PEOPLE.length];
+const given = new Map();
+
+/** An id keeps its colour. It is the one of its number, or the next that none of the latest ids has. */
+export function colourOf(id) {
+  if (!given.has(id)) {
+    const [taken, own] = [[...given.values()].slice(1 - PEOPLE.length), Math.abs(id) % PEOPLE.length];
+    given.set(id, [...PEOPLE.slice(own), ...PEOPLE].find((colour) => !taken.includes(colour)));
+  }
+  return given.get(id);
+}
 
 export const font = (pixels, weight = 400) => `${weight} ${pixels}px ${style.fontFamily}`;

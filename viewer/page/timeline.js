@@ -6,12 +6,14 @@ import { colourOf, font, LINE, MUTED, PAGE, TEXT, TONES } from "./palette.js";
 import { clamp } from "./vectors.js";
 import { duration, timestamp } from "./wording.js";
 
-const MARGIN = 12; // Pixels, as are the next five.
+const MARGIN = 12; // Pixels, as are the next seven.
 const RULER = 18;
 const LANE_GAP = 3;
 const TICK_SPACING = 110;
 const LEAST_LABELLED_LANE = 9;
-const DOUBT_STRIP = 3;
+const LABEL_HEIGHT = 14;
+const LABEL_PADDING = 5;
+const DOUBT_STRIP = 2;
 const TICK_STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600];
 const LONG_STEP = 30; // Frames.
 const CHART_EVERY_MS = 1000;
@@ -99,12 +101,13 @@ function drawChart({ context, width, height }, marks) {
       context.fillStyle = TONES.bad;
       if (confidence < TRUSTED_CONFIDENCE) context.fillRect(left, bottom - DOUBT_STRIP, across, DOUBT_STRIP);
     }
-    Object.assign(context, { font: font(10, 600), textBaseline: "middle", strokeStyle: PAGE, lineWidth: 3 });
-    const label = [`Person ${id}`, xOf(start) + 5, bottom - laneHeight / 2 + 1];
-    if (laneHeight >= LEAST_LABELLED_LANE && context.measureText(label[0]).width < xOf(end) - label[1]) {
+    Object.assign(context, { font: font(10, 600), textBaseline: "middle", fillStyle: `${PAGE}d8` });
+    const [label, middle] = [`Person ${id}`, bottom - laneHeight / 2];
+    const labelWidth = context.measureText(label).width + 2 * LABEL_PADDING;
+    if (laneHeight >= LEAST_LABELLED_LANE && labelWidth < xOf(end + 1) - xOf(start)) {
+      context.fillRect(xOf(start), middle - LABEL_HEIGHT / 2, labelWidth, LABEL_HEIGHT);
       context.fillStyle = colourOf(id);
-      context.strokeText(...label);
-      context.fillText(...label);
+      context.fillText(label, xOf(start) + LABEL_PADDING, middle + 1);
     }
   }
 }

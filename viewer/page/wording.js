@@ -22,11 +22,12 @@ export function size(bytes) {
   return `${amount.toFixed(power && amount < 100 ? 1 : 0)} ${BYTE_UNITS[power]}`;
 }
 
-/** The time of day, with the date unless it is today's. */
+/** The time of day if it was today, and otherwise the date. */
 export function moment(secondsSince1970) {
   const date = new Date(secondsSince1970 * 1000);
-  const day = date.toDateString() === new Date().toDateString() ? {} : { day: "numeric", month: "short" };
-  return date.toLocaleString([], { ...day, hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+  const isToday = date.toDateString() === new Date().toDateString();
+  const style = isToday ? { timeStyle: "short", hourCycle: "h23" } : { day: "numeric", month: "short" };
+  return date.toLocaleString([], style);
 }
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

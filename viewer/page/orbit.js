@@ -14,7 +14,7 @@ const FILL = 0.86; // Of the canvas, by what is framed.
 const PADDING_M = [0.15, 0.15, 0.1];
 const HEADROOM_M = 0.2;
 const EASING = 0.25; // Of the way to go, in each drawing.
-const SETTLED_M = 0.005;
+const SETTLED_M = 0.03;
 
 export class Orbit {
   #target = [0, 0, 1];
@@ -48,7 +48,7 @@ export class Orbit {
     [this.#automatic, this.#bounds, this.#elevation] = [true, null, OPENING_ELEVATION];
   }
 
-  /** Widens the view to hold the scene's people, or until there are any, its cameras. Says if it is still moving. */
+  /** Widens the view to hold the scene's people, or until there are any, its cameras. Says whether it moved. */
   follow(scene, width, height) {
     if (!this.#automatic) return false;
     const figures = scene.figures.filter((figure) => figure.dots.length);
@@ -60,10 +60,11 @@ export class Orbit {
     }
     const bounds = this.#bounds ?? boundsOf([[0, 0, 0], ...scene.rig.map((camera) => camera.centre)]);
     const [target, range] = [mean(bounds), this.#rangeToHold(bounds, width, height)];
+    if (distance(target, this.#target) + Math.abs(range - this.#range) < SETTLED_M) return false;
     const share = this.#jump || !this.#bounds ? 1 : EASING;
     [this.#target, this.#range] = [mix(this.#target, target, share), this.#range + share * (range - this.#range)];
     this.#jump = false;
-    return distance(target, this.#target) + Math.abs(range - this.#range) > SETTLED_M;
+    return true;
   }
 
   /** Its `project` gives a point's x and y on the canvas, and the pixels to a metre there; or null behind the eye. */

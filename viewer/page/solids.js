@@ -7,6 +7,7 @@ const FRONT_ALPHA = 0.5;
 const BACK_ALPHA = 0.12;
 const BODY_ALPHA = 0.17;
 const NUMBERS_PER_RUN = 4;
+const NEIGHBOURS = [[1, 0], [-1, 0], [0, 1], [0, -1]];
 
 /** `runs` are a Body's: x, y, z0, z1, in ascending order. */
 export function drawHull(context, runs, voxelSize, view) {
@@ -33,17 +34,22 @@ function eachSurfaceVoxel(runs, step, visit) {
   for (let at = runs.length - NUMBERS_PER_RUN; at >= 0; at -= NUMBERS_PER_RUN) {
     firstRuns.set(key(runs[at], runs[at + 1]), at);
   }
-  function isEmpty(x, y, z) {
-    for (let at = firstRuns.get(key(x, y)); runs[at] === x && runs[at + 1] === y; at += NUMBERS_PER_RUN) {
+  /** In the column whose first run is this. */
+  function isEmpty(first, z) {
+    for (let at = first; at < runs.length; at += NUMBERS_PER_RUN) {
+      if (runs[at] !== runs[first] || runs[at + 1] !== runs[first + 1]) break;
       if (runs[at + 2] <= z && z < runs[at + 3]) return false;
     }
     return true;
   }
   for (let at = 0; at < runs.length; at += NUMBERS_PER_RUN) {
     const [x, y] = [runs[at], runs[at + 1]];
+    const beside = NEIGHBOURS.map(([dx, dy]) => firstRuns.get(key(x + dx, y + dy)) ?? runs.length);
     for (let z = Math.ceil(runs[at + 2] / step) * step; z < runs[at + 3]; z += step) {
-      const [east, west] = [isEmpty(x + 1, y, z), isEmpty(x - 1, y, z)];
-      const [north, south] = [isEmpty(x, y + 1, z), isEmpty(x, y - 1, z)];
+      const east = isEmpty(beside[0], z);
+      const west = isEmpty(beside[1], z);
+      const north = isEmpty(beside[2], z);
+      const south = isEmpty(beside[3], z);
       if (east || west || north || south) visit(x, y, z, east - west, north - south);
     }
   }

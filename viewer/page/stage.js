@@ -16,11 +16,14 @@ const MOST_NAMED_CAMERAS = 16;
 const STICK_M = 0.018;
 const STICK_PIXELS = [1.5, 6];
 const LABEL_ABOVE_M = 0.2;
+const EASING_MS = 100; // Frames carry the view's movement. Without them it goes on at this pace.
 
 export class Stage {
   #canvas = byId("stage");
   #redraw;
   #orbit;
+  #easing;
+  #floor = { canvas: document.createElement("canvas"), seenFrom: "" };
 
   constructor(redraw) {
     this.#redraw = redraw;
@@ -38,9 +41,13 @@ export class Stage {
   draw(scene, health, layers) {
     const { context, width, height } = cleared(this.#canvas);
     if (!width || !height) return;
-    if (scene && this.#orbit.follow(scene, width, height)) this.#redraw();
+    clearTimeout(this.#easing);
+    if (scene && this.#orbit.follow(scene, width, height)) this.#easing = setTimeout(this.#redraw, EASING_MS);
     const view = this.#orbit.view(width, height);
-    drawFloor(context, view);
+    const seenFrom = String([width, height, devicePixelRatio, view.eye, view.target]);
+    if (seenFrom !== this.#floor.seenFrom) drawFloor(cleared(this.#floor.canvas, width, height).context, view);
+    this.#floor.seenFrom = seenFrom;
+    context.drawImage(this.#floor.canvas, 0, 0, width, height);
     if (!scene) return;
     const depthOf = (point) => dot(subtract(point, view.eye), view.ahead);
     for (const camera of scene.rig.filter(({ centre }) => depthOf(centre) > NEAREST_FRUSTUM * view.range)) {
@@ -87,7 +94,6 @@ function drawFloor(context, view) {
       }
     }
   }
-  context.globalAlpha = 1;
 }
 
 function drawFrustum(context, camera, view, silhouette, tone, isNamed) {

@@ -29,7 +29,7 @@ benchmark: .venv/installed-dev models
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/clang-format --dry-run --Werror $(wildcard kernels/*/*.[ch]pp kernels/*/*.cu tests/standin/*.[ch]pp)
+	$(BIN)/clang-format --dry-run --Werror $(wildcard kernels/*/*.[ch]pp kernels/*/*.cu tests/*/*.[ch]pp)
 	$(BIN)/pyright
 
 models: $(MODELS)/pose_detection.tflite $(MODELS)/pose_landmark_full.tflite

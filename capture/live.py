@@ -203,6 +203,9 @@ class LiveSource:
                 if wait < -max(_MAX_LAG_S, 2 * frame.period):
                     self.dropped, lap = self.dropped + round(-wait / frame.period), None
                     break
+                if lap and wait > loop_s + _MAX_LAG_S:  # The studio has been started again.
+                    lap = None
+                    break
                 due = time.monotonic() + wait
                 self._expect_within(wait)
                 time.sleep(max(0.0, min(wait, loop_s + OPEN_TIMEOUT_S)))

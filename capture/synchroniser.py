@@ -17,10 +17,7 @@ _SMOOTHING = 0.05
 _LONGEST_DELAY_S = 0.5  # Frames wait so much longer, at most, for a camera that is known to be late.
 _OLDEST_S, _NEWEST_S = 3660.0, 1.0  # A picture's time is taken to be no farther from now. `offset` goes up to an hour.
 _LONGEST_PERIOD_S = 10.0
-_RECENT_S, _FEWEST_FRAMES = (
-    2.0,
-    5,
-)  # A camera's health is judged on the frames of so long, or on so many if that is more.
+_RECENT_S, _FEWEST_FRAMES = 2.0, 5  # Health is judged on the frames of so long, or on so many if that is more.
 _UNUSED_SHARE, _USED_SHARE = 0.2, 0.5  # Of those: it is unwell once it is in fewer than one, until it is in the other.
 _LATENCY_PICTURES = 15
 
@@ -146,9 +143,7 @@ class Synchroniser:
         )
 
     def _find_due(self, active: list[_Camera], period: float, now: float) -> None:
-        if (
-            self._latest > now + _NEWEST_S or self._latest < now - 2
-        ):  # At the start, and after a pause: only the present.
+        if not now - 2 <= self._latest <= now + _NEWEST_S:  # At the start, and after a pause: only the present.
             present = median_low(camera.views[-1].time for camera in active) - period
             self._latest = present if self._latest > now else max(present, self._latest)
         while True:

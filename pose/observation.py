@@ -60,9 +60,10 @@ class FrameReader:
         self._rig.meet(masks)
         self._rig.place(placements)
         solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
-        voxels = sum(solid.probe.voxel_count() for solid in solids)
-        if voxels > min(_MOST_VOXELS, _LARGEST_HULL_M3 / message.voxel_size_m**3):
-            raise ValueError("its bodies are too large to be people")
+        while solids and sum(s.volume_m3 for s in solids) > min(
+            _LARGEST_HULL_M3, _MOST_VOXELS * message.voxel_size_m**3
+        ):
+            solids.pop(0)  # The largest is the least like people.
         if solids and not masks:
             raise ValueError("it has bodies, but no silhouettes")
         keypoints = {name: view.keypoints for name, view in masks.items() if view.keypoints is not None}

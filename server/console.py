@@ -9,12 +9,7 @@ from ..config.text import without_secrets
 
 
 def say(text: str) -> None:
-    print(printable(without_secrets(text)), file=sys.stderr, flush=True)
-
-
-def printable(text: str) -> str:
-    """Without what a terminal would obey."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", without_secrets(text)), file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from contextlib import suppress
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in the workers. It must come before NumPy.
 
 import pytest
+from hosts import other_host  # noqa: F401
 from hypothesis import settings
 
 from hullcap.capture.network.files import FILES, FOLDER_VARIABLE

@@ -115,8 +115,8 @@ def live(
                 if health[name].state == "ok":
                     health[name] = replace(health[name], state="left out", reason=reason)
             for name, own in health.items():
-                if own.state == "late" and (name not in context.cameras or context.cameras[name].state != "late"):
-                    context.warn("late", f"camera {name} is not used: {own.reason}", name)
+                if own.state in ("late", "lost") and own.state != context.cameras.get(name, own).state:
+                    context.warn("unused", f"camera {name} is not used: {own.reason}", name)
             context.cameras, context.gauges["skew_ms"] = health, 1e3 * synchroniser.skew_s
             context.counts["overtaken"] = synchroniser.dropped
             context.problem = None if now - gathered < 1 else "too few cameras are sending"

@@ -21,6 +21,8 @@ from .publisher import Publisher
 from .scene import scene_of
 from .sinks import TakeFeed, watching
 
+_LONGEST_LATENCY_S = 60.0  # Any more is a wrong clock.
+
 
 def run(job: PoseJob, context: WorkerContext) -> None:
     publisher = Publisher(context, job.wiring, lossless=job.subscribers > 0 and not job.wiring.live)
@@ -72,7 +74,7 @@ def _poses(job: PoseJob, context: WorkerContext, publisher: Publisher) -> Iterat
         for person in people:
             person.id += first_id
             next_id = context.gauges["next_id"] = max(next_id, person.id + 1)
-        latency_ms = 1e3 * (time.monotonic() - arrived)
+        latency_ms = 1e3 * min(max(time.monotonic() - arrived, 0.0), _LONGEST_LATENCY_S)
         pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
         pose.corrections = message.corrections
         if job.realtime:

@@ -8,7 +8,7 @@ import typer
 
 from ...protocol.sockets import DEFAULT_POSE_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT, DEFAULT_SKELETON_ENDPOINT
 from ..console import say
-from ..errors import Interrupted
+from ..errors import FramesLost, Interrupted
 from ..runs.settings import VOXEL_MM
 from . import options
 
@@ -104,6 +104,7 @@ def _is_live(studio: "Studio", chosen: bool | None) -> bool:
 
 def _run(job: "Job") -> None:
     from ...workers.context import WorkerContext
+    from ...workers.jobs import UNWRITTEN
     from ...workers.start import loop_of
 
     context = WorkerContext(job.name, job.wiring, supervised=False)
@@ -114,6 +115,8 @@ def _run(job: "Job") -> None:
         context.end("stopped")
         if context.counts:
             say(f"{job.name}: " + ", ".join(f"{kind} {count}" for kind, count in context.counts.items()))
+    if lost := context.counts[UNWRITTEN]:
+        raise FramesLost(f"{lost} frames could not be written, and are lost from its file")
 
 
 SUBCOMMANDS = {

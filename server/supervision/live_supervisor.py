@@ -10,7 +10,7 @@ from ...config.errors import InputError
 from ...config.studio import Studio
 from ...protocol.codec import encode
 from ...protocol.messages import Orders, Report, Request, Storage
-from ...workers.jobs import RUN, Job, PoseJob, VolumeJob, Wiring
+from ...workers.jobs import Job, PoseJob, VolumeJob, Wiring
 from ..takes.keeper import Answer, TakeKeeper
 from .handover import Handover
 from .notes import Notes
@@ -56,8 +56,9 @@ class LiveSupervisor(Supervisor):
     def _hear(self, sender: bytes, message: Report | Request) -> None:
         if isinstance(message, Request):
             return self._answer(sender, message)
-        name, own = message.worker, self._workers.get(message.worker)
-        if name not in self.board.workers or name in self._waiting or (own and message.gauges.get(RUN) != own.run_id):
+        name = message.worker
+        remote = name in self.board.workers and name not in self._workers and name not in self._waiting
+        if not remote and not self._is_own(message):
             return
         self.reports[name], self._heard[name] = message, time.monotonic()
         self.board.take(message)

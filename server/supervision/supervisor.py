@@ -11,7 +11,7 @@ from ...config.errors import InputError
 from ...protocol import sockets
 from ...protocol.codec import MalformedMessage, decode
 from ...protocol.messages import Report, Request
-from ...workers.jobs import Job, Wiring
+from ...workers.jobs import RUN, Job, Wiring
 from ..errors import Interrupted, WorkerCrashed
 from .processes import WorkerProcess, stop_all
 
@@ -78,11 +78,15 @@ class Supervisor:
                 self._hear(sender, decode(parts[-1], Report, Request))
 
     def _hear(self, sender: bytes, message: Report | Request) -> None:
-        if isinstance(message, Report):
+        if isinstance(message, Report) and self._is_own(message):
             self.reports[message.worker] = message
             self._on_report(message)
             if message.state == "failed":
                 raise InputError(message.error)
+
+    def _is_own(self, report: Report) -> bool:
+        """Whether it is from a process that we run, and not from one before it, or from anybody else."""
+        return report.worker in self._workers and report.gauges.get(RUN) == self._workers[report.worker].run_id
 
     def _tend(self) -> bool:
         """Sees to the workers that have ended. True when the run is over."""

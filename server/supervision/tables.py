@@ -4,7 +4,6 @@ import time
 
 from ...calibration.correcting import wording
 from ...protocol.messages import Status, Storage, TakeInfo
-from ..console import printable
 
 
 def describe(status: Status) -> str:
@@ -19,7 +18,7 @@ def describe(status: Status) -> str:
             f"{health.skew_ms:+.1f}",
             f"{health.latency_ms:.1f}",
         )
-        remarks = [health.reason or worker.problem, wording.describe(health.correction)]
+        remarks = [health.reason, worker.problem, wording.describe(health.correction)]
         cameras.append([name, state, *map(str, numbers), str(worker.restarts), "; ".join(filter(None, remarks))])
     stages = [["stage", "state", "fps", "dropped", "restarts", "ms a frame", ""]]
     for name in ("volume", "pose"):
@@ -32,14 +31,14 @@ def describe(status: Status) -> str:
     if any(health.correction and health.correction.levelled for health in status.cameras.values()):
         head += "; the world has been levelled"
     parts = [head, _columns(cameras), _columns(stages), "\n".join(_storage_lines(status.storage))]
-    return printable("\n\n".join(filter(None, parts)))
+    return "\n\n".join(filter(None, parts))
 
 
 def takes_table(status: Status) -> str:
     rows = [_row(take, "recording") for take in [status.storage.take] if take]
     rows += [_row(take, f"{take.unwritten} frames lost" if take.unwritten else "") for take in status.takes or []]
     table = _columns([["take", "began", "seconds", "size", ""], *rows]) if rows else "no takes yet"
-    return printable("\n".join([table, "", *_storage_lines(status.storage)]))
+    return "\n".join([table, "", *_storage_lines(status.storage)])
 
 
 def _row(take: TakeInfo, remark: str) -> list[str]:

@@ -23,7 +23,7 @@ from hullcap.protocol.codec import encode
 from hullcap.protocol.keys import client_options
 from hullcap.protocol.messages import Request, Silhouette
 from studios import NAMES, next_pose, without
-from support import assert_refused, free_endpoint, hullcap, read_poses, replay, require, tool, wait_until
+from support import assert_refused, free_endpoint, hullcap, read_poses, replay, require, wait_until
 
 
 def test_workers_die_hang_and_restart_under_one_subscriber(studio, tmp_path):
@@ -161,27 +161,6 @@ def test_plugged_in_cameras_learn_from_the_first_seconds_and_again_on_command(st
         assert_refused(hullcap("learn", studio.control, "--camera", "cam9"), "cam9")
         assert hullcap("learn", studio.control).returncode == 0
         wait_until(lambda: (pose := subscriber.receive(30)).cameras == NAMES and not pose.people)
-
-
-@pytest.fixture
-def other_host():
-    """A network namespace on a cable of its own, and our address on that cable."""
-    ip, name = tool("ip"), f"hc{os.getpid()}"
-    require(not subprocess.run([ip, "netns", "add", name]).returncode, "the right to make a network namespace")
-    server = f"{name}s"
-    try:
-        for command in (
-            f"netns add {server}",
-            f"-n {server} link add cable type veth peer name cable netns {name}",
-            f"-n {server} addr add 10.77.0.1/30 dev cable",
-            f"-n {name} addr add 10.77.0.2/30 dev cable",
-            *(f"-n {host} link set {link} up" for host in (name, server) for link in ("cable", "lo")),
-        ):
-            subprocess.run([ip, *command.split()], check=True)
-        yield [ip, "netns", "exec", server], [ip, "netns", "exec", name]
-    finally:
-        for host in (name, server):
-            subprocess.run([ip, "netns", "delete", host])
 
 
 def test_a_camera_on_another_host_with_keys(studio, start, tmp_path, other_host):

@@ -3,8 +3,6 @@
 import subprocess
 import sys
 
-from hosts import other_host  # noqa: F401
-
 from hullcap.protocol import Subscriber
 from studios import next_pose, without
 from support import tool, wait_until
@@ -12,7 +10,7 @@ from support import tool, wait_until
 NOBODY = "02:00:00:00:00:01"
 
 
-def test_a_remote_camera_gives_up_a_cut_connection_and_comes_back(studio, start, tmp_path, other_host):  # noqa: F811
+def test_a_remote_camera_gives_up_a_cut_connection_and_comes_back(studio, start, tmp_path, other_host):
     on_server, on_camera = other_host
     studio.write(cam05={"masks": "cam05", "remote": True})
     studio.publish, studio.control = f"ipc://{tmp_path}/poses", "tcp://10.77.0.1:5571"
@@ -72,5 +70,5 @@ for (_, receiver), count in zip(pairs, sent):
 """
 
 
-def test_a_replay_s_receivers_may_hold_it_back_for_longer_than_a_live_connection_lasts(other_host):  # noqa: F811
+def test_a_replay_s_receivers_may_hold_it_back_for_longer_than_a_live_connection_lasts(other_host):
     subprocess.run([*other_host[0], sys.executable, "-c", HOLDING_BACK, "4"], check=True, timeout=60)

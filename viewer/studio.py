@@ -55,7 +55,7 @@ def summary(status: Status) -> dict[str, Any]:
         camera = {
             "name": name,
             "state": worker.state if worker and explains else health.state,
-            "reason": without_secrets(health.reason or (worker.problem if worker else "")),
+            "reason": without_secrets("; ".join(filter(None, [health.reason, worker and worker.problem]))),
             "fps": health.fps,
             "latency_ms": health.latency_ms,
             "correction": describe(health.correction),

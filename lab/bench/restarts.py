@@ -18,7 +18,7 @@ KILLS = 3
 """Of each kind of worker. The slowest return counts."""
 _PATIENCE_S = 30.0
 _SETTLING_S = 3.0  # In which the studio loads its next spare worker.
-_GAP_S = 0.15  # Until there has been such a gap, or a pose without the camera, poses are from before the kill.
+_IN_FLIGHT_S = 0.05  # A frame that was gathered so soon after a kill may have been on its way.
 
 
 def rows(subject: Subject) -> Iterator[Row]:
@@ -28,7 +28,7 @@ def rows(subject: Subject) -> Iterator[Row]:
     with closing(Served(subject.given or _simulated(folder), folder, subject.voxel_size_m)) as studio:
         studio.wait_until_running()
         camera = next(iter(studio.status().cameras))
-        _until_valid(studio, time.monotonic(), camera, interrupted=True)
+        _until_valid(studio, time.monotonic(), camera)
         kinds = {"pose": "poses back", "volume": "poses back", f"camera {camera}": "its view back"}
         waits: dict[str, list[float]] = {worker: [] for worker in kinds}
         for worker in list(kinds) * KILLS:
@@ -44,15 +44,14 @@ def rows(subject: Subject) -> Iterator[Row]:
         yield Row(name, max(waits[worker]), "a second", 1.0, target=1, unit="s", at_most=True)
 
 
-def _until_valid(studio: Served, since: float, camera: str, interrupted: bool = False) -> float:
+def _until_valid(studio: Served, since: float, camera: str) -> float:
     """The seconds to a valid pose that uses this camera."""
-    waited = 0.0
-    while waited < _PATIENCE_S:
-        pose = studio.subscriber.receive(_GAP_S)
-        waited, sound = time.monotonic() - since, pose and camera in pose.cameras
-        if interrupted and pose and sound and any(person.valid for person in pose.people):
-            return waited
-        interrupted = interrupted or not sound
+    while time.monotonic() - since < _PATIENCE_S:
+        if pose := studio.subscriber.receive(_PATIENCE_S):
+            waited = time.monotonic() - since
+            fresh = waited - pose.latency_ms / 1e3 > _IN_FLIGHT_S
+            if fresh and camera in pose.cameras and any(person.valid for person in pose.people):
+                return waited
     raise LeftOut(f"no valid pose with camera {camera} came in {_PATIENCE_S:.0f} s")
 
 

@@ -1,6 +1,6 @@
 """The choice of an estimator. Each is imported only when it is chosen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -23,8 +23,14 @@ class Estimator(Protocol):
         """The capsules (n, 2, 4) of each body that was fitted in the last frame."""
         ...
 
+    def followers(self) -> Mapping[int, Follower]:
+        """Of the people in the last frame, by id, if each has one."""
+        ...
 
-def check_choice(name: str, cameras: int, model: Path | None) -> None:
+
+def check_choice(name: str, cameras: int, model: Path | None, refine: bool = False) -> None:
+    if refine and name != "fused":
+        raise InputError(f"--refine works with the default estimator, `fused`, and not with `{name}`")
     if name != "silhouette" and cameras < LEAST_CAMERAS:
         raise InputError(
             f"the `{name}` estimator needs at least {LEAST_CAMERAS} cameras, and this studio has {cameras}; "
@@ -81,7 +87,7 @@ def _follower_maker(name: str, model: Path | None) -> Callable[[], Follower]:
 
 class _WithGestures:
     def __init__(self, estimator: Estimator) -> None:
-        self._estimator, self.bodies = estimator, estimator.bodies
+        self._estimator, self.bodies, self.followers = estimator, estimator.bodies, estimator.followers
         self._watching: dict[int, Gestures] = {}
 
     def estimate(self, frame: Frame) -> list[Person]:

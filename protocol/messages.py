@@ -74,6 +74,10 @@ class Person:
     """For each joint and extremity, the probability that it is within 100 mm. Only from the `fused` estimator."""
     gestures: list[str] | None = None
     """Those that are completed in this frame."""
+    contacts: list[str] | None = None
+    """Only from --refine: which of `left_foot` and `right_foot` are planted."""
+    filled: bool | None = None
+    """Only from --refine: they were missing in this frame, and the pose comes from the frames on both sides."""
 
     @classmethod
     def untrusted(cls, reason: str, confidence: float = 0.0) -> "Person":

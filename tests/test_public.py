@@ -23,13 +23,13 @@ _RUN = "--out --estimator --model --voxel --backend --gpus --publish --wait-for-
 _RUN += " --keys --insecure --network --no-network --correct --no-correct"
 COMMANDS = {
     "demo": "--animation --frames --estimator",
-    "replay": f"{_RUN} --realtime --loop --follow",
+    "replay": f"{_RUN} --realtime --loop --follow --refine",
     "serve": f"{_RUN} --control --silhouettes --metrics --takes --keep-video",
     "record start": "--control --keys",
     "record stop": "--control --keys",
     "record list": "--control --keys --json",
     "batch": "--out --scheduler --workers --estimator --model --voxel --backend --network --no-network "
-    "--correct --no-correct",
+    "--correct --no-correct --refine",
     "subscribe": "--count --timeout --newest-only --tree --keys",
     "bench": "--voxel --frames --soak --only --json",
     "doctor": "--gpus",

@@ -19,6 +19,8 @@ AROUND_PEOPLE = "learns_around_people"
 """A live camera's gauge: 1 if the network makes its masks."""
 UNWRITTEN = "unwritten"
 """Counts the frames that are lost from a live worker's file."""
+FIRST_PASS = "first pass"
+"""Counts the frames that a pose worker has kept for refining."""
 RUN = "run"
 """A supervised worker's gauge, by which the supervisor knows its reports from anybody else's."""
 ABOUT_MASKS = "the masks "
@@ -96,6 +98,7 @@ class PoseJob:
     """Beyond all that an earlier pose worker gave out."""
     followed: Mapping[int, int] | None = None
     """The only frames to work on, each with the fingerprint of the pose that it had live."""
+    refine: bool = False
     name = "pose"
 
 

@@ -1,7 +1,9 @@
 """The pose worker: skeletons in, poses out."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 from ..capture.clocks import ClockOffset
@@ -9,18 +11,21 @@ from ..capture.pose_writer import PoseWriter
 from ..config.errors import InputError
 from ..config.machine import cores
 from ..pose.estimators import create_estimator
-from ..pose.observation import FrameReader
+from ..pose.finder import PoseFinder
+from ..pose.observation import Frame
 from ..protocol import sockets
-from ..protocol.messages import End, Pose, Skeletons
+from ..protocol.messages import End, Pose, Scene, Skeletons
 from . import attendance
 from .context import WorkerContext
 from .following import fingerprint
-from .jobs import PoseJob
+from .jobs import FIRST_PASS, PoseJob
 from .links import Inbox
 from .publisher import Publisher
-from .scene import scene_of
+from .scene import packed_capsules, scene_of
 from .sinks import TakeFeed, watching
 
+LazyScene = Callable[[], Scene]
+"""It is made only once subscribers have had their pose."""
 _LONGEST_LATENCY_S = 60.0  # Any more is a wrong clock.
 
 
@@ -31,7 +36,7 @@ def run(job: PoseJob, context: WorkerContext) -> None:
         out = PoseWriter(job.out) if job.out else None
         with watching(out, job.wiring, context) as watch:
             feed = TakeFeed(job.wiring, context)
-            for pose in _poses(job, context, publisher):
+            for pose in _published(job, context, publisher):
                 for person in pose.people:
                     person.tree = None  # A file does not depend on who was listening.
                 feed.send(pose)
@@ -43,12 +48,11 @@ def run(job: PoseJob, context: WorkerContext) -> None:
         publisher.close(flush=finished)
 
 
-def _poses(job: PoseJob, context: WorkerContext, publisher: Publisher) -> Iterator[Pose]:
-    """Each once it has been published."""
+def _published(job: PoseJob, context: WorkerContext, publisher: Publisher) -> Iterator[Pose]:
     inbox = Inbox(context, sockets.SKELETONS, job.wiring.skeletons, Skeletons)
     threads = min(max(cores() - 2, 1), 3)  # Half of a fit holds the interpreter's lock, so more gain nothing.
     new_estimator = partial(create_estimator, job.estimator, job.studio.cameras, job.model, context.note, threads)
-    estimator, reader, levelled = new_estimator(), FrameReader(job.studio.cameras), False
+    finder = PoseFinder(job.studio.cameras, new_estimator, job.first_id)
     if job.subscribers:
         context.note(f"waiting for {job.subscribers} subscriber(s) on {publisher.endpoint}")
     elif job.wiring.poses.endswith(("*", ":0")):
@@ -56,41 +60,68 @@ def _poses(job: PoseJob, context: WorkerContext, publisher: Publisher) -> Iterat
     context.state = "waiting"
     publisher.wait_for(job.subscribers, viewer=bool(job.wiring.scenes) and not job.wiring.live)
     context.state = "running"
-    began, first_id, next_id = None, job.first_id, job.first_id
+    found, began = _found(job, context, publisher, inbox, finder, threads), None
+    for pose, scene in _refined(found, finder, context) if job.refine else ((pose, scene) for pose, scene, _ in found):
+        if job.realtime:
+            began = time.monotonic() - pose.time if began is None else began
+            context.sleep(began + pose.time - time.monotonic())
+        publisher.send(pose)
+        if scene:
+            publisher.show(scene())
+        yield pose
+        context.counts["frames"] += 1
+        context.counts["valid"] += any(person.valid for person in pose.people)
+        attendance.count(pose.people, context.counts)
+        context.gauges["latency_ms"] = 0.95 * context.gauges.get("latency_ms", pose.latency_ms) + 0.05 * pose.latency_ms
+
+
+def _found(
+    job: PoseJob,
+    context: WorkerContext,
+    publisher: Publisher,
+    inbox: Inbox[Skeletons],
+    finder: PoseFinder,
+    threads: int,
+) -> Iterator[tuple[Pose, LazyScene | None, Frame]]:
     for message, arrived in _newest(inbox, context) if job.wiring.live else _every(inbox):
         if job.followed is not None and message.frame not in job.followed:
             continue
         publisher.greet()
         with context.timing("pose", time.process_time if threads > 1 else time.thread_time):
             try:
-                frame = reader.read(message, publisher.trees_wanted)
+                frame = finder.reader.read(message, publisher.trees_wanted)
             except (ValueError, InputError) as error:
                 inbox.reject(error)
                 continue
-            if not levelled and any(each.levelled for each in (message.corrections or {}).values()):
-                estimator, levelled = new_estimator() if context.counts["frames"] else estimator, True  # A new world.
-                first_id = next_id
-            people = estimator.estimate(frame)
-        for person in people:
-            person.id += first_id
-            next_id = context.gauges["next_id"] = max(next_id, person.id + 1)
-        latency_ms = 1e3 * min(max(time.monotonic() - arrived, 0.0), _LONGEST_LATENCY_S)
-        pose = Pose(message.frame, round(message.time, 6), round(latency_ms, 2), message.cameras, people)
-        pose.corrections = message.corrections
-        if job.realtime:
-            began = time.monotonic() - pose.time if began is None else began
-            context.sleep(began + pose.time - time.monotonic())
-        publisher.send(pose)
-        if publisher.watched:
-            publisher.show(scene_of(pose, message, reader.cameras, estimator, job.wiring.live))
-        yield pose
+            pose = finder.pose_of(message, frame)
+        pose.latency_ms = round(1e3 * min(max(time.monotonic() - arrived, 0.0), _LONGEST_LATENCY_S), 2)
+        context.gauges["next_id"] = finder.next_id
         if job.followed is not None and fingerprint(pose) != job.followed[pose.frame]:
             context.gauges.setdefault("first_unlike", pose.frame)
             context.counts["unlike"] += 1
-        context.counts["frames"] += 1
-        context.counts["valid"] += any(person.valid for person in people)
-        attendance.count(people, context.counts)
-        context.gauges["latency_ms"] = 0.95 * context.gauges.get("latency_ms", latency_ms) + 0.05 * latency_ms
+        scene = partial(scene_of, pose, message, finder.reader.cameras, finder.estimator.bodies, job.wiring.live)
+        yield pose, scene if publisher.watched else None, frame
+
+
+def _refined(
+    found: Iterator[tuple[Pose, LazyScene | None, Frame]], finder: PoseFinder, context: WorkerContext
+) -> Iterator[tuple[Pose, LazyScene | None]]:
+    """None comes until the take has ended."""
+    from ..pose.refining import Refiner
+
+    with closing(Refiner[Scene | None](finder.reader.cameras)) as refiner:
+        for pose, scene, frame in found:
+            with context.timing("refine"):
+                refiner.add(pose, frame, finder, scene and scene())
+            context.counts[FIRST_PASS] += 1
+        results = refiner.results()
+        while True:
+            with context.timing("refine"):
+                result = next(results, None)
+            if not result:
+                return
+            pose, bodies, scene = result
+            yield pose, scene and partial(replace, scene, pose=pose, capsules=packed_capsules(bodies))
 
 
 def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:

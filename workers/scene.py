@@ -1,19 +1,25 @@
 """What the pose worker tells viewers of a frame."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
-from ..config.camera import Camera, Placement
+from ..config.camera import Camera, Floats, Placement
 from ..config.rotations import quaternions
-from ..pose.estimators import Estimator
 from ..protocol.messages import Pose, Scene, Skeletons, Viewpoint
 
 _CACHED_VIEWPOINTS = 256
 
 
-def scene_of(pose: Pose, skeletons: Skeletons, cameras: list[Camera], estimator: Estimator, live: bool) -> Scene:
+def scene_of(
+    pose: Pose, skeletons: Skeletons, cameras: list[Camera], bodies: Callable[[], list[Floats]], live: bool
+) -> Scene:
     placements = {name: correction.camera_from_world for name, correction in (pose.corrections or {}).items()}
     rig = [viewpoint_of(camera, placements.get(camera.name)) for camera in cameras]
-    return Scene(pose, skeletons, rig, b"".join(body.astype("<f4").tobytes() for body in estimator.bodies()), live)
+    return Scene(pose, skeletons, rig, packed_capsules(bodies()), live)
+
+
+def packed_capsules(bodies: list[Floats]) -> bytes:
+    return b"".join(body.astype("<f4").tobytes() for body in bodies)
 
 
 @lru_cache(_CACHED_VIEWPOINTS)

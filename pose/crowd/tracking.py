@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from ...config.camera import Camera, Floats
 from ...kernels.body.solid import Solid
 from ...kernels.hull.rig import Rig
-from ...kernels.pictures.masks import Mask
 from ...protocol.messages import Person
 from ..keypoints.association import Match, associate
 from ..keypoints.options import ASSOCIATION
@@ -19,6 +17,7 @@ from ..keypoints.rays import detections_of
 from ..observation import Follower, Frame, Observation
 from ..parts.classifier import load_classifier
 from ..vectors import length
+from ..views import hidden_scene, seen_by
 from .furniture import Furniture
 from .identity import Identities, Track, doubles_among
 from .options import PLACING, SIGHTED, TRACKS
@@ -43,15 +42,11 @@ class Crowd:
         self._unsighted_since = math.inf
 
     def estimate(self, frame: Frame) -> list[Person]:
-        self._rig.meet(frame.masks)
-        self._rig.place(frame.placements)
-        frame = replace(frame, masks=self._rig.in_order(frame.masks), keypoints=self._rig.in_order(frame.keypoints))
+        frame = seen_by(self._rig, frame)
         self._update_tracks(frame)
         furniture = self._furniture.balls
         bodies = [track.capsules for track in self._present] + furniture if len(self._present + furniture) > 1 else []
-        scene = cache(lambda: self._rig.scene(frame.masks))
-        blank = {name: Mask(mask.size, (0, 0, 0, 0), b"") for name, mask in frame.masks.items() if frame.hidden}
-        hidden = self._rig.scene({**blank, **frame.hidden}) if frame.hidden else None
+        scene, hidden = cache(lambda: self._rig.scene(frame.masks)), hidden_scene(self._rig, frame)
 
         def follow(index: int) -> Person:
             track = self._present[index]
@@ -95,6 +90,10 @@ class Crowd:
         self._present = sorted(self._present + self._identities.welcome(strangers, frame.time), key=lambda t: t.id)
         for track in self._present:
             track.match = matches.get(track.solid)
+
+    def followers(self) -> dict[int, Follower]:
+        """Of the people in the last frame, by id."""
+        return {track.id: track.follower for track in self._present}
 
     def bodies(self) -> list[Floats]:
         return [track.follower.capsules for track in self._present if track.follower.capsules is not None]

@@ -20,7 +20,7 @@ from .confidence import Circumstances, Confidence
 from .detectors import Detector, HullDetector, KeypointDetector, agreed_sighting, choose_detector
 from .load import Load
 from .motion import Motion, Prediction
-from .objective import Hypothesis, Objective
+from .objective import Findings, Gathered, Hypothesis, Objective
 from .options import CHALLENGE, CHOICE, KEYPOINTS, SEARCH, THINGS, TRACKING
 from .sighted_confidence import sighted_confidences
 from .sizing import Size
@@ -31,6 +31,8 @@ class FusedEstimator:
         self._classifier, self._size, self._motion, self._load = classifier, Size(), Motion(), Load()
         self._choice, self.confidence = Choice(), Confidence()
         self.capsules: Floats | None = None
+        self.findings: Findings | None = None
+        """Of the last frame."""
         self._state: Floats | None = None
         self._time = self._started = 0.0
         self._frame = self._unchallenged = self._persisting = 0
@@ -38,7 +40,8 @@ class FusedEstimator:
     def follow(self, observation: Observation) -> Person:
         elapsed, self._time, self._frame = max(observation.time - self._time, 1e-3), observation.time, self._frame + 1
         prediction, choice = self._motion.predict(self._state, elapsed, observation.step), self._choice
-        detector, objective = self._gather(observation, prediction)
+        detector, evidence = self._gather(observation, prediction)
+        objective = Objective(evidence, self._size.prior, not self._size.settled)
 
         tracked = prediction and prediction.follow(prediction.before, objective)
         choice.habits.learn(prediction and prediction.before, tracked and tracked.state, elapsed)
@@ -49,16 +52,17 @@ class FusedEstimator:
             best = choice.choose(self._challenge(best, objective, detector, observation), best)
 
         state = self._remember(best, tracked, prediction, detector)
+        self.findings = Findings(evidence, state, choice.usual)
         return self._report(state, best, detector, observation, prediction)
 
-    def _gather(self, observation: Observation, prediction: Prediction | None) -> tuple[Detector, Objective]:
+    def _gather(self, observation: Observation, prediction: Prediction | None) -> tuple[Detector, Gathered]:
         before = prediction and prediction.before
         velocities = prediction.velocities() if prediction and observation.skews else None
         sighting = agreed_sighting(observation, before)
         detector = choose_detector(self._classifier, observation, sighting)
         scale = detector.scale() if before is None else 1 + float(before[body.SHAPE.start])
         things = self._load.find(detector, before, self.confidence.sure_capsules())
-        return detector, Objective(observation, sighting, things, scale, self._size, velocities)
+        return detector, Gathered(observation, sighting, things, scale, velocities)
 
     def _challenge(
         self, tracked: Hypothesis, objective: Objective, detector: Detector, observation: Observation

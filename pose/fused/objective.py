@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Evidence, Fit, as_capsules, nearest_capsules, trace_outlines
+from ...kernels.body.articulated import Evidence, Fit, Prior, as_capsules, nearest_capsules, trace_outlines
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
 from ..keypoints.rays import Sighting
@@ -13,7 +13,6 @@ from ..observation import Observation
 from ..parts import anatomy
 from ..postures import shipped_postures
 from .options import CHALLENGE, KEYPOINTS, OBJECTIVE, THINGS, Schedule
-from .sizing import Size
 
 
 class Hypothesis(NamedTuple):
@@ -25,20 +24,34 @@ class Hypothesis(NamedTuple):
     """That, how unlikely a posture it is, and how far it is from the keypoints."""
 
 
+class Gathered(NamedTuple):
+    """All that is known of one person in one frame, before any body is fitted."""
+
+    observation: Observation
+    sighting: Sighting | None
+    """With its sides agreed."""
+    things: Floats
+    """Balls (n, 4)."""
+    scale: float
+    velocities: Floats | None
+    """The markers'. With them, each view is fitted at its own instant."""
+
+
+class Findings(NamedTuple):
+    """What `fused` made of it, for a later pass to go back to."""
+
+    gathered: Gathered
+    state: Floats
+    usual_misfit: float
+
+
 class Objective:
     """One person's evidence in one frame."""
 
-    def __init__(
-        self,
-        observation: Observation,
-        sighting: Sighting | None,
-        things: Floats,
-        scale: float,
-        size: Size,
-        velocities: Floats | None = None,
-    ) -> None:
-        """`things` are balls (n, 4). With the markers' `velocities`, each view is fitted at its own instant."""
-        self._shape, self._sizing, self._velocities = size.prior, not size.settled, velocities
+    def __init__(self, gathered: Gathered, shape: Prior, sizing: bool) -> None:
+        """Only while `sizing` is the shape fitted too."""
+        observation, sighting, things, scale, self._velocities = gathered
+        self.shape, self._sizing = shape, sizing
         self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
         if len(things):
             own = nearest_capsules(self.cells, as_capsules(things))[2] > THINGS.margin_m * scale
@@ -61,7 +74,7 @@ class Objective:
         """`targets` (parts, 4) are places for the parts' centres, with weights."""
         postures, held = shipped_postures(), prior_around(start, posture=schedule.stiffness, root=schedule.stiffness)
         prior = with_postures(held, postures, start, OBJECTIVE.posture_weight)
-        prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self._shape
+        prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self.shape
         evidence = Evidence(
             mixes=None if targets is None else anatomy.MIXES,
             targets=None if targets is None else _weighted(targets, schedule),

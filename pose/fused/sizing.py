@@ -1,5 +1,7 @@
 """The person's own size: it gathers what each good frame says, and then holds still."""
 
+from functools import cache
+
 import numpy as np
 
 from ...config.camera import Floats
@@ -25,15 +27,27 @@ _SWOLLEN = np.array([1 / _RADII_M.get(name, np.inf) for name in body.SHAPES])  #
 _CLOTHED = _SWOLLEN * [not name.startswith(("head", "hand", "foot")) for name in body.SHAPES]
 
 
-def _among_people() -> Floats:
+@cache
+def among_people() -> Floats:
     """The precision of a stranger's shape, as silhouettes show it."""
     together = np.array([_TOGETHER, SIZING.clothes_m * _CLOTHED, SIZING.swelling_m * _SWOLLEN])
     return np.linalg.inv(np.diag(_APART + (SIZING.garment_m * _CLOTHED) ** 2) + together.T @ together)
 
 
+def shape_information(state: Floats, fit: Fit, prior: Prior) -> Prior:
+    """What a frame says of the shape whatever the pose: the Schur complement of its information."""
+    pose, shape = slice(0, body.SHAPE.start), body.SHAPE
+    held = fit.information[pose, pose] + SIZING.pose_precision * np.eye(body.SHAPE.start)
+    told = fit.information[shape, shape] - fit.information[shape, pose] @ np.linalg.solve(
+        held, fit.information[pose, shape]
+    )
+    # The fit is the mode of the prior and the whole frame; take from it the frame's own pull.
+    return Prior(told, (prior.precision + told) @ state[shape] - prior.pull)
+
+
 class Size:
     def __init__(self) -> None:
-        self.prior = Prior(_among_people(), np.zeros(len(body.SHAPES)))
+        self.prior = Prior(among_people(), np.zeros(len(body.SHAPES)))
         self._seconds = 0.0
 
     @property
@@ -41,16 +55,9 @@ class Size:
         return self._seconds >= SIZING.settling_s
 
     def learn(self, state: Floats, fit: Fit, elapsed: float) -> None:
-        """Adds what the frame says of the shape whatever the pose: the Schur complement of its information."""
-        pose, shape = slice(0, body.SHAPE.start), body.SHAPE
-        held = fit.information[pose, pose] + SIZING.pose_precision * np.eye(body.SHAPE.start)
-        told = fit.information[shape, shape] - fit.information[shape, pose] @ np.linalg.solve(
-            held, fit.information[pose, shape]
-        )
-        # The fit is the mode of the prior and the whole frame; take from it the frame's own pull.
-        own_pull = (self.prior.precision + told) @ state[shape] - self.prior.pull
+        told = shape_information(state, fit, self.prior)
         share = SIZING.new_information * (min(elapsed, SIZING.longest_frame_s) * TRACKING.usual_fps)
-        self.prior = Prior(self.prior.precision + share * told, self.prior.pull + share * own_pull)
+        self.prior = Prior(self.prior.precision + share * told.precision, self.prior.pull + share * told.pull)
         self._seconds += min(elapsed, SIZING.longest_frame_s)
 
     @property

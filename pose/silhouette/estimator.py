@@ -16,7 +16,7 @@ from ...kernels.pictures.masks import Packed, unpack
 from ...protocol.messages import Person
 from .. import body
 from ..fitting import SHAPE_PRECISION, prior_around, turned, with_postures, wrapped
-from ..observation import Frame
+from ..observation import Follower, Frame
 from ..postures import shipped_postures
 from ..reporting import capsules_at, person_of
 from ..vectors import dot, turn_between, unit
@@ -82,6 +82,9 @@ class SilhouetteEstimator:
         self._beam = _pruned(hypotheses)
         best = self._beam[0]
         return [person_of(best.state, 1 - best.misfit, None if best.fits else "no pose fits the silhouette")]
+
+    def followers(self) -> dict[int, Follower]:
+        return {}
 
     def bodies(self) -> list[Floats]:
         return [capsules_at(best.state) for best in self._beam[:1]]

@@ -19,6 +19,7 @@ def batch(
     workers: Annotated[
         int | None, typer.Option(metavar="N", min=1, max=256, help="Takes at once on this machine; one to 3 cores.")
     ] = None,
+    refine: options.Refine = False,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
     network: options.Network = None,
@@ -27,10 +28,12 @@ def batch(
     backend: options.Backend = options.BackendName.auto,
 ) -> None:
     """Process many takes, on this machine or a Dask cluster."""
+    from ...pose.estimators import LEAST_CAMERAS, check_choice
     from ..runs.batch import run_batch
 
     if scheduler and workers:
         raise InputError("--workers is for this machine's own cluster; --scheduler uses the workers that it has")
+    check_choice(estimator.value, LEAST_CAMERAS, None, refine)
     settings = Settings(
         estimator=estimator.value,
         model=model and model.resolve(),
@@ -38,6 +41,7 @@ def batch(
         backend=backend.value,
         network=network,
         correct=correct,
+        refine=refine,
     )
     if not run_batch(takes, out, settings, scheduler, workers):
         raise typer.Exit(1)

@@ -89,6 +89,9 @@ Correct = Annotated[
     bool | None,
     typer.Option("--correct/--no-correct", help="Let the people correct the cameras' times and aim, and the floor."),
 ]
+Refine = Annotated[
+    bool, typer.Option("--refine", help="Go through the whole take again: one size, no jitter, planted feet.")
+]
 Publish = Annotated[str, typer.Option(metavar="ENDPOINT", help="Where subscribers connect; port * takes a free one.")]
 Subscribers = Annotated[
     int,

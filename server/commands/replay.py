@@ -16,6 +16,7 @@ EXAMPLE = "hullcap replay my-take --out poses.jsonl"
 def replay(
     take: options.Take,
     out: options.Out = None,
+    refine: options.Refine = False,
     estimator: options.Estimator = options.EstimatorName.fused,
     model: options.Model = None,
     network: options.Network = None,
@@ -40,6 +41,7 @@ def replay(
     settings = Settings(
         out=out,
         record=record,
+        refine=refine,
         follow=follow,
         keys=keys,
         estimator=estimator.value,

@@ -71,7 +71,7 @@ def _origin(take: Path, settings: Settings) -> dict[str, Any]:
         "voxel_mm": settings.voxel_mm,
         "model": settings.model and str(settings.model),
     }
-    return {"version": 1, "take": str(take), **chosen}
+    return {"version": 1, "take": str(take), **chosen} | ({"refine": True} if settings.refine else {})
 
 
 def _fingerprint(path: Path, settings: Settings) -> str | None:

@@ -22,7 +22,7 @@ def private_wiring(settings: Settings, scratch: Path) -> Wiring:
 def central_jobs(
     settings: Settings, wiring: Wiring, studio: Studio, out: Path | None, followed: Mapping[int, int] | None = None
 ) -> list[PoseJob | VolumeJob]:
-    check_choice(settings.estimator, len(studio.feeds), settings.model)
+    check_choice(settings.estimator, len(studio.feeds), settings.model, settings.refine)
     return [
         PoseJob(
             wiring,
@@ -33,6 +33,7 @@ def central_jobs(
             settings.realtime,
             settings.model,
             followed=followed,
+            refine=settings.refine,
         ),
         VolumeJob(wiring, studio, settings.voxel_mm / 1000, settings.backend, settings.gpus, settings.record),
     ]

@@ -1,6 +1,5 @@
 """Replays a take through the workers."""
 
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -11,7 +10,7 @@ from pathlib import Path
 from ...capture.takes import open_take, with_corrections, with_network
 from ...protocol.messages import Report
 from ...workers import attendance
-from ...workers.jobs import CameraJob, PoseJob
+from ...workers.jobs import FIRST_PASS, CameraJob, PoseJob
 from ..console import progress_bar, say
 from ..errors import Interrupted
 from ..supervision.closing_advice import closing_advice
@@ -50,7 +49,7 @@ def replay(
                 ]
                 jobs = [*central_jobs(settings, wiring, take.studio, out, followed), *cameras]
                 total = len(followed) if followed else take.frames and take.frames * settings.loops
-                with progress_bar(path.name, total) as show:
+                with progress_bar(path.name, total and total * (1 + settings.refine)) as show:
                     supervisor = Supervisor(scratch, wiring, partial(_pass_on, notes, show, stage))
                     supervisor.run(jobs, early or {})
                 tell(summary(supervisor.reports, time.monotonic() - began))
@@ -68,13 +67,14 @@ def _pass_on(notes: Notes, show: Callable[[int], None], stage: StageWatch, repor
     for note in report.notes:
         notes.take(note)
     if report.worker == PoseJob.name:
-        show(report.counts.get("frames", 0))
+        show(report.counts.get("frames", 0) + report.counts.get(FIRST_PASS, 0))
 
 
 def stay_for_viewer() -> None:
     say("the viewer stays open until Ctrl-C")
     with suppress(Interrupted):
-        threading.Event().wait()
+        while True:  # One endless wait would miss a signal that came while the process was suspended.
+            time.sleep(0.5)
 
 
 def summary(reports: Mapping[str, Report], seconds: float) -> str:

@@ -29,6 +29,7 @@ class Settings:
     """--network or --no-network. None leaves it to the studio file."""
     correct: bool | None = None
     """--correct or --no-correct. None leaves it to the studio file, or the recording."""
+    refine: bool = False
     follow: Path | None = None
     """The poses of the live run that a replay is to follow."""
     takes: Path | None = None

@@ -1,0 +1,55 @@
+"""One person's frames in a row, as the later passes work on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...config.camera import Floats
+from ...config.rotations import rotation_matrices, rotation_vectors
+from .. import body
+from ..fused.objective import Hypothesis, Objective
+
+POSE = body.SHAPE.start
+"""So many of a state's parameters change from frame to frame."""
+FEET = ("left_foot", "right_foot")
+
+
+@dataclass
+class Instant:
+    time: float
+    state: Floats
+    objective: Objective | None = None
+    """None where they were missing, or the frame is finished."""
+    forward: Floats | None = None
+    """The points as the first pass had them..."""
+    confidences: Floats | None = None
+    """...and how sure it was of each."""
+    usual_misfit: float = 0.0
+    fitted: Hypothesis | None = None
+    finished: bool = False
+    """It has been given out, and is only there to be joined on to."""
+    planted: tuple[bool, ...] = (False,) * len(FEET)
+    held: tuple[bool, ...] = ()
+    """For each point of the feet: whether it stays where it was in the frame before."""
+
+
+def points_of(states: Floats) -> Floats:
+    """(..., points, 3)."""
+    return body.LINKAGE.pose(states)[0][..., body.FIRST_POINT :, :3].astype(float)
+
+
+def difference(state: Floats, other: Floats) -> Floats:
+    """From the other to this one, the short way round."""
+    step, heading = state - other, state[body.HEADING]
+    if angle := np.linalg.norm(heading):
+        around = heading * (1 - 2 * np.pi / angle) - other[body.HEADING]
+        step[body.HEADING] = min(step[body.HEADING], around, key=np.linalg.norm)
+    return step
+
+
+def between(start: Floats, end: Floats, share: float) -> Floats:
+    """Beyond `end` for a share over 1."""
+    state = start + share * (end - start)
+    first, last = rotation_matrices(np.array([start[body.HEADING], end[body.HEADING]]))
+    state[body.HEADING] = rotation_vectors(rotation_matrices(share * rotation_vectors(last @ first.T)) @ first)
+    return state

@@ -3,6 +3,7 @@
 const TONES = {
   ok: "good",
   late: "troubled",
+  lost: "troubled",
   "left out": "troubled",
   starting: "busy",
   connecting: "busy",

@@ -27,8 +27,9 @@ class _Joint:
     children: list["_Joint"] = field(default_factory=list)
 
 
-def write_bvh(track: Track, path: Path, rigid: bool = False) -> None:
+def write_bvh(track: Track, path: Path, style: str | bool = "fixed", skeleton: str = "unity") -> None:
     """BVH cannot mark a gap, so the pose before it is held."""
+    rigid = style in ("rigid", "fixed", True)
     if set(track.bones) != set(NAMES):
         raise ExportError("BVH needs bone rotations, which the `tree` estimator does not give")
     known = np.flatnonzero(track.present)

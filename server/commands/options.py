@@ -71,7 +71,8 @@ Take = Annotated[
     Path, typer.Argument(help="A studio file, a folder with one, or a folder with a calibration and cameras.")
 ]
 Out = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write the poses: .jsonl, .bvh, .trc, .c3d, .csv or .mp4.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Write the poses: .jsonl, .bvh, .glb, .trc, .c3d, .mot, .csv or .mp4."),
 ]
 Estimator = Annotated[EstimatorName, typer.Option(metavar="NAME", help="The method that finds the pose; see below.")]
 Model = Annotated[Path | None, typer.Option(metavar="FILE", help="A model from `hullcap train`.")]

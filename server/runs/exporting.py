@@ -1,28 +1,58 @@
-"""Turns a file of poses into another format. Nothing is in place until all of it has been written."""
+"""Turns poses into another format. Nothing is in place until all of it has been written."""
 
 import os
 import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from ...config.errors import InputError
+from ...export.options import SUFFIXES, ExportOptions
 from ...export.pose_files import read_poses
+from ...protocol.messages import Pose
 from ..console import say
 
 JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
-SUFFIXES = (".bvh", ".trc", ".c3d", ".csv", ".mp4")
+_DEFAULTS = ExportOptions()
 
 
-def export(poses: Path, out: Path, take: Path | None = None, rigid: bool = False, network: bool = False) -> list[Path]:
+def export(
+    poses: Path, out: Path, take: Path | None = None, options: ExportOptions = _DEFAULTS, network: bool = False
+) -> list[Path]:
     """Returns the files written: `out`, or one for each person where the format holds only one."""
-    if out.suffix.lower() not in SUFFIXES:
+    read = partial(read_poses, poses, say)
+    return export_poses(read, out, options, str(poses), pose_file=poses, take=take, network=network)
+
+
+def export_poses(
+    read: Callable[[], Iterable[Pose]],
+    out: Path,
+    options: ExportOptions = _DEFAULTS,
+    source: str = "the poses",
+    *,
+    pose_file: Path | None = None,
+    take: Path | None = None,
+    network: bool = False,
+) -> list[Path]:
+    """The same for poses from anywhere, which errors call `source`. Neither `pose_file` nor `take` is overwritten."""
+    from ...export.files import write_files
+    from ...export.tracks import ExportError
+
+    suffix = out.suffix.lower()
+    if suffix not in SUFFIXES:
         raise InputError(f"{out}: end the name with one of {', '.join(SUFFIXES)}")
-    check_not_an_input(out, poses, take)
+    options.check(suffix)
+    check_not_an_input(out, pose_file, take)
+    poses = _at_least_one(read(), source)
     try:
         with tempfile.TemporaryDirectory(prefix=".hullcap-", dir=out.absolute().parent) as folder:
-            written = _write(poses, Path(folder) / out.name, take, rigid, network)
+            draft = Path(folder) / out.name
+            written = _overlay(poses, draft, take, network) if suffix == ".mp4" else write_files(poses, draft, options)
             for file in written:
-                check_not_an_input(out.with_name(file.name), poses, take)
+                check_not_an_input(out.with_name(file.name), pose_file, take)
             return [file.replace(out.with_name(file.name)) for file in written]
+    except ExportError as error:
+        raise InputError(f"{source} cannot become {suffix}: {error}") from None
     except OSError as error:
         raise InputError(f"{out}: cannot write it: {error.strerror or error}") from None
 
@@ -38,31 +68,19 @@ def check_not_an_input(out: Path, poses: Path | None, take: Path | None) -> None
         raise InputError(f"{out} is one of the inputs, and is not overwritten")
 
 
-def _write(poses: Path, out: Path, take: Path | None, rigid: bool, network: bool) -> list[Path]:
-    from ...export import bvh, markers, tracks
+def _at_least_one(poses: Iterable[Pose], source: str) -> Iterator[Pose]:
+    poses = iter(poses)
+    if (first := next(poses, None)) is None:
+        raise InputError(f"{source}: there is no pose to export")
+    yield first
+    yield from poses
 
-    suffix = out.suffix.lower()
-    if suffix == ".csv":
-        markers.write_csv(read_poses(poses, say), out)
-        return [out]
-    if suffix == ".mp4":
-        from ...capture.takes import open_take, with_network
-        from ...viewer.video import write_overlay
 
-        if not take:
-            raise InputError("an overlay video needs the pictures: give the --take that the poses came from")
-        write_overlay(read_poses(poses, say), with_network(open_take(take), network), out)
-        return [out]
-    writers = {
-        ".bvh": lambda track, file: bvh.write_bvh(track, file, rigid),
-        ".trc": markers.write_trc,
-        ".c3d": markers.write_c3d,
-    }
-    try:
-        people = tracks.tracks_of(read_poses(poses, say))
-        files = [out.with_suffix(f".person{track.id}{suffix}" if len(people) > 1 else suffix) for track in people]
-        for track, file in zip(people, files, strict=True):
-            writers[suffix](track, file)
-    except tracks.ExportError as error:
-        raise InputError(f"{poses} cannot become {suffix}: {error}") from None
-    return files
+def _overlay(poses: Iterable[Pose], out: Path, take: Path | None, network: bool) -> list[Path]:
+    from ...capture.takes import open_take, with_network
+    from ...viewer.video import write_overlay
+
+    if not take:
+        raise InputError("an overlay video needs the pictures: give the --take that the poses came from")
+    write_overlay(poses, with_network(open_take(take), network), out)
+    return [out]

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...config.errors import InputError
+from ...export.options import SUFFIXES, lack_of_rotations
 from ..console import say
-from .exporting import JSON_SUFFIXES, SUFFIXES, check_not_an_input, export
+from .exporting import JSON_SUFFIXES, check_not_an_input, export
 
 
 @contextmanager
@@ -23,8 +24,8 @@ def pose_file(
         raise InputError(f"--out {out}: this is a folder")
     if suffix not in JSON_SUFFIXES + SUFFIXES:
         raise InputError(f"--out {out}: end the name with one of .jsonl, {', '.join(SUFFIXES)}")
-    if suffix == ".bvh" and estimator == "tree":
-        raise InputError(f"--out {out}: BVH needs bone rotations, which the `tree` estimator does not give")
+    if estimator == "tree" and (lack := lack_of_rotations(suffix)):
+        raise InputError(f"--out {out}: {lack}")
     if suffix == ".mp4" and live:
         raise InputError(f"--out {out}: a live studio keeps no pictures; --record it, and replay that to a video")
     check_not_an_input(out, None, take)

@@ -48,8 +48,8 @@ class Findings(NamedTuple):
 class Objective:
     """One person's evidence in one frame."""
 
-    def __init__(self, gathered: Gathered, shape: Prior, sizing: bool) -> None:
-        """Only while `sizing` is the shape fitted too."""
+    def __init__(self, gathered: Gathered, shape: Prior, sizing: bool, detail: float = 1) -> None:
+        """Only while `sizing` is the shape fitted too. `detail` multiplies the number of outline points."""
         observation, sighting, things, scale, self._velocities = gathered
         self.shape, self._sizing = shape, sizing
         self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
@@ -64,7 +64,7 @@ class Objective:
             seen = anatomy.CENTRES[np.where(anatomy.CENTRES != 0, support, 1).min(1) > KEYPOINTS.least_support] @ points
             near = np.r_[near, np.c_[seen, np.full(len(seen), OBJECTIVE.outline_reach_m * scale)]]
         even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
-        spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale
+        spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale / detail
         self._outlines = trace_outlines(
             observation.scene(), near, observation.others, spacing_m, observation.hidden, observation.skews
         )

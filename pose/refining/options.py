@@ -21,6 +21,8 @@ class WindowOptions:
     """Finished frames that it joins on to."""
     longest_gap_s: float = 0.5
     """Somebody who is missing for no longer is filled in."""
+    detail: float = 3.0
+    """Times as many outline points as the first pass has."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class SurveyOptions:
     """At least so many of their frames are measured, spread evenly, and fewer than twice as many."""
     schedule: Schedule = Schedule(steps=3, stiffness=4, widest_m=0.03)
     rounds: int = 2
-    independent_frames: float = 12
+    independent_frames: float = 40
     """What they are all worth together, since frames repeat one another's errors."""
     step_m: float = 0.5
     speed_m_s: float = 3.0
@@ -66,14 +68,14 @@ class SettlingOptions:
 
 @dataclass(frozen=True)
 class SmoothingOptions:
-    """All frames are solved together: each as near to its silhouettes as they insist, with the least jerk between."""
+    """All frames are solved together: each as near to its silhouettes as they insist, with the least acceleration."""
 
     usual_fps: float = 30
-    """The weights are for this rate, and follow the rate as those of white noise in the jerk do."""
+    """The weights are for this rate, and follow the rate as those of white noise in the acceleration do."""
     stick_weight: float = 1.5e3
     point_weight: float = 4e2
     angle_weight: float = 5
-    """Of the third differences of the points, and of the angles, in calm motion."""
+    """Of the second differences of sticks, points and angles, in calm motion."""
     calm_m: float = 0.007
     calm_rad: float = 0.1
     """Beyond these, the weights fall as in Cauchy's loss, so that an impact stays sharp."""
@@ -96,16 +98,21 @@ class SmoothingOptions:
 class ContactOptions:
     """A foot that stays where it is, and could bear weight, is planted."""
 
-    window_s: float = 0.15
-    speed_m_s: float = 0.15
-    """It moves no faster, over such a time."""
-    shortest_s: float = 0.12
+    calm_m_s: float = 0.35
+    still_m_s: float = 0.2
+    """It moves no faster than the first while it stays, and than the second at the start and the end."""
+    ball_reach_m: float = 0.022
+    heel_reach_m: float = 0.005
+    """It stays so near to one place. The ball of a real foot seems to wander by 2 cm as the foot rolls; scaled."""
+    shortest_s: float = 0.1
+    long_s: float = 1.0
+    """The shortest stay between two steps, and between two shuffles."""
+    release_s: float = 0.25
+    """In which it goes over from where it is held to where it is seen."""
     above_m: float = 0.12
-    """It is no higher above the floor, or above the other foot if that is planted higher."""
-    reach_m: float = 0.015
-    """It is held in one place as long as it stays so near to it. Beyond that it has shuffled, and is planted anew."""
-    weight: float = 1e8
-    """Of its steps from frame to frame."""
+    """It is no higher above the floor, or above the lowest foot; scaled."""
+    weight: float = 1e7
+    """Of its place."""
 
 
 WINDOW, SURVEY, SETTLING = WindowOptions(), SurveyOptions(), SettlingOptions()

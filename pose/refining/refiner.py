@@ -20,12 +20,12 @@ from ..fused.sizing import among_people
 from ..gestures import Gestures
 from ..observation import Frame
 from ..reporting import capsules_at, person_of
-from .contacts import find_contacts
+from .contacts import find_contacts, planted_feet
 from .options import SMOOTHING, WINDOW
 from .settling import settle
 from .smoothing import Smoother
 from .spool import Spool, Spooled
-from .stretch import FEET, POSE, Instant, between, points_of
+from .stretch import POSE, Instant, between, points_of
 from .survey import Member, Survey
 
 Luggage = TypeVar("Luggage")
@@ -89,7 +89,7 @@ class Refiner(Generic[Luggage]):
                 instants[self._ids[person.id]] = Instant(
                     spooled.pose.time,
                     np.r_[found.state[:POSE], shape],
-                    Objective(found.gathered, Prior(held, held @ shape), sizing=False),
+                    Objective(found.gathered, Prior(held, held @ shape), sizing=False, detail=WINDOW.detail),
                     points_of(found.state),
                     np.array([(person.joint_confidence or {})[name] for name in body.POINTS]),
                     found.usual_misfit,
@@ -114,7 +114,7 @@ class Refiner(Generic[Luggage]):
         person = person_of(instant.state, float(np.sqrt(confidences.mean() * confidences.min())))
         person.id, person.filled = id_, instant.confidences is None or None
         person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))
-        person.contacts = [foot for foot, planted in zip(FEET, instant.planted, strict=True) if planted]
+        person.contacts = planted_feet(instant)
         person.gestures = self._gestures[id_].update(instant.time, person.joints) or None
         return person
 
@@ -152,11 +152,10 @@ def _refine(stretch: list[Instant]) -> None:
             smoother.refit()
         for _ in range(SMOOTHING.steps):
             smoother.step()
-    find_contacts(stretch)
-    if any(any(each.held) for each in stretch):
-        for _ in range(SMOOTHING.steps):
-            smoother.step()
+    anchors = find_contacts(stretch)
+    for _ in range(SMOOTHING.steps * bool(np.isfinite(anchors).any())):
+        smoother.step(anchors)
 
 
 def _finished(instant: Instant) -> Instant:
-    return Instant(instant.time, instant.state, finished=True, planted=instant.planted, held=instant.held)
+    return Instant(instant.time, instant.state, finished=True, planted=instant.planted)

@@ -28,9 +28,8 @@ class Instant:
     fitted: Hypothesis | None = None
     finished: bool = False
     """It has been given out, and is only there to be joined on to."""
-    planted: tuple[bool, ...] = (False,) * len(FEET)
-    held: tuple[bool, ...] = ()
-    """For each point of the feet: whether it stays where it was in the frame before."""
+    planted: tuple[bool, ...] = (False, False) * len(FEET)
+    """Each foot's ball and heel."""
 
 
 def points_of(states: Floats) -> Floats:

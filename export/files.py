@@ -1,34 +1,56 @@
 """Writes poses in the format that a file's name asks for."""
 
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 
 from ..protocol.messages import Pose
-from . import bvh, markers
-from .options import ExportOptions
-from .tracks import ExportError, tracks_of
+from . import bvh, gltf, joint_angles, markers, opensim
+from .options import ExportOptions, lack_of_rotations
+from .segments import check_segments
+from .tracks import MAX_SLOTS, ExportError, Track, tracks_of
+from .virtual_markers import with_virtual_markers
+
+MAX_FRAMES = {".c3d": markers.MAX_C3D_FRAMES}
+"""For the formats that cannot count to MAX_SLOTS."""
 
 
 def write_files(poses: Iterable[Pose], out: Path, options: ExportOptions) -> list[Path]:
-    """Returns `out`, or a file for each person where the format holds only one."""
+    """Returns `out`, or a file for each person where the format holds only one, and any that go with them."""
     suffix = out.suffix.lower()
     if suffix == ".csv":
         markers.write_csv(poses, out)
         return [out]
-    tracks = tracks_of(poses)
-    if suffix == ".glb":
-        from . import gltf
+    if lack := lack_of_rotations(suffix, options.markers):
+        poses = _with_rotations(poses, lack)
+    with closing(tracks_of(poses, MAX_FRAMES.get(suffix, MAX_SLOTS), out.parent)) as tracks:
+        if suffix == ".glb":
+            gltf.write_glb(tracks, out)
+            return [out]
+        # No name holds a track, so that each is gone before the next is made.
+        return [file for index in range(len(tracks)) for file in _write(tracks[index], out, len(tracks) > 1, options)]
 
-        gltf.write_glb(tracks, out)
-        return [out]
-    files = []
-    for track in tracks:
-        files.append(out.with_suffix(f".person{track.id}{suffix}" if len(tracks) > 1 else suffix))
-        if suffix == ".bvh":
-            style = "exact" if options.exact else "rigid" if options.rigid else "fixed"
-            bvh.write_bvh(track, files[-1], style=style, skeleton=options.skeleton or "unity")
-        elif suffix == ".mot" or options.markers == "opensim":
-            raise ExportError("it is not written yet")
-        else:
-            (markers.write_trc if suffix == ".trc" else markers.write_c3d)(track, files[-1])
-    return files
+
+def _with_rotations(poses: Iterable[Pose], lack: str) -> Iterable[Pose]:
+    for pose in poses:
+        if any(person.valid and not person.rotations for person in pose.people):
+            raise ExportError(lack)
+        yield pose
+
+
+def _write(track: Track, out: Path, one_of_several: bool, options: ExportOptions) -> list[Path]:
+    suffix, set_ups = out.suffix.lower(), []
+    path = out.with_suffix(f".person{track.id}{suffix}" if one_of_several else suffix)
+    if suffix == ".bvh":
+        style = "exact" if options.exact else "rigid" if options.rigid else "fixed"
+        bvh.write_bvh(track, path, style=style, skeleton=options.skeleton or "unity")
+    elif suffix == ".mot":
+        check_segments(track)
+        joint_angles.write_mot(track, path)
+    else:
+        if options.markers == "opensim":
+            check_segments(track)
+            set_ups = opensim.write_set_ups(track, path) if suffix == ".trc" else []
+            track = with_virtual_markers(track)
+        (markers.write_trc if suffix == ".trc" else markers.write_c3d)(track, path)
+    return [path, *set_ups]

@@ -2,7 +2,11 @@
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
+
+from pydantic_core import from_json
 
 from ..config.errors import InputError
 from ..protocol.codec import MalformedMessage, from_map
@@ -48,6 +52,12 @@ def read_poses(path: Path, tell: Callable[[str], None] = lambda note: None) -> I
         report(None)
 
 
+def count_poses(path: Path, at_most: int) -> int:
+    """Quickly, from the look of the lines alone."""
+    whole = (line for _, line in _lines(path) if line.startswith(_OPENING) and line.rstrip().endswith("}"))
+    return sum(1 for _ in islice(whole, at_most))
+
+
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
     try:
         with path.open("rb") as file:
@@ -60,8 +70,11 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
 
 
 def _parsed(line: str) -> object | None:
+    """Parsing is most of an export's work, and this parser takes less than half the time of Python's."""
+    with suppress(ValueError):
+        return from_json(line)
     try:
-        return json.loads(line)
+        return json.loads(line)  # It also takes the lone surrogates that a camera's name may have.
     except (ValueError, RecursionError):
         return None
 

@@ -1,7 +1,13 @@
 """Poses rearranged as each person's track, at one steady rate, with gaps where they are missing or not valid."""
 
-from collections.abc import Iterable
+import struct
+import weakref
+from array import array
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
 from typing import Any
 
 import numpy as np
@@ -11,8 +17,12 @@ from ..protocol.messages import EXTREMITIES, JOINTS, Person, Pose
 
 MAX_SLOTS = 5_000_000
 """A day at about 60 frames a second."""
+MAX_DROPPED = 100_000
+"""The frames that gaps in time may add, or as many as there are poses: an hour at about 30 frames a second."""
+MIN_PERIOD_S = 1e-5
 Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 """From our world to one in which +Y is up."""
+_SPOOL_BYTES = 1 << 25  # Beyond this, the rows wait on disk.
 
 
 class ExportError(Exception):
@@ -38,50 +48,91 @@ class Track:
         return np.isfinite(self.points[:, 0, 0])
 
 
-def tracks_of(poses: Iterable[Pose]) -> list[Track]:
-    times: list[float] = []
-    seen: dict[int, tuple[Person, list[int], list[NDArray[Any]]]] = {}
-    for pose in poses:
-        for person in (person for person in pose.people if person.valid):
-            first, frames, rows = seen.setdefault(person.id, (person, [], []))
-            frames.append(len(times))
-            rows.append(_row(person, first))
-        times.append(pose.time)
-    if not seen:
-        raise ExportError("no frame has a valid person")
-    slots, period = _slots(np.array(times))
-    tracks = []
-    for id_, (first, frames, rows) in sorted(seen.items()):
-        table = np.full((slots[-1] + 1, len(rows[0])), np.nan)
-        table[slots[frames]] = rows
-        names, bones = _names(first), list(first.rotations or {})
+class _Rows:
+    """Where one person's numbers lie in the spool. They have the points and bones of their first frame."""
+
+    def __init__(self, first: Person) -> None:
+        self.names = list(dict.fromkeys([*(JOINTS if first.joints else ()), *EXTREMITIES]))
+        self.bones = list(first.rotations or {})
+        self.width = 3 * len(self.names) + 7 * len(self.bones)
+        self.frames, self.offsets = array("q"), array("q")
+
+    def packed(self, person: Person) -> bytes:
+        points, rotations, rest = person.joints | person.extremities, person.rotations or {}, person.rest or {}
+        try:
+            parts = [points[name] for name in self.names]
+            parts += [rotations[bone] for bone in self.bones] + [rest[bone] for bone in self.bones]
+        except KeyError as error:
+            raise ExportError(f"person {person.id} lacks {error} in some frames") from None
+        return struct.pack(f"{self.width}d", *chain.from_iterable(parts))
+
+
+class Tracks:
+    """In the order of their ids. Each spans the whole take, so it is made only when asked for, and not kept."""
+
+    def __init__(self, poses: Iterable[Pose], max_slots: int, scratch: Path | None) -> None:
+        self._spool = SpooledTemporaryFile(_SPOOL_BYTES, dir=scratch and str(scratch))  # noqa: SIM115
+        self.close = weakref.finalize(self, self._spool.close)
+        self._rows: dict[int, _Rows] = {}
+        times = array("d")
+        for pose in poses:
+            for person in (person for person in pose.people if person.valid):
+                if (rows := self._rows.get(person.id)) is None:
+                    rows = self._rows[person.id] = _Rows(person)
+                rows.frames.append(len(times))
+                rows.offsets.append(self._spool.tell())
+                self._spool.write(rows.packed(person))
+            times.append(pose.time)
+            check_length(len(times), max_slots)
+        if not self._rows:
+            raise ExportError("no frame has a valid person")
+        self._ids = sorted(self._rows)
+        self._slots, self._period = _slots(np.array(times), max_slots)
+
+    def __len__(self) -> int:
+        return len(self._ids)
+
+    def __iter__(self) -> Iterator[Track]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __getitem__(self, index: int) -> Track:
+        rows, count = self._rows[self._ids[index]], self._slots[-1] + 1
+        table = np.full((count, rows.width), np.nan)
+        for slot, offset in zip(self._slots[rows.frames], rows.offsets, strict=True):
+            self._spool.seek(offset)
+            table[slot] = np.frombuffer(self._spool.read(table.itemsize * rows.width))
+        names, bones = rows.names, rows.bones
         points, rotations, rest = np.split(table, [3 * len(names), 3 * len(names) + 4 * len(bones)], axis=1)
-        shaped = (rotations.reshape(len(table), len(bones), 4), rest.reshape(len(table), len(bones), 3))
-        tracks.append(Track(id_, period, names, points.reshape(len(table), -1, 3), bones, *shaped))
-    return tracks
+        shaped = (rotations.reshape(count, len(bones), 4), rest.reshape(count, len(bones), 3))
+        return Track(self._ids[index], self._period, names, points.reshape(count, -1, 3), bones, *shaped)
 
 
-def _names(person: Person) -> list[str]:
-    return list(dict.fromkeys([*(JOINTS if person.joints else ()), *EXTREMITIES]))
+def tracks_of(poses: Iterable[Pose], max_slots: int = MAX_SLOTS, scratch: Path | None = None) -> Tracks:
+    """Goes through the poses once, and no further than `max_slots`. A long take needs room in the folder `scratch`."""
+    return Tracks(poses, max_slots, scratch)
 
 
-def _row(person: Person, first: Person) -> NDArray[Any]:
-    points, bones = person.joints | person.extremities, list(first.rotations or {})
-    try:
-        parts = [points[name] for name in _names(first)]
-        parts += [(person.rotations or {})[bone] for bone in bones] + [(person.rest or {})[bone] for bone in bones]
-    except KeyError as error:
-        raise ExportError(f"person {person.id} lacks {error} in some frames") from None
-    return np.concatenate(parts)
+def check_length(slots: float, max_slots: int) -> None:
+    if slots > max_slots:
+        raise ExportError(f"it holds at most {max_slots} frames, and with their gaps these span more")
 
 
-def _slots(times: NDArray[Any]) -> tuple[NDArray[np.intp], float]:
+def _slots(times: NDArray[Any], max_slots: int) -> tuple[NDArray[np.intp], float]:
     """Each frame's place at a steady rate, which leaves room for those that a live studio dropped."""
+    if len(times) == 1:
+        return np.zeros(1, np.intp), 1 / 30
     steps = np.diff(times)
     if (steps <= 0).any():
-        raise ExportError("the poses' times do not rise")
-    counts = np.maximum(np.rint(steps / np.median(steps)), 1) if len(steps) else steps
-    if counts.sum() > MAX_SLOTS:
-        raise ExportError(f"with their gaps they span more than {MAX_SLOTS} frames")
+        raise ExportError(f"the poses' times do not rise after {times[np.argmax(steps <= 0)]:g} s")
+    if (usual := np.median(steps)) < MIN_PERIOD_S:
+        raise ExportError(f"the poses are only {usual:g} s apart")
+    counts = np.maximum(np.rint(steps / usual), 1)
+    if (dropped := counts.sum() - len(counts)) > max(MAX_DROPPED, len(times)):
+        longest = np.argmax(steps)
+        raise ExportError(
+            f"gaps in time would add {dropped:.0f} empty frames to {len(times)} poses, the longest from "
+            f"{times[longest]:g} to {times[longest + 1]:g} s; cut the file there, or write .csv"
+        )
+    check_length(counts.sum() + 1, max_slots)
     slots = np.r_[0, np.cumsum(counts)].astype(np.intp)
-    return slots, float((times[-1] - times[0]) / slots[-1]) if len(steps) else 1 / 30
+    return slots, float((times[-1] - times[0]) / slots[-1])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...config.errors import InputError
 from ...export.options import SUFFIXES, ExportOptions
-from ...export.pose_files import read_poses
+from ...export.pose_files import count_poses, read_poses
 from ...protocol.messages import Pose
 from ..console import say
 
@@ -35,8 +35,8 @@ def export_poses(
     network: bool = False,
 ) -> list[Path]:
     """The same for poses from anywhere, which errors call `source`. Neither `pose_file` nor `take` is overwritten."""
-    from ...export.files import write_files
-    from ...export.tracks import ExportError
+    from ...export.files import MAX_FRAMES, write_files
+    from ...export.tracks import ExportError, check_length
 
     suffix = out.suffix.lower()
     if suffix not in SUFFIXES:
@@ -45,6 +45,8 @@ def export_poses(
     check_not_an_input(out, pose_file, take)
     poses = _at_least_one(read(), source)
     try:
+        if pose_file and (limit := MAX_FRAMES.get(suffix)):
+            check_length(count_poses(pose_file, limit + 1), limit)
         with tempfile.TemporaryDirectory(prefix=".hullcap-", dir=out.absolute().parent) as folder:
             draft = Path(folder) / out.name
             written = _overlay(poses, draft, take, network) if suffix == ".mp4" else write_files(poses, draft, options)

@@ -3,20 +3,17 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from ..calibration.correcting.live import LiveCorrector
 from ..calibration.diagnosis import PREFIX, symptoms
 from ..calibration.diagnosis.sample import Sample
-from ..capture.alignment import Moment
 from ..config.machine import cores
 from ..protocol import sockets
 from ..protocol.codec import encode
-from ..protocol.messages import Body, Skeletons, Views
+from ..protocol.messages import Views
 from ..volume.backends import open_backend
-from ..volume.consensus import Consensus
 from ..volume.overlap import ahead, second_stage
 from ..volume.reconstruction import Reconstructor, Volume
 from . import gathering
@@ -25,6 +22,7 @@ from .jobs import VolumeJob
 from .links import Outbox
 from .scheduling import VOLUME_NICENESS, lower_priority
 from .sinks import TakeFeed, watching
+from .skeletons import Carved, Skeletoniser
 
 if TYPE_CHECKING:
     from ..capture.recorder import Recorder
@@ -41,29 +39,13 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
         ExitStack() as stack,
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
-        reconstructor.prepare()
-        consensus, sample = Consensus(reconstructor), Sample()
+        skeletoniser = Skeletoniser(reconstructor, context.warn)
+        consensus, sample = skeletoniser.consensus, Sample()
 
-        def thin_and_send(
-            frame: int, moment: Moment, arrived: float, volume: Volume, used: list[str], left_out: dict[str, str]
-        ) -> None:
-            reconstructor.thin(volume)
-            for stage, spent_ms in volume.stage_ms.items():
+        def thin_and_send(carved: Carved, arrived: float) -> None:
+            skeletons = skeletoniser.thin(carved, arrived)
+            for stage, spent_ms in carved.volume.stage_ms.items():
                 context.stage_ms[stage] += spent_ms
-            if volume.oversized:
-                context.warn("oversized", f"frame {frame}: the hull is too large to be people; check the masks")
-            if not context.counts["giant"] and (warning := symptoms.giant(volume, job.voxel_size_m)):
-                context.warn("giant", f"frame {frame}: {warning}")
-            bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
-            views = [moment.views[name] for name in used]
-            hidden = [
-                replace(moment.views[name], box=region.box, bits=region.bits, keypoints=None, correction=None)
-                for name, region in volume.hidden.items()
-            ]
-            skeletons = Skeletons(
-                frame, moment.time, arrived, time.monotonic(), used, job.voxel_size_m, bodies, views, left_out, hidden
-            )
-            skeletons.corrections = moment.corrections or None
             outbox.send(encode(skeletons))
             context.counts["frames"] += 1
 
@@ -87,10 +69,7 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
             for (frame, moment, arrived), planned in ahead(frames, plan, threads):
                 if threads:  # A replay's latency leaves out time spent queueing.
                     arrived = time.monotonic() - (sum(planned.stage_ms.values()) / 1e3 if planned else 0)
-                before = consensus.left_out
-                consensus.place(moment.placements)
-                volume, used = consensus.carve(moment.views, planned)
-                hand_over(partial(thin_and_send, frame, moment, arrived, volume, used, consensus.left_out))
+                hand_over(partial(thin_and_send, skeletoniser.carve(frame, moment, planned), arrived))
                 feed.send(Views(frame, moment.time, moment.period, list(moment.views.values())))
                 if recorder:
                     with context.timing("record"):
@@ -98,9 +77,6 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
                     watch.look()
                 if not job.wiring.live:
                     sample.add(moment.views)
-                for name in consensus.left_out.keys() - before.keys():
-                    warning = f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}"
-                    context.warn("left out", warning, name)
     outbox.finish()
     if cause := symptoms.diagnose(studio, sample.frames):
         context.note(PREFIX + cause)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # An editable install compiles no bytecode, and with PYTHONDONTWRITEBYTECODE every worker would do it at every start.
-COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py))
+COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py)) package
 NATIVE := CMakeLists.txt $(wildcard kernels/*/*.[ch]pp)
 # A file stays on one worker, so its fixtures are made, and the stand-in driver is built, only once.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile

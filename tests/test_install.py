@@ -45,3 +45,7 @@ def test_an_install_runs_demo_and_replay(simulated, tmp_path, way):
     assert "16 poses received" in run(command, "demo", "--frames", 16, cwd=tmp_path)
     assert len(cv2.imreadanimation(str(tmp_path / "hullcap-demo.gif"))[1].frames) > 1
     assert f"{FRAMES} frames" in run(command, "replay", simulated, "--publish", ANY_PORT, cwd=tmp_path)
+
+    python, script = tmp_path / "env/bin/python", "import hullcap, sys; print(hullcap.process(sys.argv[1]))"
+    assert f"{FRAMES} frames" in run(python, "-P", "-c", script, simulated, cwd=tmp_path)
+    assert list(tmp_path.glob("env/lib/*/site-packages/hullcap/py.typed"))

@@ -9,6 +9,7 @@ from support import ROOT
 
 ALGORITHMS = {"protocol", "config", "kernels", "capture", "volume", "pose", "calibration", "export"}
 MAY_IMPORT = {
+    "motion": ALGORITHMS | {"workers", "server"},
     "server": ALGORITHMS | {"workers", "viewer", "lab"},
     "workers": {"protocol", "config", "capture", "volume", "pose", "calibration"},
     "protocol": set(),

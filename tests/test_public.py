@@ -11,6 +11,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+import hullcap
 import hullcap.capture
 import hullcap.protocol
 from hullcap.export.pose_files import read_poses
@@ -39,9 +40,9 @@ COMMANDS = {
     "calibrate": "--out --board --squares --square --person --refine --network --no-network",
     "models fetch": "--from",
     "check": "--out --network --no-network --correct --no-correct",
-    "export": "--take --rigid --network --no-network",
+    "export": "--take --exact --skeleton --markers --rigid --network --no-network",
     "view": "--port --keys --control",
-    "vmc": "--to --person --keys",
+    "vmc": "--avatar --to --person --keys",
     "worker camera": "--camera --silhouettes --control --live --replay --loop --keys --network --no-network",
     "worker volume": "--silhouettes --skeletons --voxel --backend --gpus --record --live --replay --keys --insecure "
     "--correct --no-correct",
@@ -82,6 +83,39 @@ def test_the_python_names():
     assert hullcap.protocol.__all__ == names.split() and hullcap.capture.__all__ == ["CameraSource"]
     arguments = inspect.signature(hullcap.protocol.Subscriber).parameters
     assert list(arguments) == ["endpoint", "newest_only", "tree", "timeout", "keys"]
+
+
+def test_the_top_level_names():
+    def parameters(function):
+        return " ".join(inspect.signature(function).parameters).removeprefix("self").strip()
+
+    def members(kind):
+        return " ".join(name for name in dir(kind) if name[0] != "_")
+
+    assert hullcap.__all__ == ["InputError", "Motion", "Track", "Tracker", "load", "process"]
+    assert all(getattr(hullcap, name).__name__ == name and name in dir(hullcap) for name in hullcap.__all__)
+    assert parameters(hullcap.process) == "take refine estimator model network correct voxel_mm backend gpus"
+    tracker = "rig pictures fps units up keep refine estimator model network voxel_mm backend gpus"
+    assert parameters(hullcap.Tracker) == tracker and parameters(hullcap.Tracker.push) == "images time"
+    assert parameters(hullcap.Motion.export) == "path exact rigid skeleton markers take network"
+    motion = hullcap.load(DATA / "version-1.jsonl")
+    assert members(motion) == "export frames notes people poses times"
+    assert members(motion.people[0]) == "bones confidences contacts filled id joint joints names rotations times valid"
+    assert members(hullcap.Tracker) == "close finish learn push"
+
+
+def test_the_order_of_points_and_bones():
+    def sided(names):
+        return [f"{side}_{name}" for side in ("left", "right") for name in names.split()]
+
+    joints = ["head", "neck", "pelvis", *sided("shoulder elbow wrist hip knee ankle"), *sided("hand"), *sided("foot")]
+    bones = ["pelvis", "spine", "chest", "head", *sided("collar upper_arm forearm hand thigh shin foot")]
+    assert list(hullcap.Track.names) == joints and list(hullcap.Track.bones) == bones
+
+
+def test_a_client_imports_no_numpy():
+    code = "import sys, hullcap, hullcap.protocol; print(*{name.split('.')[0] for name in sys.modules})"
+    assert "numpy" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
 
 
 def test_a_version_1_pose_file_opens_whole():

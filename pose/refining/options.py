@@ -72,21 +72,21 @@ class SmoothingOptions:
 
     usual_fps: float = 30
     """The weights are for this rate, and follow the rate as those of white noise in the acceleration do."""
-    stick_weight: float = 1.5e3
-    point_weight: float = 4e2
-    angle_weight: float = 5
+    stick_weight: float = 130
+    point_weight: float = 70
+    angle_weight: float = 1
     """Of the second differences of sticks, points and angles, in calm motion."""
-    calm_m: float = 0.007
-    calm_rad: float = 0.1
+    calm_m: float = 0.02
+    calm_rad: float = 0.3
     """Beyond these, the weights fall as in Cauchy's loss, so that an impact stays sharp."""
-    spread: int = 2
+    spread: int = 1
     """Frames to either side over which that is judged."""
     refit: Schedule = Schedule(steps=2, stiffness=30, widest_m=0.025)
     """Of each frame's fit from the smoothed body."""
     rounds: int = 2
-    """Of smoothing, each but the first after such a fit."""
-    steps: int = 2
-    """Gauss-Newton steps in a round."""
+    """Of such fits, with a Gauss-Newton step of smoothing before and after each."""
+    clean_misfit: float = 0.05
+    """A frame that fits worse is believed less, by the square of the ratio, so rough masks are smoothed more."""
     least_precision: float = 1.0
     """With which a frame holds each parameter, whatever its silhouettes say."""
     limit_weight: float = 1e4
@@ -113,6 +113,8 @@ class ContactOptions:
     """It is no higher above the floor, or above the lowest foot; scaled."""
     weight: float = 1e7
     """Of its place."""
+    steps: int = 2
+    """Gauss-Newton steps that bring it there."""
 
 
 WINDOW, SURVEY, SETTLING = WindowOptions(), SurveyOptions(), SettlingOptions()

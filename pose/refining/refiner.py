@@ -21,7 +21,7 @@ from ..gestures import Gestures
 from ..observation import Frame
 from ..reporting import capsules_at, person_of
 from .contacts import find_contacts, planted_feet
-from .options import SMOOTHING, WINDOW
+from .options import CONTACTS, SMOOTHING, WINDOW
 from .settling import settle
 from .smoothing import Smoother
 from .spool import Spool, Spooled
@@ -147,13 +147,12 @@ def _refine(stretch: list[Instant]) -> None:
         return
     settle(stretch)
     smoother = Smoother(stretch)
-    for round_ in range(SMOOTHING.rounds):
-        if round_:
-            smoother.refit()
-        for _ in range(SMOOTHING.steps):
-            smoother.step()
+    smoother.step()
+    for _ in range(SMOOTHING.rounds):
+        smoother.refit()
+        smoother.step()
     anchors = find_contacts(stretch)
-    for _ in range(SMOOTHING.steps * bool(np.isfinite(anchors).any())):
+    for _ in range(CONTACTS.steps * bool(np.isfinite(anchors).any())):
         smoother.step(anchors)
 
 

@@ -17,3 +17,8 @@ TIPS = {
     "right_foot": "RightToes",
 }
 """The extremities, each of which lies on the bone of its own name."""
+
+_MIXAMO_LIMBS = {"UpperArm": "Arm", "LowerArm": "ForeArm", "Fingers": "HandMiddle1"}
+_MIXAMO_LIMBS |= {"UpperLeg": "UpLeg", "LowerLeg": "Leg", "Toes": "ToeBase"}
+MIXAMO = {"Chest": "Spine1"} | {s + old: s + new for s in ("Left", "Right") for old, new in _MIXAMO_LIMBS.items()}
+"""Mixamo's names, where they differ from those above."""

@@ -230,6 +230,8 @@ class Skeletons:
     """For some of `views`: the region in which furniture hides people."""
     corrections: Annotated[dict[str, Correction], _FOR_EACH_CAMERA] | None = None
     """Of all the frame's views, whether used or left out."""
+    left_out_views: Annotated[list[Silhouette], _FOR_EACH_CAMERA] = field(default_factory=list)
+    """Only for viewers."""
 
 
 @dataclass

@@ -76,9 +76,11 @@ class Console:
     def scene(frame, cameras, people=(), live=False, left_out=None, corrections=None):
         used = [camera for camera in cameras if camera.name not in (left_out or {})]
         names, time = [camera.name for camera in used], frame / simulator.FPS
-        views = [Silhouette(camera.name, time, 1.0, camera.size, (8, 8, 8, 2), b"\xff\x0f") for camera in used]
+        seen = [Silhouette(camera.name, time, 1.0, camera.size, (8, 8, 8, 2), b"\xff\x0f") for camera in cameras]
+        views = [view for view in seen if view.camera in names]
         pose = Pose(frame, time, 5.0, names, list(people), corrections=corrections)
         skeletons = Skeletons(frame, time, 0.0, 0.0, names, 0.02, [], views, left_out or {})
+        skeletons.left_out_views = [view for view in seen if view.camera not in names]
         return encode(Scene(pose, skeletons, [viewpoint_of(camera, None) for camera in cameras], b"", live))
 
 

@@ -128,8 +128,8 @@ def test_without_frames_the_page_shows_health_and_errors_and_outlasts_its_server
     expect(alerts).to_contain_text("Watching only")  # The token is a new one.
     expect(stop).to_be_disabled()
     page.goto(console.address)
-    stop.click()
-    wait_until(lambda: any(request.stop_take for request in console.requests))
+    stop.dblclick(delay=100)
+    assert wait_until(lambda: sum(request.stop_take for request in console.requests)) == 1
 
 
 def test_an_export_of_two_people_is_a_zip_and_its_warnings_and_errors_are_shown(console, page, tmp_path):

@@ -29,6 +29,8 @@ export class Commands {
       event.preventDefault();
       this.#recordOrStop();
     };
+    // The second half of a double click would stop the take that the first has started.
+    byId("record").onclick = (event) => void (event.detail > 1 && event.preventDefault());
     byId("learn").onclick = () => this.#learn();
   }
 

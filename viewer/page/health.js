@@ -19,7 +19,7 @@ export function healthOf(scene, status) {
 }
 
 function healthInScene({ views, leftOut, corrections }, name) {
-  const state = views.has(name) ? "ok" : name in leftOut ? "left out" : "silent";
+  const state = Object.hasOwn(leftOut, name) ? "left out" : views.has(name) ? "ok" : "silent";
   return { name, state, reason: leftOut[name] ?? "", correction: corrections[name] ?? "" };
 }
 

@@ -17,7 +17,7 @@ export function sceneOf([index, corrections, message], model) {
     figures,
     corrections,
     leftOut: skeletons.left_out,
-    views: new Map(skeletons.views.map((view) => [view.camera, view])),
+    views: new Map([...skeletons.views, ...(skeletons.left_out_views ?? [])].map((view) => [view.camera, view])),
     hulls: skeletons.bodies.map((body) => new Int16Array(body.runs)),
     voxelSize: skeletons.voxel_size_m,
     bodies: bodiesOf(new Float32Array(capsules), model.capsules_per_body, figures),

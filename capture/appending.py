@@ -23,8 +23,11 @@ class Appender:
         self.path, self._whole_length = path, whole_length
         self.error: str | None = None
         """Why it cannot be written just now."""
+        self.deleted = False
         self.lost = 0
         """Frames that will never be in it."""
+        self.waiting = 0
+        """Frames that are only in memory so far."""
         self._backlog: deque[tuple[bytes, int]] = deque()
         self._backlog_bytes, self._tried = 0, 0.0
         self._file: FileIO | None = None
@@ -37,6 +40,7 @@ class Appender:
         else:
             self._backlog.append((record, frames))
             self._backlog_bytes += len(record)
+            self.waiting += frames
         self.flush()
 
     def flush(self, at_once: bool = False) -> None:
@@ -47,17 +51,20 @@ class Appender:
         try:
             self._file = self._file or self._open()
             if self._length is not None and not os.fstat(self._file.fileno()).st_nlink:
+                self.deleted = True
                 raise OSError(0, "it has been deleted")
             while self._backlog:
                 self._write(self._file, self._backlog[0][0])
-                self._backlog_bytes -= len(self._backlog.popleft()[0])
+                record, frames = self._backlog.popleft()
+                self._backlog_bytes -= len(record)
+                self.waiting -= frames
             self.error = None
         except OSError as error:
             self.error = error.strerror or str(error)
 
     def close(self) -> None:
         self.flush(at_once=True)
-        self.lost += sum(frames for _, frames in self._backlog)
+        self.lost, self.waiting = self.lost + self.waiting, 0
         self._backlog.clear()
         if self._file:
             with suppress(OSError):

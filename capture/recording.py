@@ -108,10 +108,18 @@ def open_recording(path: Path) -> tuple[Studio, list[Track], list[str]]:
     steps = sorted((c.last_s - c.first_s) / (c.frames - 1) for c in contents.chunks[:100] if c.frames > 1)
     period = min(max(steps[len(steps) // 2], 1e-3), 10) if steps else 1 / studio.fps
     tracks = [Track(path, camera.name, kept, period, span) for camera, kept in zip(studio.cameras, own, strict=True)]
-    notes = [f"warning: {_loss(path, place, _gaps(tracks, place))}" for place in contents.damage[:_TOLD_DAMAGES]]
+    notes = [f"warning: {_damage(path, tracks, place)}" for place in contents.damage[:_TOLD_DAMAGES]]
     if len(contents.damage) > _TOLD_DAMAGES:
         notes.append(f"warning: {path} is damaged in {len(contents.damage) - _TOLD_DAMAGES} more places")
     return studio, tracks, notes + [f"{path} was cut short; replaying all that it holds"] * (not contents.closed)
+
+
+def _damage(path: Path, tracks: Sequence[Track], place: int) -> str:
+    gaps = _gaps(tracks, place)
+    if all(chunk.place < place for track in tracks for chunk in track.chunks[-1:]):  # Nothing tells when it ended.
+        later = f"any frames after {tracks[0].span[1]:.2f} s"
+        return f"{_loss(path, place, gaps)}, and {later}" if gaps else f"{_near(path, place)}; lost {later}"
+    return _loss(path, place, gaps)
 
 
 def _gaps(tracks: Sequence[Track], place: int) -> dict[str, tuple[float, float]]:
@@ -119,7 +127,7 @@ def _gaps(tracks: Sequence[Track], place: int) -> dict[str, tuple[float, float]]
     gaps = {}
     for track in tracks:
         after, period = bisect(track.chunks, place, key=lambda chunk: chunk.place), track.period
-        start = track.chunks[after - 1].last_s if after else track.span[0] - period
+        start = track.chunks[after - 1].last_s if after else -period
         end = track.chunks[after].first_s if after < len(track.chunks) else track.span[1] + period
         if end - start > _GAP_STEPS * period:
             gaps[track.camera] = start + period, end - period
@@ -131,9 +139,11 @@ def _loss(path: Path, place: int, gaps: dict[str, tuple[float, float]]) -> str:
     for name, (start, end) in gaps.items():
         cameras.setdefault(f"from {start:.2f} to {max(start, end):.2f} s", []).append(name)
     lost = "; ".join(f"{', '.join(names)} {when}" for when, names in cameras.items())
-    return f"{path} is damaged near byte {place}; " + (
-        f"lost the views of {lost}" if lost else "no view is missing there"
-    )
+    return f"{_near(path, place)}; " + (f"lost the views of {lost}" if lost else "no view is missing there")
+
+
+def _near(path: Path, place: int) -> str:
+    return f"{path} is damaged near byte {place}"
 
 
 def _first_sound_rig(file: BinaryIO, path: Path) -> Studio:

@@ -9,7 +9,7 @@ from ..protocol import sockets
 from ..protocol.codec import encode
 from ..protocol.messages import Pose, Views
 from .context import WorkerContext
-from .jobs import UNWRITTEN, Wiring
+from .jobs import UNWRITTEN, WAITING, Wiring
 
 
 class FileWatch:
@@ -17,6 +17,7 @@ class FileWatch:
 
     def __init__(self, file: Appender | None, wiring: Wiring, context: WorkerContext) -> None:
         self._file, self._live, self._context = file, wiring.live, context
+        self._counted = 0
 
     def look(self) -> None:
         file, context = self._file, self._context
@@ -28,10 +29,12 @@ class FileWatch:
         if problem and not context.write_error:
             context.warn("write failures", f"{problem}; trying again")
         elif context.write_error and not problem:
-            context.warn("write recoveries", f"{file.path} is written again; {file.lost} frames are lost from it")
-        context.write_error = problem
-        if file.lost:
-            context.counts[UNWRITTEN] = file.lost
+            lost = f"; {file.lost} frames are lost from it" if file.lost else ""
+            context.warn("write recoveries", f"{file.path} is written again{lost}")
+        context.write_error, context.gauges[WAITING] = problem, file.waiting
+        if file.lost > self._counted:
+            context.counts[UNWRITTEN] += file.lost - self._counted
+            self._counted = file.lost
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from ..console import say
 from ..errors import FramesLost, Interrupted
 from ..supervision.live_supervisor import LiveSupervisor
 from ..supervision.processes import WorkerProcess, scratch_folder
+from ..supervision.supervisor import catching_signals
 from ..takes.folder import TakeFolder
 from ..takes.keeper import TakeKeeper
 from .output import pose_file
@@ -42,8 +43,30 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
     if settings.keep_video and not settings.takes:
         raise InputError("--keep-video keeps video with takes, so it needs --takes DIR")
     playback, folder = _playback(studio), settings.takes and TakeFolder(settings.takes)
-    with ExitStack() as stack:
-        out = stack.enter_context(pose_file(settings.out, path, settings.estimator, live=True))
+    loss = None
+    try:
+        with pose_file(settings.out, path, settings.estimator, live=True) as out:
+            if lost := _run(studio, settings, listening, early, playback, folder, out):
+                loss = f"{lost} frames could not be written, and are lost from the files named above"
+    except InputError as error:  # On a full disk the export of --out fails too.
+        if not loss:
+            raise
+        loss = f"{loss}; {error}"
+    if loss:
+        raise FramesLost(loss)
+
+
+def _run(
+    studio: Studio,
+    settings: Settings,
+    listening: Listening,
+    early: dict[str, WorkerProcess],
+    playback: Playback,
+    folder: TakeFolder | None,
+    out: Path | None,
+) -> int:
+    """Returns how many frames could not be written."""
+    with ExitStack() as ending, ExitStack() as stack:
         stack.enter_context(recording(settings.record, studio))
         scratch = stack.enter_context(scratch_folder())
         wiring = replace(private_wiring(settings, scratch), control=listening.control, live=True)
@@ -67,13 +90,13 @@ def serve(path: Path, settings: Settings, listening: Listening, early: dict[str,
             if not feed.remote
         ]
         say(f"serving {len(studio.feeds)} cameras: poses on {wiring.poses}, status on {wiring.control}")
+        ending.enter_context(catching_signals())  # Another Ctrl-C must not cut the take short.
         with suppress(Interrupted):  # That is how a live studio ends.
             supervisor.run([*central_jobs(settings, wiring, studio, out), *cameras], early)
     status = supervisor.board.status()
     say(f"{status.workers['pose'].frames} poses in {status.uptime_s:.0f} s")
     supervisor.stage.conclude()
-    if lost := status.storage.unwritten:
-        raise FramesLost(f"{lost} frames could not be written, and are lost from the files named above")
+    return status.storage.unwritten
 
 
 def _with_network(studio: Studio, flag: bool | None) -> Studio:

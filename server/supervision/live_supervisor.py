@@ -96,6 +96,12 @@ class LiveSupervisor(Supervisor):
             spare.reap(0)
         with suppress(InputError):
             self._listen(0)
+        for name in self._workers:
+            self._lose_waiting(name)
+
+    def _lose_waiting(self, name: str) -> None:
+        if lost := self.board.lose_waiting(name):
+            self._tell(f"warning: about {lost} frames are lost with the {name} worker, which had no room to write them")
 
     def _say(self, name: str, text: str) -> None:
         """A worker that starts again says the same again."""
@@ -124,10 +130,16 @@ class LiveSupervisor(Supervisor):
                 del self._waiting[name]
                 self._workers[name] = self._take_spare() or WorkerProcess(name)
                 self._workers[name].brief(self._handover.resumed(job), self._scratch)
+        self._keep_spare(now)
+        return False
+
+    def _keep_spare(self, now: float) -> None:
+        """One that has died is replaced, though not in a hurry, since the next may die too."""
+        if self._spare and self._spare.process.poll() is not None and now - self._spare.started > LONGEST_PAUSE_S:
+            self._take_spare()
         last_start = max((worker.started for worker in self._workers.values()), default=now)
         if not self._spare and PoseJob.name in self._has_run and now - last_start > _SPARE_AFTER_S:
             self._spare = WorkerProcess(SPARE)
-        return False
 
     def _take_spare(self) -> WorkerProcess | None:
         spare, self._spare = self._spare, None
@@ -151,6 +163,7 @@ class LiveSupervisor(Supervisor):
         pause = min(max(2 * self._pauses[name], FIRST_PAUSE_S), LONGEST_PAUSE_S) if name in self._pauses else 0.0
         pause = 0.0 if healthy else pause
         self._pauses[name], self._waiting[name] = pause, (now + pause, worker.job)
+        self._lose_waiting(name)
         self.board.restarting(name, why)
         if why:
             self._tell(f"warning: {why}; starting it again" + (f" in {pause:.2g} s" if pause else ""))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...config.studio import Studio
 from ...protocol.messages import CameraHealth, Report, Status, Storage, WorkerStatus
-from ...workers.jobs import AROUND_PEOPLE, UNWRITTEN
+from ...workers.jobs import AROUND_PEOPLE, UNWRITTEN, WAITING
 
 _RECENT_REPORTS = 10  # About two seconds.
 _ABSENT_S = 3.0
@@ -74,6 +74,13 @@ class StatusBoard:
         if worker.recent and report.counts.get("frames", 0) < worker.recent[-1][1].counts.get("frames", 0):
             worker.close_run()  # One on another host has been started again.
         worker.recent.append((time.monotonic(), report))
+
+    def lose_waiting(self, name: str) -> int:
+        """For a worker that has ended: counts the frames that still waited in it for the disk, and returns how many."""
+        worker = self.workers[name]
+        lost = int(last.gauges.pop(WAITING, 0)) if (last := worker.last) else 0
+        worker.earlier[UNWRITTEN] += lost
+        return lost
 
     def restarting(self, name: str, why: str | None) -> None:
         worker = self.workers[name]

@@ -38,7 +38,7 @@ class TakeFolder:
         used = {_folded(entry.name.partition(".")[0]) for entry in self._entries()}
         name = unicodedata.normalize("NFC", wanted).strip().removesuffix(RECORDING)
         if not wanted.strip():
-            numbers = [int(found[1]) for other in used if (found := re.fullmatch(r"take-(\d{1,9})", other))]
+            numbers = [int(found[1]) for other in used if (found := re.fullmatch(r"take-(\d{1,90})", other))]
             return f"take-{max(numbers, default=0) + 1:03}"
         plain = all(unicodedata.category(each)[0] in "LMN" or each in _PUNCTUATION for each in name)
         if not (plain and name[:1].isalnum()) or _WINDOWS_DEVICES.fullmatch(_folded(name)):

@@ -46,6 +46,7 @@ class TakeKeeper:
         self._take: OpenTake | None = None
         self._unfinished: list[OpenTake] = []  # Stopped, and waiting for room on the disk.
         self._unwritten: dict[str, int] = {}
+        self._total_unwritten = 0
         self._heard = self._reviewed = 0.0
         self._stop, self.failure = threading.Event(), None
         self._thread = threading.Thread(target=self._run, name="takes", daemon=True)
@@ -124,6 +125,7 @@ class TakeKeeper:
         if self._unfinished:
             raise InputError(f"take {self._unfinished[0].name} still waits: {self._unfinished[0].write_error}")
         self._take = OpenTake(self._folder.path, self._folder.free_name(wanted), self._studio)
+        self._unwritten[self._take.name] = 0
         for _, message in self._held:
             self._write(message)
         self._tell(f"recording take {self._take.name}")
@@ -141,13 +143,22 @@ class TakeKeeper:
             take.close()
             raise InputError(f"take {take.name} is stopped, but no frame came, so nothing is kept")
         self._unfinished.append(take)
+        if take.deleted:
+            raise InputError(f"take {take.name} is stopped, but {_loss(take)}")
         self._tell(f"stopped take {take.name}, of {take.info().seconds:.1f} s")
         return take.info()
 
     def _close(self, take: OpenTake) -> None:
         take.close()
-        self._unwritten[take.name] = take.unwritten
+        self._count_unwritten(take)
+        if take.deleted:
+            self._tell(f"warning: take {take.name} is not kept whole: {_loss(take)}")
         self._unfinished = [other for other in self._unfinished if other is not take]
+
+    def _count_unwritten(self, take: OpenTake) -> None:
+        """The name of a deleted take may be used again, so the total is kept apart."""
+        self._total_unwritten += take.unwritten - self._unwritten[take.name]
+        self._unwritten[take.name] = take.unwritten
 
     def _listed(self) -> list[TakeInfo]:
         takes = [take for take in self._folder.takes() if not self._take or take.name != self._take.name]
@@ -158,14 +169,21 @@ class TakeKeeper:
         self._reviewed, running = time.monotonic(), self._take
         if running and self._reviewed - self._heard > _REVIEW_S:
             running.flush()
+        given_up = False
         for take in self._unfinished:
             take.flush()
-            if not take.write_error or not all(file.path.exists() for file in take.files):
+            if not take.write_error or take.deleted or not all(file.path.exists() for file in take.files):
+                given_up |= bool(take.write_error)
                 self._close(take)
         writing = [*self._unfinished, *filter(None, [running])]
-        self._unwritten |= {take.name: take.unwritten for take in writing}
+        for take in writing:
+            self._count_unwritten(take)
         error = next(filter(None, (take.write_error for take in writing)), None)
-        if bool(error) != bool(self.storage.write_error) and not self._stop.is_set():
+        if bool(error) != bool(self.storage.write_error) and not given_up and not self._stop.is_set():
             self._tell(f"warning: {error}; trying again" if error else "the takes are written again")
-        unwritten = sum(self._unwritten.values())
-        self.storage = replace(self.storage, take=running and running.info(), write_error=error, unwritten=unwritten)
+        info = running and running.info()
+        self.storage = replace(self.storage, take=info, write_error=error, unwritten=self._total_unwritten)
+
+
+def _loss(take: OpenTake) -> str:
+    return f"somebody has deleted {' and '.join(take.deleted)}"

@@ -44,6 +44,11 @@ class OpenTake:
         return next((f"{file.path}: cannot write: {file.error}" for file in self.files if file.error), None)
 
     @property
+    def deleted(self) -> list[str]:
+        """The names of its files that are gone for good."""
+        return [file.path.name for file in self.files if file.deleted]
+
+    @property
     def unwritten(self) -> int:
         return max(file.lost for file in self.files)
 
@@ -74,6 +79,8 @@ class OpenTake:
     def end(self) -> None:
         """No frame follows, though the disk may not have taken all yet."""
         self._recorder.end()
+        for file in self.files:
+            file.flush(at_once=True)
 
     def close(self) -> None:
         for file in self.files:

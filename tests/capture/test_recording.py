@@ -106,6 +106,16 @@ def test_a_zeroed_first_sector_loses_neither_the_rig_nor_the_other_cameras_frame
     assert [len(pose["cameras"]) for pose in poses] == [4] * first.frames + [5] * (4 * FRAMES - first.frames)
 
 
+def test_damage_that_takes_every_cameras_start_or_end_is_told(recorded, tmp_path):
+    data, file = recorded[0].read_bytes(), tmp_path / "ends.hullcap"
+    first = open_recording(recorded[0])[1][0].chunks
+    start, end = first[1].place, first[-1].place
+    file.write_bytes(bytes(start) + data[start:end] + bytes(100) + data[data.rindex(b"\7\0\0\0hullcap") - 9 :])
+    told = views_in(file)[1]
+    assert f"cam05 from 0.00 to {first[0].last_s:.2f} s" in told
+    assert f"lost any frames after {first[-2].last_s:.2f} s" in told
+
+
 @given(st.floats(0.1, 1))
 def test_a_recorder_goes_on_after_one_that_was_killed(recorded, share):
     data, file = recorded[0].read_bytes(), recorded[0].with_name("resumed.hullcap")

@@ -18,7 +18,7 @@ from hullcap.protocol.control import ask
 from hullcap.protocol.messages import Request
 from hullcap.server.takes.folder import TakeFolder
 from studios import next_pose
-from support import assert_refused, free_endpoint, hullcap, read_poses, replay, wait_until
+from support import assert_refused, free_endpoint, hullcap, is_alive, read_poses, replay, wait_until
 
 
 def record(studio, *words):
@@ -113,6 +113,28 @@ def test_a_disk_that_stays_full_ends_with_an_error_and_whole_files(studio, tmp_p
     studio.run.process.send_signal(signal.SIGINT)
     assert studio.run.wait() == 1 and "frames could not be written" in studio.run.stderr
     assert read_poses(out.read_text())
+
+
+def test_what_dies_with_a_worker_or_is_deleted_is_told_and_more_ctrl_cs_cut_no_take_short(studio, tmp_path):
+    folder = tmp_path / "takes"
+    with Subscriber(studio.publish) as subscriber:
+        studio.serve("--takes", folder, "--out", tmp_path / "all.jsonl")
+        next_pose(subscriber)
+    pose = studio.run.workers()["pose"]
+    pose.rlimit(psutil.RLIMIT_FSIZE, (1, psutil.RLIM_INFINITY))
+    wait_until(lambda: storage(studio).write_error)
+    pose.kill()
+    wait_until(lambda: storage(studio).unwritten)
+    ask(studio.control, None, Request(start_take="one"))
+    (folder / "one.jsonl").unlink()
+    assert "deleted one.jsonl" in ask(studio.control, None, Request(stop_take=True)).refusal
+    ask(studio.control, None, Request(start_take="two"))
+    while is_alive(studio.run.process) and "stopped take two" not in studio.run.stderr:
+        studio.run.process.send_signal(signal.SIGINT)
+        time.sleep(0.05)
+    studio.run.wait()
+    assert "lost with the pose worker" in studio.run.stderr and "written again" not in studio.run.stderr
+    assert open_recording(folder / "two.hullcap")[2] == []
 
 
 def test_a_replay_follows_a_live_run_that_skipped_frames(studio, tmp_path):

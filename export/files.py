@@ -5,13 +5,13 @@ from contextlib import closing
 from pathlib import Path
 
 from ..protocol.messages import Pose
-from . import bvh, gltf, joint_angles, markers, opensim
+from . import bvh, c3d, gltf, joint_angles, markers, opensim
 from .options import ExportOptions, lack_of_rotations
 from .segments import check_segments
 from .tracks import MAX_SLOTS, ExportError, Track, tracks_of
 from .virtual_markers import with_virtual_markers
 
-MAX_FRAMES = {".c3d": markers.MAX_C3D_FRAMES}
+MAX_FRAMES = {".c3d": c3d.MAX_FRAMES}
 """For the formats that cannot count to MAX_SLOTS."""
 
 
@@ -41,16 +41,18 @@ def _with_rotations(poses: Iterable[Pose], lack: str) -> Iterable[Pose]:
 def _write(track: Track, out: Path, one_of_several: bool, options: ExportOptions) -> list[Path]:
     suffix, set_ups = out.suffix.lower(), []
     path = out.with_suffix(f".person{track.id}{suffix}" if one_of_several else suffix)
+    if suffix == ".mot" or options.markers == "opensim":
+        check_segments(track)
+    if options.markers == "opensim":
+        set_ups = opensim.write_set_ups(track, path) if suffix == ".trc" else []
+        track = with_virtual_markers(track)
     if suffix == ".bvh":
         style = "exact" if options.exact else "rigid" if options.rigid else "fixed"
         bvh.write_bvh(track, path, style=style, skeleton=options.skeleton or "unity")
     elif suffix == ".mot":
-        check_segments(track)
         joint_angles.write_mot(track, path)
+    elif suffix == ".trc":
+        markers.write_trc(track, path, gaps=not set_ups)  # Inverse kinematics fails at a frame with no marker.
     else:
-        if options.markers == "opensim":
-            check_segments(track)
-            set_ups = opensim.write_set_ups(track, path) if suffix == ".trc" else []
-            track = with_virtual_markers(track)
-        (markers.write_trc if suffix == ".trc" else markers.write_c3d)(track, path)
+        c3d.write_c3d(track, path)
     return [path, *set_ups]

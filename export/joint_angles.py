@@ -94,13 +94,11 @@ def _angle_about(axis: int, turns: Array, moved: int) -> Array:
 
 
 def write_mot(track: Track, path: Path) -> None:
-    """A row for each frame, with NaN in a gap."""
-    columns = joint_angles(track)
-    head = [f"person{track.id}", "version=1", f"nRows={len(track.points)}", f"nColumns={1 + len(columns)}"]
-    head += ["inDegrees=yes", "endheader", "\t".join(["time", *columns])]
-    row = "".join("\t%.4f" if name in _PLACE else "\t%.3f" for name in columns)
-    rows, gap = iter(np.column_stack(list(columns.values()))), "\tNaN" * len(columns)
+    """A gap has no rows, since OpenSim's Storage stops reading at a NaN without a word."""
+    columns = {"time": np.flatnonzero(track.present) * track.period} | joint_angles(track)
+    head = [f"person{track.id}", "version=1", f"nRows={len(columns['time'])}", f"nColumns={len(columns)}"]
+    head += ["inDegrees=yes", "endheader", "\t".join(columns)]
+    row = "\t".join("%.6f" if name == "time" else "%.4f" if name in _PLACE else "%.3f" for name in columns) + "\n"
     with path.open("w", newline="") as file:
         file.writelines(f"{line}\n" for line in head)
-        for slot, present in enumerate(track.present.tolist()):
-            file.write(f"{slot * track.period:.6f}{row % tuple(next(rows).tolist()) if present else gap}\n")
+        file.writelines(row % tuple(values.tolist()) for values in np.column_stack(list(columns.values())))

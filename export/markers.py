@@ -1,4 +1,4 @@
-"""The formats that hold only points: TRC, C3D and CSV."""
+"""The text formats that hold only points: TRC and CSV."""
 
 import csv
 import shutil
@@ -10,20 +10,19 @@ from typing import TextIO
 import numpy as np
 
 from ..protocol.messages import EXTREMITIES, JOINTS, Person, Pose
-from .tracks import Y_UP, Track, check_length
+from .tracks import Y_UP, Track
 
-MAX_C3D_FRAMES = 65_535
 _FEET = ("left_foot", "right_foot")
 _REFINED_COLUMNS = [*(f"{foot}_contact" for foot in _FEET), "filled"]
 
 
-def write_trc(track: Track, path: Path) -> None:
-    """As OpenSim and Pose2Sim read it: Y up, in metres, with empty cells in a gap.
+def write_trc(track: Track, path: Path, gaps: bool = True) -> None:
+    """As OpenSim and Pose2Sim read it: Y up, in metres, with empty cells in a gap, or without `gaps` no rows.
 
     A tab ends every cell of the table. OpenSim needs the last one in a gap, and Pose2Sim shifts all its columns if
     the headings have fewer than the rows.
     """
-    rate, count = f"{1 / track.period:.6g}", len(track.points)
+    rate, count = f"{1 / track.period:.6g}", len(track.points) if gaps else np.count_nonzero(track.present)
     fields = {"DataRate": rate, "CameraRate": rate, "NumFrames": count, "NumMarkers": len(track.names), "Units": "m"}
     fields |= {"OrigDataRate": rate, "OrigDataStartFrame": 1, "OrigNumFrames": count}
     head = [
@@ -38,22 +37,9 @@ def write_trc(track: Track, path: Path) -> None:
     with path.open("w", newline="") as file:
         file.writelines("\t".join(map(str, cells)) + "\n" for cells in head)
         for slot, present in enumerate(track.present.tolist()):
-            cells = row % tuple((track.points[slot] @ Y_UP.T).ravel().tolist()) if present else gap
-            file.write(f"{slot + 1}\t{slot * track.period:.6f}\t{cells}\n")
-
-
-def write_c3d(track: Track, path: Path) -> None:
-    """Z up, in millimetres, with a negative residual in a gap."""
-    import ezc3d
-
-    check_length(len(track.points), MAX_C3D_FRAMES)
-    c3d = ezc3d.c3d()
-    for name, value in {"RATE": [1 / track.period], "LABELS": track.names, "UNITS": ["mm"]}.items():
-        c3d["parameters"]["POINT"][name]["value"] = value
-    c3d["data"]["points"] = np.concatenate([1e3 * track.points, np.ones((*track.points.shape[:2], 1))], axis=2).T
-    c3d.write(str(path))
-    if path.stat().st_size < 16 * track.points[..., 0].size:  # The library does not report a full disk.
-        raise OSError(0, "the file came out short; is the disk full?")
+            if present or gaps:
+                cells = row % tuple((track.points[slot] @ Y_UP.T).ravel().tolist()) if present else gap
+                file.write(f"{slot + 1}\t{slot * track.period:.6f}\t{cells}\n")
 
 
 def write_csv(poses: Iterable[Pose], path: Path) -> None:

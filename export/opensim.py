@@ -25,7 +25,9 @@ _UPRIGHT = ["pelvis_tilt", "pelvis_list", "pelvis_rotation"] + [
     for end in SIDES.values()
     for name in ("hip_flexion", "hip_adduction", "hip_rotation", "knee_angle", "ankle_angle", "subtalar_angle")
 ]
+_UPRIGHT += [f"wrist_{name}_{end}" for end in SIDES.values() for name in ("flex", "dev")]
 """The coordinates that are zero in the static trial."""
+_NECK = ["neck_flexion", "neck_bending", "neck_rotation"]
 _BALL_ON_CALCANEUS = (0.179, 0.0, 0.0)
 
 
@@ -53,14 +55,15 @@ def write_set_ups(track: Track, trc: Path) -> list[Path]:
 
     static, scaled, still = beside("static.trc"), beside("scaled.osim"), with_virtual_markers(static_trial(track))
     write_trc(still, static)
-    documents = {}
+    subject, documents = f"person{track.id}", {}  # A model's name may not have all that a file's may.
     for name, family in FAMILIES.items():
         markers = beside(f"{name}.markers.xml")
         documents[markers] = _marker_set(family)
-        documents[beside(f"{name}.scale.xml")] = _scale_tool(family, markers, static, _time_range(still), scaled)
+        steps = _scaling_steps(family, markers, static, _time_range(still), scaled)
+        documents[beside(f"{name}.scale.xml")] = _element("ScaleTool", subject, steps, mass=-1)
     documents[beside("ik.xml")] = _element(
         "InverseKinematicsTool",
-        trc.stem,
+        subject,
         [_set("IKTaskSet", _marker_tasks())],
         results_directory="./",
         model_file=scaled.name,
@@ -137,19 +140,18 @@ def _measurement(name: str, pairs: list[tuple[str, str]], bodies: Iterable[str],
     return _element("Measurement", name, [markers, scales], apply=True)
 
 
-def _scale_tool(family: Family, markers: Path, static: Path, time_range: str, scaled: Path) -> Element:
+def _scaling_steps(family: Family, markers: Path, static: Path, time_range: str, scaled: Path) -> list[Element]:
     upright = [
         _element("IKCoordinateTask", name, apply=True, weight=_UPRIGHT_WEIGHT, value_type="manual_value", value=0)
-        for name in _UPRIGHT
+        for name in _UPRIGHT + _NECK * family.has_head
     ]
     trial = {"apply": True, "marker_file": static.name, "time_range": time_range}
     lengths, tasks = _set("MeasurementSet", _measurements(family)), _set("IKTaskSet", _marker_tasks() + upright)
-    steps = [
+    return [
         _element("GenericModelMaker", model_file=MODEL_FILE, marker_set_file=markers.name),
         _element("ModelScaler", "", [lengths], scaling_order="measurements", preserve_mass_distribution=True, **trial),
         _element("MarkerPlacer", "", [tasks], output_model_file=scaled.name, **trial),
     ]
-    return _element("ScaleTool", scaled.stem, steps, mass=-1)
 
 
 def _element(tag: str, name: str = "", children: Iterable[Element] = (), /, **properties: object) -> Element:

@@ -53,6 +53,7 @@ class BenchPart(StrEnum):
     live = "live"
     restarts = "restarts"
     network = "network"
+    exports = "exports"
 
 
 def _voxel_size(millimetres: float) -> float:

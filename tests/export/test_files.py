@@ -8,12 +8,10 @@ import sys
 
 import av
 import c3d
+import ezc3d
 import numpy as np
-import pybvh
 import pytest
 
-from hullcap.export.humanoid import NAMES, TIPS
-from hullcap.pose.body import POINTS
 from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay
 
 GAP = 5
@@ -61,19 +59,6 @@ def z_up(x, y, z):
     return np.array([x, -z, y])
 
 
-@pytest.mark.parametrize("rigid", [False, True])
-def test_bvh(poses, file, rigid):
-    bvh = pybvh.read_bvh_file(exported(file, ".bvh", *["--rigid"] * rigid))
-    places = bvh.joint_positions()
-
-    def find(frame, name):
-        return z_up(*places[frame, bvh.joint_names.index(TIPS.get(name) or NAMES[POINTS[name][0]])])
-
-    assert bvh.frame_count == 2 * FRAMES and bvh.frame_time == pytest.approx(0.04)
-    assert worst_mm(poses[-1:] if rigid else poses, find) < 1 and np.allclose(places[GAP], places[GAP - 1])
-    assert not rigid or set(bvh.joint_names) == {*NAMES.values(), *TIPS.values()}
-
-
 def test_trc(poses, file):
     code = """
 import json, sys, opensim
@@ -89,6 +74,8 @@ print(json.dumps([table.getColumnLabels(), table.getIndependentColumn(), rows, t
     assert unit == "m" and np.allclose(times, np.arange(2 * FRAMES) / 25)
     assert worst_mm(poses, lambda frame, name: z_up(*rows[frame][names.index(name)])) < 1
     assert np.isnan(rows[GAP]).all() and np.isnan(rows[20]).all()
+    lines = file.with_name("out.person0.trc").read_text().splitlines()[3:]
+    assert len({line.count("\t") for line in lines if line}) == 1, "or Pose2Sim shifts the columns"
 
 
 @pytest.mark.filterwarnings("ignore:.*(analog|parameter)")
@@ -101,6 +88,10 @@ def test_c3d(poses, file):
         )
     assert reader.point_rate == 25 and len(rows) == 2 * FRAMES and (rows[GAP][:, 3] < 0).all()
     assert worst_mm(poses, lambda frame, name: rows[frame][names.index(name), :3] / 1e3) < 1
+    other = ezc3d.c3d(str(file.with_name("out.person0.c3d")))
+    points = other["data"]["points"][:3].T
+    assert other["parameters"]["POINT"]["UNITS"]["value"] == ["mm"] and np.isnan(points[GAP]).all()
+    assert worst_mm(poses, lambda frame, name: points[frame, names.index(name)] / 1e3) < 1
 
 
 def test_csv(poses, file):

@@ -13,9 +13,9 @@ from ..fused.options import Schedule
 class WindowOptions:
     """The take is worked through in pieces, so that memory does not grow with its length."""
 
-    frames: int = 300
+    frames: int = 480
     """That each gives out."""
-    ahead: int = 45
+    ahead: int = 60
     """Further frames that it looks at, which the next one works on again."""
     behind: int = 4
     """Finished frames that it joins on to."""
@@ -32,7 +32,7 @@ class SurveyOptions:
     frames: int = 40
     """At least so many of their frames are measured, spread evenly, and fewer than twice as many."""
     schedule: Schedule = Schedule(steps=3, stiffness=4, widest_m=0.03)
-    rounds: int = 2
+    rounds: int = 4
     independent_frames: float = 40
     """What they are all worth together, since frames repeat one another's errors."""
     step_m: float = 0.5

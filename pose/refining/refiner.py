@@ -60,8 +60,7 @@ class Refiner(Generic[Luggage]):
             if finder.first_id + id_ in valid and isinstance(follower, FusedEstimator) and follower.findings
         }
         place = self._spool.add(pose, frame, findings, luggage)
-        for id_, found in findings.items():
-            self._survey.note(id_, found.state, pose.time, place, finder.first_id)
+        self._survey.note({id_: found.state for id_, found in findings.items()}, pose.time, place, finder.first_id)
 
     def results(self) -> Iterator[tuple[Pose, list[Floats], Luggage]]:
         """Each pose, with its bodies' capsules."""

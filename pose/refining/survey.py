@@ -1,6 +1,7 @@
 """Who was there: one size for each person from all of the take, and one id where they had several."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ from ...kernels.body.articulated import Prior
 from .. import body
 from ..fused.objective import Objective
 from ..fused.sizing import among_people, shape_information
-from .options import SURVEY, WINDOW
+from .options import SURVEY
 from .spool import Spool
 
 _STACKED = [body.POINT_INDEX[name] for name in ("head", "left_ankle")]
@@ -53,12 +54,18 @@ class Member:
 class Survey:
     def __init__(self) -> None:
         self._members: dict[int, Member] = {}
+        self._earlier_s = -math.inf
 
-    def note(self, id_: int, state: Floats, time: float, place: int, world: int) -> None:
-        """Of somebody who is valid."""
+    def note(self, states: Mapping[int, Floats], time: float, place: int, world: int) -> None:
+        """Of every frame: the valid people's bodies by id, and its place in the spool."""
+        for id_, state in states.items():
+            self._note(id_, state, time, place, world)
+        self._earlier_s = time
+
+    def _note(self, id_: int, state: Floats, time: float, place: int, world: int) -> None:
         member = self._members.setdefault(id_, Member([id_], world))
         where = state[body.POSITION]
-        if not member.visits or time - member.visits[-1].last_s > WINDOW.longest_gap_s:
+        if not member.visits or member.visits[-1].last_s != self._earlier_s:
             member.visits.append(_Visit(time, where, time, where))
         member.visits[-1].last_s, member.visits[-1].last_place, member.shape = time, where, state[body.SHAPE]
         if member.frames % member.stride == 0:
@@ -72,9 +79,9 @@ class Survey:
         people: list[Member] = []
         for member in self._members.values():
             member.shape = _measured(member, spool)
-            unlikeness = [_unlikeness(other, member) for other in people]
-            if sum(each < 1 for each in unlikeness) == 1:
-                _join(people[int(np.argmin(unlikeness))], member)
+            gaps = [(other, gap) for other in people if (gap := _gap_s(other, member)) < math.inf]
+            if len(likely := [entry for entry in gaps if entry[1] <= SURVEY.moment_s] or gaps) == 1:
+                _join(likely[0][0], member)
             else:
                 people.append(member)
         return people
@@ -99,22 +106,22 @@ def _measured(member: Member, spool: Spool) -> Floats:
     return shape
 
 
-def _unlikeness(person: Member, other: Member) -> float:
-    """Under 1 if they can be one person: never there together, always within reach, and of one size."""
+def _gap_s(person: Member, other: Member) -> float:
+    """The shortest time between them if they can be one person, or else infinity.
+
+    They are never there together, always within reach of each other, and of one size.
+    """
     visits = sorted([(visit, each is other) for each in (person, other) for visit in each.visits], key=_start)
-    gaps = []
-    for (before, whose), (after, next_whose) in pairwise(visits):
-        gap_s = after.first_s - before.last_s
-        reach_m = SURVEY.step_m + SURVEY.speed_m_s * gap_s
-        if whose != next_whose and (gap_s <= 0 or math.dist(before.last_place, after.first_place) > reach_m):
-            return math.inf
-        gaps += [gap_s] * (whose != next_whose)
-    if person.world != other.world:
+    changes = [(before, after) for (before, whose), (after, next_whose) in pairwise(visits) if whose != next_whose]
+    gaps = [after.first_s - before.last_s for before, after in changes]
+    steps = [math.dist(before.last_place, after.first_place) for before, after in changes]
+    if person.world != other.world or min(gaps) <= 0:
+        return math.inf
+    if any(step > SURVEY.step_m + SURVEY.speed_m_s * gap for step, gap in zip(steps, gaps, strict=True)):
         return math.inf
     taller = abs(math.log(other.height_m / person.height_m))
-    if min(gaps) <= SURVEY.moment_s:
-        return taller / SURVEY.moment_height
-    return max(taller / SURVEY.height, abs(other.girth - person.girth) / SURVEY.girth)
+    alike = taller < SURVEY.height and abs(other.girth - person.girth) < SURVEY.girth
+    return min(gaps) if alike or (min(gaps) <= SURVEY.moment_s and taller < SURVEY.moment_height) else math.inf
 
 
 def _start(entry: tuple[_Visit, bool]) -> float:

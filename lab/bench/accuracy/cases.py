@@ -7,7 +7,9 @@ from math import nan
 from pathlib import Path
 from typing import NamedTuple, Self
 
-NETWORK = "--network"
+NETWORK, REFINE = "--network", "--refine"
+PLAIN = "plain"
+"""In place of a baseline's take: the same case without --refine."""
 KEYPOINTS_ALONE = "keypoints"
 """In place of an estimator: the baseline of lab/bench/keypoints.py."""
 
@@ -26,6 +28,10 @@ class Case(NamedTuple):
     @property
     def words(self) -> tuple[str, ...]:
         return (self.estimator, self.take, *self.options)
+
+    @property
+    def plain(self) -> Self:
+        return self._replace(options=tuple(word for word in self.options if word != REFINE))
 
     @property
     def needs_models(self) -> bool:
@@ -70,7 +76,8 @@ class Target(NamedTuple):
         if not match:
             raise ValueError(f"{case}: `{text}` is not a target")
         figure, relation, number, take = match.groups()
-        return cls(case, text, figure, relation == ">", float(number), case._replace(take=take) if take else None)
+        baseline = case.plain if take == PLAIN else case._replace(take=take) if take else None
+        return cls(case, text, figure, relation == ">", float(number), baseline)
 
     def measured(self, results: Results) -> float:
         return _figure(results, self.case, self.figure)

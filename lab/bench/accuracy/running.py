@@ -13,10 +13,11 @@ from ....capture.network.files import FOLDER_VARIABLE
 from ....config.machine import cores
 from ..keypoints import LIMB_JOINTS
 from . import competitor
-from .cases import KEYPOINTS_ALONE, NETWORK, Case, Result
+from .cases import KEYPOINTS_ALONE, NETWORK, REFINE, Case, Result
+from .sliding import PLANTED_FEET, slide_mm
 from .takes import Folders, Source, StepFailed, Take, run_python
 
-_AFTER_THE_CAMERAS = {"--voxel", "--model", "--backend", "--gpus"}
+_AFTER_THE_CAMERAS = {"--voxel", "--model", "--backend", "--gpus", REFINE}
 """Options that cannot change a recording. A case with any other is replayed from the pictures."""
 
 
@@ -31,7 +32,7 @@ class Runner:
         """A take at a time on each core."""
         (self._folders.cache / "poses").mkdir(parents=True, exist_ok=True)
         by_take: dict[str, list[Case]] = {name: [] for name in sources}
-        for case in cases:
+        for case in sorted(cases, key=lambda case: REFINE in case.options):
             by_take[case.take].append(case)
         pool = ThreadPoolExecutor(cores())
         try:
@@ -82,6 +83,11 @@ class Runner:
         if case.needs_models and isinstance(take.reference, Path) and take.reference.suffix == ".csv":
             limbs = self._score_limbs(poses, take.reference)
             figures = limbs if case.estimator == KEYPOINTS_ALONE else figures | limbs
+        if REFINE in case.options and case.take in PLANTED_FEET:
+            plain = self.results[case.plain]
+            plain.figures["slide_mm"], figures["slide_mm"] = (
+                slide_mm(each, plain.poses) for each in (plain.poses, poses)
+            )
         self.results[case] = Result(figures, poses, take.reference)
         self._tell(f"{case}: " + " ".join(f"{name}={value:.3g}" for name, value in figures.items()))
 

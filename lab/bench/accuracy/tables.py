@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .cases import KEYPOINTS_ALONE, NETWORK, Case, Results, Target
+from .cases import KEYPOINTS_ALONE, NETWORK, REFINE, Case, Results, Target
 from .takes import HeldOut
-from .targets import TAKES
+from .targets import TAKES, TARGETS
 
 ESTIMATORS = ("fused", "parts", "icp", "kalman", "tree")
 SYNTHETIC_ROWS = {
@@ -83,6 +83,7 @@ def markdown(results: Results, targets: Sequence[Target]) -> str:
         _real(results),
         _colour(results),
         _rigs(results),
+        _refined(results),
         _held_out(results),
         _confidence(results),
         _targets(results, targets),
@@ -147,6 +148,23 @@ def _rigs(results: Results) -> str:
         for case, note in zip(map(Case.named, RIG_ROWS), RIG_ROWS.values(), strict=True)
     ]
     return _table(["Take", "", "Error, once placed", "Valid"], (row for row in rows if any(row[2:])))
+
+
+def _refined(results: Results) -> str:
+    cells = {"Error, mm": "{joint_mm:.1f}", "Jitter, mm": "{jitter_mm:.1f}", "Angles, °": "{angle_deg:.1f}"}
+    cells |= {"Misled": "{misled:.1%}", "Slide, mm": "{slide_mm:.2f}"}
+    rows = [
+        [
+            f"`{case.take}`",
+            *(
+                " → ".join(filter(None, (_cell(results, each, cell) for each in (case.plain, case))))
+                for cell in cells.values()
+            ),
+        ]
+        for case in map(Case.named, TARGETS)
+        if REFINE in case.options and case in results
+    ]
+    return _table(["Take", *cells], rows)
 
 
 def _held_out(results: Results) -> str:

@@ -5,7 +5,8 @@ a target here or a cell in tables.py. A case with `--network` needs the models, 
 none. `keypoints TAKE` is the baseline: keypoints alone.
 
 A target is `FIGURE>=LIMIT` or `FIGURE<=LIMIT`, with the figures that the head of score.py defines. A limit such as
-`0.8*noisy-clean` is that share of the same case's figure on another take.
+`0.8*noisy-clean` is that share of the same case's figure on another take, and `0.5*plain` of the figure without
+`--refine`. `slide_mm` is sliding.py's.
 """
 
 from .cases import KnownMiss
@@ -66,6 +67,12 @@ TAKES: dict[str, Source] = {
 _CLEAN = "valid>=0.95 misled<=0.01 trusted>=0.95"
 """Such a take's `joint_mm` may be 1 mm more than the first release's."""
 
+REFINED = (
+    *("whirl", "walk", "ballet-hd", "crouch", "skirt", "box-four", "jog-four", "pair"),
+    *("porter", "desk", "coat", "child", "knocked"),
+    *(f"{take} --network" for take in ("studio", "lounge", "hiker", "party")),
+)
+
 TARGETS: dict[str, str] = {
     "fused whirl": f"{_CLEAN} joint_mm<=17 extremity_mm<=25 correct>=0.99",
     "fused walk": f"{_CLEAN} joint_mm<=13.2 correct>=0.97",
@@ -101,6 +108,10 @@ TARGETS: dict[str, str] = {
     "fused phones-person --network": "valid>=0.95 placed_mm<=45",
     "fused camera_world": "valid>=0.95 placed_mm<=35",
     "fused beam-disturbed --network": "valid>=0.95 joint_mm<=1.11*beam-colour",  # 5 mm more.
+    "fused noisy --refine": "joint_mm<=15 jitter_mm<=7 angle_deg<=3.5",
+    **{f"fused {take} --refine": "joint_mm<=1*plain misled<=1*plain jitter_mm<=0.5*plain" for take in REFINED},
+    "fused crane --refine": "slide_mm<=1 inside>=1*plain",
+    "fused beam --refine": "slide_mm<=1 joint_mm<=1*plain",
     "parts whirl": "valid>=0.9 joint_mm<=70",
     "parts box-four": "valid>=0.9 joint_mm<=70",
     "parts jog-four": "valid>=0.9 joint_mm<=70",

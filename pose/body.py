@@ -109,9 +109,9 @@ _LEFT_CAPSULES = [
     Capsule("left_forearm", (0, 0.04, 0), (0, 0.24, 0), (0.042, 0.024), "forearm", "forearm girth"),
     Capsule("left_hand", (0.01, 0.05, -0.005), (0.01, 0.155, -0.02), (0.031, 0.021), "hand", "hand girth"),
     Capsule("left_thigh", (0.02, 0, -0.07), (-0.005, 0, -0.415), (0.088, 0.053), "thigh", "thigh girth"),
-    Capsule("left_shin", (-0.005, 0, 0), (-0.03, 0, -0.12), (0.052, 0.058), "shin", "shin girth"),
-    Capsule("left_shin", (-0.03, 0, -0.12), (-0.008, 0, -0.40), (0.058, 0.031), "shin", "shin girth"),
-    Capsule("left_foot", (-0.015, 0, -0.028), (0.165, 0.01, -0.043), (0.042, 0.028), "foot", "foot girth"),
+    Capsule("left_shin", (-0.005, 0, 0), (-0.03, 0.006, -0.12), (0.052, 0.058), "shin", "shin girth"),
+    Capsule("left_shin", (-0.03, 0.006, -0.12), (-0.008, 0.008, -0.40), (0.058, 0.031), "shin", "shin girth"),
+    Capsule("left_foot", (-0.015, 0.008, -0.028), (0.165, 0.016, -0.043), (0.042, 0.028), "foot", "foot girth"),
 ]
 _LEFT_POINTS: dict[str, tuple[str, Vector, str | None]] = {
     "left_shoulder": ("left_upper_arm", (0, 0, 0), None),
@@ -121,7 +121,7 @@ _LEFT_POINTS: dict[str, tuple[str, Vector, str | None]] = {
     "left_hip": ("left_thigh", (0, 0, 0), None),
     "left_knee": ("left_shin", (0, 0, 0), None),
     "left_ankle": ("left_foot", (0, 0, 0), None),
-    "left_foot": ("left_foot", (0.14, 0.01, -0.042), "foot"),
+    "left_foot": ("left_foot", (0.14, 0.016, -0.042), "foot"),
 }
 
 
@@ -148,7 +148,7 @@ BONES = _TRUNK + _LEFT + list(map(_right_bone, _LEFT))
 BONE_INDEX = {bone.name: index for index, bone in enumerate(BONES)}
 CAPSULES = [*_MIDDLE_CAPSULES, *_LEFT_CAPSULES, *map(_right_capsule, _LEFT_CAPSULES)]
 POINTS: dict[str, tuple[str, Vector, str | None]] = {
-    "head": ("head", (0.045, 0, 0.135), "neck"),
+    "head": ("head", (0.045, 0, 0.15), "neck"),
     "neck": ("head", (0, 0, 0), None),
     "pelvis": ("pelvis", (0, 0, 0), None),
     **_LEFT_POINTS,

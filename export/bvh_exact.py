@@ -18,6 +18,7 @@ from .tracks import Y_UP, Track
 
 _STILL_M = 0.0002
 _LINK_SHARE = 0.51  # Of the largest change, so that two links always reach.
+_IN_FILE_AXES = np.kron(Y_UP, FILE_FROM_REST).T  # For flattened matrices.
 
 
 def exact_motion(track: Track, held: Array, naming: str, rigid: bool) -> tuple[list[Joint], Iterator[Array]]:
@@ -60,8 +61,8 @@ def exact_motion(track: Track, held: Array, naming: str, rigid: bool) -> tuple[l
 def _frames(track: Track, slots: Array, with_offsets: bool = True) -> tuple[Array, dict[str, Array], dict[str, Array]]:
     """The root's places, each bone's rotations in the world, and the offsets of each node but the root."""
     points = dict(zip(track.names, np.moveaxis(track.points[slots] @ Y_UP.T, 1, 0), strict=True))
-    matrices = Y_UP @ rotation_from_quaternion(track.rotations[slots].astype(float)) @ FILE_FROM_REST.T
-    turns = {bone: matrices[:, track.bones.index(bone)] for bone in PARENTS}
+    turns = {bone: rotation_from_quaternion(track.rotations[slots, track.bones.index(bone)]) for bone in PARENTS}
+    turns = {bone: (own.reshape(-1, 9) @ _IN_FILE_AXES).reshape(-1, 3, 3) for bone, own in turns.items()}
     places, offsets = {"pelvis": points["pelvis"]}, {}
     for bone, parent in PARENTS.items() if with_offsets else ():
         if parent:
@@ -74,15 +75,15 @@ def _frames(track: Track, slots: Array, with_offsets: bool = True) -> tuple[Arra
 
 def _opened(outer: Array, link: Array, changes: Array) -> list[Array]:
     """The rotations in the world of two links whose ends are `changes` apart."""
-    first, second = outer.copy(), outer.copy()
     changed = np.linalg.norm(changes, axis=1) >= _STILL_M
-    half = changes[changed] / 2
+    half, before = changes[changed] / 2, outer[changed]
+    first, second = outer.copy(), outer.copy()
     fresh = np.diff(half, axis=0, prepend=np.nan).any(1)  # A size often holds for many frames.
     half, repeats = half[fresh], np.cumsum(fresh) - 1
     aside = np.cross(half, np.eye(3)[np.argmin(np.abs(half), axis=1)])
     aside *= (np.sqrt(link @ link - _dots(half, half)) / np.sqrt(_dots(aside, aside)))[:, None]
     for turns, side in ((first, 1), (second, -1)):
-        turns[changed] = outer[changed] @ _turns_between(link, aside + side * half)[repeats]
+        turns[changed] = before @ _turns_between(link, aside + side * half).take(repeats, axis=0)
     return [first, second]
 
 

@@ -8,11 +8,17 @@ from numpy.typing import NDArray
 
 _SCALE = 100_000
 _GROUP = 10_000
+_CACHED = 16_384  # Numbers at once, so that the work stays in the processor's cache.
 _NEAR_A_TIE = 0.498  # Scaling rounds too, so a number this far from a whole one may belong to the other side.
 
 
 def lines_of(table: NDArray[Any]) -> bytes:
     """A line for each row, with spaces between the numbers."""
+    return b"".join(map(_lines_of, np.array_split(table, min(len(table), 1 + table.size // _CACHED))))
+
+
+def _lines_of(table: NDArray[Any]) -> bytes:
+    table = np.ascontiguousarray(table)
     scaled = np.abs(table) * _SCALE
     if not (scaled < _SCALE * (_GROUP**2 - 1)).all():
         return "".join(" ".join(f"{number:.5f}" for number in row) + "\n" for row in table).encode()

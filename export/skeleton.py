@@ -35,8 +35,7 @@ ADULT |= {tip: FILE_FROM_REST @ POINTS[bone][1] for bone, tip in TIP_OF.items()}
 _UNITY = NAMES | {TIP_OF[bone]: name for bone, name in TIPS.items()}
 _SPINE2_SHARE = 0.45  # Of the way from the chest to the neck.
 _ANKLE_M = 0.071  # The adult's, above the sole.
-_ENDS_M = {"head": (0, 0.125, 0), "left_hand": (0.045, 0, 0), "right_hand": (-0.045, 0, 0)}
-_ENDS_M |= {"left_foot": (0, 0, 0.055), "right_foot": (0, 0, 0.055)}  # From the adult's extremities to their very ends.
+_ENDS_M = {"head": (1, 0.26), "hand": (0, 0.18), "foot": (2, 0.195)}  # An axis, and how far the adult's part reaches.
 
 _FARTHEST_M = 1e5
 _BONE_M = (0.001, 10.0)
@@ -64,7 +63,7 @@ def joints_of(offsets: Offsets, naming: str) -> list[Joint]:
     def add(node: str, parent: int, offset: Array) -> None:
         name = MIXAMO.get(_UNITY[node], _UNITY[node]) if naming == "mixamo" else _UNITY[node]
         bone = node if node in NAMES else str(NODES[node])
-        end = None if node in NAMES else np.multiply(_ENDS_M[bone], stretch(offsets, node))
+        end = None if node in NAMES else _end(offsets, bone)
         joints.append(Joint(name, parent, offset, bone, node, end))
         passed = np.zeros(3)
         if node == "chest" and naming == "mixamo":
@@ -76,6 +75,12 @@ def joints_of(offsets: Offsets, naming: str) -> list[Joint]:
 
     add("pelvis", -1, offsets["pelvis"])
     return joints
+
+
+def _end(offsets: Offsets, bone: str) -> Array:
+    """From a bone's extremity straight on to the crown, the fingertips or the toes' tips."""
+    tip, (axis, reach) = TIP_OF[bone], _ENDS_M[bone.rpartition("_")[2]]
+    return np.eye(3)[axis] * (np.copysign(reach, ADULT[tip][axis]) - ADULT[tip][axis]) * stretch(offsets, tip) + 0.0
 
 
 def stretch(offsets: Offsets, *nodes: str) -> float:

@@ -23,12 +23,14 @@ _PULL_M = 0.008  # The most by which a bone's length leaves its median.
 _OUTLYING_SHARE = 0.005  # Of the frames, at each end of a bone's range of lengths, that have no say in its length.
 _SIZING_FRAMES = 20_000  # At most so many, evenly spread, are asked.
 _FOOT_WEIGHTS = {"foot": 300.0, "foot_tip": 3000.0}  # Against 1, so that the body gives way and not a planted foot.
+_KNEE_WEIGHT = 6.0  # A nearly straight knee would otherwise go far for little gain, and bend backwards.
 _UNREPORTED_WEIGHT = 0.05  # For the joints of the spine and the collars, which are no points of a pose.
 _REWEIGHTINGS = 4
 _EVEN_M = 0.002  # A node that was further off than this gains weight in the next round, which evens the residuals out.
 
 _FEET = {f"{side}_{node}": weight for side in ("left", "right") for node, weight in _FOOT_WEIGHTS.items()}
 _WEIGHTS = {node: 1.0 if node in POINT_AT else _UNREPORTED_WEIGHT for node in NODES} | _FEET
+_WEIGHTS |= {"left_shin": _KNEE_WEIGHT, "right_shin": _KNEE_WEIGHT}
 _STICKS = {bone: children[0] for bone, children in CHILDREN.items() if len(children) == 1}
 """The bones that swing, and the node at the far end of each. The pelvis and the chest keep their rotations."""
 _FILE_FROM_WORLD, _REST_FROM_FILE = quaternions(Y_UP)[:, None], quaternions(FILE_FROM_REST.T)[:, None]

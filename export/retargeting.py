@@ -23,8 +23,8 @@ _MODEL_LEG_M = -sum(BONES[BONE_INDEX[bone]].offset[2] for bone in ("left_shin", 
 _MODEL_FOOT = CAPSULES[capsules_of("left_foot")[0]]
 _MODEL_BALL = POINTS["left_foot"][1]
 _MODEL_ANKLE_HEIGHT_M = _MODEL_FOOT.radii[0] - _MODEL_FOOT.start[2]
-_HEEL_AND_TIP = np.array([[-0.3], [1.3]])
-"""A sole's ends, as shares of the way from under the ankle to under the ball of the foot."""
+_SOLE_CORNERS = np.array([(ahead, aside) for ahead in (-0.35, 1.35) for aside in (-0.25, 0.25)])
+"""From under the ankle, in units of the way to under the ball of the foot."""
 
 
 class Retargeting:
@@ -76,13 +76,15 @@ class Retargeting:
         return local, world
 
     def _sole(self, side: str) -> Floats:
-        """(2, 3): the heel and the tip of the toes, on the foot's bone. The mesh is not read: they rest on z = 0."""
+        """(4, 3): its corners, on the foot's bone. The mesh is not read, but a VRM rests on z = 0."""
         avatar, size = self._avatar, self._leg_m / _MODEL_LEG_M
         ankle = avatar.joint(side + "Foot")
         ball = avatar.joint(side + "Toes") if side + "Toes" in avatar.index else ankle + size * np.array(_MODEL_BALL)
-        ends = ankle + _HEEL_AND_TIP * (ball - ankle)
-        ends[:, 2] = 0 if ankle[2] >= 0 else ankle[2] - size * _MODEL_ANKLE_HEIGHT_M  # Its origin is not at its feet.
-        return avatar.on_bone(side + "Foot", ends)
+        x, y, _ = ball - ankle
+        corners = ankle + _SOLE_CORNERS @ [(x, y, 0), (-y, x, 0)]
+        is_sunk = ankle[2] < 0  # Its origin is not at its feet after all.
+        corners[:, 2] = ankle[2] - size * _MODEL_ANKLE_HEIGHT_M if is_sunk else 0
+        return avatar.on_bone(side + "Foot", corners)
 
 
 def _leg_length(person: Person) -> float:

@@ -5,6 +5,7 @@ import math
 import shutil
 import socket
 import subprocess
+import time
 
 import numpy as np
 import zmq
@@ -87,10 +88,12 @@ class Marionette:
     def show(self, *people):
         """One frame's messages. If anybody is tracked, the last is the pelvis's tracker."""
         self._time += 1 / 32
-        self._poses.send(encode(Pose(0, self._time, 0.0, [], list(people))))
-        messages = self.receive()
-        while messages[1].params != [self._time]:
-            messages = self.receive()
+        pose, deadline = encode(Pose(0, self._time, 0.0, [], list(people))), time.monotonic() + 20
+        self._poses.send(pose)
+        while len(messages := self.receive()) < 2 or messages[1].params != [self._time]:
+            assert time.monotonic() < deadline, "the pose was not passed on"
+            if messages[-1].address == "/VMC/Ext/T":  # It hears nothing: a subscriber to the newest may miss a pose.
+                self._poses.send(pose)
         while messages[0].params[3] and messages[-1].params[0] != "pelvis":
             messages += self.receive()
         return messages

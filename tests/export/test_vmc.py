@@ -19,7 +19,7 @@ from hullcap.pose.body import state_of
 from hullcap.pose.reporting import person_of
 from hullcap.protocol import Person, Pose, Subscriber
 from hullcap.protocol.codec import MalformedMessage, decode
-from support import free_endpoint
+from support import free_endpoint, wait_until
 
 STOCK = Retargeting(stock_avatar())
 
@@ -126,7 +126,7 @@ def test_ok_says_whether_somebody_is_tracked(start):
         assert [message.params for message in marionette.show(first)] == [[1, 3, 0, 0], [1 / 32]]
         messages = marionette.show(first, second)
         assert messages[0].params == [1, 3, 0, 1] and transforms(messages) == bones_for(second)
-        assert marionette.receive()[0].params == [1, 3, 0, 0]  # The server has fallen silent.
+        wait_until(lambda: marionette.receive()[0].params == [1, 3, 0, 0])  # The server has fallen silent.
 
 
 def test_without_rotations_only_trackers_are_sent():

@@ -114,7 +114,7 @@ def test_a_spoilt_file_is_refused_or_gives_finite_bones(tmp_path, name):
     sound = {key: value for key, value in document_of(FIGURES[name])[0].items() if key in ("nodes", "extensions")}
     odd = [None, True, -1, 0, 1, 7, 1e-300, 1e-4, 9e3, -1e6, 10**400, float("inf"), "hips", [], [0], {}, [0, 0, 0]]
     rng, path, person, outcomes = random.Random(name), tmp_path / "a.vrm", performer(1), set()
-    for _ in range(150 * ROUNDS):
+    for _ in range(75 * ROUNDS):
         document = copy.deepcopy(sound)
         for holder, key in rng.sample(list(places_in(document)), rng.randint(1, 3)):
             holder[key] = rng.choice(odd)

@@ -27,6 +27,7 @@ _KNEE_WEIGHT = 6.0  # A nearly straight knee would otherwise go far for little g
 _UNREPORTED_WEIGHT = 0.05  # For the joints of the spine and the collars, which are no points of a pose.
 _REWEIGHTINGS = 4
 _EVEN_M = 0.002  # A node that was further off than this gains weight in the next round, which evens the residuals out.
+_LEAST_SHARE = 0.1  # Of its weight that a node keeps, lest it be moved far to gain a little elsewhere.
 
 _FEET = {f"{side}_{node}": weight for side in ("left", "right") for node, weight in _FOOT_WEIGHTS.items()}
 _WEIGHTS = {node: 1.0 if node in POINT_AT else _UNREPORTED_WEIGHT for node in NODES} | _FEET
@@ -77,7 +78,7 @@ def solve(track: Track, slots: Array, offsets: Offsets) -> Solved:
         residuals = {node: places[node] - targets[node] for node in NODES if node not in _FEET}
         gains = {node: np.sqrt(1 + dot(residual, residual) / _EVEN_M**2) for node, residual in residuals.items()}
         largest = np.max(list(gains.values()), axis=0)
-        weights |= {node: weights[node] * gain / largest for node, gain in gains.items()}
+        weights |= {n: np.maximum(weights[n] * gain / largest, _LEAST_SHARE * _WEIGHTS[n]) for n, gain in gains.items()}
         places = _nearest_places(targets, weights, arms, before, lengths)
     # What linearising left over is taken out from these places. Aiming at the targets again would buckle a long limb.
     places = _nearest_places(places, weights, arms, _directions(places), lengths)

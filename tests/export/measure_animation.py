@@ -24,7 +24,7 @@ def measure(poses, folder):
     for file, (armature,) in zip((bvh, glb), found, strict=True):
         names, matrices = list(armature["names"]), armature["matrices"]
         errors = errors_mm(track, names, matrices[..., :3, 3])
-        balls = matrices[:, [names.index(TIPS[foot]) for foot in ("left_foot", "right_foot")], :3, 3]
+        balls = matrices[..., :3, 3][:, [names.index(TIPS[foot]) for foot in ("left_foot", "right_foot")]]
         off = (balls - track.points[:, [track.names.index(foot) for foot in ("left_foot", "right_foot")]])[
             track.present
         ]

@@ -83,8 +83,6 @@ class SmoothingOptions:
     """Frames to either side over which that is judged."""
     refit: Schedule = Schedule(steps=2, stiffness=30, widest_m=0.025)
     """Of each frame's fit from the smoothed body."""
-    rounds: int = 2
-    """Of such fits, with a Gauss-Newton step of smoothing before and after each."""
     clean_misfit: float = 0.05
     """A frame that fits worse is believed less, by the square of the ratio, so rough masks are smoothed more."""
     least_precision: float = 1.0
@@ -113,8 +111,6 @@ class ContactOptions:
     """It is no higher above the floor, or above the lowest foot; scaled."""
     weight: float = 1e7
     """Of its place."""
-    steps: int = 2
-    """Gauss-Newton steps that bring it there."""
 
 
 WINDOW, SURVEY, SETTLING = WindowOptions(), SurveyOptions(), SettlingOptions()

@@ -21,7 +21,7 @@ from ..gestures import Gestures
 from ..observation import Frame
 from ..reporting import capsules_at, person_of
 from .contacts import find_contacts, planted_feet
-from .options import CONTACTS, SMOOTHING, WINDOW
+from .options import SMOOTHING, WINDOW
 from .settling import settle
 from .smoothing import Smoother
 from .spool import Spool, Spooled
@@ -147,11 +147,12 @@ def _refine(stretch: list[Instant]) -> None:
     settle(stretch)
     smoother = Smoother(stretch)
     smoother.step()
-    for _ in range(SMOOTHING.rounds):
-        smoother.refit()
-        smoother.step()
+    smoother.refit()
+    smoother.step()
     anchors = find_contacts(stretch)
-    for _ in range(CONTACTS.steps * bool(np.isfinite(anchors).any())):
+    smoother.refit()
+    smoother.step(anchors)
+    if np.isfinite(anchors).any():  # One linear step leaves a foot a little off.
         smoother.step(anchors)
 
 

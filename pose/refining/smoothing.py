@@ -23,7 +23,7 @@ _SPAN = 3  # Frames in a second difference.
 _POINTS = np.eye(len(body.POINTS))
 _VECTORS = np.r_[_POINTS, [_POINTS[body.POINT_INDEX[b]] - _POINTS[body.POINT_INDEX[a]] for a, b in body.STICKS]]
 _COORDINATES = 3 * len(_VECTORS)
-_ANGLES = np.eye(POSE)[body.POSTURE]
+_POSTURE = np.arange(POSE)[body.POSTURE]
 _FOOT_COORDINATES = (3 * FOOT_POINTS[:, None] + np.arange(3)).ravel()
 _FIXED = 1e12
 
@@ -54,11 +54,17 @@ class Smoother:
             couplings[:, 0, _FOOT_COORDINATES] += CONTACTS.weight * np.isfinite(misses)
             gradient[:, _FOOT_COORDINATES] += CONTACTS.weight * np.nan_to_num(misses)
         bands = np.zeros((count, _SPAN, POSE, POSE))
-        for k in range(min(_SPAN, count)):
-            rows = slice(count - k)
-            bands[rows, k] = (slopes[rows] * couplings[rows, k, :, None]).swapaxes(1, 2) @ slopes[k:]
+        for t, own in enumerate(slopes):  # A frame at a time stays in the processor's cache.
+            later = slopes[t : t + _SPAN]
+            bands[t, : len(later)] = own.T @ (couplings[t, : len(later), :_COORDINATES, None] * later)
+        bands[..., _POSTURE, _POSTURE] += couplings[..., _COORDINATES:]
         offsets = np.array([difference(a, b)[:POSE] for a, b in zip(self._centres, states, strict=True)])
-        right = (self._precisions @ offsets[..., None])[..., 0] + self._pulls - (gradient[:, None] @ slopes)[:, 0]
+        right = (
+            (self._precisions @ offsets[..., None])[..., 0]
+            + self._pulls
+            - (gradient[:, None, :_COORDINATES] @ slopes)[:, 0]
+        )
+        right[:, _POSTURE] -= gradient[:, _COORDINATES:]
         bands[:, 0] += self._precisions
         excess, angles = _beyond_limits(states), np.arange(body.ANGLES.start, POSE)
         bands[:, 0, angles, angles] += SMOOTHING.limit_weight * (excess != 0)
@@ -86,14 +92,13 @@ class Smoother:
 
 
 def _features(states: Floats) -> tuple[Floats, Floats]:
-    """(count, features), and their slopes (count, features, parameters)."""
-    features = np.empty((len(states), _COORDINATES + len(_ANGLES)))
-    slopes = np.empty((*features.shape, POSE))
-    features[:, _COORDINATES:], slopes[:, _COORDINATES:] = states[:, body.POSTURE], _ANGLES
+    """(count, features), and the slopes (count, coordinates, parameters) of those that are not angles."""
+    features = np.empty((len(states), _COORDINATES + len(_POSTURE)))
+    features[:, _COORDINATES:], slopes = states[:, body.POSTURE], np.empty((len(states), _COORDINATES, POSE))
     for index, state in enumerate(states):
         markers, by = (each[body.FIRST_POINT :, :3] for each in body.LINKAGE.jacobian(state))
         features[index, :_COORDINATES] = (_VECTORS @ markers).ravel()
-        slopes[index, :_COORDINATES] = (_VECTORS @ by[..., :POSE].reshape(len(by), -1)).reshape(-1, POSE)
+        slopes[index] = (_VECTORS @ by[..., :POSE].reshape(len(by), -1)).reshape(-1, POSE)
     return features, slopes
 
 
@@ -122,7 +127,7 @@ def _weights(accelerations: Floats) -> Floats:
     padded = np.pad(squares, [(SMOOTHING.spread,) * 2, (0, 0)], "edge")
     nearby = sliding_window_view(padded, 2 * SMOOTHING.spread + 1, axis=0).mean(2)
     calm = [SMOOTHING.point_weight, SMOOTHING.stick_weight, SMOOTHING.angle_weight]
-    return np.repeat(calm, [3 * len(body.POINTS), 3 * len(body.STICKS), len(_ANGLES)]) / (1 + nearby)
+    return np.repeat(calm, [3 * len(body.POINTS), 3 * len(body.STICKS), len(_POSTURE)]) / (1 + nearby)
 
 
 def _beyond_limits(states: Floats) -> Floats:

@@ -18,24 +18,16 @@ def run(*command, cwd=None):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("way", ["wheel", "git"])
-def test_an_install_runs_demo_and_replay(simulated, tmp_path, way):
+def test_a_wheel_built_from_git_runs_demo_and_replay(simulated, tmp_path):
     git, source = tool("git"), tmp_path / "source"
     for name in run(git, "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
         if (ROOT / name).exists():
             (source / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / name, source / name)
-    if way == "git":
-        for command in (
-            ["init"],
-            ["add", "."],
-            ["-c", "user.name=t", "-c", "user.email=t@invalid", "commit", "-m", "t"],
-        ):
-            run(git, *command, cwd=source)
-        package = f"git+{source.as_uri()}"
-    else:
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, source)
-        (package,) = tmp_path.glob("hullcap-*.whl")
+    for command in (["init"], ["add", "."], ["-c", "user.name=t", "-c", "user.email=t@invalid", "commit", "-m", "t"]):
+        run(git, *command, cwd=source)
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, f"git+{source.as_uri()}")
+    (package,) = tmp_path.glob("hullcap-*.whl")
     venv.create(tmp_path / "env", with_pip=True)
     run(tmp_path / "env/bin/pip", "install", "--no-compile", "--constraint", ROOT / "constraints.txt", package)
     shutil.rmtree(source)
@@ -49,3 +41,4 @@ def test_an_install_runs_demo_and_replay(simulated, tmp_path, way):
     python, script = tmp_path / "env/bin/python", "import hullcap, sys; print(hullcap.process(sys.argv[1]))"
     assert f"{FRAMES} frames" in run(python, "-P", "-c", script, simulated, cwd=tmp_path)
     assert list(tmp_path.glob("env/lib/*/site-packages/hullcap/py.typed"))
+    assert list(tmp_path.glob("env/lib/*/site-packages/hullcap/viewer/page/index.html"))

@@ -25,9 +25,9 @@ _SIZING_FRAMES = 20_000  # At most so many, evenly spread, are asked.
 _FOOT_WEIGHTS = {"foot": 300.0, "foot_tip": 3000.0}  # Against 1, so that the body gives way and not a planted foot.
 _KNEE_WEIGHT = 6.0  # A nearly straight knee would otherwise go far for little gain, and bend backwards.
 _UNREPORTED_WEIGHT = 0.05  # For the joints of the spine and the collars, which are no points of a pose.
-_REWEIGHTINGS = 4
+_REWEIGHTINGS = 6
 _EVEN_M = 0.002  # A node that was further off than this gains weight in the next round, which evens the residuals out.
-_LEAST_SHARE = 0.1  # Of its weight that a node keeps, lest it be moved far to gain a little elsewhere.
+_LEAST_SHARE = 0.03  # Of its weight that a node keeps, lest it be moved far to gain a little elsewhere.
 
 _FEET = {f"{side}_{node}": weight for side in ("left", "right") for node, weight in _FOOT_WEIGHTS.items()}
 _WEIGHTS = {node: 1.0 if node in POINT_AT else _UNREPORTED_WEIGHT for node in NODES} | _FEET

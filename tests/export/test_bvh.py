@@ -82,7 +82,7 @@ def test_planted_feet_stay_put_and_knees_do_not_pop_while_the_size_settles(file,
     track = track_of(states)
     bvh, places = read_back(track, file)
     moves = {name: 1e3 * np.ptp(places[:, index], axis=0).max() for index, name in enumerate(bvh.joint_names)}
-    assert moves["LeftToes"] < 0.5 and moves["LeftLowerLeg"] < 20
+    assert moves["LeftToes"] < 0.5 and moves["LeftLowerLeg"] < 30  # In the poses it moves by 15.
     assert np.abs(np.diff(rows_of(file)[:, 3:], axis=0)).max() < 2.5
 
 

@@ -47,7 +47,7 @@ def read_poses(path: Path, tell: Callable[[str], None] = lambda note: None) -> I
         before, damaged = pose, []
         yield pose
     if damaged and not before:
-        raise InputError(f"{path}: line {damaged[0]} is not a pose: it is not JSON")
+        raise InputError(f"{path}: line {damaged[0]} is not a pose: it is not JSON, with one pose a line")
     if damaged:
         report(None)
 

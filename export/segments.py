@@ -64,6 +64,8 @@ def check_segments(track: Track) -> None:
     lacking = [bone.name for bone in BONES if bone.name not in track.bones]
     if lacking := lacking + [segment.joint for segment in SEGMENTS.values() if segment.joint not in track.names]:
         raise ExportError(f"person {track.id} lacks '{lacking[0]}'")
+    if size_of(track) <= 0:
+        raise ExportError(f"the trunk of person {track.id} has no length in `rest`")
 
 
 def orientations(track: Track, segment: str, slots: Array) -> Array:

@@ -20,6 +20,7 @@ from hullcap.pose.reporting import person_of
 from hullcap.protocol.codec import to_json
 from hullcap.protocol.messages import Person, Pose
 from hullcap.server.runs.exporting import export, export_poses
+from hullcap.server.runs.output import pose_file
 from support import assert_refused, hullcap
 
 PERSON = person_of(state_of((0, 0, 0.9), {}), 1.0)
@@ -111,7 +112,9 @@ def test_what_does_not_go_together_is_refused(tmp_path, suffix, options, words):
 
 
 def test_a_replay_refuses_at_once_what_tree_cannot_give(simulated, tmp_path):
-    assert_refused(hullcap("replay", simulated, "--estimator", "tree", "--out", tmp_path / "out.mot"), "rotations")
+    for name in ("out.glb", "out.mot"):
+        with pytest.raises(InputError, match="rotations"), pose_file(tmp_path / name, simulated, "tree"):
+            pytest.fail("the replay began")
 
 
 def test_no_file_beside_a_trc_overwrites_the_poses(tmp_path):

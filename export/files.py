@@ -25,7 +25,7 @@ def write_files(poses: Iterable[Pose], out: Path, options: ExportOptions) -> lis
         poses = _with_rotations(poses, lack)
     with closing(tracks_of(poses, MAX_FRAMES.get(suffix, MAX_SLOTS), out.parent)) as tracks:
         if suffix == ".glb":
-            gltf.write_glb(tracks, out)
+            gltf.write_glb(tracks, out, options.skeleton or "unity")
             return [out]
         # No name holds a track, so that each is gone before the next is made.
         return [file for index in range(len(tracks)) for file in _write(tracks[index], out, len(tracks) > 1, options)]

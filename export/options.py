@@ -8,7 +8,7 @@ SUFFIXES = (".bvh", ".trc", ".c3d", ".csv", ".mp4", ".glb", ".mot")
 SKELETONS = ("unity", "mixamo")
 MARKER_SETS = ("joints", "opensim")
 _NEED_ROTATIONS = {".bvh": "BVH", ".glb": "glTF", ".mot": "a table of joint angles"}
-_FORMATS_OF = {"exact": (".bvh",), "rigid": (".bvh",), "skeleton": (".bvh",), "markers": (".trc", ".c3d")}
+_FORMATS_OF = {"exact": (".bvh",), "rigid": (".bvh",), "skeleton": (".bvh", ".glb"), "markers": (".trc", ".c3d")}
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class ExportOptions:
     rigid: bool = False
     """BVH: the settled skeleton with the poses' own rotations."""
     skeleton: str | None = None
-    """BVH: whose names the bones have, one of SKELETONS."""
+    """BVH and glTF: whose names the bones have, one of SKELETONS."""
     markers: str | None = None
     """TRC and C3D: which points, one of MARKER_SETS."""
 

@@ -7,18 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..capture.takes import open_take, with_corrections, with_network
-from ..protocol.messages import Report
 from ..server.errors import Interrupted, WorkerCrashed
-from ..server.runs.planning import central_jobs, private_wiring
-from ..server.runs.replay import summary
+from ..server.runs.planning import private_wiring
+from ..server.runs.replay import ReplayRun, opened, summary
 from ..server.runs.settings import VOXEL_MM, Settings
-from ..server.supervision.closing_advice import closing_advice
-from ..server.supervision.notes import Notes
 from ..server.supervision.processes import scratch_folder
-from ..server.supervision.stage_watch import StageWatch
-from ..server.supervision.supervisor import Supervisor
-from ..workers.jobs import CameraJob, PoseJob
 from .arguments import AnyPath, path_of, settings_of
 from .loading import stored
 from .motion import Motion
@@ -63,26 +56,10 @@ def process(
 
 def _replay(path: Path, settings: Settings, tell: Callable[[str], None]) -> None:
     """The command's jobs, without its terminal, its port or its viewer."""
-    began, take = time.monotonic(), with_network(with_corrections(open_take(path), settings.correct), settings.network)
-    for note in take.notes:
-        tell(note)
-    studio, stage, notes = take.studio, StageWatch(take.studio, tell), Notes(tell)
-
-    def pass_on(report: Report) -> None:
-        stage.take(report)
-        for note in report.notes:
-            notes.take(note)
-
+    began, take = time.monotonic(), opened(path, settings, tell)
     with scratch_folder() as scratch:
         wiring = private_wiring(replace(settings, publish=f"ipc://{scratch}/published"), scratch)
-        cameras = [
-            CameraJob(wiring, feed, index, clip, studio.fps)
-            for index, (feed, clip) in enumerate(zip(studio.feeds, take.clips, strict=True))
-        ]
-        jobs = [*central_jobs(settings, wiring, studio, settings.out), *cameras]
-        supervisor = Supervisor(scratch, wiring, pass_on)
-        supervisor.run(jobs, {})
-    LOGGER.info("%s", summary(supervisor.reports, time.monotonic() - began))
-    counts = supervisor.reports[PoseJob.name].counts
-    if not stage.conclude() and (advice := closing_advice(notes.diagnosis, counts, settings.estimator)):
-        tell(advice)
+        run = ReplayRun(take, settings, wiring, scratch, tell)
+        reports = run.run()
+    LOGGER.info("%s", summary(reports, time.monotonic() - began))
+    run.advise(reports)

@@ -32,7 +32,7 @@ def find_contacts(stretch: Sequence[Instant]) -> Floats:
         held = [places[kept - 1] if stay.start < kept else np.median(places[stay], axis=0) for stay in stays]
         for stay, place in zip(stays, held, strict=True):
             for edge, side in ((stay.start, -1), (stay.stop - 1, 1)):
-                near = (0 < (away := side * (times - times[edge]) / CONTACTS.release_s)) & (away < 1)
+                near = ((away := side * (times - times[edge]) / CONTACTS.release_s) > 0) & (away < 1)
                 offsets[near] += np.cos(np.pi / 2 * away[near, None]) ** 2 * (place - places[edge])
                 easing |= near
         anchors[easing, index] = (places + offsets)[easing]

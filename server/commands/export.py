@@ -29,7 +29,7 @@ def export(
     ] = None,
     exact: Annotated[bool, typer.Option("--exact", help="A BVH with helper bones that keep joints exact.")] = False,
     rigid: Annotated[bool, typer.Option("--rigid", help="A BVH of the settled skeleton, not solved again.")] = False,
-    skeleton: Annotated[SkeletonName | None, typer.Option(help="A BVH's bone names; by default, unity.")] = None,
+    skeleton: Annotated[SkeletonName | None, typer.Option(help="The bones' names; by default, unity.")] = None,
     markers: Annotated[
         MarkerSetName | None, typer.Option(help="A TRC's or C3D's points: the joints, or markers with OpenSim set-ups.")
     ] = None,

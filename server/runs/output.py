@@ -34,11 +34,13 @@ def pose_file(
     try:
         yield partial
     except BaseException as error:
-        if isinstance(error, InputError) or not partial.stat().st_size:
-            partial.unlink()
+        if isinstance(error, InputError) or not (partial.exists() and partial.stat().st_size):
+            partial.unlink(missing_ok=True)
         else:
             say(f"the poses so far are in {partial}")
         raise
+    if not partial.exists():
+        raise InputError(f"--out {out}: {partial} was deleted during the run")
     if not partial.stat().st_size:  # A live studio that never had a frame.
         partial.unlink()
         return

@@ -4,13 +4,14 @@ import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ...capture.takes import open_take, with_corrections, with_network
+from ...capture.takes import Take, open_take, with_corrections, with_network
 from ...protocol.messages import Report
 from ...workers import attendance
-from ...workers.jobs import FIRST_PASS, CameraJob, PoseJob
+from ...workers.jobs import FIRST_PASS, CameraJob, PoseJob, Wiring
 from ..console import progress_bar, say
 from ..errors import Interrupted
 from ..supervision.closing_advice import closing_advice
@@ -32,42 +33,71 @@ def replay(
     early: dict[str, WorkerProcess] | None = None,
 ) -> dict[str, Report]:
     """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
-    began, take = time.monotonic(), with_corrections(open_take(path), settings.correct)
-    take = with_network(take, settings.network, settings.network_by_default)
-    for note in take.notes:
-        tell(note)
+    began, take = time.monotonic(), opened(path, settings, tell)
     followed = settings.follow and followed_frames(settings.follow, path, settings.loops, tell)
-    stage, notes = StageWatch(take.studio, tell), Notes(tell)
+    total = len(followed) if followed else take.frames and take.frames * settings.loops
     with scratch_folder() as scratch:
         wiring = private_wiring(settings, scratch)
         with own_viewer(wiring, tell):
             output = pose_file(settings.out, path, settings.estimator, network=settings.network)
             with output as out, recording(settings.record, take.studio):
-                cameras = [
-                    CameraJob(wiring, feed, index, clip, take.studio.fps, settings.loops)
-                    for index, (feed, clip) in enumerate(zip(take.studio.feeds, take.clips, strict=True))
-                ]
-                jobs = [*central_jobs(settings, wiring, take.studio, out, followed), *cameras]
-                total = len(followed) if followed else take.frames and take.frames * settings.loops
+                run = ReplayRun(take, replace(settings, out=out), wiring, scratch, tell)
                 with progress_bar(path.name, total and total * (1 + settings.refine)) as show:
-                    supervisor = Supervisor(scratch, wiring, partial(_pass_on, notes, show, stage))
-                    supervisor.run(jobs, early or {})
-                tell(summary(supervisor.reports, time.monotonic() - began))
+                    reports = run.run(show, early, followed)
+                tell(summary(reports, time.monotonic() - began))
                 if settings.follow and followed:
-                    tell(verdict(settings.follow, followed, supervisor.reports[PoseJob.name]))
-                counts = supervisor.reports[PoseJob.name].counts
-                if not stage.conclude() and (advice := closing_advice(notes.diagnosis, counts, settings.estimator)):
-                    tell(advice)
+                    tell(verdict(settings.follow, followed, reports[PoseJob.name]))
+                run.advise(reports)
             finished()
-    return supervisor.reports
+    return reports
 
 
-def _pass_on(notes: Notes, show: Callable[[int], None], stage: StageWatch, report: Report) -> None:
-    stage.take(report)
-    for note in report.notes:
-        notes.take(note)
-    if report.worker == PoseJob.name:
-        show(report.counts.get("frames", 0) + report.counts.get(FIRST_PASS, 0))
+def opened(path: Path, settings: Settings, tell: Callable[[str], None]) -> Take:
+    take = with_corrections(open_take(path), settings.correct)
+    take = with_network(take, settings.network, settings.network_by_default)
+    for note in take.notes:
+        tell(note)
+    return take
+
+
+class ReplayRun:
+    """The workers of one replay, which append their poses to `settings.out`."""
+
+    def __init__(
+        self, take: Take, settings: Settings, wiring: Wiring, scratch: Path, tell: Callable[[str], None]
+    ) -> None:
+        self._take, self._settings, self._wiring, self._scratch, self._tell = take, settings, wiring, scratch, tell
+        self._stage, self._notes = StageWatch(take.studio, tell), Notes(tell)
+
+    def run(
+        self,
+        show: Callable[[int], None] = lambda done: None,
+        early: dict[str, WorkerProcess] | None = None,
+        followed: Mapping[int, int] | None = None,
+    ) -> dict[str, Report]:
+        """Returns each worker's last report."""
+        studio, settings, wiring = self._take.studio, self._settings, self._wiring
+        cameras = [
+            CameraJob(wiring, feed, index, clip, studio.fps, settings.loops)
+            for index, (feed, clip) in enumerate(zip(studio.feeds, self._take.clips, strict=True))
+        ]
+        jobs = [*central_jobs(settings, wiring, studio, settings.out, followed), *cameras]
+        supervisor = Supervisor(self._scratch, wiring, partial(self._pass_on, show))
+        supervisor.run(jobs, early or {})
+        return supervisor.reports
+
+    def advise(self, reports: Mapping[str, Report]) -> None:
+        """Says why, if the poses are of no use."""
+        advice = closing_advice(self._notes.diagnosis, reports[PoseJob.name].counts, self._settings.estimator)
+        if not self._stage.conclude() and advice:
+            self._tell(advice)
+
+    def _pass_on(self, show: Callable[[int], None], report: Report) -> None:
+        self._stage.take(report)
+        for note in report.notes:
+            self._notes.take(note)
+        if report.worker == PoseJob.name:
+            show(report.counts.get("frames", 0) + report.counts.get(FIRST_PASS, 0))
 
 
 def stay_for_viewer() -> None:

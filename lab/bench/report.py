@@ -9,7 +9,7 @@ from rich.table import Table
 
 from ...config.machine import processor
 from ...kernels.cpu import builds
-from . import background, estimators, exports, live, network, restarts, scaling, server, stages
+from . import background, estimators, exports, live, network, refining, restarts, scaling, server, stages
 from .baselines import skimage_thinning
 from .rows import LeftOut, Row
 from .subject import Subject
@@ -25,9 +25,10 @@ PARTS: dict[str, Callable[[Subject], Iterable[Row]]] = {
     "live": live.rows,
     "restarts": restarts.rows,
     "network": network.rows,
+    "refining": refining.rows,
     "exports": exports.rows,
 }
-_FOR_MASKS = ("stages", "estimators", "server", "pictures", "memory", "live", "exports")
+_FOR_MASKS = ("stages", "estimators", "server", "pictures", "memory", "live", "refining", "exports")
 """Their targets are for takes of masks."""
 _AGAINST_SKIMAGE = {"stages", "estimators", "server"}
 

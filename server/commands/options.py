@@ -52,6 +52,7 @@ class BenchPart(StrEnum):
     background = "background"
     live = "live"
     restarts = "restarts"
+    refining = "refining"
     network = "network"
     exports = "exports"
 

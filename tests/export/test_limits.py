@@ -97,7 +97,7 @@ def test_c3ds_limit_comes_before_the_work(tmp_path, monkeypatch):
     ("suffix", "options", "words"),
     [
         (".trc", ExportOptions(rigid=True), "--rigid is for .bvh"),
-        (".glb", ExportOptions(skeleton="unity"), "--skeleton is for .bvh"),
+        (".trc", ExportOptions(skeleton="unity"), "--skeleton is for .bvh"),
         (".mot", OPENSIM, "--markers is for .trc and .c3d"),
         (".bvh", ExportOptions(exact=True, rigid=True), "not both"),
         (".trc", ExportOptions(markers="vicon"), "joints or opensim"),

@@ -1,0 +1,27 @@
+"""What --refine costs. It is measured from a recording, where a plain replay is at its quickest."""
+
+import time
+from collections.abc import Iterator
+
+from ...capture.takes import open_take
+from .rows import Row
+from .subject import Subject
+
+_SHORT_FRAMES = 1200  # Over two windows, by when memory has reached its level.
+_LONGER = 3
+
+
+def rows(subject: Subject) -> Iterator[Row]:
+    recording, voxel_mm = subject.scratch / "refining.hullcap", 1e3 * subject.voxel_size_m
+    subject.replay(subject.take, record=recording, estimator="tree")
+    loops = -(-_SHORT_FRAMES // (open_take(recording).frames or 1))
+
+    def measured(times: int, refine: bool) -> tuple[float, float]:
+        began = time.monotonic()
+        reports = subject.replay(recording, voxel_mm=voxel_mm, loops=times, refine=refine)
+        return time.monotonic() - began, reports["pose"].gauges["peak_memory_mb"]
+
+    (plain_s, _), (refined_s, short_mb) = measured(loops, False), measured(loops, True)
+    long_mb = measured(_LONGER * loops, True)[1]
+    yield Row("replay --refine", refined_s, "a plain replay", plain_s, target=3, unit="s", at_most=True)
+    yield Row(f"its memory, {_LONGER} times as long", long_mb, "once", short_mb, target=1.05, unit="MB", at_most=True)

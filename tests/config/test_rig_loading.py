@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hullcap.capture.recording import _described
+from hullcap.capture.recorder import _described
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.calibration.values import camera_from_parts
 from hullcap.config.errors import InputError

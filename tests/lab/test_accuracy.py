@@ -118,6 +118,8 @@ def test_cases_are_picked_by_name_with_those_that_they_are_compared_to(capsys):
         "fused box-four",
         "fused jog-four",
         "tree noisy",
+        "fused box-four --refine",
+        "fused jog-four --refine",
         "tree noisy-clean",
     ]
     with pytest.raises(SystemExit, match="2"):

@@ -31,7 +31,9 @@ def one_camera(tmp_path_factory):
 @pytest.fixture(scope="module")
 def small_tree(one_camera):
     file = one_camera.with_name("tree.npz")
-    assert hullcap("train", "silhouette", one_camera, "--poses", 6000, "--build", "slim", "--out", file).returncode == 0
+    assert (
+        hullcap("train", "silhouette", one_camera, "--poses", 12000, "--build", "slim", "--out", file).returncode == 0
+    )
     return file
 
 

@@ -85,6 +85,8 @@ class SmoothingOptions:
     """Of each frame's fit from the smoothed body."""
     clean_misfit: float = 0.05
     """A frame that fits worse is believed less, by the square of the ratio, so rough masks are smoothed more."""
+    keypoint_misfit: float = 0.3
+    """The share of the keypoints' cost that adds to that misfit, since they jitter more than outlines do."""
     least_precision: float = 1.0
     """With which a frame holds each parameter, whatever its silhouettes say."""
     limit_weight: float = 1e4

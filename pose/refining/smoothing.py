@@ -86,7 +86,8 @@ class Smoother:
             if start is not None:
                 held = prior_around(start, posture=SMOOTHING.refit.stiffness, root=SMOOTHING.refit.stiffness)
                 self._pulls[index] = (held.precision @ difference(fitted.state, start))[:POSE]
-            trust = (SMOOTHING.clean_misfit / max(fitted.misfit, SMOOTHING.clean_misfit)) ** 2
+            roughness = fitted.misfit + SMOOTHING.keypoint_misfit * fitted.fit.ray_cost
+            trust = (SMOOTHING.clean_misfit / max(roughness, SMOOTHING.clean_misfit)) ** 2
             precision, self._pulls[index] = trust * precision, trust * self._pulls[index]
         self._precisions[index] = precision
 

@@ -70,7 +70,9 @@ def test_a_late_camera_and_a_knocked_one_are_named_corrected_and_recorded(start,
         assert corrections_of("cam02")["cam02"].offset_s == pytest.approx(-LATE_S, abs=0.01)
         cameras.cameras[3] = turned(CAMERAS[3], [1.2, 1.6, 0])
         corrections = corrections_of("cam04")
-        assert list(corrections) == ["cam02", "cam04"] and corrections["cam04"].turned_deg == pytest.approx(2, abs=0.2)
+        # Depending on which pictures it had, bringing one camera into step can shift another by a millisecond or two.
+        assert [name for name, own in corrections.items() if own.turned_deg or abs(own.offset_s) > 0.005] == NAMES[1::2]
+        assert corrections["cam04"].turned_deg == pytest.approx(2, abs=0.2)
 
         wait_until(lambda: "re-aimed" in hullcap("status", control).stdout)
         time.sleep(0.6)  # For the recording to have it.

@@ -9,11 +9,10 @@ from typing import TextIO
 
 import numpy as np
 
-from ..protocol.messages import EXTREMITIES, JOINTS, Person, Pose
+from ..protocol.messages import FEET, POINT_NAMES, Person, Pose
 from .tracks import Y_UP, Track
 
-_FEET = ("left_foot", "right_foot")
-_REFINED_COLUMNS = [*(f"{foot}_contact" for foot in _FEET), "filled"]
+_REFINED_COLUMNS = [*(f"{foot}_contact" for foot in FEET), "filled"]
 
 
 def write_trc(track: Track, path: Path, gaps: bool = True) -> None:
@@ -44,8 +43,14 @@ def write_trc(track: Track, path: Path, gaps: bool = True) -> None:
 
 def write_csv(poses: Iterable[Pose], path: Path) -> None:
     """A row for each person in each frame, and one without a person for an empty stage. A gap is empty cells."""
-    names = list(dict.fromkeys([*JOINTS, *EXTREMITIES]))
-    columns = ["frame", "time", "person", "valid", "confidence", *(f"{n}_{axis}" for n in names for axis in "xyz")]
+    columns = [
+        "frame",
+        "time",
+        "person",
+        "valid",
+        "confidence",
+        *(f"{n}_{axis}" for n in POINT_NAMES for axis in "xyz"),
+    ]
     refined = False
     with path.open("w+", newline="") as file:
         writer = csv.writer(file)
@@ -56,7 +61,7 @@ def write_csv(poses: Iterable[Pose], path: Path) -> None:
                 _add_columns(file, _REFINED_COLUMNS, path.parent)
             for person in pose.people:
                 points = person.joints | person.extremities if person.valid else {}
-                cells = [value for name in names for value in points.get(name, ("", "", ""))]
+                cells = [value for name in POINT_NAMES for value in points.get(name, ("", "", ""))]
                 cells += _refined_cells(person) if refined else []
                 writer.writerow([pose.frame, pose.time, person.id, int(person.valid), person.confidence, *cells])
             if not pose.people:
@@ -64,7 +69,7 @@ def write_csv(poses: Iterable[Pose], path: Path) -> None:
 
 
 def _refined_cells(person: Person) -> list[int | str]:
-    contacts = ["" if person.contacts is None else int(foot in person.contacts) for foot in _FEET]
+    contacts = ["" if person.contacts is None else int(foot in person.contacts) for foot in FEET]
     return [*contacts, int(bool(person.filled))] if person.valid else [""] * len(_REFINED_COLUMNS)
 
 

@@ -82,13 +82,9 @@ def _parsed(line: str) -> object | None:
 def _loss(before: Pose | None, after: Pose | None) -> str:
     if before and after:
         first, last = before.frame + 1, after.frame - 1
-        return (
-            f"frames {first} to {last} are lost"
-            if first < last
-            else f"frame {first} is lost"
-            if first == last
-            else "no frame is lost"
-        )
+        if first == last:
+            return f"frame {first} is lost"
+        return f"frames {first} to {last} are lost" if first < last else "no frame is lost"
     if before:
         return f"what followed frame {before.frame} is lost"
     return f"what came before frame {after.frame if after else 0} is lost"

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..config.camera import Floats
-from ..config.rotations import quaternions, rotation_from_quaternion, rotation_matrices
+from ..config.rotations import quaternions, rotation_from_quaternion
 from ..pose.body import BONE_INDEX, BONES, CAPSULES, POINTS, capsules_of
+from ..pose.vectors import turn_between
 from ..protocol.messages import Person
 from .avatar import LONG_BONES, SIDES, Avatar
 from .humanoid import NAMES
@@ -34,7 +35,7 @@ class Retargeting:
         self._sources = {bone: pair for bone, pair in sources.items() if bone in avatar.index}
         self._rest_axes = {bone: avatar.axes[index] for bone, index in avatar.index.items()}
         for side in SIDES:  # Where an arm droops at rest, its hand droops with it.
-            straighten = _swing(avatar.span(side + "LowerArm"), np.array(LONG_BONES[side + "LowerArm"][1]))
+            straighten = turn_between(avatar.span(side + "LowerArm"), np.array(LONG_BONES[side + "LowerArm"][1]))
             self._rest_axes[side + "Hand"] = straighten @ self._rest_axes[side + "Hand"]
         self._far_ends = {bone: avatar.on_bone(bone, avatar.joint(end)) for bone, (end, _) in LONG_BONES.items()}
         self._soles = {avatar.index[side + "Foot"]: self._sole(side) for side in SIDES}
@@ -70,7 +71,7 @@ class Retargeting:
                 local[index] = axes[node.parent].T @ turns[node.bone] @ self._rest_axes[node.bone]
             if node.bone in LONG_BONES:  # It is aimed, for a loose T-pose or an uneven scale would leave it askew.
                 aim = np.linalg.solve(world[node.parent, :3, :3], turns[node.bone] @ LONG_BONES[node.bone][1])
-                local[index] = _swing(local[index] @ (node.scale * self._far_ends[node.bone]), aim) @ local[index]
+                local[index] = turn_between(local[index] @ (node.scale * self._far_ends[node.bone]), aim) @ local[index]
             world[index] = world[node.parent] @ node.matrix(local[index])
             axes[index] = axes[node.parent] @ local[index]
         return local, world
@@ -105,10 +106,3 @@ def _clearance(person: Person, turns: dict[str, Floats], size: float) -> float:
 def _halfway(first: Floats, second: Floats) -> Floats:
     """(n, 3, 3) from unit quaternions (n, 4)."""
     return rotation_from_quaternion(first + np.copysign(1, (first * second).sum(axis=1, keepdims=True)) * second)
-
-
-def _swing(start: Floats, end: Floats) -> Floats:
-    """The least rotation from one direction to another."""
-    axis = np.cross(start, end)
-    sine = np.linalg.norm(axis)
-    return rotation_matrices(axis * (np.arctan2(sine, start @ end) / sine)) if sine else np.eye(3)

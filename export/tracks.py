@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..protocol.messages import EXTREMITIES, JOINTS, Person, Pose
+from ..protocol.messages import EXTREMITIES, POINT_NAMES, Person, Pose
 
 MAX_SLOTS = 5_000_000
 """A day at about 60 frames a second."""
@@ -52,7 +52,7 @@ class _Rows:
     """Where one person's numbers lie in the spool. They have the points and bones of their first frame."""
 
     def __init__(self, first: Person) -> None:
-        self.names = list(dict.fromkeys([*(JOINTS if first.joints else ()), *EXTREMITIES]))
+        self.names = list(POINT_NAMES if first.joints else EXTREMITIES)
         self.bones = list(first.rotations or {})
         self.width = 3 * len(self.names) + 7 * len(self.bones)
         self.frames, self.offsets = array("q"), array("q")

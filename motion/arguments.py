@@ -7,10 +7,9 @@ from pathlib import Path
 
 from ..config.errors import InputError
 from ..server.commands.options import BackendName, EstimatorName
-from ..server.runs.settings import Settings
+from ..server.runs.settings import MAX_VOXEL_MM, MIN_VOXEL_MM, Settings
 
 AnyPath = str | os.PathLike[str]
-_VOXEL_MM = (5, 100)
 
 
 def path_of(given: object, what: str) -> Path:
@@ -56,7 +55,7 @@ def settings_of(
         model=None if model is None else path_of(model, "model"),
         network=switch(network, "network"),
         correct=switch(correct, "correct"),
-        voxel_mm=number_in(voxel_mm, "voxel_mm", *_VOXEL_MM),
+        voxel_mm=number_in(voxel_mm, "voxel_mm", MIN_VOXEL_MM, MAX_VOXEL_MM),
         backend=one_of(backend, "backend", list(BackendName)),
         gpus=tuple(map(int, gpus)),
     )

@@ -1,6 +1,5 @@
 """Everybody's motion through a take."""
 
-import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config.errors import InputError
+from ..config.files import replacing
 from ..export.options import SUFFIXES, ExportOptions
 from ..protocol.codec import to_json
 from ..protocol.messages import Pose
@@ -68,7 +68,9 @@ class Motion:
             raise InputError(f"{out}: end the name with one of .jsonl, {', '.join(SUFFIXES)}")
         options.check(suffix)
         check_not_an_input(out, pose_file, pictures)
-        return [_write_lines(self.poses(), out)]
+        with replacing(out, "it") as file:
+            file.writelines(f"{to_json(pose)}\n".encode() for pose in self.poses())
+        return [out]
 
     def __repr__(self) -> str:
         seconds, count = np.ptp(self.times) if len(self.times) else 0, len(self.people)
@@ -76,14 +78,3 @@ class Motion:
         warned = f", {warnings} {'warning' if warnings == 1 else 'warnings'} in .notes" if warnings else ""
         people = "1 person" if count == 1 else f"{count} people"
         return f"<Motion: {len(self.times)} frames over {seconds:.2f} s, {people}{warned}>"
-
-
-def _write_lines(poses: Iterable[Pose], out: Path) -> Path:
-    """Nothing is in place until all of it has been written."""
-    try:
-        with tempfile.TemporaryDirectory(prefix=".hullcap-", dir=out.absolute().parent) as folder:
-            with (draft := Path(folder) / out.name).open("w") as file:
-                file.writelines(to_json(pose) + "\n" for pose in poses)
-            return draft.replace(out)
-    except OSError as error:
-        raise InputError(f"{out}: cannot write it: {error.strerror or error}") from None

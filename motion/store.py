@@ -13,16 +13,14 @@ import zstandard
 from ..config.camera import Floats
 from ..pose.body import BONES
 from ..protocol.codec import encode, from_map
-from ..protocol.messages import EXTREMITIES, JOINTS, Person, Pose
+from ..protocol.messages import FEET, POINT_NAMES, Person, Pose
 
-POINT_NAMES = tuple(dict.fromkeys([*JOINTS, *EXTREMITIES]))
 BONE_NAMES = tuple(bone.name for bone in BONES)
-_FEET = ("left_foot", "right_foot")
 _SHAPES = {
     "joints": (len(POINT_NAMES), 3),
     "confidences": (len(POINT_NAMES),),
     "rotations": (len(BONE_NAMES), 4),
-    "contacts": (len(_FEET),),
+    "contacts": (len(FEET),),
     "filled": (),
 }
 """The fields of a row, in order."""
@@ -47,7 +45,7 @@ class Rows:
                 *_flat(person.joints | person.extremities, POINT_NAMES, 3),
                 *(confidences.get(name, nan) for name in POINT_NAMES),
                 *_flat(person.rotations or {}, BONE_NAMES, 4),
-                *(foot in contacts for foot in _FEET),
+                *(foot in contacts for foot in FEET),
                 bool(person.filled),
             ]
         )

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..config.errors import InputError
-from .store import BONE_NAMES, POINT_NAMES, Rows
+from ..protocol.messages import POINT_NAMES
+from .store import BONE_NAMES, Rows
 
 _RECENT_BYTES = 128 << 20
 

@@ -21,6 +21,9 @@ JOINTS: tuple[str, ...] = (
         for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
     ),
 )
+POINT_NAMES = tuple(dict.fromkeys([*JOINTS, *EXTREMITIES]))
+FEET = ("left_foot", "right_foot")
+"""As in a person's `contacts`."""
 
 KEYPOINTS, MAX_PEOPLE_IN_VIEW = 33, 16
 _MAX_CORRECTION = 1e4  # Seconds, radians or metres.

@@ -1,5 +1,10 @@
 """The ways in which a run ends early, other than by bad input."""
 
+import time
+from contextlib import suppress
+
+_WAKE_S = 0.5
+
 
 class WorkerCrashed(Exception):
     """A worker died."""
@@ -14,3 +19,9 @@ class Interrupted(BaseException):
 
     def __init__(self, number: int) -> None:
         self.exit_code = 128 + number
+
+
+def wait_until_interrupted() -> None:
+    with suppress(Interrupted):
+        while True:  # A signal that reaches another thread is handled only when this one wakes.
+            time.sleep(_WAKE_S)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...config.camera import Floats
+from ...protocol.messages import FEET
 from .. import body
 from .options import CONTACTS
-from .stretch import FEET, Instant, points_of
+from .stretch import Instant, points_of
 
 FOOT_POINTS = np.array([body.POINT_INDEX[foot.replace("foot", part)] for foot in FEET for part in ("foot", "ankle")])
 _OVER_SOLE_M = np.tile([0.028, 0.07], len(FEET))  # Of an adult's ball and ankle, standing.

@@ -100,8 +100,10 @@ class Refiner(Generic[Luggage]):
         pose, instants, _ = row
         people = {id_: self._person(id_, instant) for id_, instant in instants.items()}
         for person in pose.people:
-            id_ = self._ids.setdefault(person.id, max(self._ids.values(), default=-1) + 1)
-            people.setdefault(id_, replace(person, id=id_))
+            if person.id not in self._ids:
+                self._ids[person.id] = max(self._ids.values(), default=-1) + 1
+            if (id_ := self._ids[person.id]) not in people:
+                people[id_] = replace(person, id=id_)
         return replace(pose, people=[people[id_] for id_ in sorted(people)])
 
     def _person(self, id_: int, instant: Instant) -> Person:

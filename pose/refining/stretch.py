@@ -6,12 +6,12 @@ import numpy as np
 
 from ...config.camera import Floats
 from ...config.rotations import rotation_matrices, rotation_vectors
+from ...protocol.messages import FEET
 from .. import body
 from ..fused.objective import Hypothesis, Objective
 
 POSE = body.SHAPE.start
 """So many of a state's parameters change from frame to frame."""
-FEET = ("left_foot", "right_foot")
 
 
 @dataclass

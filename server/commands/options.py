@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ...config.errors import InputError
+from ..runs.settings import MAX_VOXEL_MM, MIN_VOXEL_MM
 
 
 class EstimatorName(StrEnum):
@@ -58,8 +59,8 @@ class BenchPart(StrEnum):
 
 
 def _voxel_size(millimetres: float) -> float:
-    if not 5 <= millimetres <= 100:
-        raise typer.BadParameter(f"it is in millimetres, from 5 to 100, not {millimetres:g}")
+    if not MIN_VOXEL_MM <= millimetres <= MAX_VOXEL_MM:
+        raise typer.BadParameter(f"it is in millimetres, from {MIN_VOXEL_MM} to {MAX_VOXEL_MM}, not {millimetres:g}")
     return millimetres
 
 

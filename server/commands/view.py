@@ -1,7 +1,5 @@
 """`hullcap view`."""
 
-import time
-from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -9,12 +7,11 @@ import typer
 from ...protocol import DEFAULT_POSE_ENDPOINT
 from ...protocol.sockets import DEFAULT_CONTROL_ENDPOINT
 from ..console import say
-from ..errors import Interrupted
+from ..errors import wait_until_interrupted
 from ..runs.settings import VIEWER_PORT
 from . import options
 
 EXAMPLE = "hullcap view --port 8080"
-_WAKE_S = 0.5
 
 
 def view(
@@ -34,6 +31,5 @@ def view(
     from ..runs.viewing import viewer
 
     control = control or (DEFAULT_CONTROL_ENDPOINT if endpoint == DEFAULT_POSE_ENDPOINT else None)
-    with viewer(endpoint, None, keys, port, say, control), suppress(Interrupted):
-        while True:  # A signal that reaches another thread is handled only when this one wakes.
-            time.sleep(_WAKE_S)
+    with viewer(endpoint, None, keys, port, say, control):
+        wait_until_interrupted()

@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from ...protocol.messages import Report
 from ...workers import attendance
 from ...workers.jobs import FIRST_PASS, CameraJob, PoseJob, Wiring
 from ..console import progress_bar, say
-from ..errors import Interrupted
+from ..errors import wait_until_interrupted
 from ..supervision.closing_advice import closing_advice
 from ..supervision.notes import Notes
 from ..supervision.processes import WorkerProcess, scratch_folder
@@ -102,9 +101,7 @@ class ReplayRun:
 
 def stay_for_viewer() -> None:
     say("the viewer stays open until Ctrl-C")
-    with suppress(Interrupted):
-        while True:  # One endless wait would miss a signal that came while the process was suspended.
-            time.sleep(0.5)
+    wait_until_interrupted()
 
 
 def summary(reports: Mapping[str, Report], seconds: float) -> str:

@@ -7,6 +7,7 @@ from ...protocol.sockets import DEFAULT_POSE_ENDPOINT
 
 VIEWER_PORT = 8080
 VOXEL_MM = 15.6
+MIN_VOXEL_MM, MAX_VOXEL_MM = 5, 100
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....config.camera import Floats
 from ....export.pose_files import read_poses
+from ....protocol.messages import FEET
 
 PLANTED_FEET = ("crane", "beam")
 """The takes for which it is measured. In synthetic ones, feet truly slide."""
@@ -27,5 +28,5 @@ def _balls(path: Path) -> tuple[Floats, Floats]:
     for pose in read_poses(path):
         points = next((person.extremities for person in pose.people if person.valid), {})
         times.append(pose.time)
-        places.append([points.get(foot, (np.nan,) * 3) for foot in ("left_foot", "right_foot")])
+        places.append([points.get(foot, (np.nan,) * 3) for foot in FEET])
     return np.array(times), np.array(places)

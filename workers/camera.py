@@ -38,7 +38,7 @@ def run(job: CameraJob, context: WorkerContext) -> None:
             outbox.send(data)
             if not context.counts["frames"]:  # No sooner, since the first pose waits for every camera's first picture.
                 lower_priority(CAMERA_NICENESS)
-            context.counts["frames"] += 1
+            context.count_frame()
     outbox.finish()
 
 

@@ -17,7 +17,7 @@ from ..protocol import sockets
 from ..protocol.codec import MalformedMessage, decode, encode
 from ..protocol.limits import printable
 from ..protocol.messages import MAX_NOTES, CameraHealth, Orders, Report
-from .jobs import Wiring
+from .jobs import WORKED_MS, Wiring
 
 REPORT_PERIOD_S = 0.2
 MAX_WARNINGS_OF_A_KIND = 5
@@ -51,6 +51,7 @@ class WorkerContext:
         self._playing_since = time.monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
         self._studio_clock = ClockOffset()
         self._claimed_since: float | None = None
+        self._first_frame_done_s: float | None = None
         self._over = threading.Event()
         self._reporter = None
         if wiring.control:
@@ -72,6 +73,11 @@ class WorkerContext:
 
     def playing_s(self) -> float:
         return time.monotonic() - self._playing_since
+
+    def count_frame(self) -> None:
+        self.counts["frames"] += 1
+        if self._first_frame_done_s is None:
+            self._first_frame_done_s = time.process_time()
 
     def note(self, text: str) -> None:
         self._notes.append(text := printable(without_secrets(text)))
@@ -133,6 +139,8 @@ class WorkerContext:
     def _report(self) -> Report:
         notes = [self._notes.popleft() for _ in range(len(self._notes))]
         gauges = self.gauges | {"stuck_s": time.monotonic() - self._checked, "peak_memory_mb": _peak_memory_mb()}
+        if self._first_frame_done_s is not None:
+            gauges[WORKED_MS] = 1e3 * (time.process_time() - self._first_frame_done_s)
         problem = self.problem and without_secrets(self.problem)
         counts, stage_ms = dict(self.counts), dict(self.stage_ms)
         return Report(self.name, self.state, counts, stage_ms, gauges, self.cameras, notes, problem, self.write_error)

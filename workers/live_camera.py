@@ -60,7 +60,7 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> None:
                 memory.refresh(segmenter.state)
             report_stirring(segmenter, job, context)
             report_masks(segmenter, context)
-            context.counts["frames"] += 1
+            context.count_frame()
 
 
 def _frames(source: LiveSource, context: WorkerContext, watched: bool) -> Iterator[Frame | None]:

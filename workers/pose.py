@@ -69,7 +69,7 @@ def _published(job: PoseJob, context: WorkerContext, publisher: Publisher) -> It
         if scene:
             publisher.show(scene())
         yield pose
-        context.counts["frames"] += 1
+        context.count_frame()
         context.counts["valid"] += any(person.valid for person in pose.people)
         attendance.count(pose.people, context.counts)
         context.gauges["latency_ms"] = 0.95 * context.gauges.get("latency_ms", pose.latency_ms) + 0.05 * pose.latency_ms

@@ -47,7 +47,7 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
             for stage, spent_ms in carved.volume.stage_ms.items():
                 context.stage_ms[stage] += spent_ms
             outbox.send(encode(skeletons))
-            context.counts["frames"] += 1
+            context.count_frame()
 
         def plan(gathered: gathering.Gathered) -> Callable[[], Volume] | None:
             return consensus.plan(gathered[1].views, gathered[1].placements)

@@ -1,5 +1,6 @@
 """What a back end does."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from .hull.runs import Runs, Voxels
@@ -23,8 +24,8 @@ class Backend(Protocol):
         """The visual hull, or None if it touches more than MAX_BLOCKS blocks."""
         ...
 
-    def thin(self, body: Runs, scheme: Scheme) -> Voxels:
-        """The skeleton."""
+    def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
+        """The skeleton of each."""
         ...
 
     def close(self) -> None: ...

@@ -1,6 +1,7 @@
 """The CPU back end: one thread, with the widest vectors that the processor has."""
 
 import time
+from collections.abc import Sequence
 
 from . import _native
 from .backend import MAX_BLOCKS
@@ -27,6 +28,9 @@ class CpuBackend:
 
     def thin(self, body: Runs, scheme: Scheme) -> Voxels:
         return _native.thin(self.build, body, scheme.symmetric, scheme.persistence)
+
+    def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
+        return [self.thin(body, scheme) for body in bodies]
 
     def close(self) -> None:
         """It holds nothing."""

@@ -63,8 +63,8 @@ def _compare(cpu: Backend, cuda: Backend, tell: Callable[[str], None]) -> bool:
     bodies = [reconstructor.carve(masks).bodies[0] for masks in frames]
     stages: dict[str, tuple[Callable[[Backend, Any], Any], list[Any]]] = {
         "hull": (lambda backend, scene: backend.carve(scene), [reconstructor.scene(masks) for masks in frames]),
-        "asymmetric thinning": (lambda backend, body: backend.thin(body, Scheme(False, 2)), bodies),
-        "symmetric thinning": (lambda backend, body: backend.thin(body, Scheme(True, 2)), bodies),
+        "asymmetric thinning": (lambda backend, body: backend.thin_all([body], Scheme(False, 2)), bodies),
+        "symmetric thinning": (lambda backend, body: backend.thin_all([body], Scheme(True, 2)), bodies),
     }
     agreed = True
     for name, (stage, inputs) in stages.items():

@@ -44,8 +44,8 @@ class WithFallback:
     def carve(self, scene: Scene) -> Runs | None:
         return self._run(self._carving, lambda backend: backend.carve(scene))
 
-    def thin(self, body: Runs, scheme: Scheme) -> Voxels:
-        return self._run(self._thinning, lambda backend: backend.thin(body, scheme))
+    def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
+        return self._run(self._thinning, lambda backend: backend.thin_all(bodies, scheme))
 
     def close(self) -> None:
         self._backend.close()

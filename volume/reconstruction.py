@@ -169,7 +169,7 @@ class Reconstructor:
         """Gives each body its skeleton."""
         start = self.backend.clock()
         scheme = self.scheme._replace(persistence=1) if volume.mended else self.scheme
-        volume.skeletons = [self.backend.thin(body, scheme) for body in volume.bodies]
+        volume.skeletons = self.backend.thin_all(volume.bodies, scheme)
         volume.stage_ms["thin"] = 1e3 * (self.backend.clock() - start)
         return volume
 

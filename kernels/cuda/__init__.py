@@ -69,8 +69,8 @@ class CudaBackend:
     def carve(self, scene: Scene) -> Runs | None:
         return self._carving.call(Carver, lambda carver: carver.carve(scene))
 
-    def thin(self, body: Runs, scheme: Scheme) -> Voxels:
-        return self._thinning.call(Thinner, lambda thinner: thinner.thin(body, scheme))
+    def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
+        return self._thinning.call(Thinner, lambda thinner: thinner.thin(bodies, scheme))
 
     def close(self) -> None:
         while self._opened:

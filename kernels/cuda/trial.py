@@ -31,5 +31,5 @@ def carves(gpu: Gpu) -> bool:
 def thins(gpu: Gpu) -> bool:
     """Whether its skeleton of a bar is the CPU's."""
     body, scheme = runs_of(np.ones(_BAR, bool)), Scheme()
-    found = gpu.call(Thinner, lambda thinner: thinner.thin(body, scheme))
+    (found,) = gpu.call(Thinner, lambda thinner: thinner.thin([body], scheme))
     return np.array_equal(found, CpuBackend().thin(body, scheme))

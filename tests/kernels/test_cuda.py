@@ -39,10 +39,16 @@ def assert_released(log):
 
 
 @pytest.mark.parametrize(("cases", "settings"), [(25, {}), (10, {"reverse": 1}), (4, {"sanitize": True})])
-def test_hulls_and_skeletons_equal_the_cpus(cases, settings):
+def test_hulls_and_skeletons_equal_the_cpus_with_one_launch_and_wait_for_all_bodies(cases, settings, log):
     command = [sys.executable, "-P", standin.HERE / "compare.py", str(cases)]
-    result = subprocess.run(command, env=under_standin(**settings), capture_output=True, text=True)
+    result = subprocess.run(command, env=under_standin(log=log, **settings), capture_output=True, text=True)
     assert result.returncode == 0 and int(result.stdout) > 1000, result.stderr
+    thinning = [event[1:] for event in events(log) if event[0] == "1" and event[1] in ("run", "wait")]
+    expected = [("wait",), ("run", "thin_asymmetric", "1")]  # The trial. Work is held back until the wait.
+    for case in range(cases):
+        for kernel in ("thin_asymmetric", "thin_symmetric"):
+            expected += [("wait",), ("run", kernel, str(1 + case % 4))]
+    assert thinning == expected
 
 
 def test_a_missing_wait_would_be_caught():
@@ -62,11 +68,11 @@ def test_the_crane_gets_the_cpus_poses_from_two_overlapping_gpus(tmp_path, log):
     poses, told = replay(tmp_path, "--backend", "cuda", env=under_standin(log=log, slow=100))
     assert len(poses) == 20 and poses == replay(tmp_path, "--backend", "cpu")[0]
     assert "hull on GPU 0" in told and "thinning on GPU 1" in told
-    assert kernels_on(0, log) == HULL_KERNELS and kernels_on(1, log) == {"paint_runs", "thin_asymmetric"}
+    assert kernels_on(0, log) == HULL_KERNELS and kernels_on(1, log) == {"thin_asymmetric"}
     text = log.read_text()
     assert max(accumulate({"run": 1, "ran": -1}.get(event[1], 0) for event in events(log))) == 2
     assert "allocate" not in text.split("1 ran thin", 3)[3]  # The trial comes first.
-    assert text.count("0 wait") == 2 * (1 + 20) and text.count("1 wait") == 2 * text.count("1 ran thin")
+    assert text.count("0 wait") == 2 * (1 + 20) and text.count("1 wait") == text.count("1 ran thin") == 1 + 20
     assert_released(log)
 
 
@@ -130,7 +136,7 @@ def test_with_an_old_driver_auto_says_so_once_and_the_others_refuse(simulated, e
     assert_refused(hullcap("doctor", env=variables), cause, "CUDA 12.8", "update the driver")
 
 
-@pytest.mark.parametrize(("corrupt", "code", "verdict"), [(0, 0, "equal"), (100, 1, "DIFFERENT")])
+@pytest.mark.parametrize(("corrupt", "code", "verdict"), [(0, 0, "equal"), (112, 1, "DIFFERENT")])
 def test_doctor_checks_the_gpus_against_the_cpu(corrupt, code, verdict):
     result = hullcap("doctor", env=under_standin(corrupt=corrupt))
     assert result.returncode == code and "GPU 1, Stand-in, sm_86" in result.stdout, result.stderr

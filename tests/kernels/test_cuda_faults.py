@@ -97,7 +97,7 @@ class FailsInBothStages(CpuBackend):
         self.both_inside.wait()
         raise BackendError("fault")
 
-    thin = carve
+    thin_all = carve
 
     def close(self):
         self.closes += 1
@@ -107,8 +107,8 @@ def test_two_stages_that_fail_at_once_fall_back_once():
     failing, told, scene, body = FailsInBothStages(), [], random_scene(0), runs_of(np.ones((3, 3, 9), bool))
     backend = WithFallback(failing, told.append)
     with ThreadPoolExecutor(2) as pool:
-        hull, skeleton = pool.submit(backend.carve, scene), pool.submit(backend.thin, body, Scheme())
+        hull, skeleton = pool.submit(backend.carve, scene), pool.submit(backend.thin_all, [body], Scheme())
     backend.close()
     assert np.array_equal(hull.result(), CpuBackend().carve(scene))
-    assert np.array_equal(skeleton.result(), CpuBackend().thin(body, Scheme()))
+    assert np.array_equal(skeleton.result()[0], CpuBackend().thin(body, Scheme()))
     assert failing.closes == len(told) == 1

@@ -33,7 +33,7 @@ def outcome(choice, gpus=(), option=None, **settings):
     ):
         try:
             with closing(open_backend(choice, gpus, told.append)) as backend:
-                assert np.array_equal(backend.thin(BODY, Scheme()), CpuBackend().thin(BODY, Scheme()))
+                assert np.array_equal(backend.thin_all([BODY], Scheme())[0], CpuBackend().thin(BODY, Scheme()))
         except InputError as error:
             told.append(f"error: {error}")
         events = Path(log.name).read_text()

@@ -4,11 +4,11 @@
 // but runs g++'s build of the source.
 //
 // STANDIN_DEVICES=n      the number of devices, 2 by default
-// STANDIN_LOG=file       appends a line for each event
+// STANDIN_LOG=file       appends a line for each event; a kernel's run has its number of blocks
 // STANDIN_REVERSE=1      runs blocks and threads last to first
 // STANDIN_MEMORY=bytes   what a device holds
 // STANDIN_FAIL=n         the nth launch hits an illegal address, which spoils its context for good
-// STANDIN_CORRUPT=bytes  flips a bit in every longer copy to the host
+// STANDIN_CORRUPT=bytes  flips a bit in the next byte of every longer copy to the host
 // STANDIN_SLOW=ms        thinning takes this much longer
 // STANDIN_VERSION=n      the latest CUDA that it runs, as 12080 for 12.8
 // STANDIN_SM0=n, SM1=n   a device's architecture, 75 and 86 by default
@@ -142,7 +142,7 @@ CUresult copy(void* to, const void* from, size_t size, bool upload, CUstream str
     return enqueue(stream, [=] {
         memcpy(to, from, size);
         if (!upload && longest_intact && size > longest_intact) {
-            ((char*)to)[size - 1] ^= 1;
+            ((char*)to)[longest_intact] ^= 1;
         }
     });
 }
@@ -333,7 +333,7 @@ CUresult cuLaunchKernel(CUfunction function, unsigned gx, unsigned gy, unsigned 
         if (failure) {
             return void(context->spoilt = failure);
         }
-        log(context, "run " + function->name);
+        log(context, "run " + function->name + " " + std::to_string(gx * gy));
         if (function->name.find("thin") == 0) {
             usleep(1000 * setting("STANDIN_SLOW", 0));
         }

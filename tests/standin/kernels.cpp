@@ -132,6 +132,7 @@ void start_fibers(unsigned count) {
 }  // namespace
 
 #define __global__
+#define __shared__ static thread_local  // Blocks run one after another.
 #define __launch_bounds__(...)
 #include "hull.cu"
 #include "thin.cu"
@@ -179,8 +180,8 @@ Unpacker find_kernel(const std::string& name) {
     {                                                                                       \
         #kernel, [](const char* bytes, size_t size) { return unpack(kernel, bytes, size); } \
     }
-    static const std::map<std::string, Unpacker> kernels{
-        KERNEL(sum_columns), KERNEL(sum_rows),        KERNEL(split_cubes),   KERNEL(carve_blocks),
-        KERNEL(paint_runs),  KERNEL(thin_asymmetric), KERNEL(thin_symmetric)};
+    static const std::map<std::string, Unpacker> kernels{KERNEL(sum_columns),     KERNEL(sum_rows),
+                                                         KERNEL(split_cubes),     KERNEL(carve_blocks),
+                                                         KERNEL(thin_asymmetric), KERNEL(thin_symmetric)};
     return kernels.count(name) ? kernels.at(name) : nullptr;
 }

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from statistics import median_high, median_low
 
@@ -40,7 +40,7 @@ def in_frame(view: Silhouette, time: float) -> Silhouette:
     skew = view.time - time
     if abs(skew) <= _IN_STEP_S:
         return view
-    return replace(view, skew=round(min(max(skew + (view.skew or 0), -MAX_SKEW_S), MAX_SKEW_S), 6))
+    return view.amended(skew=round(min(max(skew + (view.skew or 0), -MAX_SKEW_S), MAX_SKEW_S), 6))
 
 
 def without_leaps(stream: Iterator[Silhouette], on_drop: Callable[[Silhouette], None]) -> Iterator[Silhouette]:
@@ -53,7 +53,7 @@ def without_leaps(stream: Iterator[Silhouette], on_drop: Callable[[Silhouette], 
             if any(latest < other.time < view.time - _LEAP_S / 2 for other in held):
                 on_drop(view)
                 continue
-        latest = max(latest, view.time)
+        latest = view.time if view.time > latest else latest
         yield view
 
 
@@ -74,21 +74,27 @@ class _Cursor:
             self.behind, self.ahead = self.ahead, next(self._stream, None)
             self.passed += 1
 
-    def nearest(self, time: float, period: float) -> Silhouette | None:
+    def advance_to_nearest(self, time: float, period: float) -> Silhouette | None:
+        if self.ahead and self.ahead.time == time:
+            return self.ahead
+        self.advance_to(time, slack=0.5)
         found, least = None, math.inf
         for view in (self.ahead, self.behind):
             if view and (gap := abs(view.time - time)) < least and gap <= TOLERANCE * max(period, view.period):
                 found, least = view, gap
         return found
 
-    def hurries(self, time: float, period: float) -> bool:
-        """Whether its next picture comes before this time, and well within a period of its last."""
+    def hurries(self, period: float) -> bool:
+        """Whether its next picture comes well within a period of its last."""
         ahead, behind = self.ahead, self.behind
-        return bool(ahead and behind and ahead.time < min(time, behind.time + _SHORT_STEP * period))
+        return bool(ahead and behind and ahead.time < behind.time + _SHORT_STEP * period)
 
-    def use(self, view: Silhouette | None) -> None:
+    def use(self, view: Silhouette | None, time: float, after: float) -> None:
+        """Counts its picture in the frame at `time`, and goes past both, but no farther than `after`."""
         if view and view is not self._last_used:
             self._last_used, self.used = view, self.used + 1
+        beyond = math.nextafter(view.time if view and view.time > time else time, math.inf)
+        self.advance_to(beyond if beyond < after else after)
 
 
 def align(
@@ -110,22 +116,19 @@ def align(
 
     while times := [cursor.ahead.time for cursor in cursors.values() if cursor.ahead]:
         time = median_low(times)
-        views = {}
-        for name, cursor in cursors.items():
-            cursor.advance_to(time, slack=0.5)
-            views[name] = cursor.nearest(time, period)
-        if any(view is None and cursors[name].ahead is None for name, view in views.items()):
+        views = {name: cursor.advance_to_nearest(time, period) for name, cursor in cursors.items()}
+        if any(cursors[name].ahead is None for name, view in views.items() if view is None):
             break
         yield Moment(
             time, period, {name: in_frame(view, time) for name, view in views.items() if view and not view.lost}
         )
         after = max(time + TOLERANCE * period, math.nextafter(time, math.inf))
         for cursor, view in zip(cursors.values(), views.values(), strict=True):
-            cursor.use(view)
-            cursor.advance_to(min(after, math.nextafter(max(time, view.time if view else time), math.inf)))
+            cursor.use(view, time, after)
+        early = [cursor for cursor in cursors.values() if cursor.ahead and cursor.ahead.time < after]
         # Where most cameras have another picture soon, as when their rate varies, that is a frame of its own.
-        if 2 * sum(cursor.hurries(after, period) for cursor in cursors.values()) <= len(cursors):
-            for cursor in cursors.values():
+        if early and 2 * sum(cursor.hurries(period) for cursor in early) <= len(cursors):
+            for cursor in early:
                 cursor.advance_to(after)
 
     for name, cursor in cursors.items():

@@ -24,8 +24,10 @@ class ClockOffset:
             self._current, self._window_began = math.inf, -math.inf
         if ours - self._window_began > _WINDOW_S:
             self._earlier, self._current, self._window_began = self._current, math.inf, ours
-        self._heard, self._current = ours, min(self._current, ours - theirs)
-        return min(self._earlier, self._current)
+        self._heard = ours
+        if ours - theirs < self._current:
+            self._current = ours - theirs
+        return self._current if self._current < self._earlier else self._earlier
 
 
 class Cadence:

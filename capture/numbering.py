@@ -7,4 +7,4 @@ from ..protocol.messages import Silhouette
 
 def recorded_number(views: Mapping[str, Silhouette]) -> int | None:
     """Of the frame that these views were recorded in."""
-    return min((view.frame for view in views.values() if view.frame is not None), default=None)
+    return min([view.frame for view in views.values() if view.frame is not None], default=None)

@@ -3,7 +3,6 @@
 import json
 import zlib
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -102,7 +101,7 @@ class Recorder(Appender):
         name, builder, index = self._names[channel], RecordBuilder(), []
         for frame, moment in frames:
             view = moment.views.get(name) or Silhouette(name, 0, 1)
-            data = encode(replace(view, time=moment.time, period=moment.period, sent=None, frame=frame))
+            data = encode(view.amended(time=moment.time, period=moment.period, sent=None, frame=frame))
             index.append((nanoseconds := min(max(0, round(moment.time * 1e9)), 2**63), builder.count))
             records.Message(channel, nanoseconds, data, nanoseconds, 0).write(builder)
         raw = builder.end()

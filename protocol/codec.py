@@ -7,6 +7,7 @@ import typing
 from collections.abc import Callable
 from functools import cache
 from itertools import chain
+from operator import itemgetter
 from types import UnionType
 from typing import Annotated, Any, TypeVar
 
@@ -23,7 +24,7 @@ from .limits import (
     Between,
     printable,
 )
-from .messages import VERSION
+from .messages import VERSION, Correction, Count, Period, Seconds, Silhouette
 
 _ANY_NUMBER = Between(-MAX_MAGNITUDE, MAX_MAGNITUDE)
 
@@ -47,10 +48,10 @@ def to_json(message: Any) -> str:
 
 def decode(data: bytes | memoryview, *kinds: type[Message]) -> Message:
     """Reads a message of one of the given kinds. Fields that it does not know are ignored."""
-    if len(data) > MAX_MESSAGE_BYTES:
-        raise MalformedMessage(f"it has {len(data)} bytes, and the limit is {MAX_MESSAGE_BYTES}")
+    if (size := len(data)) > MAX_MESSAGE_BYTES:
+        raise MalformedMessage(f"it has {size} bytes, and the limit is {MAX_MESSAGE_BYTES}")
     try:
-        hook = _item_counter() if len(data) > MAX_ITEMS else None  # An item takes at least a byte.
+        hook = _item_counter() if size > MAX_ITEMS else None  # An item takes at least a byte.
         fields = msgpack.unpackb(
             data, max_array_len=MAX_ITEMS, max_map_len=MAX_MAP_ITEMS, list_hook=hook, object_hook=hook
         )
@@ -138,7 +139,7 @@ def _with_length(read: Reader, kind: type, limit: AtMost) -> Reader:
 def _reader(hint: Any) -> Reader:
     """A function that checks a decoded value against a type and its limits, and converts it."""
     if dataclasses.is_dataclass(hint):
-        return _record_reader(hint)
+        return _silhouette_reader() if hint is Silhouette else _record_reader(hint)
     if hint in (int, float):
         return _number_reader(hint, _ANY_NUMBER)
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
@@ -210,5 +211,41 @@ def _record_reader(kind: Any) -> Reader:
             return kind(**given)
         except (TypeError, ValueError) as error:
             raise MalformedMessage(str(error).replace(".__init__()", "")) from None
+
+    return read
+
+
+def _silhouette_reader() -> Reader:
+    """Most messages are silhouettes. One that is as we send it is checked as a whole, and any other field by field."""
+    read_fields, read_correction = _record_reader(Silhouette), _reader(Correction)
+    always_sent = itemgetter("camera", "time", "period", "size", "box", "bits")
+    (earliest, latest), (shortest, longest), (first, last) = (
+        dataclasses.astuple(typing.get_args(hint)[1]) for hint in (Seconds, Period, Count)
+    )
+
+    def read(value: Any) -> Silhouette:
+        try:
+            camera, time, period, size, box, bits = always_sent(value)
+            (width, height), (left, top, columns, rows) = size, box
+            sent, keypoints, skew = value.get("sent"), value.get("keypoints"), value.get("skew")
+            correction, frame = value.get("correction"), value.get("frame")
+            if (
+                (type(camera) is str and len(camera) <= MAX_TEXT and camera.isprintable())
+                and (type(time) is float and earliest <= time <= latest)
+                and (type(period) is float and shortest <= period <= longest)
+                and type(size) is type(box) is list
+                and type(width) is type(height) is type(left) is type(top) is type(columns) is type(rows) is int
+                and type(bits) is bytes
+                and (sent is None or (type(sent) is float and earliest <= sent <= latest))
+                and (keypoints is None or type(keypoints) is bytes)
+                and (skew is None or (type(skew) is float and math.isfinite(skew)))
+                and (frame is None or (type(frame) is int and first <= frame <= last))
+            ):
+                correction = None if correction is None else read_correction(correction)
+                size, box = (width, height), (left, top, columns, rows)
+                return Silhouette(camera, time, period, size, box, bits, sent, keypoints, skew, correction, frame)
+        except (LookupError, TypeError, ValueError):
+            pass
+        return read_fields(value)
 
     return read

@@ -5,7 +5,7 @@ Positions are in metres, in a right-handed world with +Z up. Left and right are 
 
 import struct
 from dataclasses import dataclass, field
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from .limits import AtMost, Between
 
@@ -158,13 +158,13 @@ class Silhouette:
 
     def __post_init__(self) -> None:
         (width, height), (left, top, columns, rows) = self.size, self.box
-        if min(self.box) < 0 or not left + columns <= width <= 8192 or not top + rows <= height <= 8192:
+        if not (0 <= left <= left + columns <= width <= 8192 and 0 <= top <= top + rows <= height <= 8192):
             raise ValueError("the box does not lie in a picture of at most 8192 pixels a side")
         if len(self.bits) != rows * ((columns + 7) // 8):
             raise ValueError("the bits do not fill the box")
         if self.period <= 0:
             raise ValueError("the period is not positive")
-        if abs(self.skew or 0) > MAX_SKEW_S:
+        if self.skew and abs(self.skew) > MAX_SKEW_S:
             raise ValueError("the skew is out of range")
         if self.keypoints:
             people, rest = divmod(len(self.keypoints), 16 * KEYPOINTS)
@@ -175,6 +175,12 @@ class Silhouette:
                 raise ValueError("a keypoint is not a number of pixels")
             if min(numbers[3::4]) < 0 or max(numbers[3::4]) > 1:
                 raise ValueError("a keypoint's visibility is not from 0 to 1")
+
+    def amended(self, **changes: Any) -> Self:
+        """As `dataclasses.replace`, without checking it all again. It is for changes that keep it sound."""
+        amended = object.__new__(type(self))
+        amended.__dict__ = self.__dict__ | changes
+        return amended
 
     @property
     def lost(self) -> bool:

@@ -1,72 +1,38 @@
 """The volume worker's two ways of gathering frames: from a replay, losing none, and live, staying fresh."""
 
-import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-
-import zmq
 
 from ..calibration.correcting.live import LiveCorrector
 from ..calibration.correcting.replaying import ReplayCorrector
 from ..capture.alignment import Moment, align
 from ..capture.numbering import recorded_number
 from ..capture.synchroniser import Synchroniser
-from ..config.camera import Camera
 from ..config.errors import InputError
-from ..protocol import sockets
-from ..protocol.messages import End, Silhouette
 from .context import WorkerContext
 from .jobs import VolumeJob
-from .links import WAIT_MS, Inbox
+from .links import WAIT_MS, Inboxes
+from .sources import Source, WorkerSource
 
 Gathered = tuple[int, Moment, float]
 """A frame's number, its silhouettes, and when the last of them arrived."""
 
 
-class CameraInbox(Inbox[Silhouette]):
-    def __init__(self, job: VolumeJob, context: WorkerContext, index: int, camera: Camera) -> None:
-        super().__init__(
-            context, sockets.SILHOUETTES, sockets.camera_endpoint(job.wiring.silhouettes, index), Silhouette
-        )
-        self.camera = camera
-        self.again = False
-        self._size = None
-
-    def accepts(self, view: Silhouette) -> bool:
-        try:
-            if view.camera != self.camera.name:
-                raise InputError(f"camera {view.camera!r:.40} sent it to {self.camera.name}'s endpoint")
-            if not view.lost and view.size != self._size:
-                self._size = self.camera.for_pictures(view.size, "a silhouette").size
-        except InputError as error:
-            self.reject(error)
-            return False
-        return True
-
-    def lap(self) -> Iterator[Silhouette]:
-        while not isinstance(message := self.receive(), End):
-            if self.accepts(message):
-                yield message
-        self.again = message.again
-        if not self.again:
-            self.acknowledge_end()
-
-
-def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob) -> Iterator[Gathered]:
+def replayed(sources: Sequence[Source], context: WorkerContext, job: VolumeJob) -> Iterator[Gathered]:
     """Every frame of every lap, on one clock that starts at 0. A recording's keep their numbers and times."""
     frame, lap_start, corrector = 0, 0.0, ReplayCorrector(job.studio, context.note)
     while True:
         left_over: dict[str, int] = {}
         skipped: dict[str, int] = {}
         shift, first_lap, first_frame = None, frame == 0, frame
-        streams = corrector.corrected({inbox.camera.name: inbox.lap() for inbox in inboxes})
+        streams = corrector.corrected({source.camera.name: source.lap() for source in sources})
         for moment in align(streams, left_over, skipped):
             number = None if job.studio.corrections == "on" else recorded_number(moment.views)
             if shift is None:
                 shift = 0.0 if first_lap and number is not None else lap_start - moment.time
             frame = max(frame, first_frame + (number or 0))
-            yield frame, replace(moment, time=moment.time + shift), time.monotonic()
+            yield frame, Moment(moment.time + shift, moment.period, moment.views), time.monotonic()
             frame, lap_start = frame + 1, moment.time + shift + moment.period
         if shift is None:
             raise InputError("the cameras' frames do not overlap in time")
@@ -76,12 +42,12 @@ def replayed(inboxes: list[CameraInbox], context: WorkerContext, job: VolumeJob)
         if skipped and first_lap:
             leaving = ", ".join(f"{count} of {name}" for name, count in skipped.items())
             context.note(f"frames come at the median camera's rate; the pictures between them were skipped: {leaving}")
-        if not all(inbox.again for inbox in inboxes):
+        if not all(source.again for source in sources):
             return
 
 
 def live(
-    inboxes: list[CameraInbox],
+    sources: Sequence[WorkerSource],
     context: WorkerContext,
     job: VolumeJob,
     corrector: LiveCorrector,
@@ -89,20 +55,16 @@ def live(
     idle: Callable[[], None],
 ) -> Iterator[Gathered]:
     """The newest frame, each time that one is asked for. `idle` is called while none comes."""
-    synchroniser = Synchroniser([inbox.camera.name for inbox in inboxes], job.studio.deadline_s, corrector.correct)
-    by_socket, poller = {inbox.socket: inbox for inbox in inboxes}, zmq.Poller()
-    for socket in by_socket:
-        poller.register(socket, zmq.POLLIN)
+    synchroniser = Synchroniser([source.camera.name for source in sources], job.studio.deadline_s, corrector.correct)
+    inboxes = Inboxes([source.inbox for source in sources])
     origin, frame, reported, gathered = job.origin, job.first_frame, 0.0, 0.0
     while True:
         context.check()
-        wait_ms = math.ceil(min(WAIT_MS, 1e3 * max(0.0, synchroniser.next_deadline() - time.monotonic())))
-        for socket, _ in poller.poll(wait_ms):
-            for view in by_socket[socket].waiting():
-                if by_socket[socket].accepts(view):
-                    synchroniser.add(view, time.monotonic())
+        for index, view in inboxes.waiting(min(WAIT_MS / 1000, synchroniser.next_deadline() - time.monotonic())):
+            if sources[index].accepts(view):
+                synchroniser.add(view, time.monotonic())
         now = time.monotonic()
-        if (moment := synchroniser.take(now)) and len(moment.views) >= min(2, len(inboxes)):
+        if (moment := synchroniser.take(now)) and len(moment.views) >= min(2, len(sources)):
             origin = moment.time if origin is None else origin
             yield frame, replace(moment, time=moment.time - origin), synchroniser.arrived
             frame, gathered = frame + 1, now

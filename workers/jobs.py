@@ -1,6 +1,6 @@
 """What each worker is told when it starts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -84,6 +84,10 @@ class VolumeJob:
     first_frame: int = 0
     corrections: Mapping[str, "Correction | None"] = field(default_factory=dict)
     """Those that it had made."""
+    tracks: Sequence["Track"] = ()
+    """Each camera's part of a recording, if it is to read that itself, and not listen to camera workers..."""
+    loops: int = 1
+    """...and how many times."""
     name = "volume"
 
 

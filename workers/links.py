@@ -1,5 +1,7 @@
 """The two ends of the links between workers."""
 
+import selectors
+from collections.abc import Iterator, Sequence
 from typing import Generic
 
 import zmq
@@ -12,6 +14,7 @@ from .context import WorkerContext
 WAIT_MS = 100
 """No call blocks for longer, so that a worker notices when it is to stop."""
 _MAX_DRAINED = 256
+_EVENTS, _POLLIN = zmq.EVENTS, int(zmq.POLLIN)
 
 
 class Inbox(Generic[Message]):
@@ -21,6 +24,8 @@ class Inbox(Generic[Message]):
         self._context, self._kind, self._endpoint = context, kind, endpoint
         self.socket = context.network.listen(channel, endpoint)
         self.socket.rcvtimeo = WAIT_MS
+        self.drained = False
+        """Whether `waiting` has left nothing behind."""
 
     def receive(self) -> Message | End:
         while True:
@@ -34,12 +39,16 @@ class Inbox(Generic[Message]):
     def waiting(self) -> list[Message]:
         """What has arrived, without waiting for more."""
         found = []
-        while len(found) < _MAX_DRAINED and int(self.socket.get(zmq.EVENTS)) & zmq.POLLIN:
-            found.append(self._take())
-        return [message for message in found if isinstance(message, self._kind)]
+        for _ in range(_MAX_DRAINED):
+            self.drained = not int(self.socket.get(_EVENTS)) & _POLLIN
+            if self.drained:
+                break
+            if isinstance(message := self._take(), self._kind):
+                found.append(message)
+        return found
 
     def reject(self, cause: object) -> None:
-        self._context.warn("malformed", f"dropped a malformed message: {cause}", self._endpoint)
+        report_malformed(self._context, cause, self._endpoint)
 
     def acknowledge_end(self) -> None:
         """Hanging up tells the sender that everything has arrived."""
@@ -53,6 +62,30 @@ class Inbox(Generic[Message]):
             return decode(frame.buffer, self._kind, End)
         except MalformedMessage as error:
             return self.reject(error)
+
+
+class Inboxes(Generic[Message]):
+    """Waits for any of many. ZeroMQ's own poller asks every socket at every call; this asks those that were signalled.
+
+    A socket's descriptor signals only what comes after the socket was last found empty.
+    """
+
+    def __init__(self, inboxes: Sequence[Inbox[Message]]) -> None:
+        self._inboxes, self._undrained = inboxes, list(range(len(inboxes)))
+        self._selector = selectors.DefaultSelector()
+        for index, inbox in enumerate(inboxes):
+            self._selector.register(inbox.socket.fileno(), selectors.EVENT_READ, index)
+
+    def waiting(self, wait_s: float) -> Iterator[tuple[int, Message]]:
+        """What has arrived, each with the index of its inbox. If nothing has, it waits for up to so long."""
+        indices, self._undrained = self._undrained, []
+        signalled = self._selector.select(0 if indices else wait_s)
+        for index in indices + [key.data for key, _ in signalled if key.data not in indices]:
+            inbox = self._inboxes[index]
+            for message in inbox.waiting():
+                yield index, message
+            if not inbox.drained:
+                self._undrained.append(index)
 
 
 class Outbox:
@@ -77,6 +110,10 @@ class Outbox:
             self._context.check()
         self.socket.disable_monitor()
         monitor.close(linger=0)
+
+
+def report_malformed(context: WorkerContext, cause: object, source: str) -> None:
+    context.warn("malformed", f"dropped a malformed message: {cause}", source)
 
 
 def send_patiently(context: WorkerContext, socket: sockets.Socket, data: bytes) -> None:

@@ -23,6 +23,7 @@ from .links import Outbox
 from .scheduling import VOLUME_NICENESS, lower_priority
 from .sinks import TakeFeed, watching
 from .skeletons import Carved, Skeletoniser
+from .sources import recorded_sources, worker_sources
 
 if TYPE_CHECKING:
     from ..capture.recorder import Recorder
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 def run(job: VolumeJob, context: WorkerContext) -> None:
     studio = job.studio
-    inboxes = [gathering.CameraInbox(job, context, index, camera) for index, camera in enumerate(studio.cameras)]
+    workers = [] if job.tracks else worker_sources(job, context)
     outbox = Outbox(context, sockets.SKELETONS, job.wiring.skeletons, job.wiring.live)
     recorder, feed = _recorder(job), TakeFeed(job.wiring, context)
     with (
@@ -60,11 +61,11 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
         context.state = "running"
         if job.wiring.live:
             corrector = stack.enter_context(closing(LiveCorrector(studio, context.note, job.corrections)))
-            frames = gathering.live(inboxes, context, job, corrector, lambda: consensus.left_out, idle)
+            frames = gathering.live(workers, context, job, corrector, lambda: consensus.left_out, idle)
         else:
             lower_priority(VOLUME_NICENESS)
-            frames = gathering.replayed(inboxes, context, job)
-        threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(inboxes))
+            frames = gathering.replayed(workers or recorded_sources(job, context), context, job)
+        threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(studio.cameras))
         with second_stage(backend.overlapped) as hand_over:
             for (frame, moment, arrived), planned in ahead(frames, plan, threads):
                 if threads:  # A replay's latency leaves out time spent queueing.

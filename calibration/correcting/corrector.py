@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -171,4 +170,4 @@ class Corrector:
 def applied(view: Silhouette, correction: Correction | None) -> Silhouette:
     if correction is None and view.correction is None:
         return view
-    return replace(view, time=view.time + (correction.offset_s if correction else 0), correction=correction)
+    return view.amended(time=view.time + (correction.offset_s if correction else 0), correction=correction)

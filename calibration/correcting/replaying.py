@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -194,4 +193,4 @@ class ReplayCorrector:
 
 def _bare(view: Silhouette) -> Silhouette:
     """Without a recorded correction, whose offset its time keeps."""
-    return replace(view, correction=None) if view.correction else view
+    return view.amended(correction=None) if view.correction else view

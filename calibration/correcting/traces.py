@@ -1,7 +1,6 @@
 """What one camera saw over some time, as rays: the corners of its convex outlines, and its keypoints."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,7 +33,7 @@ class Picture:
 
         if self._view.bits:
             self._box, self._squeezed = self._view.box, zstandard.compress(self._view.bits, 1)
-            self._view = replace(self._view, box=(0, 0, 0, 0), bits=b"")
+            self._view = self._view.amended(box=(0, 0, 0, 0), bits=b"")
 
     @property
     def view(self) -> Silhouette:
@@ -42,7 +41,7 @@ class Picture:
             return self._view
         import zstandard
 
-        return replace(self._view, box=self._box, bits=zstandard.decompress(self._squeezed))
+        return self._view.amended(box=self._box, bits=zstandard.decompress(self._squeezed))
 
     @cached_property
     def corners(self) -> Floats:

@@ -1,10 +1,11 @@
 """What follows from the settings of a run: its endpoints, its jobs, its viewer and its recording."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from ...capture.recorder import start_recording
+from ...capture.recording import Track
 from ...config.errors import InputError
 from ...config.studio import Studio
 from ...pose.estimators import check_choice
@@ -20,7 +21,12 @@ def private_wiring(settings: Settings, scratch: Path) -> Wiring:
 
 
 def central_jobs(
-    settings: Settings, wiring: Wiring, studio: Studio, out: Path | None, followed: Mapping[int, int] | None = None
+    settings: Settings,
+    wiring: Wiring,
+    studio: Studio,
+    out: Path | None,
+    followed: Mapping[int, int] | None = None,
+    tracks: Sequence[Track] = (),
 ) -> list[PoseJob | VolumeJob]:
     check_choice(settings.estimator, len(studio.feeds), settings.model, settings.refine)
     return [
@@ -35,7 +41,16 @@ def central_jobs(
             followed=followed,
             refine=settings.refine,
         ),
-        VolumeJob(wiring, studio, settings.voxel_mm / 1000, settings.backend, settings.gpus, settings.record),
+        VolumeJob(
+            wiring,
+            studio,
+            settings.voxel_mm / 1000,
+            settings.backend,
+            settings.gpus,
+            settings.record,
+            tracks=tracks,
+            loops=settings.loops,
+        ),
     ]
 
 

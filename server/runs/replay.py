@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ...capture.recording import Track
 from ...capture.takes import Take, open_take, with_corrections, with_network
 from ...protocol.messages import Report
 from ...workers import attendance
@@ -76,11 +77,13 @@ class ReplayRun:
     ) -> dict[str, Report]:
         """Returns each worker's last report."""
         studio, settings, wiring = self._take.studio, self._settings, self._wiring
+        tracks = [clip for clip in self._take.clips if isinstance(clip, Track)]
         cameras = [
             CameraJob(wiring, feed, index, clip, studio.fps, settings.loops)
             for index, (feed, clip) in enumerate(zip(studio.feeds, self._take.clips, strict=True))
+            if not tracks  # A recording leaves them nothing to do: the volume worker reads it.
         ]
-        jobs = [*central_jobs(settings, wiring, studio, settings.out, followed), *cameras]
+        jobs = [*central_jobs(settings, wiring, studio, settings.out, followed, tracks), *cameras]
         supervisor = Supervisor(self._scratch, wiring, partial(self._pass_on, show))
         supervisor.run(jobs, early or {})
         return supervisor.reports

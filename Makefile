@@ -11,7 +11,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 MODELS := .cache/models
 WHEEL := --no-deps --only-binary :all: --python-version 3.11 --platform manylinux_2_28_x86_64 mediapipe==0.10.21
 
-.PHONY: demo test test-slow benchmark lint models
+.PHONY: demo test test-slow benchmark speed lint models
 
 demo: .venv/installed
 	$(BIN)/hullcap demo
@@ -25,6 +25,10 @@ test-slow: .venv/installed-dev
 # Some cases only: make benchmark CASES="whirl 'fused crane'"
 benchmark: .venv/installed-dev models
 	HULLCAP_MODELS=$(MODELS) $(BIN)/python -P -m hullcap.lab.bench.accuracy $(CASES)
+
+# Some takes or parts only: make speed CASES="coat network"
+speed: .venv/installed-dev models
+	HULLCAP_MODELS=$(MODELS) $(BIN)/python -P -m hullcap.lab.bench.speed $(CASES)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -29,6 +29,8 @@ KEYPOINTS, MAX_PEOPLE_IN_VIEW = 33, 16
 _MAX_CORRECTION = 1e4  # Seconds, radians or metres.
 MAX_SKEW_S = 10.0
 MAX_NOTES = 100
+WORKED_MS = "worked_ms"
+"""A report's gauge: the processor time of all the worker's threads since its first frame, so without start-up."""
 
 Point = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]

@@ -32,7 +32,7 @@ COMMANDS = {
     "batch": "--out --scheduler --workers --estimator --model --voxel --backend --network --no-network "
     "--correct --no-correct --refine",
     "subscribe": "--count --timeout --newest-only --tree --keys",
-    "bench": "--voxel --frames --soak --only --json",
+    "bench": "--voxel --frames --soak --only --against --json",
     "doctor": "--gpus",
     "status": "--keys --json",
     "learn": "--camera --keys",

@@ -16,8 +16,8 @@ from ..config.text import without_secrets
 from ..protocol import sockets
 from ..protocol.codec import MalformedMessage, decode, encode
 from ..protocol.limits import printable
-from ..protocol.messages import MAX_NOTES, CameraHealth, Orders, Report
-from .jobs import WORKED_MS, Wiring
+from ..protocol.messages import MAX_NOTES, WORKED_MS, CameraHealth, Orders, Report
+from .jobs import Wiring
 
 REPORT_PERIOD_S = 0.2
 MAX_WARNINGS_OF_A_KIND = 5

@@ -12,16 +12,17 @@ _LONGER = 3
 
 
 def rows(subject: Subject) -> Iterator[Row]:
-    recording, voxel_mm = subject.scratch / "refining.hullcap", 1e3 * subject.voxel_size_m
-    subject.replay(subject.take, record=recording, estimator="tree")
+    recording = subject.recording_of(subject.take)
     loops = -(-_SHORT_FRAMES // (open_take(recording).frames or 1))
 
     def measured(times: int, refine: bool) -> tuple[float, float]:
         began = time.monotonic()
-        reports = subject.replay(recording, voxel_mm=voxel_mm, loops=times, refine=refine)
+        reports = subject.replay(recording, voxel_mm=subject.voxel_mm, loops=times, refine=refine)
         return time.monotonic() - began, reports["pose"].gauges["peak_memory_mb"]
 
     (plain_s, _), (refined_s, short_mb) = measured(loops, False), measured(loops, True)
     long_mb = measured(_LONGER * loops, True)[1]
-    yield Row("replay --refine", refined_s, "a plain replay", plain_s, target=3, unit="s", at_most=True)
+    yield Row(
+        "replay --refine", refined_s, "a plain replay", plain_s, target=3, unit="s", at_most=True, wall_clock=True
+    )
     yield Row(f"its memory, {_LONGER} times as long", long_mb, "once", short_mb, target=1.05, unit="MB", at_most=True)

@@ -41,7 +41,7 @@ def rows(subject: Subject) -> Iterator[Row]:
             waits[worker].append(_until_valid(studio, time.monotonic(), camera))
     for worker, what in kinds.items():
         name = f"{worker.partition(' ')[0]} worker killed: {what}"
-        yield Row(name, max(waits[worker]), "a second", 1.0, target=1, unit="s", at_most=True)
+        yield Row(name, max(waits[worker]), "a second", 1.0, target=1, unit="s", at_most=True, wall_clock=True)
 
 
 def _until_valid(studio: Served, since: float, camera: str) -> float:

@@ -28,7 +28,7 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
     peaks, seconds = [], []
     for loops in (1, 10):
         began = time.monotonic()
-        reports = subject.replay(subject.take, voxel_mm=1e3 * subject.voxel_size_m, loops=loops).values()
+        reports = subject.replay(subject.take, voxel_mm=subject.voxel_mm, loops=loops).values()
         seconds.append(time.monotonic() - began)
         peaks.append(
             {
@@ -56,9 +56,7 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
             unit="MB",
             at_most=True,
         )
-    yield Row(
-        "replay, 10 loops", seconds[1], baseline="1 loop", baseline_value=seconds[0], target=10, unit="s", at_most=True
-    )
+    yield Row("replay, 10 loops", seconds[1], "1 loop", seconds[0], target=10, unit="s", at_most=True, wall_clock=True)
 
 
 def _arrivals(subject: Subject, take: Path, frames: int, *options: str) -> list[float]:
@@ -68,7 +66,7 @@ def _arrivals(subject: Subject, take: Path, frames: int, *options: str) -> list[
     command += [
         *options,
         "--voxel",
-        str(1e3 * subject.voxel_size_m),
+        str(subject.voxel_mm),
         "--publish",
         endpoint,
         "--wait-for-subscribers",
@@ -111,9 +109,8 @@ def _decoding_s(files: list[str]) -> float:
 
 
 def throughput_rows(subject: Subject) -> Iterator[Row]:
-    recording = subject.scratch / "take.hullcap"
-    subject.replay(subject.take, record=recording, estimator="tree")
-    for estimator, target in (("tree", 40), ("fused", 20)):
+    recording = subject.recording_of(subject.take)
+    for estimator, target in (("tree", 65), ("fused", 35)):
         frame_ms = _steady_ms(_arrivals(subject, recording, _STEADY_FRAMES, "--estimator", estimator))
         yield Row(
             f"server from a recording, {estimator}",
@@ -121,6 +118,7 @@ def throughput_rows(subject: Subject) -> Iterator[Row]:
             baseline="NumPy and scikit-image",
             baseline_value=subject.baseline_ms,
             target=target,
+            wall_clock=True,
         )
 
 
@@ -137,6 +135,7 @@ def picture_rows(subject: Subject) -> Iterator[Row]:
         target=1.5,
         unit="s",
         at_most=True,
+        wall_clock=True,
     )
     clips = [clip for clip in take.clips if isinstance(clip, Pictures)]
     if take.frames and len(clips) == len(take.clips):
@@ -149,4 +148,5 @@ def picture_rows(subject: Subject) -> Iterator[Row]:
             baseline_value=decoding_ms,
             target=1.25,
             at_most=True,
+            wall_clock=True,
         )

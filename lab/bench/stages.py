@@ -1,5 +1,6 @@
 """Times each stage beside its baseline, on the same frames, in one run and on one thread."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import mean, median
@@ -35,17 +36,24 @@ class Sample:
     """Seconds between the frames chosen."""
 
 
-def sample_of(studio: Studio, count: int, spread: bool = True) -> Sample:
-    """Frames of a take of masks in which somebody is on the stage: spread evenly over it, or its first."""
+def sample_of(studio: Studio, count: int, spread: bool = True, seconds: float = math.inf) -> Sample:
+    """Frames of a take of masks in which somebody is on the stage: spread evenly over it, or its first.
+
+    None is later than `seconds` after the take's start.
+    """
     if any(feed.segmenting for feed in studio.feeds) or len(studio.feeds) < 3:
         raise InputError("the benchmark needs a take of masks from at least three cameras")
     listing = list_take(studio)
     step = max(1, (listing.frames or 0) // count) if spread else 1
     frames: list[Masks] = [{} for _ in range(count)]
+    period = 1 / studio.fps
     for camera, clip in zip(studio.cameras, listing.clips, strict=True):
         if isinstance(clip, Pictures):
             clip = Pictures(clip.files[::step], clip.times[::step], clip.period)
         for masks, frame in zip(frames, read_clip(clip, studio.fps), strict=False):
+            if frame.time > seconds:
+                break
+            period = frame.period
             if frame.image is not None:
                 masks[camera.name] = mask = threshold(frame.image)
                 camera.for_pictures(mask.size, frame.source)
@@ -53,7 +61,7 @@ def sample_of(studio: Studio, count: int, spread: bool = True) -> Sample:
     frames = [masks for masks in frames if len(masks) == len(studio.feeds) and reconstructor.carve(masks).bodies]
     if not frames:
         raise InputError("nobody is on the stage in the frames chosen, so there is nothing to time")
-    return Sample(list(reconstructor.cameras.values()), frames, step / studio.fps)
+    return Sample(list(reconstructor.cameras.values()), frames, step * period)
 
 
 def _stages(sample: Sample, voxel_size_m: float, build: str) -> Callable[[], Times]:
@@ -97,7 +105,7 @@ def stage_rows(sample: Sample, voxel_size_m: float, times: dict[str, Times]) -> 
     best, *others = builds()
     ms = times[best]
     rows = [
-        Row("hull", ms["hull"], baseline="NumPy, 128^3", baseline_value=hull_ms, target=100),
+        Row("hull", ms["hull"], baseline="NumPy, 128^3", baseline_value=hull_ms, target=130),
         Row("clean-up", ms["clean"]),
         Row("thinning", ms["thin"], baseline="scikit-image", baseline_value=thin_ms, target=100),
         Row("tree", ms["tree"]),

@@ -1,7 +1,7 @@
 """The take that is measured: the user's, or a simulated one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -23,8 +23,23 @@ class Subject:
     replay: Callable[..., dict[str, Report]]
     """Replays a take quietly, with the server's settings as keywords, and returns each worker's last report.
 
-    It uses the network only if it is told to.
+    It uses the network only if it is told to. A function given as `tell` gets what the user would be told.
     """
+    against: Path | None = None
+    """Another take to compare it with."""
+    _recordings: dict[Path, Path] = field(default_factory=dict, init=False)
+
+    @property
+    def voxel_mm(self) -> float:
+        return 1e3 * self.voxel_size_m
+
+    def recording_of(self, take: Path) -> Path:
+        """It is made once, and without the network."""
+        if take not in self._recordings and not is_recording(take):
+            recording = self.scratch / f"take-{len(self._recordings)}.hullcap"
+            self.replay(take, record=recording, estimator="tree")
+            self._recordings[take] = recording
+        return self._recordings.get(take, take)
 
     @cached_property
     def take(self) -> Path:
@@ -39,6 +54,11 @@ class Subject:
         if not self.given or is_recording(self.given):
             return False
         return all(feed.segmenting for feed in open_studio(self.given).feeds)
+
+    @cached_property
+    def has_empty_room(self) -> bool:
+        """Whether every camera has a clip of it."""
+        return all(feed.background for feed in open_studio(self.take).feeds)
 
     @cached_property
     def sample(self) -> stages.Sample:

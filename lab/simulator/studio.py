@@ -1,6 +1,6 @@
 """A simulated studio: a ring of cameras, and what they see of the body model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import cv2
@@ -63,10 +63,17 @@ def render_mask(camera: Camera, people: Sequence[Posed]) -> NDArray[np.uint8]:
 
 
 def write_take(folder: Path, cameras: Sequence[Camera], frames: Sequence[Sequence[Posed]]) -> None:
-    """A bare folder: the calibration, and a subfolder of masks for each camera."""
-    for camera in cameras:
+    """Their masks, as `write_masks` lays them out."""
+    write_masks(folder, cameras, len(frames), lambda camera, frame: render_mask(cameras[camera], frames[frame]))
+
+
+def write_masks(
+    folder: Path, cameras: Sequence[Camera], frames: int, mask: Callable[[int, int], NDArray[np.uint8]]
+) -> None:
+    """A bare folder: the calibration, and a subfolder for each camera. `mask` takes a camera's and a frame's index."""
+    for index, camera in enumerate(cameras):
         (folder / camera.name).mkdir(parents=True)
-        for index, people in enumerate(frames):
-            _, png = cv2.imencode(".png", render_mask(camera, people), [cv2.IMWRITE_PNG_BILEVEL, 1])
-            (folder / camera.name / f"{index:06}.png").write_bytes(png.tobytes())
+        for frame in range(frames):
+            _, png = cv2.imencode(".png", mask(index, frame), [cv2.IMWRITE_PNG_BILEVEL, 1])
+            (folder / camera.name / f"{frame:06}.png").write_bytes(png.tobytes())
     write_calibration(folder / "calibration.toml", cameras)

@@ -52,9 +52,15 @@ class BenchPart(StrEnum):
     memory = "memory"
     background = "background"
     live = "live"
+    crowd = "crowd"
+    cameras = "cameras"
     restarts = "restarts"
     refining = "refining"
     network = "network"
+    decoding = "decoding"
+    kept = "kept"
+    against = "against"
+    clutter = "clutter"
     exports = "exports"
 
 

@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 
 from hullcap.capture.clips import read_clip
-from hullcap.capture.takes import open_studio
-from hullcap.lab.bench import keypoints, report
+from hullcap.capture.takes import open_studio, open_take
+from hullcap.lab.bench import against, clutter, keypoints, report, speed, stolen
+from hullcap.lab.bench.rows import Row
 from hullcap.lab.bench.subject import Subject
+from hullcap.protocol.messages import WORKED_MS, Report
+from hullcap.server.commands.options import BenchPart
 from support import hullcap, shared
 
 BEAM_FRAMES = 12
@@ -55,7 +58,7 @@ def test_the_keypoint_baseline_outvotes_one_wrong_view():
 def test_bench_sets_the_networks_cost_beside_that_of_keypoints_alone(beam, models):
     result = hullcap("bench", beam, "--only", "network", "--json")
     time, memory = (row for row in json.loads(result.stdout)["rows"] if row["target"])
-    assert time["ratio"] == pytest.approx(time["value"] / time["baseline_value"]) and time["target"] == 1
+    assert time["ratio"] == pytest.approx(time["value"] / time["baseline_value"]) and time["target"] == 0.5
     assert memory["baseline_value"] == 300 and memory["met"]
 
 
@@ -71,4 +74,74 @@ def test_a_colour_take_gets_the_parts_that_suit_it(beam, monkeypatch, tmp_path):
     told = []
     report.run_bench(Subject(beam, 0.02, 2, 2, tmp_path, None), [], False, told.append)
     assert told[0].startswith("left out: stages, ")
-    assert told[1:] == [f"measuring: {part}" for part in ("scaling", "background", "restarts", "network")]
+    suitable = ("scaling", "background", "cameras", "restarts", "network", "decoding", "kept")
+    assert told[1:] == [f"measuring: {part}" for part in suitable]
+
+
+def test_the_command_offers_every_part():
+    assert set(BenchPart) == set(report.PARTS) >= {part for run in speed.RUNS for part in run.parts}
+
+
+def reports_of(frame_ms, people=1):
+    """Of 11 frames, whose time two workers share."""
+    gauges = {WORKED_MS: 10 * frame_ms / 2}
+    counts = {"frames": 11, "people": 11 * people}
+    return {name: Report(name, "finished", counts, gauges=gauges) for name in ("volume", "pose")}
+
+
+@pytest.mark.parametrize(("people", "ratio", "target", "met"), [(1, 8, 1.5, False), (4, 2, 3, True)])
+def test_takes_are_compared_by_the_cost_of_a_person_in_their_recordings(tmp_path, people, ratio, target, met):
+    ours, other, recorded = tmp_path / "ours", tmp_path / "other", {}
+
+    def replay(take, record=None, **settings):
+        if record:
+            return recorded.setdefault(record, take)
+        return reports_of(24, people) if recorded[take] == ours else reports_of(3)
+
+    (row,) = against.rows(Subject(ours, 0.02, 2, 2, tmp_path, replay, other))
+    assert (row.ratio, row.baseline_value, row.target, row.met) == (ratio, 3, target, met) and len(recorded) == 2
+
+
+@pytest.mark.parametrize(("warning", "named"), [("the masks are full of clutter", True), ("something else", False)])
+def test_clutter_is_set_beside_clean_masks_and_must_be_named(simulated, tmp_path, warning, named):
+    shares = {}
+
+    def replay(take, record=None, tell=print, **settings):
+        if take not in shares:
+            shares[take] = (next(read_clip(open_take(take).clips[0], 30)).image > 0).mean()
+        shares[record] = shares[take]
+        if spoilt := shares[take] > 0.4:
+            tell(warning)
+        return reports_of(12 if spoilt else 3)
+
+    *costs, cause = clutter.rows(Subject(simulated, 0.02, 1, 2, tmp_path, replay))
+    assert [(row.ratio, row.met) for row in costs] == [(4, True)] * 2 and cause.met is named
+
+
+@pytest.mark.parametrize(
+    ("steal", "met", "words"),
+    [(50, True, "machine: 5.0%"), (51, None, "no verdict: 5.1% stolen"), (None, True, "machine: unknown")],
+)
+def test_a_busy_host_gets_no_verdict_on_wall_clock_rows(monkeypatch, tmp_path, capsys, steal, met, words):
+    statistics = tmp_path / "stat"
+
+    def part(subject):
+        if steal:
+            statistics.write_text(f"cpu  {1100 - steal} 0 0 100 0 0 0 {100 + steal} 70 0\ncpu0 1 2 3\n")
+        return [Row("wall", 1, "other", 4, target=2, wall_clock=True), Row("processor", 1, "other", 4, target=2)]
+
+    def printed(as_json):
+        if steal:
+            statistics.write_text("cpu  100 0 0 100 0 0 0 100 0 0\n")
+        report.run_bench(Subject(None, 0.02, 2, 2, tmp_path, None), ["part"], as_json, lambda text: None)
+        return capsys.readouterr().out
+
+    monkeypatch.setattr(stolen, "STATISTICS", statistics)
+    monkeypatch.setattr(report, "PARTS", {"part": part})
+    found = json.loads(printed(True))
+    assert found["stolen"] == (steal and steal / 1000) and [row["met"] for row in found["rows"]] == [met, True]
+    assert words in printed(False)
+
+
+def test_the_speed_targets_are_skipped_without_their_material(tmp_path, capsys):
+    assert speed.main(["--shared", str(tmp_path)]) == 0 and "skipped: " in capsys.readouterr().err

@@ -1,6 +1,5 @@
 """Prints the accuracy tables of docs/figures.md, and exits with 1 if a target is missed, unless that miss is known."""
 
-import argparse
 import os
 import sys
 from collections.abc import Sequence
@@ -10,19 +9,15 @@ from pathlib import Path
 from ....capture.network.files import FILES, FOLDER_VARIABLE, fault_of
 from . import tables
 from .cases import Case, Results, Target, parse_targets
+from .material import is_missing, parser_for
 from .running import Runner
 from .takes import Folders
 from .targets import KNOWN_MISSES, TAKES, TARGETS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog=f"python -m {__package__}", description=__doc__)
-    parser.add_argument(
-        "names", nargs="*", metavar="NAME", help="run only the cases with these words: whirl, 'fused crane', '*-four'"
-    )
+    parser = parser_for(__package__, __doc__, "run only the cases with these words: whirl, 'fused crane', '*-four'")
     parser.add_argument("--list", action="store_true", help="print the cases, and run none")
-    parser.add_argument("--shared", type=Path, default=Path("../shared"), help="the material (default: %(default)s)")
-    parser.add_argument("--cache", type=Path, default=Path(".cache"), help="for takes and poses (default: %(default)s)")
     options = parser.parse_args(arguments)
 
     targets = parse_targets(TARGETS, KNOWN_MISSES)
@@ -40,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(*cases, sep="\n")
         return 0
     required = os.environ.get("CI") == "true"
-    if not (options.shared / "score.py").exists():
+    if is_missing(options.shared):
         _say(f"{'error' if required else 'skipped'}: the benchmark needs its material in {options.shared}")
         return int(required)
     models, why_not = _find_models(options.cache)

@@ -92,6 +92,19 @@ class Unspoilt:
         return _render_recipe(name, clean, folders.shared / "synthetic", folders)
 
 
+@dataclass(frozen=True)
+class Refilmed:
+    """A take of films.yaml with pictures of another size."""
+
+    original: str
+    size: tuple[int, int]
+
+    def prepare(self, name: str, folders: Folders) -> Take:
+        recipe = yaml.safe_load((folders.shared / "synthetic/films.yaml").read_text())["takes"][self.original]
+        recipe["rig"]["size"] = list(self.size)
+        return _render_recipe(name, recipe, folders.shared / "synthetic", folders, "film.py")
+
+
 _BODIES = {  # The source, then the scales of width, height and depth.
     "child": ("woman", 0.76, 0.72, 0.76),
     "broad": ("man", 1.12, 0.97, 1.15),
@@ -158,8 +171,10 @@ def _render(script: str, name: str, folders: Folders, *options: object) -> Take:
     return Take(takes / name, takes / f"{name}.truth.csv")
 
 
-def _render_recipe(name: str, recipe: dict[str, Any], assets: Path, folders: Folders) -> Take:
+def _render_recipe(
+    name: str, recipe: dict[str, Any], assets: Path, folders: Folders, script: str = "render.py"
+) -> Take:
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
         yaml.safe_dump({"takes": {name: recipe}}, file)
         file.flush()
-        return _render("render.py", name, folders, "--takes", file.name, "--assets", assets)
+        return _render(script, name, folders, "--takes", file.name, "--assets", assets)

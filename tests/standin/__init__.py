@@ -4,73 +4,26 @@ Both are kept in .cache. They are used from subprocesses, through PYTHONPATH and
 """
 
 import hashlib
-import re
-import subprocess
-import sys
 import sysconfig
-import tarfile
-import tempfile
 from functools import cache
 from pathlib import Path
 
 from support import ROOT, tool
 
+from . import building
+from .building import CACHE, alone, run, stubs, toolkit
+
 HERE = Path(__file__).parent
-CACHE = ROOT / ".cache" / "cuda"
-PYCUDA = "2026.1"
 
 
-def run(*command):
-    result = subprocess.run(list(map(str, command)), capture_output=True, text=True)
-    assert result.returncode == 0, (result.stdout + result.stderr)[-3000:]
-    return result.stdout + result.stderr
-
-
-@cache
-def toolkit():
-    """nvcc may be a wrapper, so ask it where it lives."""
-    return Path(re.search(r"_HERE_=(.*)", run(tool("nvcc"), "--dryrun", "-c", "none.cu"))[1].strip()).parent
-
-
-@cache
-def stubs():
-    """A weak definition of every driver function, which answers "not supported"."""
-    source = CACHE / "stubs" / "stubs.c"
-    if not source.with_name("libcuda.so").exists():
-        source.parent.mkdir(parents=True, exist_ok=True)
-        headers = run("gcc", "-E", "-I", toolkit() / "include", toolkit() / "include/cudaProfiler.h")
-        names = sorted(set(re.findall(r"CUresult\s+(cu\w+)\s*\(", headers)))
-        source.write_text("".join(f"__attribute__((weak)) int {name}() {{ return 801; }}\n" for name in names))
-        run("gcc", "-c", "-fPIC", source, "-o", source.with_suffix(".o"))
-        run(
-            "gcc", "-shared", "-Wl,-soname,libcuda.so.1", source.with_suffix(".o"), "-o", source.with_name("libcuda.so")
-        )
-    return source.with_suffix(".o")
-
-
-@cache
 def pycuda():
-    """A folder for PYTHONPATH. Building takes two minutes."""
-    target = CACHE / f"pycuda-{PYCUDA}-{sysconfig.get_config_var('SOABI')}"
-    if not (target / "pycuda").exists():
-        settings = {
-            "CUDA_ROOT": str(toolkit()),
-            "CUDA_ENABLE_CURAND": False,
-            "CUDADRV_LIB_DIR": [str(stubs().parent)],
-            "CXXFLAGS": ["-O0", "-g0", "-w"],
-        }
-        pip = (sys.executable, "-m", "pip")
-        with tempfile.TemporaryDirectory() as folder:
-            run(*pip, "download", "--no-deps", "--no-binary", "pycuda", "--dest", folder, f"pycuda=={PYCUDA}")
-            with tarfile.open(next(Path(folder).glob("*.tar.gz"))) as archive:
-                archive.extractall(folder, filter="data")
-            source = next(Path(folder).glob("*/setup.py")).parent
-            (source / "siteconf.py").write_text("".join(f"{key} = {value!r}\n" for key, value in settings.items()))
-            run(*pip, "install", "--no-deps", "--target", target, source)
-    return target
+    """A folder for PYTHONPATH."""
+    tool("nvcc")
+    return building.pycuda()
 
 
 @cache
+@alone("driver")
 def driver(sanitize=False):
     """A folder for LD_LIBRARY_PATH."""
     sources = sorted([*HERE.glob("*pp"), *ROOT.glob("kernels/*/*.hpp"), *ROOT.glob("kernels/cuda/*.cu")])

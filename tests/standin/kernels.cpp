@@ -13,8 +13,23 @@ namespace {
 enum State { READY, AT_WARP, AT_BARRIER, DONE };
 constexpr size_t STACK_BYTES = 48 << 10;
 
+// Where a fiber, or the scheduler, goes on. swapcontext would make a system call at every switch.
+struct Place {
+    void* registers[5];
+};
+
+[[gnu::noipa, gnu::no_sanitize_address]] void jump(Place& to) {
+    __builtin_longjmp(to.registers, 1);
+}
+
+[[gnu::noipa]] void give_way(Place& from, Place& to) {
+    if (!__builtin_setjmp(from.registers)) {
+        jump(to);
+    }
+}
+
 struct Fiber {
-    ucontext_t context;
+    Place place;
     State state;
     unsigned offered, settled;  // What it brings to a meeting, and the same once all have come.
     std::unique_ptr<char[]> stack{new char[STACK_BYTES]};
@@ -22,14 +37,14 @@ struct Fiber {
 
 thread_local Dimensions threadIdx, blockIdx, blockDim, gridDim;
 thread_local std::vector<Fiber> fibers(1024);
-thread_local ucontext_t scheduler;
+thread_local Place scheduler;
 thread_local const std::function<void()>* body;
 
 void meet(State where, unsigned value) {
     Fiber& fiber = fibers[threadIdx.x];
     fiber.state = where;
     fiber.offered = value;
-    swapcontext(&fiber.context, &scheduler);
+    give_way(fiber.place, scheduler);
 }
 
 unsigned lane_value(int lane) {
@@ -102,7 +117,7 @@ bool run_block(bool reverse) {
         for (unsigned n = 0; n < count; ++n) {
             threadIdx = {reverse ? count - 1 - n : n, 0};
             if (fibers[threadIdx.x].state == READY) {
-                swapcontext(&scheduler, &fibers[threadIdx.x].context);
+                give_way(scheduler, fibers[threadIdx.x].place);
             }
         }
         moved = release(0, count, AT_BARRIER);
@@ -113,19 +128,24 @@ bool run_block(bool reverse) {
     return release(0, count, DONE);
 }
 
-void start_fibers(unsigned count) {
-    for (unsigned t = 0; t < count; ++t) {
-        ucontext_t& context = fibers[t].context;
-        getcontext(&context);
-        context.uc_stack = {fibers[t].stack.get(), 0, STACK_BYTES};
-        makecontext(
-            &context,
-            [] {  // A fiber serves the same thread of every block.
-                for (;; meet(DONE, 0)) {
-                    (*body)();
-                }
-            },
-            0);
+// A fiber serves the same thread of every block.
+void serve() {
+    for (;;) {
+        meet(DONE, 0);
+        (*body)();
+    }
+}
+
+// Puts it on its own stack, where it waits for its first block.
+[[gnu::noipa]] void start_fiber(unsigned thread) {
+    ucontext_t context, unused;
+    getcontext(&context);
+    context.uc_stack = {fibers[thread].stack.get(), 0, STACK_BYTES};
+    context.uc_link = nullptr;
+    makecontext(&context, serve, 0);
+    threadIdx = {thread, 0};
+    if (!__builtin_setjmp(scheduler.registers)) {
+        swapcontext(&unused, &context);  // Unlike setcontext, it has AddressSanitizer forget the stack's old frames.
     }
 }
 
@@ -141,7 +161,9 @@ bool run_grid(const std::function<void()>& thread, Dimensions grid, unsigned thr
     body = &thread;
     gridDim = grid;
     blockDim = {threads, 1};
-    start_fibers(threads);
+    for (unsigned thread = 0; thread < threads; ++thread) {
+        start_fiber(thread);
+    }
     for (unsigned n = 0, count = grid.x * grid.y; n < count; ++n) {
         unsigned block = reverse ? count - 1 - n : n;
         blockIdx = {block % grid.x, block / grid.x};

@@ -1,5 +1,6 @@
 """Where a take and its reference come from. Those that are rendered are kept, and rendered only once."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import yaml
 
+from ....config.machine import ONE_THREAD
+
+# Takes are rendered side by side, so thread pools only spin. And glibc would give each large array back to the system.
+_FOR_RENDERERS = ONE_THREAD | {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
 _RENDERING: dict[str, threading.Lock] = {}
 
 
@@ -167,7 +172,8 @@ def _render(script: str, name: str, folders: Folders, *options: object) -> Take:
     takes = folders.cache / "takes"
     with _RENDERING.setdefault(name, threading.Lock()):  # Several takes may be made from one.
         if not (takes / name).exists():
-            run_python("-B", folders.shared / "synthetic" / script, takes, name, *options)
+            command = ("-B", folders.shared / "synthetic" / script, takes, name, *options)
+            run_python(*command, environment=os.environ | _FOR_RENDERERS)
     return Take(takes / name, takes / f"{name}.truth.csv")
 
 

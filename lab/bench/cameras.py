@@ -17,6 +17,7 @@ from .subject import Subject
 _CAMERAS = 64
 _RATE = 30  # At which two cores can also feed it, and fit the body.
 _HALF_A_FRAME_MS = 1e3 / 120 / 2
+_LEAST_DONE = 0.9  # Of the frames fed. A dropped frame's messages would be charged to the others.
 _REPORTED_S = 0.5  # By when a worker has reported all its frames.
 
 
@@ -31,20 +32,25 @@ def rows(subject: Subject) -> Iterator[Row]:
         studio.start(_RATE)
         time.sleep(_REPORTED_S)
         before = studio.status().workers["volume"]
-        began_s = _processor_s(before.pid)
+        process = Path(f"/proc/{before.pid}")
+        clocks = (process, process / f"task/{before.pid}")
+        began_s = [_processor_s(clock) for clock in clocks]
         sent, _ = studio.feed(_RATE, subject.soak_s)
-        spent_s = _processor_s(before.pid) - began_s
+        spent_s = [_processor_s(clock) - began for clock, began in zip(clocks, began_s, strict=True)]
         time.sleep(_REPORTED_S)
-        done = studio.status().workers["volume"].frames - before.frames
-    frame_ms = 1e3 * spent_s / max(1, min(sent, done))
+        done = min(sent, studio.status().workers["volume"].frames - before.frames)
+    if done < _LEAST_DONE * sent:
+        raise LeftOut(f"this machine is too slow or too busy: the volume worker did {done} of {sent} frames")
+    frame_ms, main_ms = (1e3 * seconds / done for seconds in spent_s)
     name = f"live volume worker, {_CAMERAS} cameras"
     yield Row(name, frame_ms, "half a frame at 120 fps", _HALF_A_FRAME_MS, target=1, at_most=True)
+    yield Row("  its main thread", main_ms)
 
 
-def _processor_s(pid: int | None) -> float:
-    """Of all its threads, and of the system for them."""
+def _processor_s(folder: Path) -> float:
+    """Of a process or a thread, by its folder in /proc, with the system's time for it."""
     try:
-        user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+        user, system = (folder / "stat").read_text().rpartition(")")[2].split()[11:13]
     except OSError:
         raise LeftOut("the volume worker stopped") from None
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

@@ -1,14 +1,16 @@
 """Bundle adjustment of the cameras' aims and delays, on tangents and keypoints together."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Floats
-from .bundles import find_bundles
+from ...kernels.rays import geometry
+from ...kernels.rays.geometry import Outlines
+from .bundles import People, find_bundles, people_at
 from .options import ADJUSTMENT
 from .rig import DELAY, PARAMETERS, SHIFT, TURN, TimedRig
 from .tangents import find_tangents, stage_of
@@ -24,7 +26,10 @@ _GROSS_M = 0.3  # A larger residual counts as this in a level.
 _ROUNDS = 5  # Of reweighting.
 _FLAT = 0.02  # The cameras do not fix a direction with under this share of the largest eigenvalue.
 _NEAREST_M = 0.5  # That a camera is taken to be from the stage.
+_KEPT_RIGS, _KEPT_OFFSETS = 8, 3  # Whose residuals an Evidence remembers, and at which it remembers each camera.
 
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 Span = tuple[float, float]
 """Of time, on the common clock."""
 ALWAYS: Span = (-np.inf, np.inf)
@@ -76,9 +81,13 @@ class Evidence:
         self.traces, self.instants = traces, instants
         self._sights = stage_of(traces, rig) - rig.centres
         self._distances = np.maximum(np.linalg.norm(self._sights, axis=1), _NEAREST_M)
+        self._has_keypoints = sum(trace.most_people > 0 for trace in traces) >= 2
+        self._seen: dict[tuple[int, float], tuple[Outlines, People | None]] = {}
+        self._residuals: dict[bytes, Residuals] = {}
 
     def residuals(self, rig: TimedRig) -> Residuals:
-        return self._linearise(rig, None)[0]
+        key = rig.rotations.tobytes() + rig.centres.tobytes() + rig.offsets.tobytes()
+        return _remembered(self._residuals, key, _KEPT_RIGS, lambda: self._linearise(rig, None)[0])
 
     def motion_m(self, rig: TimedRig) -> float:
         """How far the sides of the people's outlines are from their usual places, in the median camera."""
@@ -148,33 +157,51 @@ class Evidence:
         slopes[:, cameras, TURN] = np.cross(np.eye(3), self._sights[cameras, None]).transpose(2, 0, 1)
         return np.linalg.pinv(len(rays) * np.eye(3) - rays.T @ rays, _FLAT) @ slopes.reshape(3, -1)
 
+    def _seen_by(self, camera: int, offset: float) -> tuple[Outlines, People | None]:
+        """Most rigs that are tried differ only in their aims, which leave this as it is."""
+
+        def look() -> tuple[Outlines, People | None]:
+            trace, times = self.traces[camera], self.instants - offset
+            return trace.outlines(times), people_at(
+                trace, times, self._distances[camera]
+            ) if self._has_keypoints else None
+
+        return _remembered(self._seen, (camera, offset), _KEPT_OFFSETS * len(self.traces), look)
+
     def _linearise(self, rig: TimedRig, widest_m: float | None) -> tuple[Residuals, Floats, Floats]:
         """The residuals, and unless `widest_m` is None the normal equations under a loss at least so wide."""
-        tangents = find_tangents(self.traces, rig, self.instants)
-        bundles = find_bundles(self.traces, rig, self.instants, self._distances)
-        gaps, slopes = tangents.linearised(rig, self._distances)
+        seen = [self._seen_by(camera, offset) for camera, offset in enumerate(rig.offsets.tolist())]
+        tangents = find_tangents([outlines for outlines, _ in seen], rig)
+        bundles = find_bundles([people for _, people in seen if people], rig)
+        linearised = geometry.tangents(tangents.cameras, tangents.frontiers, rig.centres, self._distances)
+        gaps = linearised[:, 0]
         points, misses = bundles.meet(rig, max(widest_m or 0, 2 * ADJUSTMENT.outlier_sigmas * ADJUSTMENT.keypoint_m))
         bundle, camera = np.nonzero(bundles.weights > ADJUSTMENT.counted_weight)
         residuals = Residuals(
-            np.r_[np.abs(gaps).repeat(2), misses[bundle, camera]],
-            np.r_[np.ones(2 * len(gaps)), bundles.weights[bundle, camera]],
-            np.r_[tangents.cameras.ravel(), camera],
-            np.r_[tangents.instants.repeat(2), bundles.instants[bundle]],
+            np.concatenate([np.abs(gaps).repeat(2), misses[bundle, camera]]),
+            np.concatenate([np.ones(2 * len(gaps)), bundles.weights[bundle, camera]]),
+            np.concatenate([tangents.cameras.ravel(), camera]),
+            np.concatenate([tangents.instants.repeat(2), bundles.instants[bundle]]),
             np.repeat([0, 1], [2 * len(gaps), len(bundle)]),
         )
-        size = len(rig) * PARAMETERS
         if widest_m is None:
             return residuals, np.zeros((0, 0)), np.zeros(0)
         noise_m = residuals.noise_m()
         scales_m = np.maximum(ADJUSTMENT.outlier_sigmas * noise_m, widest_m)
         precisions = min(1, ADJUSTMENT.independent_instants / len(self.instants)) / noise_m**2
-        rows = np.zeros((len(gaps), len(rig), PARAMETERS))
-        rows[np.arange(len(gaps))[:, None], tangents.cameras] = slopes
-        rows = rows.reshape(-1, size)
-        weighted = rows.T * precisions[0] / (1 + (gaps / scales_m[0]) ** 2)
+        weights = precisions[0] / (1 + (gaps / scales_m[0]) ** 2)
+        by_tangents = geometry.tangent_equations(tangents.cameras, linearised, weights, len(rig))
         weights = bundles.weights * ADJUSTMENT.keypoint_share * precisions[1] / (1 + (misses / scales_m[1]) ** 2)
         matrix, gradient = bundles.normal_equations(rig, points, weights)
-        return residuals, matrix + weighted @ rows, gradient + weighted @ gaps
+        return residuals, matrix + by_tangents[0], gradient + by_tangents[1]
+
+
+def _remembered(memory: dict[Key, Value], key: Key, most: int, make: Callable[[], Value]) -> Value:
+    """`memory` keeps the `most` that were last asked for."""
+    memory[key] = value = memory.pop(key) if key in memory else make()
+    if len(memory) > most:
+        del memory[next(iter(memory))]
+    return value
 
 
 def freedom(turning: NDArray[np.bool_], timing: NDArray[np.bool_], shifting: bool = False) -> NDArray[np.bool_]:

@@ -126,7 +126,9 @@ def _mean_axis(stances: Sequence[_Stance], rig: TimedRig) -> Floats:
 def _soles(traces: Sequence[Trace], rig: TimedRig, instants: Floats, up: Floats, stances: Sequence[_Stance]) -> Floats:
     """The lowest frontier point at each instant. Failing those, that of each hull, which reaches a little lower."""
     lowest = np.array([stance.points[(stance.points @ up).argmin()] for stance in stances])
-    tangents = find_tangents(traces, rig, instants)
+    tangents = find_tangents(
+        [t.outlines(instants - offset) for t, offset in zip(traces, rig.offsets, strict=True)], rig
+    )
     rays, origins = tangents.rays, rig.centres[tangents.cameras]
     normals = np.cross(rays[:, 0], rays[:, 1])
     sines = np.maximum(np.linalg.norm(normals, axis=1), 1e-9)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import lru_cache
 from itertools import combinations
 from typing import Self
 
@@ -15,6 +15,7 @@ from .options import EVIDENCE
 
 TURN, SHIFT, DELAY, PARAMETERS = slice(0, 3), slice(3, 6), 6, 7
 """A camera's parameters: a turn about its centre and a shift of that, both in the world's axes, and a time."""
+_CACHED_RIGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +55,21 @@ class TimedRig:
         poses = zip(lenses, self.rotations, self.centres, strict=True)
         return [replace(lens, rotation=rotation, translation=-rotation @ centre) for lens, rotation, centre in poses]
 
-    @cached_property
-    def pairs(self) -> NDArray[np.intp]:
+    @property
+    def pairs(self) -> NDArray[np.int64]:
         """(pairs, 2): the cameras that are compared. In a large rig, those evenly apart in a chain of neighbours."""
-        count = len(self)
-        chain = [int(np.lexsort(self.centres.T)[0])]
-        while rest := [index for index in range(count) if index not in chain]:
-            chain.append(rest[int(np.linalg.norm(self.centres[rest] - self.centres[chain[-1]], axis=1).argmin())])
-        if count <= EVIDENCE.most_partners + 2:
-            return np.array(list(combinations(chain, 2)), np.intp).reshape(-1, 2)
-        strides = np.linspace(count / 8, 0.45 * count, EVIDENCE.most_partners // 2).round().astype(int).tolist()
-        return np.array([(chain[n], chain[(n + stride) % count]) for stride in strides for n in range(count)])
+        return _pairs(self.centres.tobytes())
+
+
+@lru_cache(_CACHED_RIGS)
+def _pairs(packed_centres: bytes) -> NDArray[np.int64]:
+    centres = np.frombuffer(packed_centres).reshape(-1, 3)
+    count, apart = len(centres), np.linalg.norm(centres[:, None] - centres, axis=2)
+    chain = [int(np.lexsort(centres.T)[0])]
+    while len(chain) < count:
+        apart[:, chain[-1]] = np.inf
+        chain.append(int(apart[chain[-1]].argmin()))
+    if count <= EVIDENCE.most_partners + 2:
+        return np.array(list(combinations(chain, 2)), np.int64).reshape(-1, 2)
+    strides = np.linspace(count / 8, 0.45 * count, EVIDENCE.most_partners // 2).round().astype(int).tolist()
+    return np.array([(chain[n], chain[(n + stride) % count]) for stride in strides for n in range(count)], np.int64)

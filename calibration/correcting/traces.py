@@ -1,7 +1,10 @@
 """What one camera saw over some time, as rays: the corners of its convex outlines, and its keypoints."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +12,14 @@ from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
 from ...kernels.pictures.masks import convex_outline
+from ...kernels.rays.geometry import Indices, Outlines, rays_of
 from ...pose.keypoints import anatomy
-from ...pose.keypoints.rays import landmarks_of, unit
+from ...pose.keypoints.rays import landmarks_of
 from ...protocol.messages import KEYPOINTS, Silhouette
 from .options import EVIDENCE
 
-Indices = NDArray[np.intp]
+_SIGHTED_PICTURES = 8
+_CACHED_LENSES = 256
 
 
 class Picture:
@@ -23,9 +28,10 @@ class Picture:
     def __init__(self, view: Silhouette) -> None:
         self.time, self.period, self.size = view.time, view.period, view.size
         self.shows = bool(view.bits or view.keypoints)
-        self.count = min(len(view.keypoints or b"") // (16 * KEYPOINTS), EVIDENCE.most_people)
+        self.count = min(len(view.keypoints) // (16 * KEYPOINTS), EVIDENCE.most_people) if view.keypoints else 0
         """Of the people whom the network saw."""
         self._view, self._squeezed = view, b""
+        self._outline: tuple[Floats, NDArray[np.bool_]] | None = None
 
     def squeeze(self) -> None:
         """For a long wait: it takes about a twentieth of the memory."""
@@ -43,15 +49,21 @@ class Picture:
 
         return self._view.amended(box=self._box, bits=zstandard.decompress(self._squeezed))
 
-    @cached_property
-    def corners(self) -> Floats:
-        """(n, 2) pixels."""
-        corners = convex_outline(self.view)
-        while (excess := len(corners) - EVIDENCE.most_corners) > 0:
-            before, after = (np.roll(corners, step, axis=0) - corners for step in (1, -1))
-            bulges = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) / np.hypot(*(after - before).T)
-            corners = np.delete(corners, 2 * np.argsort(bulges[:-1:2], kind="stable")[:excess], axis=0)
-        return corners.astype(np.float32)
+    def outline(self, lens: Camera) -> tuple[Floats, NDArray[np.bool_]]:
+        """The rays (corners, 3) of its convex outline, and whether each is on the person's own edge."""
+        if not self._outline:
+            corners = convex_outline(self.view)
+            while (excess := len(corners) - EVIDENCE.most_corners) > 0:
+                ring = np.concatenate([corners[-1:], corners, corners[:1]])
+                before, after = ring[:-2] - corners, ring[2:] - corners
+                bulges = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) / np.hypot(*(after - before).T)
+                corners = np.delete(corners, 2 * np.argsort(bulges[:-1:2], kind="stable")[:excess], axis=0)
+            pixels = np.zeros((EVIDENCE.most_corners, 2))
+            if len(corners):
+                pixels[: len(corners)], pixels[len(corners) :] = corners, corners[0]
+            inside = (pixels >= EVIDENCE.border_px) & (pixels + EVIDENCE.border_px < lens.picture_size)
+            self._outline = rays_of(lens, pixels), inside[:, 0] & inside[:, 1]
+        return self._outline
 
     @cached_property
     def people(self) -> Floats:
@@ -81,58 +93,82 @@ class Trace:
         self.camera = camera
         size = next((picture.size for picture in reversed(pictures) if 0 not in picture.size), None)
         self.pictures = [picture for picture in pictures if picture.size == size] or list(pictures[:1])
-        self._lens = camera.for_pictures(size, "a silhouette") if size else camera
-        self.times = np.array([picture.time for picture in self.pictures])
-        self.shows = np.array([picture.shows for picture in self.pictures])
-        self.period = float(np.median(np.diff(self.times))) if len(self.times) > 1 else pictures[0].period
+        self._lens = _lens_of(camera, size) if size else camera
+        times = [picture.time for picture in self.pictures]
+        self.times, self.shows = np.array(times), np.array([picture.shows for picture in self.pictures])
+        self.period = median([b - a for a, b in pairwise(times)] or [pictures[0].period])
+        self.most_people = max([picture.count for picture in self.pictures])
+        self._corners: tuple[Floats, NDArray[np.bool_]] | None = None
+        self._without_corners, self._without_people = set(range(len(times))), set(range(len(times)))
 
     def taps(self, times: Floats) -> Taps:
-        last = len(self.times) - 1
-        nearest = np.searchsorted((self.times[1:] + self.times[:-1]) / 2, times)
-        around = np.clip(nearest[:, None] + [-1, 0, 1], 0, last)
-        near = np.abs(self.times[around] - self.times[nearest, None]) < EVIDENCE.longest_step_s
-        around = np.where(near & self.shows[around], around, nearest[:, None])
-        ahead, span = times - self.times[nearest], self.times[around[:, 2]] - self.times[around[:, 0]]
+        middles, around, spans = self._neighbours
+        nearest = middles.searchsorted(times)
+        ahead = times - self.times[nearest]
         valid = self.shows[nearest] & (np.abs(ahead) <= 0.75 * min(self.period, EVIDENCE.longest_step_s))
-        return Taps(around, ahead * valid, np.where(span > 0, span, np.inf), valid)
+        return Taps(around[nearest], ahead * valid, spans[nearest], valid)
 
     def corners(self, pictures: Indices) -> tuple[Floats, NDArray[np.bool_]]:
         """The rays (..., corners, 3) of these pictures, and whether each is on the person's own edge."""
-        rays, own = self._corners
-        if len(new := np.unique(pictures[np.isnan(rays[pictures, 0, 0])])):
-            pixels = np.zeros((len(new), EVIDENCE.most_corners, 2))
-            for row, index in zip(pixels, new, strict=True):
-                if len(corners := self.pictures[index].corners):
-                    row[: len(corners)], row[len(corners) :] = corners, corners[0]
-            limit = np.subtract(self._lens.picture_size, 1 + EVIDENCE.border_px)
-            rays[new], own[new] = self._rays(pixels), ((pixels >= EVIDENCE.border_px) & (pixels <= limit)).all(-1)
+        rays, own = self._with_corners(pictures)
         return rays[pictures], own[pictures]
+
+    def outlines(self, times: Floats) -> Outlines:
+        taps = self.taps(times)
+        return Outlines(*self._with_corners(taps.pictures), *taps)
 
     def people(self, pictures: Indices) -> tuple[Floats, Floats]:
         """The rays (..., people, keypoints, 3) of these pictures, and their weights, which are 0 for nobody."""
         rays, weights = self._people
-        if len(new := np.unique(pictures[np.isnan(rays[pictures, 0, 0, 0])])):
+        if new := _taken(self._without_people, pictures):
             values = np.zeros((len(new), *rays.shape[1:]))
             for row, index in enumerate(new):
                 values[row, : self.pictures[index].count] = self.pictures[index].people
             inside = ((values[..., :2] >= 0) & (values[..., :2] < self._lens.picture_size)).all(-1)
-            rays[new], weights[new] = self._rays(values[..., :2]), values[..., 2] * inside
+            rays[new], weights[new] = rays_of(self._lens, values[..., :2]), values[..., 2] * inside
         return rays[pictures], weights[pictures]
 
     @cached_property
-    def most_people(self) -> int:
-        return max(picture.count for picture in self.pictures)
+    def sight(self) -> Floats:
+        """(3,), of any length: towards about the middle of where the people were."""
+        if not len(shown := self.shows.nonzero()[0]):
+            return np.array([0.0, 0, 1])
+        rays = self.corners(shown[:: max(1, len(shown) // _SIGHTED_PICTURES)])[0]
+        return (rays.min(1) + rays.max(1)).sum(0)
+
+    def _with_corners(self, pictures: Indices) -> tuple[Floats, NDArray[np.bool_]]:
+        """For all the pictures, though only these are sure to be filled in."""
+        shape = (len(self.times), EVIDENCE.most_corners)
+        rays, own = self._corners = self._corners or (np.empty((*shape, 3), np.float32), np.empty(shape, bool))
+        for index in _taken(self._without_corners, pictures):
+            rays[index], own[index] = self.pictures[index].outline(self._lens)
+        return rays, own
 
     @cached_property
-    def _corners(self) -> tuple[Floats, NDArray[np.bool_]]:
-        shape = (len(self.times), EVIDENCE.most_corners)
-        return np.full((*shape, 3), np.nan, np.float32), np.zeros(shape, bool)
+    def _neighbours(self) -> tuple[Floats, Indices, Floats]:
+        """The times half way between the pictures, and each picture's `Taps.pictures` and `Taps.span_s`."""
+        times, shows = self.times.tolist(), self.shows.tolist()
+        around = [[index] * 3 for index in range(len(times))]
+        for index in range(len(times) - 1):
+            if times[index + 1] - times[index] < EVIDENCE.longest_step_s:
+                around[index][2] += shows[index + 1]
+                around[index + 1][0] -= shows[index]
+        spans = [times[later] - times[earlier] or math.inf for earlier, _, later in around]
+        return np.array([(a + b) / 2 for a, b in pairwise(times)]), np.array(around), np.array(spans)
 
     @cached_property
     def _people(self) -> tuple[Floats, Floats]:
         shape = (len(self.times), max(self.most_people, 1), len(anatomy.KEYPOINTS))
-        return np.full((*shape, 3), np.nan, np.float32), np.zeros(shape, np.float32)
+        return np.empty((*shape, 3), np.float32), np.empty(shape, np.float32)
 
-    def _rays(self, pixels: Floats) -> Floats:
-        ideal = self._lens.undistort(pixels)
-        return unit(np.concatenate([ideal, np.ones_like(ideal[..., :1])], axis=-1))
+
+def _taken(missing: set[int], pictures: Indices) -> list[int]:
+    """Those of the pictures that are missing, which they then no longer are."""
+    taken = missing.intersection(pictures.ravel().tolist()) if missing else set()
+    missing -= taken
+    return list(taken)
+
+
+@lru_cache(_CACHED_LENSES)
+def _lens_of(camera: Camera, size: tuple[int, int]) -> Camera:
+    return camera.for_pictures(size, "a silhouette")

@@ -164,9 +164,10 @@ def draw_triangles(picture: NDArray[np.uint8], corners: NDArray[np.float32], fac
 
 # rays/geometry.py documents these.
 
-def rays_of(
-    pixels: NDArray[Any], matrix: NDArray[Any], distortion: NDArray[Any], fisheye: bool, max_radius: float
-) -> NDArray[Any]: ...
+def rays_of(lens: Any, pixels: NDArray[Any]) -> NDArray[Any]: ...
+def outline_rays(
+    lens: Any, corners: NDArray[np.int32], count: int, border_px: int, size: tuple[int, int]
+) -> tuple[NDArray[Any], NDArray[np.uint8]]: ...
 def frontiers(
     outlines: Any, rotations: NDArray[Any], centres: NDArray[Any], pairs: NDArray[Any]
 ) -> tuple[NDArray[np.int64], NDArray[Any]]: ...

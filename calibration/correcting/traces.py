@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
 from ...kernels.pictures.masks import convex_outline
-from ...kernels.rays.geometry import Indices, Outlines, rays_of
+from ...kernels.rays.geometry import Indices, Outlines, outline_rays, rays_of
 from ...pose.keypoints import anatomy
 from ...pose.keypoints.rays import landmarks_of
 from ...protocol.messages import KEYPOINTS, Silhouette
@@ -52,17 +52,7 @@ class Picture:
     def outline(self, lens: Camera) -> tuple[Floats, NDArray[np.bool_]]:
         """The rays (corners, 3) of its convex outline, and whether each is on the person's own edge."""
         if not self._outline:
-            corners = convex_outline(self.view)
-            while (excess := len(corners) - EVIDENCE.most_corners) > 0:
-                ring = np.concatenate([corners[-1:], corners, corners[:1]])
-                before, after = ring[:-2] - corners, ring[2:] - corners
-                bulges = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0]) / np.hypot(*(after - before).T)
-                corners = np.delete(corners, 2 * np.argsort(bulges[:-1:2], kind="stable")[:excess], axis=0)
-            pixels = np.zeros((EVIDENCE.most_corners, 2))
-            if len(corners):
-                pixels[: len(corners)], pixels[len(corners) :] = corners, corners[0]
-            inside = (pixels >= EVIDENCE.border_px) & (pixels + EVIDENCE.border_px < lens.picture_size)
-            self._outline = rays_of(lens, pixels), inside[:, 0] & inside[:, 1]
+            self._outline = outline_rays(lens, convex_outline(self.view), EVIDENCE.most_corners, EVIDENCE.border_px)
         return self._outline
 
     @cached_property

@@ -36,6 +36,26 @@ Touch touch_of(const Ray* rays, int corners, Vector outwards, Vector sideways) {
 
 }  // namespace
 
+// Only every second corner is a candidate in each round, so that no two neighbours go at once.
+void drop_flattest(std::vector<Corner>& corners, std::size_t most) {
+    while (corners.size() > most) {
+        const std::size_t count = corners.size();
+        std::vector<std::pair<double, std::size_t>> bulges;
+        for (std::size_t n = 0; n + 1 < count; n += 2) {
+            const Corner before = corners[(n + count - 1) % count], here = corners[n], after = corners[n + 1];
+            const Vector chord{double(after[0] - before[0]), double(after[1] - before[1]), 0};
+            const Vector step{double(here[0] - before[0]), double(here[1] - before[1]), 0};
+            bulges.push_back({std::abs(chord.cross(step).z) / std::max(chord.length(), 1.0), n});
+        }
+        std::sort(bulges.begin(), bulges.end());
+        bulges.resize(std::min(bulges.size(), count - most));
+        std::sort(bulges.begin(), bulges.end(), [](auto a, auto b) { return a.second > b.second; });
+        for (auto [bulge, n] : bulges) {
+            corners.erase(corners.begin() + n);
+        }
+    }
+}
+
 Vector mean_ray(const Outlines& camera, int corners, std::size_t instant) {
     const Ray* rays = camera.rays + camera.pictures[TAPS * instant + 1] * corners;
     Vector sum{};

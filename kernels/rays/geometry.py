@@ -30,8 +30,22 @@ class Outlines(NamedTuple):
 
 def rays_of(camera: Camera, pixels: Floats) -> Floats:
     """(..., 3) float32 in the camera's frame, of pixels (..., 2). They are `Camera.undistort`'s."""
-    rays = _native.rays_of(pixels.reshape(-1, 2), camera.matrix, camera.distortion, camera.fisheye, MAX_RADIUS)
-    return rays.reshape(*pixels.shape[:-1], 3)
+    return _native.rays_of(_lens(camera), pixels.reshape(-1, 2)).reshape(*pixels.shape[:-1], 3)
+
+
+def outline_rays(
+    camera: Camera, corners: NDArray[np.int32], count: int, border_px: int
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """A convex outline's corners (n, 2), as one picture's `Outlines.rays` and `Outlines.own`.
+
+    Of more than `count`, the flattest are dropped. One within `border_px` of the picture's edge is not the person's own.
+    """
+    rays, own = _native.outline_rays(_lens(camera), corners, count, border_px, camera.picture_size)
+    return rays, own.view(bool)
+
+
+def _lens(camera: Camera) -> tuple[Floats, Floats, bool, float]:
+    return camera.matrix, camera.distortion, camera.fisheye, MAX_RADIUS
 
 
 def frontiers(

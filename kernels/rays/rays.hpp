@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 namespace rays {
 
@@ -44,6 +45,8 @@ struct Lens {
 void rays_of(const Lens& lens, const double* pixels, std::size_t count, Ray* rays);
 
 // frontiers.cpp
+using Corner = std::array<int, 2>;
+void drop_flattest(std::vector<Corner>& corners, std::size_t most);
 struct Outlines {                  // Of one camera.
     const Ray* rays;               // [picture][corner]
     const bool* own;               // [picture][corner]

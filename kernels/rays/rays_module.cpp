@@ -19,6 +19,7 @@ using Numbers = Input<double, -1>;
 using Points = Input<double, -1, 3>;
 using Pairs = Input<std::int64_t, -1, 2>;
 using Bundled = Input<double, -1, -1, 3>;
+using LensIn = std::tuple<Input<double, 3, 3>, Input<double, 8>, bool, double>;
 using OutlinesIn = std::tuple<Input<float, -1, -1, 3>, Input<bool, -1, -1>, Input<std::int64_t, -1, TAPS>, Numbers,
                               Numbers, Input<bool, -1>>;
 
@@ -33,11 +34,32 @@ void require_indices(const Array& array, std::size_t count) {
     require(std::all_of(array.data(), array.data() + array.size(), within), "an index is out of range");
 }
 
-nb::object rays_of(Input<double, -1, 2> pixels, Input<double, 3, 3> matrix, Input<double, 8> distortion, bool fisheye,
-                   double max_radius) {
-    std::vector<rays::Ray> found(pixels.shape(0));
-    rays::rays_of({matrix.data(), distortion.data(), fisheye, max_radius}, pixels.data(), found.size(), found.data());
+nb::object rays_through(const LensIn& lens, const double* pixels, std::size_t count) {
+    const auto& [matrix, distortion, fisheye, max_radius] = lens;
+    std::vector<rays::Ray> found(count);
+    rays::rays_of({matrix.data(), distortion.data(), fisheye, max_radius}, pixels, count, found.data());
     return array_of<float>(std::move(found));
+}
+
+nb::object rays_of(const LensIn& lens, Input<double, -1, 2> pixels) {
+    return rays_through(lens, pixels.data(), pixels.shape(0));
+}
+
+nb::tuple outline_rays(const LensIn& lens, Input<int, -1, 2> array, std::size_t count, int border_px,
+                       rays::Corner size) {
+    require(count >= 3, "an outline needs three corners");
+    std::vector<rays::Corner> corners = items_of<rays::Corner>(array);
+    rays::drop_flattest(corners, count);
+    corners.resize(count, corners.empty() ? rays::Corner{} : rays::Corner(corners[0]));
+    std::vector<double> pixels(2 * count);
+    std::vector<u8> own(count);
+    for (std::size_t n = 0; n < count; ++n) {
+        const auto [x, y] = corners[n];
+        pixels[2 * n] = x;
+        pixels[2 * n + 1] = y;
+        own[n] = std::min({x, y, size[0] - 1 - x, size[1] - 1 - y}) >= border_px;
+    }
+    return nb::make_tuple(rays_through(lens, pixels.data(), count), array_of<u8>(std::move(own)));
 }
 
 nb::tuple frontiers(const std::vector<OutlinesIn>& arrays, Input<double, -1, 3, 3> rotations, Points centres,
@@ -191,6 +213,7 @@ nb::object best_agreed(Points origins, Input<double, -1, -1, -1, -1, 3> directio
 
 void define_ray_kernels(nb::module_& m) {
     m.def("rays_of", rays_of);
+    m.def("outline_rays", outline_rays);
     m.def("frontiers", frontiers);
     m.def("tangents", tangents);
     m.def("tangent_equations", tangent_equations);

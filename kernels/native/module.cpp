@@ -6,7 +6,7 @@
 #include "../thinning/skeleton.hpp"
 #include "arrays.hpp"
 
-void define_ray_kernels(nb::module_& m);
+void define_geometry_kernels(nb::module_& m);
 
 extern const Build portable, avx2, avx512;
 
@@ -93,7 +93,7 @@ Rule rule_of(const std::array<int, 8>& numbers) {
 NB_MODULE(_native, m) {
     define_articulated_kernels(m);
     define_solid_kernels(m);
-    define_ray_kernels(m);
+    define_geometry_kernels(m);
     m.def("builds", [] {
         nb::list names;
         for (const Build* build : usable_builds()) {

@@ -211,7 +211,7 @@ nb::object best_agreed(Points origins, Input<double, -1, -1, -1, -1, 3> directio
 
 }  // namespace
 
-void define_ray_kernels(nb::module_& m) {
+void define_geometry_kernels(nb::module_& m) {
     m.def("rays_of", rays_of);
     m.def("outline_rays", outline_rays);
     m.def("frontiers", frontiers);

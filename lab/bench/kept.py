@@ -13,7 +13,7 @@ from .serving import Served
 from .subject import Subject
 
 _TARGET_PERCENT = 95
-_PATIENCE_S = 60
+_PATIENCE_S = 60  # Start-up ends with the first valid pose, or after so long.
 _SETTLING_S = 5  # In which the last cameras start, and the studio loads its spare worker.
 
 
@@ -24,18 +24,21 @@ def rows(subject: Subject) -> Iterator[Row]:
     (folder := subject.scratch / "kept").mkdir()
     with closing(Served(subject.take, folder, subject.voxel_size_m, "--network")) as served:
         served.wait_until_running()
-        if not any(person.valid for pose in _poses(served, _PATIENCE_S) for person in pose.people):
-            raise LeftOut(f"no valid pose came in {_PATIENCE_S} s")
+        next(filter(_has_valid_person, _poses(served, _PATIENCE_S)), None)
         list(_poses(served, _SETTLING_S))
         poses = list(_poses(served, subject.soak_s))
     offered = subject.soak_s / first.period
     frames = len({round((pose.time - poses[0].time) / first.period) for pose in poses})  # A late view is no new frame.
     views = sum(len(pose.cameras) for pose in poses) / len(studio.feeds)
-    valid = sum(any(person.valid for person in pose.people) for pose in poses)
+    valid = sum(map(_has_valid_person, poses))
     name = f"live colour at {1 / first.period:.3g} fps: frames kept"
     yield Row(name, min(100, 100 * frames / offered), target=_TARGET_PERCENT, unit="%", wall_clock=True)
     yield Row("  views kept", min(100, 100 * views / offered), unit="%", wall_clock=True)
     yield Row("  frames with a valid person", min(100, 100 * valid / offered), unit="%", wall_clock=True)
+
+
+def _has_valid_person(pose: Pose) -> bool:
+    return any(person.valid for person in pose.people)
 
 
 def _poses(served: Served, seconds: float) -> Iterator[Pose]:

@@ -7,10 +7,11 @@ import cv2
 import numpy as np
 import pytest
 
+import videos
 from hullcap.capture.clips import read_clip
 from hullcap.capture.takes import open_studio, open_take
-from hullcap.lab.bench import against, clutter, keypoints, report, speed, stolen
-from hullcap.lab.bench.rows import Row
+from hullcap.lab.bench import against, clutter, decoding, keypoints, report, speed, stolen
+from hullcap.lab.bench.rows import LeftOut, Row
 from hullcap.lab.bench.subject import Subject
 from hullcap.protocol.messages import WORKED_MS, Report
 from hullcap.server.commands.options import BenchPart
@@ -100,6 +101,18 @@ def test_takes_are_compared_by_the_cost_of_a_person_in_their_recordings(tmp_path
 
     (row,) = against.rows(Subject(ours, 0.02, 2, 2, tmp_path, replay, other))
     assert (row.ratio, row.baseline_value, row.target, row.met) == (ratio, 3, target, met) and len(recorded) == 2
+
+
+def test_videos_are_set_beside_only_decoding_them_with_a_target_if_the_empty_room_was_filmed(beam, tmp_path):
+    video, found = str(videos.write(tmp_path / "cam.mp4")), []
+    for background in (video, None):
+        studio = json.loads((beam / "studio.yaml").read_text())
+        studio["cameras"] = {name: {"video": video, "background": background} for name in studio["cameras"]}
+        (tmp_path / "studio.yaml").write_text(json.dumps(studio))
+        found += decoding.rows(Subject(tmp_path, 0.02, 2, 2, tmp_path, lambda take, **settings: reports_of(7)))
+    assert [(row.value, row.target) for row in found] == [(7, 2.5), (7, None)] and all(row.ratio for row in found)
+    with pytest.raises(LeftOut, match="video"):
+        list(decoding.rows(Subject(beam, 0.02, 2, 2, tmp_path, None)))
 
 
 @pytest.mark.parametrize(("warning", "named"), [("the masks are full of clutter", True), ("something else", False)])

@@ -6,25 +6,35 @@ from numpy.typing import NDArray
 def builds() -> list[str]:
     """The vector builds that this processor runs, fastest first."""
 
-def carve(build: str, views: bytes, bits: bytes, rule: tuple[int, ...], capacity: int) -> NDArray[np.int16] | None:
-    """The hull's runs, or None if it touches more than `capacity` blocks of 4 x 4 x 4 voxels."""
+def carve(
+    build: str, views: bytes, bits: bytes, rule: tuple[int, ...], capacity: int, nested: bool
+) -> list[NDArray[np.int16]]:
+    """The hull's runs, and if `nested` those with one miss fewer. None of them if it has over `capacity` blocks."""
 
-def coverage(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
-    """The share of each view's silhouette that the hull covers."""
+def coverage(views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]) -> list[float]:
+    """The share of each view's silhouette that the bodies cover."""
 
 def claims(views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]) -> list[dict[int, int]]:
     """For each view, how many of a sample of its silhouette's pixels each set of bodies covers. Body n is bit n."""
 
-def support(views: bytes, bits: bytes, hull: NDArray[np.int16]) -> NDArray[np.float32]:
-    """The share of the hull in each view's picture that lies on its silhouette, or NaN."""
+def support(views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]) -> list[float]:
+    """The share of the bodies in each view's picture that lies on its silhouette, or NaN."""
 
-def cut_away(views: bytes, bits: bytes, strict: NDArray[np.int16], loose: NDArray[np.int16]) -> NDArray[np.int16]:
-    """The part of a loose hull's body that explains what the strict hull does not."""
+def cut_away(
+    views: bytes, bits: bytes, strict: NDArray[np.int16], bodies: list[NDArray[np.int16]]
+) -> NDArray[np.int16]:
+    """The voxels of the bodies that explain what the strict hull does not."""
 
 def mend(
-    views: bytes, bits: bytes, strict: NDArray[np.int16], loose: NDArray[np.int16], deep: bool
-) -> NDArray[np.int16]:
-    """The part of a loose hull's body that is in the strict hull, or that a fault has cut from it."""
+    views: bytes,
+    bits: bytes,
+    strict: NDArray[np.int16],
+    loose: NDArray[np.int16],
+    deep: bool,
+    min_voxels: int,
+    max_voxels: int,
+) -> tuple[list[NDArray[np.int16]], bool, NDArray[np.int16]]:
+    """As `bodies`, in no order, of the strict hull and what faults have cut from it; and what `cut_away` would give."""
 
 def plug_holes(views: bytes, bits: bytes, person: list[int], radius: float) -> bytes:
     """The bits with each enclosed hole filled that is no larger than a disc of `radius` voxels at the person."""

@@ -24,6 +24,10 @@ class Backend(Protocol):
         """The visual hull, or None if it touches more than MAX_BLOCKS blocks."""
         ...
 
+    def carve_nested(self, scene: Scene) -> tuple[Runs, Runs] | None:
+        """The same, and the hull within it that tolerates one miss fewer."""
+        ...
+
     def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
         """The skeleton of each."""
         ...

@@ -24,7 +24,12 @@ class CpuBackend:
         self.name = f"CPU ({self.build})"
 
     def carve(self, scene: Scene) -> Runs | None:
-        return _native.carve(self.build, scene.views, scene.bits, scene.rule.numbers(), MAX_BLOCKS)
+        hulls = _native.carve(self.build, scene.views, scene.bits, scene.rule.numbers(), MAX_BLOCKS, False)
+        return hulls[0] if hulls else None
+
+    def carve_nested(self, scene: Scene) -> tuple[Runs, Runs] | None:
+        hulls = _native.carve(self.build, scene.views, scene.bits, scene.rule.numbers(), MAX_BLOCKS, True)
+        return (hulls[0], hulls[1]) if hulls else None
 
     def thin(self, body: Runs, scheme: Scheme) -> Voxels:
         return _native.thin(self.build, body, scheme.symmetric, scheme.persistence)

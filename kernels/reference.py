@@ -67,7 +67,7 @@ def _picture(view: Any, bits: NDArray[np.uint8]) -> NDArray[np.bool_]:
 
 def _project(view: Any, i: Singles, j: Singles, k: Singles) -> tuple[NDArray[np.bool_], Any, Any]:
     """Whether each voxel is in the picture, and its pixel. The operations are in the kernels' order."""
-    across, down, depth = (m[0] * i + m[1] * j + m[2] * k + m[3] for m in view["camera_from_voxel"])
+    across, down, depth = ((m[0] * i + m[3]) + (m[1] * j + m[2] * k) for m in view["camera_from_voxel"])
     scale = 1 / depth
     x, y = across * scale, down * scale
     r2, c = x * x + y * y, view["k"]

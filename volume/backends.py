@@ -44,6 +44,9 @@ class WithFallback:
     def carve(self, scene: Scene) -> Runs | None:
         return self._run(self._carving, lambda backend: backend.carve(scene))
 
+    def carve_nested(self, scene: Scene) -> tuple[Runs, Runs] | None:
+        return self._run(self._carving, lambda backend: backend.carve_nested(scene))
+
     def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
         return self._run(self._thinning, lambda backend: backend.thin_all(bodies, scheme))
 

@@ -68,6 +68,7 @@ class Consensus:
         self._mending = False
         self._unchecked = OPTIONS.check_every
         self._checked_voxels = 0
+        self._person: list[int] | None = None
         self._blank: list[str] = []
         self._seen: Masks = {}  # This frame's silhouettes, without their hidden regions.
         self._occluders, self._since_news = Occluders(), 0
@@ -114,6 +115,7 @@ class Consensus:
             volume = self._check(filled, volume)
             self._unchecked, self._checked_voxels = 0, _voxels(volume)
         if not self._is_plain(masks):
+            self._person = volume.person or self._person
             self._learn_occluders(seen, filled, volume)
         spent_ms = 1e3 * (self._reconstructor.backend.clock() - start)
         volume.stage_ms["agree"] = max(0.0, spent_ms - sum(volume.stage_ms.values()))
@@ -134,14 +136,18 @@ class Consensus:
         sound = _without(showing, [name for name, share in shares.items() if share < OPTIONS.least_inside])
         if len(sound) > OPTIONS.min_views:
             seen = {name: seen[name] for name in sound}
-            if self._occluders.learn(reconstructor.cameras, seen, reconstructor.cut_away(sound, seen, volume)):
+            if volume.restored is not None and sound.keys() == showing.keys() - self.left_out.keys():
+                cut_away = volume.restored
+            else:
+                cut_away = reconstructor.cut_away(sound, seen, volume)
+            if self._occluders.learn(reconstructor.cameras, seen, cut_away * reconstructor.voxel_size_m):
                 self._since_news = OPTIONS.eager_lessons // 2
 
     def _carve(self, masks: Masks) -> Volume:
         used = _without(masks, self.left_out)
         mend = self._mending and len(used) > OPTIONS.min_views
         seen = _without(self._seen, self.left_out) if self._occluders.hidden(used) else None
-        return self._reconstructor.carve_mended(used, seen) if mend else self._reconstructor.carve(used)
+        return self._reconstructor.carve_mended(used, self._person, seen) if mend else self._reconstructor.carve(used)
 
     def _coverage(self, masks: Masks, volume: Volume) -> float:
         showing = [name for name, mask in masks.items() if mask.bits]
@@ -149,9 +155,10 @@ class Consensus:
         return median(self._reconstructor.coverage(sample, volume).values()) if sample else 1.0
 
     def _check(self, masks: Masks, volume: Volume) -> Volume:
-        if self._mending or self.left_out:
-            volume = self._reconstructor.carve(masks)
-        coverage, outliers = self._coverage(masks, volume), []
+        before = (self._mending, self.left_out.keys())
+        strict = self._reconstructor.carve(masks) if self._mending or self.left_out else volume
+        self._person = strict.person or self._person
+        coverage, outliers = self._coverage(masks, strict), []
         if coverage < OPTIONS.sound:
             outliers, coverage = self._find_outliers(masks, coverage)
         self.left_out = {
@@ -159,7 +166,9 @@ class Consensus:
             for name in outliers
         }
         self._mending = OPTIONS.least_mendable < coverage < OPTIONS.clean
-        return self._carve(masks) if self._mending or outliers else volume
+        if (self._mending, self.left_out.keys()) == before:
+            return volume
+        return self._carve(masks) if self._mending or outliers else strict
 
     def _find_outliers(self, masks: Masks, coverage: float) -> tuple[list[str], float]:
         """The views to leave out, and the coverage without them.

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..config.camera import Camera, Floats, Placement
+from ..config.camera import Camera, Placement
 from ..config.errors import InputError
 from ..config.space import shared_space, views_needed
 from ..kernels.backend import Backend
@@ -14,7 +14,7 @@ from ..kernels.body.solid import Solid
 from ..kernels.cpu import CpuBackend
 from ..kernels.hull import comparing
 from ..kernels.hull.rig import Rig
-from ..kernels.hull.runs import Runs, Voxels, components, joined, voxels_of
+from ..kernels.hull.runs import Runs, Voxels, components
 from ..kernels.hull.views import Rule, Scene
 from ..kernels.pictures.masks import Mask, Packed
 from ..kernels.thinning.scheme import default_scheme
@@ -39,11 +39,20 @@ class Volume:
     """One for each body."""
     oversized: bool = False
     """Some or all of the hull was too large to be people, and is left out."""
-    mended: bool = False
-    """Holes in the masks have been made good, which also smooths the bodies."""
+    restored: Voxels | None = None
+    """If the hull has been mended, which also smooths it: the voxels put back because two silhouettes need them."""
     hidden: dict[str, Mask] = field(default_factory=dict)
     """The regions of some views that furniture hides, and that have not carved."""
     stage_ms: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def mended(self) -> bool:
+        return self.restored is not None
+
+    @property
+    def person(self) -> list[int] | None:
+        """A voxel of the largest body."""
+        return self.bodies[0][len(self.bodies[0]) // 2, :3].tolist() if self.bodies else None
 
     def solids(self, voxel_size_m: float) -> list[Solid]:
         """The bodies with their skeletons, as the estimators take them."""
@@ -63,6 +72,7 @@ class Reconstructor:
         """Without a `backend`, it works on the CPU."""
         self.backend, self.voxel_size_m = backend or CpuBackend(), voxel_size_m
         self.scheme = default_scheme(voxel_size_m)
+        self._body_voxels = round(MIN_BODY_M3 / voxel_size_m**3), round(MAX_BODY_M3 / voxel_size_m**3)
         self._rig, self._min_views = Rig(cameras), min_views
         self.cameras, self.in_order = self._rig.cameras, self._rig.in_order
         self._bounds: list[tuple[int, int, int]] = []
@@ -124,45 +134,45 @@ class Reconstructor:
         volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
         return volume
 
-    def carve_mended(self, masks: Mapping[str, Packed], seen: Mapping[str, Packed] | None = None) -> Volume:
+    def carve_mended(
+        self, masks: Mapping[str, Packed], person: list[int] | None, seen: Mapping[str, Packed] | None = None
+    ) -> Volume:
         """The bodies, with what a hole in any one mask would cut from them put back.
 
+        `person` is a voxel of somebody, by which the holes' sizes are judged.
         `seen` are the same silhouettes without their hidden regions, if they have any.
         """
-        loose, scene = self.carve(masks, max_misses=1), self.scene(masks)
-        if not loose.bodies:
+        start, scene = self.backend.clock(), self.scene(masks, max_misses=1)
+        if person:
+            scene = comparing.with_holes_plugged(scene, person, _HOLE_M / self.voxel_size_m)
+        if not (hulls := self.backend.carve_nested(scene)):
             return self.carve(masks)
+        carved, (loose, strict) = self.backend.clock(), hulls
         deep = len(masks) >= _VIEWS_TO_TRUST_DEPTH
-        person = loose.bodies[0][len(loose.bodies[0]) // 2, :3].tolist()
-        scene = comparing.with_holes_plugged(scene, person, _HOLE_M / self.voxel_size_m)
-        if (strict := self.backend.carve(scene)) is None:
-            return Volume(oversized=True)
         scene = self.scene(seen) if seen else scene
-        hull = joined([comparing.mended(scene, strict, body, deep) for body in loose.bodies])
-        return replace(self.clean(hull), mended=True)
+        bodies, oversized, restored = comparing.mended(scene, strict, loose, deep, *self._body_voxels)
+        stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
+        return Volume(bodies[:MAX_BODIES], oversized=oversized, restored=restored, stage_ms=stage_ms)
 
-    def cut_away(self, masks: Mapping[str, Packed], seen: Mapping[str, Packed], volume: Volume) -> Floats:
-        """(n, 3): the places in the bodies that two of the `seen` silhouettes need, and the `masks`' hull lacks."""
+    def cut_away(self, masks: Mapping[str, Packed], seen: Mapping[str, Packed], volume: Volume) -> Voxels:
+        """The voxels of the bodies that two of the `seen` silhouettes need, and the `masks`' hull lacks."""
         if not volume.bodies or (strict := self.backend.carve(self.scene(masks))) is None:
-            return np.zeros((0, 3))
-        scene = self.scene(seen)
-        cut = np.concatenate([comparing.cut_away(scene, strict, body) for body in volume.bodies])
-        return voxels_of(cut) * self.voxel_size_m
+            return np.zeros((0, 3), np.int16)
+        return comparing.cut_away(self.scene(seen), strict, volume.bodies)
 
     def coverage(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of each silhouette that the bodies explain."""
-        return dict(zip(masks, comparing.coverage(self.scene(masks), joined(volume.bodies)), strict=True))
+        return dict(zip(masks, comparing.coverage(self.scene(masks), volume.bodies), strict=True))
 
     def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""
-        return dict(zip(masks, comparing.support(self.scene(masks), joined(volume.bodies)), strict=True))
+        return dict(zip(masks, comparing.support(self.scene(masks), volume.bodies), strict=True))
 
     def clean(self, hull: Runs | None) -> Volume:
         """Splits a hull into bodies, drops specks and fills cavities."""
         if hull is None:
             return Volume(oversized=True)
-        voxel_m3 = self.voxel_size_m**3
-        parts, oversized = components(hull, round(MIN_BODY_M3 / voxel_m3), round(MAX_BODY_M3 / voxel_m3))
+        parts, oversized = components(hull, *self._body_voxels)
         return Volume(parts[:MAX_BODIES], oversized=oversized)
 
     def thin(self, volume: Volume) -> Volume:

@@ -69,6 +69,11 @@ class CudaBackend:
     def carve(self, scene: Scene) -> Runs | None:
         return self._carving.call(Carver, lambda carver: carver.carve(scene))
 
+    def carve_nested(self, scene: Scene) -> tuple[Runs, Runs] | None:
+        loose = self.carve(scene)
+        strict = None if loose is None else self.carve(scene.tolerating(scene.rule.max_misses - 1))
+        return None if loose is None or strict is None else (loose, strict)
+
     def thin_all(self, bodies: Sequence[Runs], scheme: Scheme) -> list[Voxels]:
         return self._thinning.call(Thinner, lambda thinner: thinner.thin(bodies, scheme))
 

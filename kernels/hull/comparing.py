@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from .. import _native
-from .runs import Runs
+from .runs import Runs, Voxels, voxel_count
 from .views import Scene
 
 
-def coverage(scene: Scene, hull: Runs) -> list[float]:
-    """The share of each view's silhouette that the hull covers."""
-    return _native.coverage(scene.views, scene.bits, hull).tolist()
+def coverage(scene: Scene, bodies: Sequence[Runs]) -> list[float]:
+    """The share of each view's silhouette that the bodies cover."""
+    return _native.coverage(scene.views, scene.bits, list(bodies))
 
 
-def support(scene: Scene, hull: Runs) -> list[float]:
-    """The share of the hull in each view's picture that lies on its silhouette; NaN where it sees next to none."""
-    return _native.support(scene.views, scene.bits, hull).tolist()
+def support(scene: Scene, bodies: Sequence[Runs]) -> list[float]:
+    """The share of the bodies in each view's picture that lies on its silhouette; NaN where it sees next to none."""
+    return _native.support(scene.views, scene.bits, list(bodies))
 
 
 def claims(scene: Scene, bodies: Sequence[Runs]) -> list[dict[int, int]]:
@@ -28,11 +28,17 @@ def with_holes_plugged(scene: Scene, voxel: list[int], radius_voxels: float) -> 
     return replace(scene, bits=_native.plug_holes(scene.views, scene.bits, voxel, radius_voxels))
 
 
-def mended(scene: Scene, strict: Runs, loose: Runs, deep: bool) -> Runs:
-    """The part of a loose hull's body that is in the strict hull, or that a fault has cut from it."""
-    return _native.mend(scene.views, scene.bits, strict, loose, deep)
+def mended(
+    scene: Scene, strict: Runs, loose: Runs, deep: bool, min_voxels: int, max_voxels: int
+) -> tuple[list[Runs], bool, Voxels]:
+    """The strict hull, with the parts of the loose one that faults have cut from it, as `components` gives it.
+
+    The third result is what `cut_away` would give.
+    """
+    bodies, oversized, restored = _native.mend(scene.views, scene.bits, strict, loose, deep, min_voxels, max_voxels)
+    return sorted(bodies, key=voxel_count, reverse=True), oversized, restored
 
 
-def cut_away(scene: Scene, strict: Runs, loose: Runs) -> Runs:
-    """The part of a loose hull's body that explains, in two views, silhouette that the strict hull does not."""
-    return _native.cut_away(scene.views, scene.bits, strict, loose)
+def cut_away(scene: Scene, strict: Runs, bodies: Sequence[Runs]) -> Voxels:
+    """The voxels of the bodies that explain, in two views, silhouette that the strict hull does not."""
+    return _native.cut_away(scene.views, scene.bits, strict, list(bodies))

@@ -61,9 +61,10 @@ SHARED int root_side(const Rule& rule) {
     return side;
 }
 
+// In this order, the voxels of a block share all but the last addition.
 template <class F>
 SHARED F along(const float (&row)[4], F x, F y, F z) {
-    return row[0] * x + row[1] * y + row[2] * z + row[3];
+    return (row[0] * x + row[3]) + (row[1] * y + row[2] * z);
 }
 
 // atan(r) / r from r squared, by halving the angle twice. Libraries' arctangents differ in the last bit.
@@ -85,7 +86,7 @@ SHARED void to_pixel(const View& view, F x, F y, F r2, F& u, F& v) {
         x = x * gain;
         y = y * gain;
     } else if (view.lens != PINHOLE) {
-        F gain = 1.0f + r2 * (k[0] + r2 * (k[1] + r2 * k[4]));
+        F gain = k[1] == 0 && k[4] == 0 ? 1.0f + r2 * k[0] : 1.0f + r2 * (k[0] + r2 * (k[1] + r2 * k[4]));
         if (view.lens == RATIONAL) {
             gain = gain / (1.0f + r2 * (k[5] + r2 * (k[6] + r2 * k[7])));
         }

@@ -1,5 +1,6 @@
 // Volumes as vertical runs. A body is about a thousand runs, so its components and cavities cost microseconds.
 #include <algorithm>
+#include <limits>
 
 #include "runs.hpp"
 
@@ -66,53 +67,88 @@ bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels) {
     return true;
 }
 
-Runs runs_of(std::vector<Block>& blocks) {
-    if (blocks.empty()) {
-        return {};
-    }
+std::vector<int> order_of(const Block* blocks, int count) {
+    std::vector<int> order(count);
+    std::iota(order.begin(), order.end(), 0);
     for (int Block::* axis : {&Block::z, &Block::y, &Block::x}) {
-        int low = blocks[0].*axis, high = low;
-        for (const Block& block : blocks) {
-            low = least(low, block.*axis);
-            high = most(high, block.*axis);
+        int low = count ? blocks[0].*axis : 0, high = low;
+        for (int n = 0; n < count; ++n) {
+            low = least(low, blocks[n].*axis);
+            high = most(high, blocks[n].*axis);
         }
-        blocks = sorted_by(blocks, [&](const Block& block) { return (block.*axis - low) >> 2; }, (high - low) / 4 + 1);
+        order = sorted_by(order, [&](int n) { return (blocks[n].*axis - low) >> 2; }, (high - low) / 4 + 1);
     }
-    Runs runs, slices[4];  // A slab of blocks gives four slices of constant x, which are sent on in turn.
-    for (std::size_t first = 0, last; first < blocks.size(); first = last) {
-        const Block& base = blocks[first];
-        last = first;
-        while (last < blocks.size() && blocks[last].x == base.x && blocks[last].y == base.y) {
-            ++last;
+    return order;
+}
+
+namespace {
+
+// Of a square of 16 x 16 groups of four bits, in which a word is a row.
+void transpose(u64 (&words)[16]) {
+    constexpr u64 LOWER[4] = {0x0f0f0f0f0f0f0f0f, 0x00ff00ff00ff00ff, 0x0000ffff0000ffff, 0x00000000ffffffff};
+    UNROLLED
+    for (int level = 0; level < 4; ++level) {
+        const int step = 1 << level;
+        UNROLLED
+        for (int n = 0; n < 16; ++n) {
+            if (!(n & step)) {
+                const u64 swapped = (words[n] >> 4 * step ^ words[n + step]) & LOWER[level];
+                words[n + step] ^= swapped;
+                words[n] ^= swapped << 4 * step;
+            }
         }
-        for (int column = 0; column < 16; ++column) {
-            Runs& slice = slices[column / 4];
-            short x = base.x + column / 4, y = base.y + column % 4;
-            for (std::size_t b = first; b < last;) {  // Stack up to 60 voxels of the column into one word.
-                int z = blocks[b].z;
-                u64 bits = 0;
-                for (; b < last && blocks[b].z - z < 60; ++b) {
-                    bits |= (blocks[b].bits >> 4 * column & 15) << (blocks[b].z - z);
+    }
+}
+
+// Up to 15 blocks that stand one above the other, as a word for each column of voxels.
+struct Stack {
+    int x, y, z;
+    u64 columns[16];
+};
+
+}  // namespace
+
+Runs runs_of(const Block* blocks, const std::vector<int>& order) {
+    Runs runs;
+    runs.reserve(4 * order.size());
+    std::vector<Stack> slab;  // Those at one x.
+    for (auto next = order.begin(); next != order.end();) {
+        slab.clear();
+        for (const int x = blocks[*next].x; next != order.end() && blocks[*next].x == x;) {
+            Stack& stack = slab.emplace_back(Stack{x, blocks[*next].y, blocks[*next].z, {}});
+            for (; next != order.end(); ++next) {
+                const Block& block = blocks[*next];
+                if (block.x != x || block.y != stack.y || block.z - stack.z >= 60) {
+                    break;
                 }
-                while (bits) {
-                    u64 carried = bits + (bits & -bits);
-                    short z0 = z + __builtin_ctzll(bits);
-                    short z1 = z + __builtin_ctzll(carried);
-                    bits &= carried;
-                    if (!slice.empty() && slice.back().y == y && slice.back().z1 == z0) {
-                        slice.back().z1 = z1;
-                    } else {
-                        slice.push_back({x, y, z0, z1});
+                stack.columns[(block.z - stack.z) >> 2] = block.bits;
+            }
+            transpose(stack.columns);
+        }
+        for (int i = 0; i < 4; ++i) {
+            for (std::size_t first = 0, last; first < slab.size(); first = last) {
+                for (last = first + 1; last < slab.size() && slab[last].y == slab[first].y;) {
+                    ++last;
+                }
+                for (int j = 0; j < 4; ++j) {
+                    const short x = slab[first].x + i, y = slab[first].y + j;
+                    int top = std::numeric_limits<int>::min();
+                    for (std::size_t n = first; n < last; ++n) {
+                        for (u64 bits = slab[n].columns[4 * i + j]; bits;) {
+                            const u64 carried = bits + (bits & -bits);
+                            const short z0 = slab[n].z + __builtin_ctzll(bits);
+                            const short z1 = slab[n].z + __builtin_ctzll(carried);
+                            bits &= carried;
+                            if (z0 == top) {
+                                runs.back().z1 = z1;
+                            } else {
+                                runs.push_back({x, y, z0, z1});
+                            }
+                            top = z1;
+                        }
                     }
                 }
             }
-        }
-        if (last < blocks.size() && blocks[last].x == base.x) {
-            continue;
-        }
-        for (Runs& slice : slices) {
-            runs.insert(runs.end(), slice.begin(), slice.end());
-            slice.clear();
         }
     }
     return runs;
@@ -230,4 +266,14 @@ Runs fill_cavities(const Runs& runs, bool flat, long largest) {
     }
     filled.insert(filled.end(), runs.begin() + copied, runs.end());
     return filled;
+}
+
+void Bodies::add(const Runs& hull) {
+    for (const Runs& part : split(hull, min_voxels)) {
+        if (admits(part)) {
+            found.push_back(fill_cavities(part));
+        } else {
+            oversized = true;
+        }
+    }
 }

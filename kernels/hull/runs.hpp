@@ -42,9 +42,20 @@ inline bool fits(const Box& box) {
 Box box_of(const Runs& runs);  // Of at least one run.
 long voxel_count(const Runs& runs);
 bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels);  // Of voxels in order.
-Runs runs_of(std::vector<Block>& blocks);
+std::vector<int> order_of(const Block* blocks, int count);           // By x, y and z.
+Runs runs_of(const Block* blocks, const std::vector<int>& order);
 std::vector<Runs> split(const Runs& runs, long min_voxels);
 Runs fill_cavities(const Runs& runs, bool flat = false, long largest = 1l << 62);
+
+// The parts of hulls that have a size that people can have, with their cavities filled.
+struct Bodies {
+    long long min_voxels, max_voxels;
+    std::vector<Runs> found = {};
+    bool oversized = false;
+
+    void add(const Runs& hull);
+    bool admits(const Runs& part) const { return voxel_count(part) <= max_voxels && fits(box_of(part)); }
+};
 
 // Finds the runs of any column of the volume's box, or of the empty ring around it.
 class Columns {

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,9 @@ class Scene:
     cell_count: int
     """The length of the views' summed-area tables together."""
     rule: Rule
+
+    def tolerating(self, max_misses: int) -> "Scene":
+        return replace(self, rule=self.rule._replace(max_misses=max_misses))
 
 
 def lens_of(camera: Camera, voxel_size_m: float) -> bytes:

@@ -4,14 +4,34 @@
 #include "../hull/projection.hpp"
 #include "../thinning/circuit.hpp"
 
+// Eight bytes from anywhere, the first in the lowest bits.
+SHARED u64 word_from(const u8* bytes) {
+    u64 word;
+    __builtin_memcpy(&word, bytes, sizeof word);
+    return word;
+}
+
 struct Carving {
     const View* views;
     int view_count;
     const u8* bits;
-    u32* cells;  // Room for every view's summed-area table.
+    u32* cells;  // Room for every view's summed-area table, and 16 words after each.
     Rule rule;
     Block* blocks;
+    u64* stricter;        // For each block, the voxels that are left if one miss fewer is allowed.
     int capacity, found;  // `found` passes `capacity` when the hull does not fit.
+};
+
+// Finds the cells on which some voxels fall, in a grid that begins one cell outside the box of a view's silhouette.
+// The arrays are padded to whole vectors. A voxel that falls on none gets -1.
+struct Locating {
+    const View* view;
+    const u8* bits;  // If given, a voxel that is off the silhouette gets -1 too.
+    const float *x, *y, *z;
+    int count;
+    float cells_per_px;
+    int columns, rows;
+    int* cells;
 };
 
 // A brick is 8 tiles, a cube of 8 voxels; brick b starts at word 8 b of each plane.
@@ -58,6 +78,7 @@ struct Contexts {
 struct Build {
     const char* name;
     void (*carve)(Carving&);
+    void (*locate)(Locating);
     int (*thin)(Thinning);
     void (*segment)(const Segmenting&);
     void (*nearest)(Proximity);

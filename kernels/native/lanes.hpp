@@ -11,11 +11,26 @@ typedef float Floats __attribute__((vector_size(VECTOR_BYTES)));
 typedef int Ints __attribute__((vector_size(VECTOR_BYTES)));
 typedef u32 Counts __attribute__((vector_size(VECTOR_BYTES)));
 typedef u64 Words __attribute__((vector_size(VECTOR_BYTES)));
+typedef u8 SixteenBytes __attribute__((vector_size(16)));
 
 SHARED Words load(const u64* words, Words) {
     Words loaded;
     __builtin_memcpy(&loaded, words, sizeof loaded);
     return loaded;
+}
+SHARED Counts load(const u32* counts) {
+    Counts loaded;
+    __builtin_memcpy(&loaded, counts, sizeof loaded);
+    return loaded;
+}
+SHARED Floats load(const float* floats) {
+    Floats loaded;
+    __builtin_memcpy(&loaded, floats, sizeof loaded);
+    return loaded;
+}
+template <class Item, class Vector>
+SHARED void store(Item* items, Vector vector) {
+    __builtin_memcpy(items, &vector, sizeof vector);
 }
 SHARED Ints to_int(Floats x) {
     return __builtin_convertvector(x, Ints);
@@ -39,6 +54,17 @@ SHARED Ints lane_numbers() {
     Ints loaded;
     __builtin_memcpy(&loaded, numbers, sizeof loaded);
     return loaded;
+}
+
+// A lane for each of the bytes from `first` on, which is a multiple of LANES.
+SHARED Counts widened(SixteenBytes bytes, [[maybe_unused]] int first) {
+#if VECTOR_BYTES == 64
+    return (Counts)_mm512_maskz_cvtepu8_epi32(0xffff, (__m128i)bytes);
+#elif VECTOR_BYTES == 32
+    return (Counts)_mm256_cvtepu8_epi32(first ? _mm_srli_si128((__m128i)bytes, 8) : (__m128i)bytes);
+#else
+    return Counts{bytes[first], bytes[first + 1], bytes[first + 2], bytes[first + 3]};
+#endif
 }
 
 // The words from the second on, and then the first of `next`.
@@ -122,6 +148,25 @@ SHARED bool any_lane(Ints mask) {
 }
 SHARED Counts word_at(const u32* words, Ints index) {
     return gather<4>(words, index);
+}
+// The same among 16, 24 or 32 words, which fit in registers. Gathering from memory is slow on some processors.
+template <int COUNT>
+SHARED Counts word_among(const u32* words, Ints index) {
+#if VECTOR_BYTES == 64
+    return (Counts)_mm512_permutex2var_epi32((__m512i)load(words), (__m512i)index,
+                                             (__m512i)load(words + COUNT - LANES));
+#elif VECTOR_BYTES == 32
+    auto among_eight = [&](int first) { return _mm256_permutevar8x32_ps((__m256)load(words + first), (__m256i)index); };
+    const __m256 odd_eight = (__m256)(index << 28);
+    __m256 found = _mm256_blendv_ps(among_eight(0), among_eight(8), odd_eight);
+    if (COUNT > 16) {
+        __m256 later = COUNT > 24 ? _mm256_blendv_ps(among_eight(16), among_eight(24), odd_eight) : among_eight(16);
+        found = _mm256_blendv_ps(found, later, (__m256)(index << 27));
+    }
+    return (Counts)found;
+#else
+    return word_at(words, index);
+#endif
 }
 // Reads whole words, so `bytes` must be padded to a multiple of four.
 SHARED Ints bit_at(const u8* bytes, Ints bit) {

@@ -88,6 +88,26 @@ Rule rule_of(const std::array<int, 8>& numbers) {
     return rule;
 }
 
+const Build& fastest_build() {
+    return *usable_builds().front();
+}
+
+std::vector<Runs> checked_bodies(const std::vector<RunsIn>& arrays) {
+    std::vector<Runs> bodies;
+    for (const RunsIn& array : arrays) {
+        bodies.push_back(checked_body(array));
+    }
+    return bodies;
+}
+
+nb::list list_of(std::vector<Runs>& bodies) {
+    nb::list arrays;
+    for (Runs& body : bodies) {
+        arrays.append(array_of<short>(std::move(body)));
+    }
+    return arrays;
+}
+
 }  // namespace
 
 NB_MODULE(_native, m) {
@@ -101,39 +121,52 @@ NB_MODULE(_native, m) {
         }
         return names;
     });
-    m.def("carve",
-          [](const std::string& build, nb::bytes views, nb::bytes bits, std::array<int, 8> rule,
-             int capacity) -> nb::object {
-              Runs hull;
-              bool whole = unlocked([&] {
-                  return carve(build_named(build), checked(views, bits), bits_of(bits), rule_of(rule), capacity, hull);
-              });
-              return whole ? array_of<short>(std::move(hull)) : nb::none();
-          });
-    m.def("coverage", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
-        return array_of<float>(unlocked([&] { return coverage(checked(views, bits), bits_of(bits), checked(hull)); }));
+    m.def("carve", [](const std::string& build, nb::bytes views, nb::bytes bits, std::array<int, 8> rule, int capacity,
+                      bool nested) {
+        std::vector<Runs> hulls(1 + nested);
+        bool whole = unlocked([&] {
+            return carve(build_named(build), checked(views, bits), bits_of(bits), rule_of(rule), capacity, hulls[0],
+                         nested ? &hulls[1] : nullptr);
+        });
+        return whole ? list_of(hulls) : nb::list();
     });
-    m.def("claims", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& arrays) {
-        require(arrays.size() <= 64, "there is a bit for each of at most 64 bodies");
-        std::vector<Runs> bodies;
-        for (const RunsIn& array : arrays) {
-            bodies.push_back(checked(array));
-        }
-        std::vector<std::map<u64, int>> found;
-        for (const View& view : checked(views, bits)) {
-            found.push_back(claims(view, bits_of(bits), bodies));
-        }
-        return found;
+    m.def("coverage", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& bodies) {
+        return unlocked(
+            [&] { return coverage(fastest_build(), checked(views, bits), bits_of(bits), checked_bodies(bodies)); });
     });
-    m.def("support", [](nb::bytes views, nb::bytes bits, RunsIn hull) {
-        return array_of<float>(unlocked([&] { return support(checked(views, bits), bits_of(bits), checked(hull)); }));
+    m.def("claims", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& bodies) {
+        require(bodies.size() <= 64, "there is a bit for each of at most 64 bodies");
+        return unlocked(
+            [&] { return claims(fastest_build(), checked(views, bits), bits_of(bits), checked_bodies(bodies)); });
+    });
+    m.def("support", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& bodies) {
+        return unlocked([&] { return support(checked(views, bits), bits_of(bits), checked_bodies(bodies)); });
     });
     m.def("plug_holes", [](nb::bytes views, nb::bytes bits, std::array<short, 3> person, float radius) {
-        std::vector<u8> plugged = items_of<u8>(bits);
-        for (const View& view : checked(views, bits)) {
-            plug_holes(view, plugged.data(), {person[0], person[1], person[2]}, radius);
+        const std::vector<View> own = checked(views, bits);
+        nb::bytes plugged(bits.data(), bits.size());
+        for (const View& view : own) {
+            plug_holes(view, const_cast<u8*>(bits_of(plugged)), {person[0], person[1], person[2]}, radius);
         }
-        return nb::bytes(plugged.data(), plugged.size());
+        return plugged;
+    });
+    m.def("mend", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep, long long min_voxels,
+                     long long max_voxels) {
+        Bodies bodies{min_voxels, max_voxels};
+        std::vector<Voxel> restored = unlocked([&] {
+            return mend(fastest_build(), checked(views, bits), bits_of(bits), checked(strict), checked(loose), deep,
+                        bodies);
+        });
+        return nb::make_tuple(list_of(bodies.found), bodies.oversized, array_of<short>(std::move(restored)));
+    });
+    m.def("cut_away", [](nb::bytes views, nb::bytes bits, RunsIn strict, const std::vector<RunsIn>& bodies) {
+        for (const RunsIn& body : bodies) {
+            require(body.size(), "a body is empty");
+        }
+        return array_of<short>(unlocked([&] {
+            return cut_away(fastest_build(), checked(views, bits), bits_of(bits), checked(strict),
+                            checked_bodies(bodies));
+        }));
     });
     m.def("segment", [](const std::string& build, Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model,
                         std::array<float, 7> n, MaskOut mask) {
@@ -208,25 +241,12 @@ NB_MODULE(_native, m) {
         require(unlocked([&] { return unfilter_png(rows.data(), rows.shape(0), rows.shape(1) - 1, step); }),
                 "a row's filter is unknown");
     });
-    m.def("mend", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep) {
-        if (!loose.size()) {
-            throw std::invalid_argument("the body is empty");
-        }
-        return array_of<short>(unlocked(
-            [&] { return mend(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose), deep); }));
-    });
-    m.def("cut_away", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose) {
-        if (!loose.size()) {
-            throw std::invalid_argument("the body is empty");
-        }
-        return array_of<short>(unlocked(
-            [&] { return cut_away(checked(views, bits), bits_of(bits), checked(strict), checked_body(loose)); }));
-    });
     m.def("voxel_count", [](RunsIn runs) { return voxel_count(items_of<Run>(runs)); });
     m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });
     m.def("runs_of_blocks", [](Input<u8, -1> bytes) {
         std::vector<Block> blocks = items_of<Block>(bytes);
-        return array_of<short>(unlocked([&] { return runs_of(blocks); }));
+        return array_of<short>(
+            unlocked([&] { return runs_of(blocks.data(), order_of(blocks.data(), blocks.size())); }));
     });
     m.def("thinning_layout", [](RunsIn runs, int persistence) {
         if (!runs.size()) {
@@ -235,24 +255,10 @@ NB_MODULE(_native, m) {
         auto [x, y, z, x_step, y_step, plane_step] = layout_of(checked_body(runs));
         return nb::make_tuple(std::array{x, y, z, x_step, y_step, plane_step}, plane_step * plane_count(persistence));
     });
-    m.def("bodies", [](RunsIn runs, long min_voxels, long max_voxels) {
-        bool oversized = false;
-        std::vector<Runs> bodies = unlocked([&] {
-            std::vector<Runs> kept;
-            for (const Runs& component : split(checked(runs), min_voxels)) {
-                if (voxel_count(component) <= max_voxels && fits(box_of(component))) {
-                    kept.push_back(fill_cavities(component));
-                } else {
-                    oversized = true;
-                }
-            }
-            return kept;
-        });
-        nb::list arrays;
-        for (Runs& body : bodies) {
-            arrays.append(array_of<short>(std::move(body)));
-        }
-        return nb::make_tuple(arrays, oversized);
+    m.def("bodies", [](RunsIn runs, long long min_voxels, long long max_voxels) {
+        Bodies bodies{min_voxels, max_voxels};
+        unlocked([&] { bodies.add(checked(runs)); });
+        return nb::make_tuple(list_of(bodies.found), bodies.oversized);
     });
     m.def("thin", [](const std::string& build, RunsIn runs, bool symmetric, int persistence) {
         return array_of<short>(

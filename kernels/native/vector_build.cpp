@@ -10,4 +10,4 @@
 
 #define QUOTED(name) #name
 #define NAME_OF(name) QUOTED(name)
-extern const Build BUILD{NAME_OF(BUILD), carve, thin, segment, nearest, shape_contexts};
+extern const Build BUILD{NAME_OF(BUILD), carve, locate, thin, segment, nearest, shape_contexts};

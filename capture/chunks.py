@@ -92,17 +92,18 @@ def metadata_records(file: BinaryIO) -> Iterator[bytes]:
             yield head + file.read(min(length, MAX_HEAD_BYTES))
 
 
-def unpacked(file: BinaryIO, place: int) -> list[tuple[int, bytes]]:
+def unpacked(file: BinaryIO, place: int) -> list[tuple[int, memoryview]]:
     """Each message's channel and content. None are given of a damaged chunk."""
     try:
         *_, size, checksum, _, packed = _CHUNK.unpack(_read(file, place, _CHUNK.size))
-        reader = zstandard.ZstdDecompressor().stream_reader(file.read(min(packed, MAX_CHUNK_BYTES)))
-        data = reader.read(min(size, MAX_CHUNK_BYTES))
+        frame, size = file.read(min(packed, MAX_CHUNK_BYTES)), min(size, MAX_CHUNK_BYTES)
+        data = memoryview(zstandard.ZstdDecompressor().stream_reader(frame).read(size))
     except (zstandard.ZstdError, struct.error):
         return []
     at, messages = 0 if zlib.crc32(data) == checksum else len(data), []
     while at + HEAD.size <= len(data):
-        start, at = at + HEAD.size, at + HEAD.size + HEAD.unpack_from(data, at)[1]
+        start = at + HEAD.size
+        at = start + HEAD.unpack_from(data, at)[1]
         messages.append((int.from_bytes(data[start : start + 2], "little"), data[start + _MESSAGE_PREFIX : at]))
     return messages
 

@@ -56,7 +56,7 @@ class Track:
     def frames(self) -> int:
         return sum(chunk.frames for chunk in self.chunks)
 
-    def messages(self, on_damage: Callable[[str], None]) -> Iterator[bytes]:
+    def messages(self, on_damage: Callable[[str], None]) -> Iterator[bytes | memoryview]:
         """Its encoded silhouettes. Lost ones stand at a damaged start or end, so that the other cameras keep theirs."""
         last = None
         with self.path.open("rb") as file:

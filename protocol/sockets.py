@@ -27,6 +27,7 @@ SCENE_TOPIC = b"scene"
 # TCP doubles its pauses while a cable is cut, and would wait them out when it is back. Starting over is quicker.
 _CONNECT_MS = 700
 _UNACKNOWLEDGED_MS = 2000
+_EVENTS, _POLLIN = zmq.EVENTS, int(zmq.POLLIN)
 
 Socket = zmq.Socket[bytes]
 
@@ -131,7 +132,12 @@ def _configure(socket: Socket, queue: int, endpoint: str, options: Options) -> S
     return socket
 
 
-def send_or_drop(socket: Socket, data: bytes) -> bool:
+def has_message(socket: Socket, wait_ms: int | None = 0) -> bool:
+    """As `socket.poll`, which is far slower where there is no need to wait."""
+    return bool(int(socket.get(_EVENTS)) & _POLLIN or (wait_ms != 0 and socket.poll(wait_ms)))
+
+
+def send_or_drop(socket: Socket, data: bytes | memoryview) -> bool:
     """Whether the message was queued. It is dropped when the receiver is behind, or not there."""
     try:
         socket.send(data, zmq.DONTWAIT)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import AsyncIterator, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -10,6 +11,8 @@ import zmq
 from .codec import MalformedMessage, decode
 from .messages import Pose
 from .sockets import DEFAULT_POSE_ENDPOINT, POSES, TREE_TOPIC, Network
+
+_LONGEST_WAIT_MS = 2**31 - 1
 
 
 class Subscriber:
@@ -46,8 +49,10 @@ class Subscriber:
     def receive(self, timeout: float | None = None) -> Pose | None:
         """The next pose, or None after `timeout` seconds."""
         for wait_ms in _waits(timeout):
-            if self._socket.poll(wait_ms) and (pose := self._take()):
-                return pose
+            self._socket.set(zmq.RCVTIMEO, -1 if wait_ms is None else min(wait_ms, _LONGEST_WAIT_MS))
+            with suppress(zmq.Again):
+                if pose := self._take():
+                    return pose
         return None
 
     async def receive_async(self, timeout: float | None = None) -> Pose | None:

@@ -14,7 +14,6 @@ from .context import WorkerContext
 WAIT_MS = 100
 """No call blocks for longer, so that a worker notices when it is to stop."""
 _MAX_DRAINED = 256
-_EVENTS, _POLLIN = zmq.EVENTS, int(zmq.POLLIN)
 
 
 class Inbox(Generic[Message]):
@@ -40,7 +39,7 @@ class Inbox(Generic[Message]):
         """What has arrived, without waiting for more."""
         found = []
         for _ in range(_MAX_DRAINED):
-            self.drained = not int(self.socket.get(_EVENTS)) & _POLLIN
+            self.drained = not sockets.has_message(self.socket)
             if self.drained:
                 break
             if isinstance(message := self._take(), self._kind):
@@ -96,7 +95,7 @@ class Outbox:
         options = {zmq.SNDTIMEO: 0 if live else WAIT_MS, zmq.IMMEDIATE: int(live)}
         self.socket = context.network.call(channel, sockets.from_this_host(endpoint), options, live)
 
-    def send(self, data: bytes) -> None:
+    def send(self, data: bytes | memoryview) -> None:
         if not self._live:
             return send_patiently(self._context, self.socket, data)
         if not sockets.send_or_drop(self.socket, data):
@@ -116,7 +115,7 @@ def report_malformed(context: WorkerContext, cause: object, source: str) -> None
     context.warn("malformed", f"dropped a malformed message: {cause}", source)
 
 
-def send_patiently(context: WorkerContext, socket: sockets.Socket, data: bytes) -> None:
+def send_patiently(context: WorkerContext, socket: sockets.Socket, data: bytes | memoryview) -> None:
     while True:
         context.check()
         try:

@@ -45,7 +45,7 @@ class Publisher:
 
     def greet(self, wait_ms: int = 0) -> None:
         """Takes note of subscribers who have come and gone."""
-        while self._socket.poll(wait_ms):
+        while sockets.has_message(self._socket, wait_ms):
             self._context.check()
             event, wait_ms = self._socket.recv(), 0
             if event[:1] in (b"\0", b"\1") and event[1:] in self._topics:
@@ -77,7 +77,7 @@ class Publisher:
         if not self._scenes and self._scene_endpoint:
             self._scenes = self._network.listen(sockets.SCENES, self._scene_endpoint)
             self._scenes.set(zmq.XPUB_VERBOSER, 1)
-        while self._scenes and self._scenes.poll(0):
+        while self._scenes and sockets.has_message(self._scenes):
             self._viewers = max(0, self._viewers + {b"\1": 1, b"\0": -1}.get(self._scenes.recv(), 0))
 
     def close(self, flush: bool) -> None:

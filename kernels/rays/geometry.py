@@ -38,7 +38,7 @@ def outline_rays(
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """A convex outline's corners (n, 2), as one picture's `Outlines.rays` and `Outlines.own`.
 
-    Of more than `count`, the flattest are dropped. One within `border_px` of the picture's edge is not the person's own.
+    Of more than `count`, the flattest are dropped. One within `border_px` of the edge is not the person's own.
     """
     rays, own = _native.outline_rays(_lens(camera), corners, count, border_px, camera.picture_size)
     return rays, own.view(bool)

@@ -78,27 +78,29 @@ def prune(tree: Tree) -> tuple[list[Tip], float]:
     """
     probe, distance = tree.probe, tree.distance
     leaves = [leaf for length, leaf in tree.paths.branches()[:MAX_LEAVES] if length > MIN_BRANCH_M]
-    free = sorted(zip(probe.geodesic_extrema(tree.root_node, leaves), leaves, strict=True), key=lambda end: -end[0][1])
-    points, reaches, kept = [], [], []
-    while free and len(kept) < MAX_TIPS:
-        point, reach = free[0][0]
-        here, elsewhere = [], []
-        for end in free:
-            (here if point.distance(end[0][0]) < SAME_TIP_M else elsewhere).append(end)
-        points.append(point)
-        reaches.append(reach)
-        # Of the leaves that lead here, the one that lies closest shows the limb best.
-        kept.append(min([(point.distance(probe.node(leaf)), leaves.index(leaf), leaf) for _, leaf in here])[2])
-        free = elsewhere
+    ends = zip(probe.geodesic_extrema(tree.root_node, leaves), enumerate(leaves), strict=True)
+    points, reaches, nearest = list[Vector](), list[float](), list[tuple[float, int, int]]()
+    for (end, reach), (rank, leaf) in sorted(ends, key=lambda end: -end[0][1]):
+        for index, point in enumerate(points):
+            if point.distance(end) < SAME_TIP_M:
+                # Of the leaves that lead here, the one that lies closest shows the limb best.
+                nearest[index] = min(nearest[index], (point.distance(probe.node(leaf)), rank, leaf))
+                break
+        else:
+            if len(points) < MAX_TIPS:
+                points.append(end)
+                reaches.append(reach)
+                nearest.append((end.distance(probe.node(leaf)), rank, leaf))
+    kept = [leaf for _, _, leaf in nearest]
 
     # Volume alone takes a heavy person for a tall one, and length alone a crouching one for a child.
     by_volume, by_length = tree.solid.volume_m3 / ADULT_HULL_M3, sum(reaches[:2]) / ADULT_PATH_M
     scale = max(by_volume ** (1 / 6) * by_length**0.5, MIN_SCALE)
     balls = [(radius * scale, 4 / 3 * math.pi * (radius * scale) ** 3) for radius in _BALLS_M]
-    tips = []
+    tips, scaled = [], [point / scale for point in points]
     for point, reach, path, common in zip(points, reaches, *tree.paths.to(kept), strict=True):
         shared = [distance[path[count - 1]] / scale for count in common]
-        apart = [point.distance(other) / scale for other in points]
+        apart = list(map(scaled[len(tips)].distance, scaled))
         fill = [probe.volume_within(point, radius) / whole for radius, whole in balls]
         large = fill[2]
         standing_out = (

@@ -78,14 +78,15 @@ _LESSER_CAP = 3.0  # ...up to this.
 
 _RANK_WEIGHT = 0.4  # The origin rank is low in good frames too, whenever the arms hang close.
 _USUAL_RANK, _RANK_FLOOR = 0.1, 0.1  # The rank is taken over the first, and the second bounds the cost.
+MOST_RANK_GAIN = _RANK_WEIGHT * math.log(1 / _USUAL_RANK + _RANK_FLOOR)
 
 
 def lesser_tip(tip: Tip, tips: list[Tip]) -> float:
     """A heel, a thumb or a bump on a forearm has a farther or slimmer tip close by, on the same branch."""
     own, cost = tip.shared[tip.index], 0.0
-    for other in tips:
-        near = tip.apart[other.index] < _NEIGHBOUR_M
-        if near and _LEAST_SHARED * own < tip.shared[other.index] > own - _LONGEST_FORK_M:
+    for index, apart in enumerate(tip.apart):
+        if 0 < apart < _NEIGHBOUR_M and _LEAST_SHARED * own < tip.shared[index] > own - _LONGEST_FORK_M:
+            other = tips[index]
             lesser = (other.reach - tip.reach) / _LESSER_REACH_M + (tip.fill[1] - other.fill[1]) / _LESSER_FILL
             cost = lesser if lesser > cost else cost
     return cost if cost < _LESSER_CAP else _LESSER_CAP
@@ -172,25 +173,35 @@ def origin_rank(tips: list[Tip], head: Tip, feet: list[Tip]) -> Callable[[Tip, T
     factor of equation 2 takes the torso's ideal length. Two forks a few voxels apart are one junction, so
     the degree term uses their distance: it is the paper's value for degree 3 once they are a neck apart.
     """
-    longest = max([a.reach + b.reach - 2 * a.shared[b.index] for a in tips for b in tips[a.index :]] + [1e-6])
+    longest = max([a.reach + b.reach - 2 * a.shared[b.index] for a in tips for b in tips[a.index + 1 :]] + [1e-6])
 
     def between(a: Tip, b: Tip) -> float:
-        return max((a.reach + b.reach - 2 * a.shared[b.index]) / longest, 1e-6)
-
-    def ratio(ideal_length: float, found: float) -> float:
-        return ideal_length / found if found > ideal_length else (found if found > 1e-6 else 1e-6) / ideal_length
+        share = (a.reach + b.reach - 2 * a.shared[b.index]) / longest
+        return share if share > 1e-6 else 1e-6
 
     # Distances from the head; a fork's follows from the three distances around it.
     to_first, to_second = between(head, feet[0]), between(head, feet[-1])
     pelvis = (to_first + to_second - between(feet[0], feet[-1])) / 2
+    known: dict[Tip, tuple[float, float, float]] = {}
+
+    def arm(hand: Tip) -> tuple[float, float, float]:
+        """The distances of its fork and of itself, and the rank's terms that need no more, with the origin there."""
+        length = between(head, hand)
+        fork = (length + to_first - between(feet[0], hand)) / 2
+        legs = _ratio(ideal.TORSO, pelvis - fork) ** 2
+        legs *= _ratio(ideal.TORSO + ideal.LEG, to_first - fork) * _ratio(ideal.TORSO + ideal.LEG, to_second - fork)
+        known[hand] = fork, length, legs * _ratio(ideal.HEAD, fork) * _ratio(ideal.ARM, length - fork)
+        return known[hand]
 
     def rank(first: Tip, second: Tip) -> float:
-        a, b = between(head, first), between(head, second)
-        fork_a, fork_b = (a + to_first - between(feet[0], first)) / 2, (b + to_first - between(feet[0], second)) / 2
-        origin, gap = min(fork_a, fork_b), abs(fork_a - fork_b)
-        legs = ratio(ideal.TORSO, pelvis - origin) ** 2
-        legs *= ratio(ideal.TORSO + ideal.LEG, to_first - origin) * ratio(ideal.TORSO + ideal.LEG, to_second - origin)
-        arms = ratio(ideal.ARM, a - origin) * ratio(ideal.ARM, b - origin) / (1 + gap / ideal.ARM)
-        return legs * arms * ratio(ideal.HEAD, origin) * math.exp(-(min(gap / ideal.HEAD, 1) ** 2) / 3)
+        a, b = known.get(first) or arm(first), known.get(second) or arm(second)
+        (origin, _, higher), (fork, length, _) = (a, b) if a < b else (b, a)
+        gap = fork - origin
+        degree = math.exp(-((gap / ideal.HEAD if gap < ideal.HEAD else 1) ** 2) / 3)
+        return higher * _ratio(ideal.ARM, length - origin) / (1 + gap / ideal.ARM) * degree
 
     return rank
+
+
+def _ratio(ideal_length: float, found: float) -> float:
+    return ideal_length / found if found > ideal_length else (found if found > 1e-6 else 1e-6) / ideal_length

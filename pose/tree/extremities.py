@@ -21,7 +21,7 @@ _STANDING_OUT = 2.0  # What it gains from ending a slender limb.
 _BUMP_FOLLOWING = 0.5  # The share of `_FOLLOWING` that a hand gains if it does not stand out at all.
 _NO_HEAD = 5  # A tip that costs more is no head.
 _SAME_POINT_M = 0.13  # Choices whose tips are nearer count as one in the confidence.
-_HOPELESS = 12.0  # A choice that costs so much more than the best has no odds to speak of.
+_HOPELESS = 7.0  # A choice that costs so much more than the best has under a thousandth of its odds.
 
 Pair = tuple[float, int, int]
 """The least cost of two tips as the left and the right. The number of tips stands for a hidden limb."""
@@ -51,11 +51,14 @@ def find_extremities(
     for head in sorted(tips, key=lambda tip: heads[tip.index]):
         if heads[head.index] + pairs[0][0] > least + _HOPELESS:
             break
-        with_head = [costs.head_and_foot(head, tip) for tip in tips] + [0.0]
+        with_head = {hidden: 0.0}
         for cost, left, right in pairs:
             if (cost := cost + heads[head.index]) > least + _HOPELESS:
                 break
-            cost += with_head[left] + with_head[right]
+            for foot in (left, right):
+                if foot not in with_head:
+                    with_head[foot] = costs.head_and_foot(head, tips[foot])
+                cost += with_head[foot]
             if cost < least + _HOPELESS:
                 cost += costs.legs(tips[left], tips[right]) if left != hidden != right else 0
                 choices.append((cost, head.index, left, right))
@@ -80,9 +83,11 @@ def find_extremities(
 
 def _pairs(single: dict[int, float], lefts: list[float], rights: list[float], hidden: int, cost: float) -> list[Pair]:
     """The cheapest first, so that a search can stop at the first that is hopeless."""
+    most = cost + _HOPELESS + costs.MOST_RANK_GAIN  # Beyond this, a hidden limb in the tip's place makes it hopeless.
     left_side, right_side = (
-        [(own - _FOLLOWING * nearness[tip], tip) for tip, own in single.items()] + [(cost, hidden)]
-        for nearness in (lefts, rights)
+        [(whole, tip) for tip, own in single.items() if (whole := own - _FOLLOWING * near[tip]) < most]
+        + [(cost, hidden)]
+        for near in (lefts, rights)
     )
     pairs = [(a + b, left, right) for a, left in left_side for b, right in right_side if left != right]
     pairs.append((2 * cost, hidden, hidden))

@@ -41,6 +41,19 @@ def encode(message: Any) -> bytes:
     return msgpack.packb(_with_header(message), default=_fields, unicode_errors="replace")  # pyright: ignore
 
 
+class Encoder:
+    """For large messages. It keeps one buffer, where `encode` grows a new one and then copies it."""
+
+    def __init__(self) -> None:
+        self._packer = msgpack.Packer(default=_fields, unicode_errors="replace", autoreset=False)
+
+    def encoded(self, message: Any) -> memoryview:
+        """The same bytes as `encode` gives. Release them, as a `with` does, before the next call."""
+        self._packer.reset()
+        self._packer.pack(_with_header(message))
+        return self._packer.getbuffer()
+
+
 def to_json(message: Any) -> str:
     """The same map as one line of JSON."""
     return json.dumps(_with_header(message), default=_fields, allow_nan=False)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from ..capture.appending import Appender
 from ..config.errors import InputError
 from ..protocol import sockets
-from ..protocol.codec import encode
+from ..protocol.codec import Encoder
 from ..protocol.messages import Pose, Views
 from .context import WorkerContext
 from .jobs import UNWRITTEN, WAITING, Wiring
@@ -56,11 +56,15 @@ class TakeFeed:
     """Does nothing unless the studio has a folder for takes. It never waits."""
 
     def __init__(self, wiring: Wiring, context: WorkerContext) -> None:
-        self._context = context
+        self._context, self._encoder = context, Encoder()
         self._socket = context.network.call(sockets.TAKES, wiring.takes) if wiring.takes else None
 
     def send(self, message: Views | Pose) -> None:
-        if self._socket and not sockets.send_or_drop(self._socket, encode(message)) and self._context.take:
+        if not self._socket:
+            return
+        with self._encoder.encoded(message) as data:
+            queued = sockets.send_or_drop(self._socket, data)
+        if not queued and self._context.take:
             self._context.counts[UNWRITTEN] += 1
             self._context.warn(
                 "slow disk", f"the disk is too slow; take {self._context.take} lacks frame {message.frame}"

@@ -11,7 +11,7 @@ from ..calibration.diagnosis import PREFIX, symptoms
 from ..calibration.diagnosis.sample import Sample
 from ..config.machine import cores
 from ..protocol import sockets
-from ..protocol.codec import encode
+from ..protocol.codec import Encoder
 from ..protocol.messages import Views
 from ..volume.backends import open_backend
 from ..volume.overlap import ahead, second_stage
@@ -41,13 +41,14 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
     ):
         reconstructor = Reconstructor(studio.cameras, job.voxel_size_m, backend, studio.min_views)
         skeletoniser = Skeletoniser(reconstructor, context.warn)
-        consensus, sample = skeletoniser.consensus, Sample()
+        consensus, sample, encoder = skeletoniser.consensus, Sample(), Encoder()
 
         def thin_and_send(carved: Carved, arrived: float) -> None:
             skeletons = skeletoniser.thin(carved, arrived)
             for stage, spent_ms in carved.volume.stage_ms.items():
                 context.stage_ms[stage] += spent_ms
-            outbox.send(encode(skeletons))
+            with encoder.encoded(skeletons) as data:
+                outbox.send(data)
             context.count_frame()
 
         def plan(gathered: gathering.Gathered) -> Callable[[], Volume] | None:

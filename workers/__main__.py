@@ -3,6 +3,8 @@
 import gc
 import sys
 
+_YOUNG_OBJECTS = 20_000  # Between collections. More than a frame makes, so that what it frees is never searched.
+
 
 def main() -> int:
     gc.disable()  # Importing makes many objects and no garbage.
@@ -11,6 +13,7 @@ def main() -> int:
 
     run = loop_of(sys.argv[1])
     gc.freeze()
+    gc.set_threshold(_YOUNG_OBJECTS)
     gc.enable()
     return work(run)
 

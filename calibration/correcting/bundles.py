@@ -51,7 +51,8 @@ class People(NamedTuple):
 def find_bundles(seen: Sequence[People], rig: TimedRig) -> Bundles:
     """From each camera's people; or from none, if too few cameras have keypoints."""
     if not seen:
-        return Bundles(np.zeros(0, np.intp), *np.zeros((2, 0, len(rig), 3)), np.zeros((0, len(rig))))
+        nothing = np.zeros((0, len(rig), 3))
+        return Bundles(np.zeros(0, np.intp), nothing, nothing, nothing[..., 0])
     shape = (len(seen[0].rays), len(rig), max(people.rays.shape[1] for people in seen))
     rays, rates = np.zeros((2, *shape, len(anatomy.KEYPOINTS), 3))
     weights = np.zeros(rays.shape[:-1])
@@ -76,7 +77,7 @@ def people_at(trace: Trace, times: Floats, distance_m: float) -> People:
     rays, weights = trace.people(taps.pictures)  # (instants, taps, people, keypoints, ...)
     now, steps = rays[:, 1].astype(float), []
     for tap, sign in ((0, -1), (2, 1)):
-        others, present = rays[:, tap], weights[:, tap].any(-1)
+        others, present = rays[:, tap], weights[:, tap].max(-1) > 0
         if rays.shape[2] > 1:
             apart = np.where(present[:, None], np.abs(others[:, None] - now[:, :, None]).sum((3, 4)), np.inf)
             others = others[np.arange(len(others))[:, None], apart.argmin(2)]

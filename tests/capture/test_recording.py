@@ -39,9 +39,10 @@ def test_a_recording_gives_its_sources_poses_and_is_plain_mcap(recorded):
     assert topics.count("cam03") == 4 * FRAMES and file.stat().st_size < 1000 * len(topics)
 
 
-def test_a_version_1_recording_opens_whole():
-    poses = replay(VERSION_1)[0]
-    assert [len(pose["cameras"]) for pose in poses] == [5] * 12
+def test_a_version_1_recording_opens_whole_and_loops():
+    both = replay(VERSION_1, "--loop", 2)[0]
+    assert [len(pose["cameras"]) for pose in both] == [5] * 24
+    poses = both[:12]
     for pose in (pose for pose in poses if pose["people"][0]["valid"]):
         assert (
             np.linalg.norm(motions.dance(pose["time"]).points["head"] - pose["people"][0]["extremities"]["head"]) < 0.05

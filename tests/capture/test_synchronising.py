@@ -1,9 +1,10 @@
 """Grouping by time, on simulated clocks."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hullcap.capture.alignment import align, without_leaps
@@ -39,6 +40,15 @@ def run_live(cameras, rng, deadline=0.05, seconds=4, every=0.001):
         if (moment := synchroniser.take(now)) and now > 0.5:
             found.append((now, moment))
     return found, synchroniser
+
+
+@given(seeds)
+@settings(max_examples=5)
+def test_no_frame_waits_for_a_lull_to_end(seed):
+    cameras = {name: (30, 0.02 * index, 0.2 * (index % 2)) for index, name in enumerate("abcde")}
+    found = run_live(cameras, np.random.default_rng(seed), seconds=2)[0]
+    with mock.patch("hullcap.capture.synchroniser._LONGEST_LULL_S", 0):
+        assert found == run_live(cameras, np.random.default_rng(seed), seconds=2)[0]
 
 
 @given(seeds)

@@ -11,10 +11,10 @@ import zmq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hullcap.protocol import EndpointError, Person, Pose, Subscriber
+from hullcap.protocol import EndpointError, Person, Pose, Subscriber, codec
 from hullcap.protocol.codec import MalformedMessage, decode, encode
 from hullcap.protocol.limits import MAX_MAGNITUDE
-from hullcap.protocol.messages import KEYPOINTS, MAX_PEOPLE_IN_VIEW, Silhouette
+from hullcap.protocol.messages import KEYPOINTS, MAX_PEOPLE_IN_VIEW, Correction, Silhouette
 from support import ANY_PORT
 
 numbers = st.floats(-MAX_MAGNITUDE, MAX_MAGNITUDE)
@@ -150,3 +150,29 @@ def test_the_client_imports_nothing_heavy():
     code = "import sys; from hullcap.protocol import Subscriber; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "zmq" in loaded and not {"numpy", "cv2", "pydantic", "typer", "rich", "av", "yaml"} & set(loaded)
+
+
+def test_a_silhouette_is_checked_as_strictly_as_a_whole_as_field_by_field():
+    view = Silhouette("a", 1.0, 0.1, (8, 8), (0, 0, 8, 2), b"ab", 1.0, bytes(528), 0.01, Correction(0.1), 3)
+    sound = msgpack.unpackb(encode(view))
+    odd = [None, True, 1, -1, 10**13, 2**63, 0.0, 1e12, math.nan, math.inf, "\x1b", "a" * 9000, b"\x08\x08", [], {}]
+    odd += [[8, 8.0], [True, 8], [0, 0, 8, 2.0], b"\0\0\x08\x02", {"offset_s": "1"}]
+
+    def outcome(read, fields):
+        try:
+            return repr(read(fields))
+        except MalformedMessage as error:
+            return str(error)
+
+    for name in vars(view):
+        without = {key: value for key, value in sound.items() if key != name}
+        for fields in [without, *(sound | {name: value} for value in odd)]:
+            assert outcome(codec._reader(Silhouette), fields) == outcome(codec._record_reader(Silhouette), fields)
+
+
+def test_an_encoder_gives_each_message_whole():
+    encoder = codec.Encoder()
+    for rows in (4000, 1):
+        view = Silhouette("a", 0.0, 1.0, (4000, 4000), (0, 0, 4000, rows), bytes(500 * rows))
+        with encoder.encoded(view) as data:
+            assert data == encode(view)

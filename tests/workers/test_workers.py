@@ -12,6 +12,10 @@ from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
 from hullcap.protocol.codec import MAX_MESSAGE_BYTES, encode
 from hullcap.protocol.messages import Body, Silhouette, Skeletons
+from hullcap.protocol.sockets import SILHOUETTES
+from hullcap.workers import links
+from hullcap.workers.context import WorkerContext
+from hullcap.workers.jobs import Wiring
 from support import (
     ANY_PORT,
     free_endpoint,
@@ -34,6 +38,21 @@ def test_a_camera_that_runs_ahead_is_held_back(simulated, start):
         assert all(worker.status() != psutil.STATUS_ZOMBIE for worker in workers.values())
     finally:
         workers["camera cam01"].resume()
+
+
+def test_inboxes_give_all_that_has_come_even_if_it_takes_several_turns(tmp_path, monkeypatch):
+    monkeypatch.setattr(links, "_MAX_DRAINED", 2)
+    context = WorkerContext("volume", Wiring(), supervised=False)
+    endpoints = [f"ipc://{tmp_path}/{name}" for name in "ab"]
+    inboxes = links.Inboxes([links.Inbox(context, SILHOUETTES, endpoint, Silhouette) for endpoint in endpoints])
+    senders = [context.network.call(SILHOUETTES, endpoint) for endpoint in endpoints]
+    for index in (1, 0, 1):
+        sent, got = [Silhouette("a", float(number), 1.0) for number in range(5)], []
+        for view in sent:
+            senders[index].send(encode(view))
+        wait_until(lambda got=got: got.extend(inboxes.waiting(0.1)) or len(got) == 5)
+        assert got == [(index, view) for view in sent]
+    context.end("finished")
 
 
 def test_workers_start_alone_in_any_order_and_shrug_off_bad_messages(simulated, expected, start, tmp_path):

@@ -41,10 +41,13 @@ class FedStudio(Served):
     def start(self, rate: float) -> None:
         """Waits for the workers, sends a frame until its pose shows the origin of the poses' times, and warms up."""
         self.wait_until_running()
+        sent = []
         for _ in range(10):
-            self._send(due := time.monotonic(), 1 / rate)
+            sent.append(time.monotonic())
+            self._send(sent[-1], 1 / rate)
             if pose := self.subscriber.receive(2):
-                self._origin = due - pose.time
+                arrived = time.monotonic() - pose.latency_ms / 1e3  # A slow pose may be of an earlier frame.
+                self._origin = sent[np.abs(np.array(sent) - arrived).argmin()] - pose.time
                 self.feed(rate, WARM_UP_S)
                 return
         raise NoAnswer("the studio under test gave no pose")

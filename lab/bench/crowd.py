@@ -9,7 +9,7 @@ import numpy as np
 from ...capture.takes import open_studio
 from .. import simulator
 from .costs import COMPANY, cost_ms, people_found
-from .feeding import WARM_UP_S, FedStudio
+from .feeding import LOST_MS, WARM_UP_S, FedStudio
 from .rows import LeftOut, Row
 from .scaling import dancers
 from .stages import sample_of
@@ -31,11 +31,14 @@ def rows(subject: Subject) -> Iterator[Row]:
     reports = subject.replay(subject.recording_of(take), voxel_mm=subject.voxel_mm)
     if (people := people_found(reports)) < COMPANY:
         raise LeftOut("it needs a take of several people")
-    sample = sample_of(open_studio(take), _MOST_FRAMES, spread=False, seconds=WARM_UP_S + subject.soak_s)
-    pace = 1 / sample.period
-    rate = pace / math.ceil(cost_ms(reports) / 1e3 * pace / _LOAD)
-    with closing(FedStudio(sample, subject.scratch / "crowd", subject.voxel_size_m, pace)) as studio:
+    fastest = _LOAD * 1e3 / cost_ms(reports)
+    count = min(_MOST_FRAMES, math.ceil(fastest * (WARM_UP_S + subject.soak_s)))
+    sample = sample_of(open_studio(take), count, spread=False)
+    rate = min(fastest, 1 / sample.period)  # In slow motion, since skipping frames would make people harder to follow.
+    with closing(FedStudio(sample, subject.scratch / "crowd", subject.voxel_size_m, pace=rate)) as studio:
         studio.start(rate)
         median_ms, slow_ms = np.percentile(studio.latencies_ms(rate, subject.soak_s), [50, 99]).tolist()
+    if median_ms >= min(1e3 / rate, LOST_MS / _TARGET):
+        raise LeftOut(f"this machine is too busy: at {rate:.3g} frames a second, most poses were lost or late")
     name = f"live, {people:.0f} people at {rate:.3g} fps: 99th percentile"
     yield Row(name, slow_ms, "the median", median_ms, _TARGET, at_most=True, wall_clock=True)

@@ -17,7 +17,8 @@ from .serving import Served
 from .stages import Sample
 
 WARM_UP_S = 3
-_LOST_MS = 1e3
+LOST_MS = 1e3
+"""The latency that a lost pose counts as."""
 
 
 class FedStudio(Served):
@@ -70,7 +71,7 @@ class FedStudio(Served):
     def latencies_ms(self, rate: float, seconds: float) -> Floats:
         """Of every frame that it feeds but the last. A lost pose is a late one."""
         sent, latencies = self.feed(rate, seconds)
-        return np.r_[latencies, np.full(max(0, sent - 1 - len(latencies)), _LOST_MS)]
+        return np.r_[latencies, np.full(max(0, sent - 1 - len(latencies)), LOST_MS)]
 
     def close(self) -> None:
         super().close()

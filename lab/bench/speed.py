@@ -22,6 +22,7 @@ class Run(NamedTuple):
     against: str | None = None
 
 
+_SOAK_S = 40  # Enough frames for a 99th percentile, even in slow motion.
 _TAKES = TAKES | {"studio-720p": Refilmed("studio", size=(1280, 720))}
 RUNS = (
     Run("studio", ("network", "decoding")),
@@ -66,6 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _measure(run: Run, part: str, folders: Folders) -> list[Row]:
     """Its rows, each with the take's name. A take that is not in the cache is rendered first."""
     command = [sys.executable, "-P", "-m", "hullcap.server", "bench", "--json", "--only", part]
+    command += ["--soak", str(_SOAK_S)]
     if run.take:
         command.append(str(_TAKES[run.take].prepare(run.take, folders).path))
     if run.against:

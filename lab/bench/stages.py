@@ -1,6 +1,5 @@
 """Times each stage beside its baseline, on the same frames, in one run and on one thread."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import mean, median
@@ -36,11 +35,8 @@ class Sample:
     """Seconds between the frames chosen."""
 
 
-def sample_of(studio: Studio, count: int, spread: bool = True, seconds: float = math.inf) -> Sample:
-    """Frames of a take of masks in which somebody is on the stage: spread evenly over it, or its first.
-
-    None is later than `seconds` after the take's start.
-    """
+def sample_of(studio: Studio, count: int, spread: bool = True) -> Sample:
+    """Frames of a take of masks in which somebody is on the stage: spread evenly over it, or its first."""
     if any(feed.segmenting for feed in studio.feeds) or len(studio.feeds) < 3:
         raise InputError("the benchmark needs a take of masks from at least three cameras")
     listing = list_take(studio)
@@ -51,8 +47,6 @@ def sample_of(studio: Studio, count: int, spread: bool = True, seconds: float = 
         if isinstance(clip, Pictures):
             clip = Pictures(clip.files[::step], clip.times[::step], clip.period)
         for masks, frame in zip(frames, read_clip(clip, studio.fps), strict=False):
-            if frame.time > seconds:
-                break
             period = frame.period
             if frame.image is not None:
                 masks[camera.name] = mask = threshold(frame.image)

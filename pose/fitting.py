@@ -1,5 +1,6 @@
 """Priors on the body's state, and the fit of a body from nothing to a set of targets."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..config.rotations import rotation_matrices, rotation_vectors
 from ..kernels.body.articulated import Evidence, Fit, Prior
 from . import body
 from .postures import Postures
+from .vectors import length
 
 SHAPE_PRECISION = 1 / np.array(list(body.SHAPES.values())) ** 2
 
@@ -46,25 +48,35 @@ def prior_around(state: Floats, posture: float, root: float = 0.0, shape: Floats
     """Independent pulls towards a state, with these precisions. The trunk is held more firmly than the limbs."""
     precisions = posture * _FIRMNESS
     precisions[: body.POSTURE.start], precisions[body.SHAPE] = root, shape
-    return Prior(np.diag(precisions), precisions * state)
+    matrix = np.zeros((body.SIZE, body.SIZE))
+    matrix.ravel()[:: body.SIZE + 1] = precisions
+    return Prior(matrix, precisions * state)
 
 
 def with_postures(prior: Prior, postures: Postures, state: Floats, weight: float) -> Prior:
     """Adds the component of the mixture that is nearest to a state, in place."""
     component = postures.nearest(state[body.POSTURE])[0]
-    precision = weight * postures.precisions[component]
-    prior.precision[body.POSTURE, body.POSTURE] += precision
-    prior.pull[body.POSTURE] += precision @ postures.means[component]
+    prior.precision[body.POSTURE, body.POSTURE] += weight * postures.precisions[component]
+    prior.pull[body.POSTURE] += weight * postures.pulls[component]
     return prior
 
 
 def wrapped(state: Floats) -> Floats:
     """The same state, with the pelvis turned by no more than pi; its rotation vector is singular at twice that."""
-    angle = np.linalg.norm(state[body.HEADING])
+    angle = math.hypot(*state[body.HEADING].tolist())
     if angle > np.pi:
         state = state.copy()
         state[body.HEADING] *= 1 - 2 * np.pi / angle
     return state
+
+
+def difference(state: Floats, other: Floats) -> Floats:
+    """From the other to this one, the short way round, in the other's terms."""
+    step = state - other
+    if math.hypot(*step[body.HEADING].tolist()) > math.pi and (angle := length(state[body.HEADING])):
+        around = state[body.HEADING] * (1 - 2 * math.pi / angle) - other[body.HEADING]
+        step[body.HEADING] = min(step[body.HEADING], around, key=length)
+    return step
 
 
 def turned(state: Floats, turn: Floats) -> Floats:

@@ -108,11 +108,15 @@ class Observation:
     """How many other people there are."""
     skews: Sequence[float] = ()
     """One for each of `masks`, as in a frame; or none, if all were taken at `time`."""
+    has_turn: bool = True
+    """Whether work that can wait may be done for them in this frame. People take turns, so that frames cost alike."""
 
     def with_things(self, balls: Floats) -> Self:
         """These (n, 4) claim outlines too."""
         capsules = as_capsules(balls)
-        return replace(self, others=capsules if self.others is None else np.r_[self.others, capsules])
+        return replace(
+            self, others=capsules if self.others is None else np.concatenate([self.others, capsules], dtype=np.float32)
+        )
 
 
 class Follower(Protocol):

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from ..config.camera import Floats
+from ..kernels.body.learned import Mixture
 from .models import SHIPPED, load_model
 
 
@@ -12,19 +13,15 @@ class Postures:
     def __init__(self, weights: Floats, means: Floats, covariances: Floats) -> None:
         self.weights, self.means = weights / weights.sum(), means
         self._roots = np.linalg.cholesky(covariances)
-        self._whiteners = np.linalg.inv(self._roots)
-        self.precisions = self._whiteners.swapaxes(1, 2) @ self._whiteners
-        self._offsets = np.log(np.einsum("kii->ki", self._roots)).sum(1) - np.log(self.weights)
-        self._offsets -= self._offsets.min()
-        self._whitened_means = np.einsum("kij,kj->ki", self._whiteners, means)
-        self._whiteners = self._whiteners.astype(np.float32)
+        whiteners = np.linalg.inv(self._roots)
+        self.precisions = whiteners.swapaxes(1, 2) @ whiteners
+        self.pulls = np.einsum("kij,kj->ki", self.precisions, means)
+        offsets = np.log(np.einsum("kii->ki", self._roots)).sum(1) - np.log(self.weights)
+        self._mixture = Mixture(means, np.tril(whiteners), offsets - offsets.min())
 
     def nearest(self, posture: Floats) -> tuple[int, float]:
         """The component that explains a posture best, and the posture's cost under it."""
-        whitened = self._whiteners.reshape(-1, len(posture)) @ posture.astype(np.float32)
-        whitened = whitened.reshape(self.means.shape) - self._whitened_means
-        costs = 0.5 * np.einsum("ki,ki->k", whitened, whitened) + self._offsets
-        return int(best := costs.argmin()), float(costs[best])
+        return self._mixture.nearest(posture)
 
     def sample(self, count: int, random: "np.random.Generator", spread: float = 1.0) -> Floats:
         chosen = random.choice(len(self.weights), count, p=self.weights)

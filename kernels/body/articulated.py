@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from .. import _native
 from ..hull.views import Scene
 
 Outlines = _native.Outlines
+Rays = _native.Rays
+_RECENT_POSES = 256
+_MOST_POINTS = 4096  # Of an outline in one view.
 
 
 class Prior(NamedTuple):
@@ -20,23 +24,6 @@ class Prior(NamedTuple):
     precision: Floats
     pull: Floats
     """The precision times the mean."""
-
-
-class Rays(NamedTuple):
-    """Keypoints: places on the body that each view sees in a direction."""
-
-    mixes: Floats
-    """(places, markers): each as a weighted sum of markers."""
-    origins: Floats
-    """(views, 3)."""
-    directions: Floats
-    """(views, places, 3), of unit length."""
-    weights: Floats
-    """(views, places)."""
-    scale_m: float
-    """Of Cauchy's loss on a place's distance from its ray."""
-    skews: Floats | None = None
-    """(views,): the seconds by which each picture was taken after the frame's time."""
 
 
 @dataclass(frozen=True)
@@ -80,20 +67,29 @@ class Fit(NamedTuple):
     """Of the outlines, what is over 10 cm from the body."""
 
 
-def singles(values: Floats | None, *row: int) -> NDArray[np.float32]:
-    return (
-        np.zeros((0, *row), np.float32)
-        if values is None
-        else np.ascontiguousarray(values, np.float32).reshape(-1, *row)
-    )
+def singles(values: Floats | None, width: int) -> NDArray[np.float32]:
+    """Rows, as the kernels take them."""
+    return _no_rows(width) if values is None else np.ascontiguousarray(values, np.float32).reshape(-1, width)
 
 
-def _native_rays(rays: Rays) -> _native.Rays:
-    directions = np.concatenate([rays.directions, rays.weights[..., None]], axis=2)
-    mixes = singles(rays.mixes, rays.mixes.shape[1])
-    origins = np.zeros((len(rays.origins), 4), np.float32)
-    origins[:, :3], origins[:, 3] = rays.origins, 0 if rays.skews is None else rays.skews
-    return _native.Rays(mixes, origins, singles(directions, 4), rays.scale_m)
+@lru_cache
+def _no_rows(width: int) -> NDArray[np.float32]:
+    return np.zeros((0, width), np.float32)
+
+
+def rays_of(
+    mixes: Floats, origins: Floats, directions: Floats, weights: Floats, scale_m: float, skews: Floats | None = None
+) -> Rays:
+    """Keypoints: places on the body, each a weighted sum of markers (places, markers), that each view sees.
+
+    `origins` are (views, 3), `directions` (views, places, 3) of unit length, and `weights` (views, places).
+    `scale_m` is that of Cauchy's loss on a place's distance from its ray. `skews` (views,) are the seconds by which
+    each picture was taken after the frame's time.
+    """
+    weighted = np.concatenate([directions, weights[..., None]], axis=2, dtype=np.float32)
+    timed = np.zeros((len(origins), 4), np.float32)
+    timed[:, :3], timed[:, 3] = origins, 0 if skews is None else skews
+    return Rays(singles(mixes, mixes.shape[1]), timed, singles(weighted, 4), scale_m)
 
 
 class Linkage:
@@ -118,21 +114,42 @@ class Linkage:
         tables = (parents, offsets.astype(np.float32), marker_bones, markers.astype(np.float32))
         self._native = _native.Skeleton(*tables, capsules, angles, limits.tolist(), colliding)
         self._markers, self.size = len(marker_bones), 2 + len(angles) + offsets.shape[1]
+        self._recent = lru_cache(_RECENT_POSES)(self._pose_one)
 
     def pose(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """The markers (..., markers, 4) and each bone's rotation in the world (..., bones, 3, 3)."""
+        """The markers (..., markers, 4) and each bone's rotation in the world (..., bones, 3, 3).
+
+        A single body is asked for many times in a frame, so its arrays are kept, and cannot be written to.
+        """
+        if parameters.ndim == 1:
+            return self._recent(parameters.astype(float, copy=False).tobytes())
         markers, turns, _ = self._native.pose(parameters.reshape(-1, self.size), False)
         batch = parameters.shape[:-1]
         return markers.reshape(*batch, -1, 4), turns.reshape(*batch, -1, 3, 3).swapaxes(-1, -2)
+
+    def _pose_one(self, parameters: bytes) -> tuple[Floats, Floats]:
+        markers, turns, _ = self._native.pose(np.frombuffer(parameters)[None], False)
+        markers.setflags(write=False)
+        turns.setflags(write=False)
+        return markers, turns.reshape(-1, 3, 3).swapaxes(1, 2)
+
+    def rounded(
+        self, parameters: Floats, first_marker: int, place_digits: int, turn_digits: int
+    ) -> tuple[list[tuple[float, float, float]], list[tuple[float, float, float, float]]]:
+        """For messages: the markers' places from the first given on, and the bones' rotations as x, y, z, w."""
+        return self._native.rounded(parameters, first_marker, place_digits, turn_digits)
 
     def jacobian(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The markers, and their slopes (markers, 4, parameters)."""
         markers, _, slopes = self._native.pose(parameters[None], True)
         return markers, slopes.reshape(self._markers, 4, -1)[..., : self.size]
 
-    def variances(self, parameters: Floats, information: Floats, first_marker: int) -> Floats:
-        """Of the markers' places from the first given on, with this information (n, n) on the first n parameters."""
-        return self._native.variances(parameters, information, first_marker)
+    def variances(self, parameters: Floats, information: Floats, least_precision: float, first_marker: int) -> Floats:
+        """Of the markers' places from the first given on, with this information (n, n) on the first n parameters.
+
+        Each of those is also known with `least_precision`.
+        """
+        return self._native.variances(parameters, np.ascontiguousarray(information), least_precision, first_marker)
 
     def fit(
         self,
@@ -149,9 +166,8 @@ class Linkage:
         """
         free = free or self.size
         given = (singles(evidence.mixes, self._markers), singles(evidence.targets, 4), singles(evidence.points, 3))
-        rays = evidence.rays and _native_rays(evidence.rays)
         numbers = (evidence.point_weight, evidence.outline_weight, *scales)
-        views = (evidence.outlines, rays, singles(evidence.velocities, 3))
+        views = (evidence.outlines, evidence.rays, singles(evidence.velocities, 3))
         found = self._native.fit(start, *prior, *given, evidence.on_surface, *views, numbers, steps, free)
         return Fit(found[0], found[1].reshape(free, free), *found[2:])
 
@@ -163,14 +179,20 @@ def trace_outlines(
     spacing_m: float,
     hidden: Scene | None = None,
     skews: Sequence[float] = (),
+    most_points: int = _MOST_POINTS,
 ) -> Outlines:
     """Points on the silhouettes' edges that fall within the balls (n, 4) of `person`.
 
     The scene's voxels must be metres. `others` (capsules, 2, 4) are other people, who claim the points nearest them.
-    `hidden` has, for the same views, the regions behind furniture, which say nothing. `skews` are as in `Rays`.
+    `hidden` has, for the same views, the regions behind furniture, which say nothing. `skews` are as in `rays_of`.
+    A view keeps `most_points` at most, spread evenly.
     """
-    regions = (hidden.views, hidden.bits) if hidden else (b"", b"")
-    return Outlines(scene.views, scene.bits, *regions, singles(person, 4), singles(others, 4), spacing_m, list(skews))
+    balls = singles(person, 4), singles(others, 4)
+    return Outlines(scene.views, scene.bits, *regions_of(hidden), *balls, spacing_m, most_points, list(skews))
+
+
+def regions_of(hidden: Scene | None) -> tuple[bytes, bytes]:
+    return (hidden.views, hidden.bits) if hidden else (b"", b"")
 
 
 def as_capsules(balls: Floats) -> Floats:
@@ -183,9 +205,14 @@ def nearest_capsules(points: Floats, capsules: Floats) -> tuple[NDArray[np.int32
     return _native.nearest_capsules(singles(points, 3), singles(capsules, 4))
 
 
-def shape_contexts(places: Floats, points: Floats, masses: Floats) -> Floats:
-    """(places, 130): the mass around each place, by distance, azimuth and elevation. See proximity.hpp."""
-    return _native.shape_contexts(singles(places, 3), singles(points, 3), masses.astype(np.float32))
+def capsule_gaps(points: Floats, capsules: Floats) -> Floats:
+    """Only that distance. The rows of `points` may be balls, whose centres count."""
+    return _native.capsule_gaps(np.ascontiguousarray(points, np.float32), singles(capsules, 4))
+
+
+def separations(first: Floats, second: Floats) -> Floats:
+    """The distance from each point or ball in `first` to the one in the same row of `second`."""
+    return _native.distances(np.ascontiguousarray(first, np.float32), np.ascontiguousarray(second, np.float32))
 
 
 def draw_capsules(circles: Floats, size: tuple[int, int]) -> NDArray[np.uint8]:

@@ -1,32 +1,14 @@
 // The Python face of the kernels behind the body model; _native.pyi documents it.
 #include <algorithm>
 
-#include "../native/arrays.hpp"
 #include "../pictures/pictures.hpp"
-#include "articulated.hpp"
+#include "binding.hpp"
 
 namespace {
 
-using Points = Input<float, -1, 3>;
-using Spheres = Input<float, -1, 4>;
-using Doubles = Input<double, -1>;
-
-const Build& fastest() {
-    static const Build* build = usable_builds()[0];
-    return *build;
-}
-
-Cloud cloud_of(const Points& points) {
-    Cloud cloud;
-    for (Vec point : items_of<Vec>(points)) {
-        cloud.add(point);
-    }
-    return cloud;
-}
-
 Skeleton checked(Skeleton s) {
     int bones = s.parents.size(), markers = s.marker_bones.size();
-    bool sound = bones <= 64 && s.shapes >= 0 && s.shapes <= 64 && s.parameters() <= MAX_PARAMETERS &&
+    bool sound = bones <= MAX_BONES && s.shapes >= 0 && s.shapes <= MAX_SHAPES && s.parameters() < MAX_PARAMETERS &&
                  2 * s.capsules <= markers && int(s.offsets.size()) == bones * (1 + s.shapes) &&
                  int(s.markers.size()) == markers * (1 + s.shapes) && s.limits.size() == s.angles.size();
     for (int b = 0; b < bones; ++b) {
@@ -42,29 +24,40 @@ Skeleton checked(Skeleton s) {
         sound &= a >= 0 && a < s.capsules && b >= 0 && b < s.capsules;
     }
     require(sound, "the skeleton's tables do not fit together");
-    s.sized_by.resize(markers);
-    for (int m = 0; m < markers; ++m) {
-        for (int shape = 0; shape < s.shapes; ++shape) {
-            auto [step, growth] = s.markers[m * (1 + s.shapes) + 1 + shape];
-            s.sized_by[m] |= u64(step.length() != 0 || growth != 0) << shape;
-        }
-    }
+    s.link();
     return s;
+}
+
+struct Rounding {
+    double scale;
+    double operator()(double value) const { return std::nearbyint(value * scale) / scale; }
+};
+
+Mixes mixes_of(const Input<float, -1, -1>& weights) {
+    return {weights.data(), int(weights.shape(0)), int(weights.shape(1))};
 }
 
 }  // namespace
 
+const BodyLoops& loops() {
+    static const BodyLoops& fastest = usable_builds()[0]->body;
+    return fastest;
+}
+
 void define_articulated_kernels(nb::module_& m) {
+    define_learned_kernels(m);
+    define_bundle_kernels(m);
+    define_crowd_kernels(m);
     nb::class_<Outlines>(m, "Outlines")
         .def(
             "__init__",
             [](Outlines* self, nb::bytes views, nb::bytes bits, nb::bytes hidden_views, nb::bytes hidden_bits,
-               Spheres person, Spheres others, float spacing, std::vector<float> skews) {
-                require(!hidden_views.size() || hidden_views.size() == views.size(), "each view needs a hidden region");
+               Spheres person, Spheres others, float spacing, int most_points, std::vector<float> skews) {
                 new (self) Outlines(unlocked([&] {
-                    auto hidden = hidden_views.size() ? checked(hidden_views, hidden_bits) : std::vector<View>{};
-                    return trace(fastest(), checked(views, bits), bits_of(bits), hidden, bits_of(hidden_bits),
-                                 items_of<Sphere>(person), items_of<Sphere>(others), spacing, skews);
+                    auto hidden = checked_regions(views, hidden_views, hidden_bits);
+                    return trace(checked(views, bits), bits_of(bits), hidden, bits_of(hidden_bits),
+                                 items_of<Sphere>(person), items_of<Sphere>(others), spacing, most(most_points, 0),
+                                 skews);
                 }));
             },
             nb::keep_alive<1, 3>(), nb::keep_alive<1, 5>())
@@ -79,8 +72,7 @@ void define_articulated_kernels(nb::module_& m) {
     nb::class_<Rays>(m, "Rays").def(
         "__init__", [](Rays* self, Input<float, -1, -1> mixes, Spheres origins, Spheres directions, float scale) {
             require(directions.shape(0) == origins.shape(0) * mixes.shape(0), "each view needs a ray for each place");
-            new (self) Rays{int(mixes.shape(0)), items_of<float>(mixes), items_of<Sphere>(origins),
-                            items_of<Sphere>(directions), scale};
+            new (self) Rays{mixes_of(mixes), items_of<Sphere>(origins), items_of<Sphere>(directions), scale};
         });
 
     nb::class_<Skeleton>(m, "Skeleton")
@@ -89,16 +81,9 @@ void define_articulated_kernels(nb::module_& m) {
             [](Skeleton* self, std::vector<int> parents, Input<float, -1, -1, 3> offsets, std::vector<int> marker_bones,
                Input<float, -1, -1, 4> markers, int capsules, std::vector<std::array<int, 2>> angles,
                std::vector<std::array<float, 2>> limits, std::vector<std::array<int, 2>> colliding) {
-                new (self) Skeleton(checked({int(offsets.shape(1)) - 1,
-                                             capsules,
-                                             parents,
-                                             marker_bones,
-                                             items_of<Vec>(offsets),
-                                             items_of<Sphere>(markers),
-                                             angles,
-                                             colliding,
-                                             limits,
-                                             {}}));
+                new (self)
+                    Skeleton(checked({int(offsets.shape(1)) - 1, capsules, parents, marker_bones,
+                                      items_of<Vec>(offsets), items_of<Sphere>(markers), angles, colliding, limits}));
             })
         .def("pose",
              [](const Skeleton& self, Input<double, -1, -1> parameters, bool with_slopes) {
@@ -111,16 +96,35 @@ void define_articulated_kernels(nb::module_& m) {
                      all.slopes.insert(all.slopes.end(), one.slopes.begin(), one.slopes.end());
                  }
                  return nb::make_tuple(array_of<float>(std::move(all.markers)), array_of<float>(std::move(all.turns)),
-                                       array_of<float>(std::move(all.slopes)));
+                                       with_slopes ? array_of<float>(std::move(all.slopes)) : nb::none());
+             })
+        .def("rounded",
+             [](const Skeleton& self, Doubles parameters, std::size_t first_marker, int place_digits, int turn_digits) {
+                 require(int(parameters.size()) == self.parameters(), "the number of parameters is wrong");
+                 Posture posture;
+                 pose(self, parameters.data(), 0, posture);
+                 nb::list places, turns;
+                 const Rounding place{std::pow(10.0, place_digits)};
+                 const Rounding turn{std::pow(10.0, turn_digits)};
+                 for (std::size_t m = first_marker; m < posture.markers.size(); ++m) {
+                     const auto [x, y, z] = posture.markers[m].centre;
+                     places.append(nb::make_tuple(place(x), place(y), place(z)));
+                 }
+                 for (const Turn& matrix : posture.turns) {
+                     const auto [x, y, z, w] = quaternion_of(matrix);
+                     turns.append(nb::make_tuple(turn(x), turn(y), turn(z), turn(w)));
+                 }
+                 return nb::make_tuple(places, turns);
              })
         .def("variances",
-             [](const Skeleton& self, Doubles parameters, Input<double, -1, -1> information, int first_marker) {
+             [](const Skeleton& self, Doubles parameters, Input<double, -1, -1> information, double least_precision,
+                int first_marker) {
                  int free = information.shape(0);
                  require(int(parameters.size()) == self.parameters() && free <= self.parameters() && free >= 3 &&
                              int(information.shape(1)) == free && first_marker >= 0,
                          "the information does not fit the skeleton");
                  return array_of<double>(
-                     variances(self, parameters.data(), items_of<double>(information), free, first_marker));
+                     variances(self, parameters.data(), information.data(), least_precision, free, first_marker));
              })
         .def(
             "fit",
@@ -132,12 +136,12 @@ void define_articulated_kernels(nb::module_& m) {
                             free <= int(size) && steps > 0 && mixes.shape(0) == targets.shape(0) &&
                             mixes.shape(1) == self.marker_bones.size() &&
                             (!velocities.size() || velocities.shape(0) == mixes.shape(1)) &&
-                            (!rays || rays->mixes.size() == rays->places * mixes.shape(1)),
+                            (!rays || rays->mixes.markers == int(mixes.shape(1))),
                         "the evidence does not fit the skeleton");
                 std::vector<double> parameters = items_of<double>(start);
                 Evidence evidence{precision.data(),
                                   pull.data(),
-                                  mixes.data(),
+                                  mixes_of(mixes),
                                   items_of<Sphere>(targets),
                                   cloud_of(points),
                                   numbers[0],
@@ -150,7 +154,7 @@ void define_articulated_kernels(nb::module_& m) {
                                   numbers[3],
                                   steps,
                                   free};
-                Fit f = unlocked([&] { return fit(fastest(), self, evidence, parameters.data()); });
+                Fit f = unlocked([&] { return fit(self, evidence, parameters.data()); });
                 return nb::make_tuple(array_of<double>(std::move(parameters)),
                                       array_of<double>(std::move(f.information)),
                                       array_of<float>(std::move(f.capsule_costs)), f.outline_cost, f.stray_cost,
@@ -162,21 +166,28 @@ void define_articulated_kernels(nb::module_& m) {
 
     m.def("nearest_capsules", [](Points points, Spheres ends) {
         Nearest found;
-        unlocked([&] { found.find(fastest(), cloud_of(points), items_of<Sphere>(ends)); });
+        unlocked([&] { found.find(cloud_of(points), (const Sphere*)ends.data(), ends.shape(0) / 2); });
         found.capsule.resize(points.shape(0));
         found.along.resize(points.shape(0));
         found.distance.resize(points.shape(0));
         return nb::make_tuple(array_of<int>(std::move(found.capsule)), array_of<float>(std::move(found.along)),
                               array_of<float>(std::move(found.distance)));
     });
-    m.def("shape_contexts", [](Points places, Points points, Input<float, -1> masses) {
-        require(masses.size() == points.shape(0), "each point needs a mass");
-        Cloud cloud = cloud_of(points);
-        std::vector<std::array<float, CONTEXT_BINS>> histograms(places.shape(0));
-        Contexts job{cloud.x.data(), cloud.y.data(), cloud.z.data(),       masses.data(),
-                     cloud.count,    places.data(),  int(places.shape(0)), (float*)histograms.data()};
-        unlocked([&] { fastest().shape_contexts(job); });
-        return array_of<float>(std::move(histograms));
+    m.def("capsule_gaps", [](Input<float, -1, -1> points, Spheres ends) {
+        require(points.shape(1) >= 3, "a point has three coordinates");
+        Nearest found;
+        found.find(cloud_of(points), (const Sphere*)ends.data(), ends.shape(0) / 2);
+        found.distance.resize(points.shape(0));
+        return array_of<float>(std::move(found.distance));
+    });
+    m.def("distances", [](Input<float, -1, -1> first, Input<float, -1, -1> second) {
+        require(first.shape(0) == second.shape(0) && first.shape(1) >= 3 && second.shape(1) >= 3,
+                "the points are not pairs");
+        std::vector<float> found(first.shape(0));
+        for (std::size_t n = 0; n < found.size(); ++n) {
+            found[n] = (*(const Vec*)&first(n, 0) - *(const Vec*)&second(n, 0)).length();
+        }
+        return array_of<float>(std::move(found));
     });
     m.def("draw_capsules", [](nb::ndarray<u8, nb::ndim<3>, nb::c_contig> pictures, Input<float, -1, -1, 2, 3> circles) {
         require(pictures.shape(0) == circles.shape(0), "each picture needs its capsules");

@@ -33,7 +33,7 @@ constexpr float SHOWN_M = 0.02f;        // A point of the outline this far from 
 constexpr float BARE_M = 0.1f;          // One this far from the body is more than clothes.
 
 float cauchy(float residual, float scale) {
-    return 1 / (1 + residual * residual / (scale * scale));
+    return scale * scale / (scale * scale + residual * residual);
 }
 float cost_of(float residual) {
     return 1 - cauchy(residual, COST_SCALE_M);
@@ -43,15 +43,66 @@ Sphere between(const Sphere* ends, float t) {
     return {ends[0].centre * (1 - t) + ends[1].centre * t, ends[0].radius * (1 - t) + ends[1].radius * t};
 }
 
+// Whether two capsules are apart, as far as a ball around each can tell.
+bool lie_clear(const Sphere* a, const Sphere* b) {
+    const Vec first = a[1].centre - a[0].centre;
+    const Vec second = b[1].centre - b[0].centre;
+    const Vec apart = a[0].centre - b[0].centre + (first - second) * 0.5f;
+    const float radii = FIRMNESS * (most(a[0].radius, a[1].radius) + most(b[0].radius, b[1].radius));
+    return apart.length() > std::sqrt(0.5f * (first.dot(first) + second.dot(second))) + radii;
+}
+
+// Of at least one point.
+int nearest_in_plane(const Cloud& cloud, Vec at) {
+    typedef int Indices __attribute__((vector_size(16)));
+    Quad best = Quad{} + INFINITY;
+    Indices found{};
+    Indices indices{0, 1, 2, 3};
+    for (int n = 0; n < cloud.count; n += 4, indices += 4) {
+        const Quad x = *(const Quad*)&cloud.x[n] - at.x;
+        const Quad y = *(const Quad*)&cloud.y[n] - at.y;
+        const Quad square = x * x + y * y;
+        const Indices nearer = (square < best) & (indices < cloud.count);
+        best = nearer ? square : best;
+        found = nearer ? indices : found;
+    }
+    int lane = 0;
+    for (int other = 1; other < 4; ++other) {
+        lane = best[other] < best[lane] ? other : lane;
+    }
+    return found[lane];
+}
+
+double dot(const double* a, const double* b, int size) {
+    double sums[4] = {};
+    int n = 0;
+    for (; n + 4 <= size; n += 4) {
+        for (int k = 0; k < 4; ++k) {
+            sums[k] += a[n + k] * b[n + k];
+        }
+    }
+    for (; n < size; ++n) {
+        sums[0] += a[n] * b[n];
+    }
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 class Fitter {
-    const Build& build;
     const Skeleton& skeleton;
     const Evidence& evidence;
     Posture posture;
+    Balls ends;
+    Circles circles;
     Nearest nearest;
+    Normal normal;
     std::vector<CapsuleSums> sums;
+    struct Across {
+        Quad x, y;
+    };
+    std::vector<Across> across;  // For each end in one view: the slopes of its x and y, in metres.
     std::vector<float> counted;
     float scale = 0;
+    bool last = false;  // Only the last step's costs are wanted.
 
     void charge(int capsule, float cost, float& total) {
         total += cost;
@@ -59,115 +110,154 @@ class Fitter {
         ++counted[capsule];
     }
 
-    Sphere marker_at(int marker, float skew) const {
-        auto [centre, radius] = posture.markers[marker];
-        return {evidence.velocities.empty() ? centre : centre + evidence.velocities[marker] * skew, radius};
+    // The slopes are the pinhole's, scaled as the lens scales things there.
+    void look_through(const Outline& outline) {
+        const bool moving = !evidence.velocities.empty();
+        for (int m = 0; m < ends.centres.count && (moving || &outline == evidence.outlines->views.data()); ++m) {
+            auto [centre, radius] = posture.markers[m];
+            ends.centres.set(m, moving ? centre + evidence.velocities[m] * outline.skew : centre);
+            ends.radii[m] = radius;
+        }
+        circles.project(outline.view, ends);
+        const float (&m)[3][4] = outline.view.camera_from_voxel;
+        const Quad right{m[0][0], m[0][1], m[0][2], 0};
+        const Quad down{m[1][0], m[1][1], m[1][2], 0};
+        const Quad ahead{m[2][0], m[2][1], m[2][2], 0};
+        const float metres = 1 / outline.pixels_per_metre;
+        for (int n = 0; n < ends.centres.count; ++n) {
+            const float zoom = circles.zoom[n] * metres;
+            across[n] = {(right - ahead * circles.ideal_x[n]) * zoom, (down - ahead * circles.ideal_y[n]) * zoom};
+        }
     }
 
-    // Each point of an outline should lie on the body's, and no part of the body off the silhouette.
-    void add_outlines() {
-        std::vector<Sphere> circles(2 * skeleton.capsules);
-        std::vector<std::array<Vec, 2>> slopes(circles.size());
-        int points = 0, probes = 0;
-        for (const Outline& outline : evidence.outlines->views) {
-            for (std::size_t c = 0; c < circles.size(); c += 2) {
-                if (!project(outline.view, marker_at(c, outline.skew), circles[c], slopes[c].data()) ||
-                    !project(outline.view, marker_at(c + 1, outline.skew), circles[c + 1], slopes[c + 1].data())) {
-                    circles[c] = circles[c + 1] = {{-1e6f, -1e6f, 0}, 0};
-                }
+    // A residual that shrinks as the capsule's axis moves along (x, y) in the picture, which has this length.
+    void pull(int c, float t, float x, float y, float length, float growing, float residual, float weight) {
+        const auto& [by_x, by_y] = across[2 * c + (t > 0.5f)];
+        const Quad by = (by_x * x + by_y * y) * (-1 / (length + 1e-4f)) + Quad{0, 0, 0, growing};
+        sums[c].add(by, t, residual, weight * evidence.outline_weight);
+    }
+
+    // Each point of an outline should lie on the body's. Returns how many are the body's own.
+    int add_outline(const Outline& outline) {
+        const float metres = 1 / outline.pixels_per_metre;
+        int points = 0;
+        for (int n = 0; n < outline.points.count; ++n) {
+            const float distance = nearest.distance[n];
+            if (outline.to_others[n] < distance) {
+                continue;
             }
-            float metres = 1 / outline.pixels_per_metre;
-            auto pull = [&](int c, float t, Vec towards, float growing, float residual, float weight) {
-                int end = 2 * c + (t > 0.5f);
-                Vec by =
-                    (slopes[end][0] * towards.x + slopes[end][1] * towards.y) * (-metres / (towards.length() + 1e-6f));
-                sums[c].add(Quad{by.x, by.y, by.z, growing}, t, residual, weight * evidence.outline_weight);
-            };
-            nearest.find(build, outline.points, circles);
-            for (int n = 0; n < outline.points.count; ++n) {
-                if (outline.to_others[n] < nearest.distance[n]) {
-                    continue;
-                }
-                int c = nearest.capsule[n];
-                float t = nearest.along[n], residual = nearest.distance[n] * metres;
-                pull(c, t, outline.points[n] - between(&circles[2 * c], t).centre, -1, residual,
-                     cauchy(residual, scale));
+            const int c = nearest.capsule[n];
+            const Segment& s = nearest.capsules[c];
+            const float t = nearest.along[n];
+            const float residual = distance * metres;
+            const float x = outline.points.x[n] - s.x - t * s.dx;
+            const float y = outline.points.y[n] - s.y - t * s.dy;
+            pull(c, t, x, y, distance + (s.radius + t * s.taper), -1, residual, cauchy(residual, scale));
+            ++points;
+            if (last) {
                 charge(c, cost_of(residual), result.outline_cost);
                 result.capsule_points[c] += cauchy(residual, SHOWN_M);
                 result.bare_share += residual > BARE_M;
-                ++points;
             }
-            for (int c = 0; c < skeleton.capsules && outline.points.count; ++c) {
-                for (float t : STRAY_PROBES) {
-                    Sphere probe = between(&circles[2 * c], t);
-                    ++probes;
-                    if (!is_off_silhouette(*evidence.outlines, outline, probe.centre)) {
-                        continue;
-                    }
-                    Vec towards{1e9f, 0, 0};
-                    for (int n = 0; n < outline.points.count; ++n) {
-                        if (Vec step = outline.points[n] - probe.centre; step.dot(step) < towards.dot(towards)) {
-                            towards = step;
-                        }
-                    }
-                    float residual = (towards.length() + STRAY_INSET * probe.radius) * metres;
-                    pull(c, t, towards, 0, residual, STRAY_WEIGHT * cauchy(residual, STRAY_SCALE * scale));
+        }
+        return points;
+    }
+
+    // No part of the body should lie off the silhouette.
+    void add_strays(const Outline& outline) {
+        for (int c = 0; c < skeleton.capsules; ++c) {
+            const Segment& s = nearest.capsules[c];
+            for (float t : STRAY_PROBES) {
+                const Vec probe{s.x + t * s.dx, s.y + t * s.dy, 0};
+                if (!is_off_silhouette(*evidence.outlines, outline, probe)) {
+                    continue;
+                }
+                const Vec towards = outline.points[nearest_in_plane(outline.points, probe)] - probe;
+                const float length = towards.length();
+                const float residual = (length + STRAY_INSET * (s.radius + t * s.taper)) / outline.pixels_per_metre;
+                pull(c, t, towards.x, towards.y, length, 0, residual,
+                     STRAY_WEIGHT * cauchy(residual, STRAY_SCALE * scale));
+                if (last) {
                     charge(c, cost_of(residual), result.stray_cost);
                 }
             }
         }
-        result.outline_cost = points ? result.outline_cost / points : 1;
-        result.bare_share /= most(points, 1);
-        result.stray_cost /= most(probes, 1);
+    }
+
+    void add_outlines() {
+        int points = 0;
+        int probes = 0;
+        for (const Outline& outline : evidence.outlines->views) {
+            look_through(outline);
+            if (outline.points.count) {
+                nearest.find(outline.points, circles);
+                points += add_outline(outline);
+                add_strays(outline);
+                probes += skeleton.capsules * std::size(STRAY_PROBES);
+            }
+        }
+        if (last) {
+            result.outline_cost = points ? result.outline_cost / points : 1;
+            result.bare_share /= most(points, 1);
+            result.stray_cost /= most(probes, 1);
+        }
     }
 
     void add_points() {
-        nearest.find(build, evidence.points,
-                     {posture.markers.begin(), posture.markers.begin() + 2 * skeleton.capsules});
+        nearest.find(evidence.points, posture.markers.data(), skeleton.capsules);
         for (int n = 0; n < evidence.points.count; ++n) {
-            int c = nearest.capsule[n];
-            float t = nearest.along[n], residual = nearest.distance[n];
+            const float residual = nearest.distance[n];
             if (residual < 0 && !evidence.points_on_surface) {
                 continue;
             }
+            const int c = nearest.capsule[n];
+            const float t = nearest.along[n];
             Vec out = evidence.points[n] - between(&posture.markers[2 * c], t).centre;
             out = out * (-1 / (out.length() + 1e-6f));
             float growing = evidence.points_on_surface ? -1 : 0;  // Volume that only has to be covered may be false.
             sums[c].add(Quad{out.x, out.y, out.z, growing}, t, residual,
                         evidence.point_weight * cauchy(residual, POINT_SCALE * scale));
-            result.point_cost += cost_of(residual) / evidence.points.count;
+            result.point_cost += last ? cost_of(residual) / evidence.points.count : 0;
         }
     }
 
-    // Adds a weighted sum of the markers to a point, and its slopes to `rows`.
-    Vec add_mixed(Vec point, const float* mixes, int size, std::array<Row, 3>& rows) const {
-        for (std::size_t m = 0; m < posture.markers.size(); ++m) {
-            if (mixes[m] == 0) {
-                continue;
-            }
-            point = point + posture.markers[m].centre * mixes[m];
+    // Where a place is, and its slopes. They are a marker's own, or else kept in `mixed`.
+    std::pair<Vec, const Slopes*> place_of(const Mixes& mixes, int n, Slopes& mixed) const {
+        const Mixes::Share* share = mixes.shares.data() + mixes.firsts[n];
+        const Mixes::Share* end = mixes.shares.data() + mixes.firsts[n + 1];
+        if (end - share == 1 && share->weight == 1) {
+            return {posture.markers[share->marker].centre, &posture.slopes[share->marker]};
+        }
+        Vec place{};
+        std::fill_n(&mixed.rows[0][0], 3 * MAX_PARAMETERS, 0.0f);
+        for (; share < end; ++share) {
+            const float weight = share->weight;
+            place = place + posture.markers[share->marker].centre * weight;
             for (int k = 0; k < 3; ++k) {
-                for (int i = 0; i < size; ++i) {
-                    rows[k][i] += mixes[m] * posture.slopes[m][k][i];
+                const float* row = posture.slopes[share->marker].rows[k];
+                for (int i = 0; i < normal.size; i += 4) {
+                    *(Quad*)&mixed.rows[k][i] += *(const Quad*)&row[i] * weight;
                 }
             }
         }
-        return point;
+        return {place, &mixed};
     }
 
     // A place's rays are first summed into a 3 x 3 system, so that many views cost little more than one.
-    void add_rays(const Rays& rays, Normal& normal) {
+    void add_rays(const Rays& rays) {
         float weights = 1e-9f;
-        for (int n = 0; n < rays.places; ++n) {
-            std::array<Row, 3> rows{};
-            Vec place = add_mixed({}, &rays.mixes[n * posture.markers.size()], normal.size, rows), slope{};
+        float cost = 0;
+        Slopes mixed;
+        for (int n = 0; n < rays.mixes.places(); ++n) {
+            auto [place, slopes] = place_of(rays.mixes, n, mixed);
             Vec velocity{};
-            for (std::size_t m = 0; m < evidence.velocities.size(); ++m) {
-                velocity = velocity + evidence.velocities[m] * rays.mixes[n * posture.markers.size() + m];
+            for (int s = rays.mixes.firsts[n]; s < rays.mixes.firsts[n + 1] && !evidence.velocities.empty(); ++s) {
+                velocity = velocity + evidence.velocities[rays.mixes.shares[s].marker] * rays.mixes.shares[s].weight;
             }
             Turn precision{};
+            Vec slope{};
             for (std::size_t view = 0; view < rays.origins.size(); ++view) {
-                auto [along, weight] = rays.directions[view * rays.places + n];
+                auto [along, weight] = rays.directions[view * rays.mixes.places() + n];
                 auto [origin, skew] = rays.origins[view];
                 Vec step = place + velocity * skew - origin, miss = step - along * step.dot(along);
                 float inlier = cauchy(miss.length(), rays.scale), robust = weight * inlier;
@@ -175,44 +265,40 @@ class Fitter {
                 precision.column[1] = precision.column[1] + (Vec{0, 1, 0} - along * along.y) * robust;
                 precision.column[2] = precision.column[2] + (Vec{0, 0, 1} - along * along.z) * robust;
                 slope = slope + miss * robust;
-                result.ray_cost += weight * (1 - inlier);
+                cost += weight * (1 - inlier);
                 weights += weight;
             }
-            for (int i = 0; i < normal.size; ++i) {
-                Vec by{rows[0][i], rows[1][i], rows[2][i]}, pull = precision(by);
-                normal.slope[i] += slope.dot(by);
-                for (int j = 0; j <= i && by.dot(by) != 0; ++j) {
-                    normal.matrix[i][j] += pull.dot({rows[0][j], rows[1][j], rows[2][j]});
-                }
-            }
+            normal.add_place(*slopes, precision, slope);
         }
-        result.ray_cost /= weights;
+        result.ray_cost = cost / weights;
     }
 
-    void add_targets(Normal& normal) {
-        int markers = posture.markers.size();
+    void add_targets() {
         float weights = 1e-9f;
+        float cost = 0;
+        Slopes mixed;
         for (std::size_t n = 0; n < evidence.targets.size(); ++n) {
             auto [target, weight] = evidence.targets[n];
             if (weight <= 0) {
                 continue;
             }
-            std::array<Row, 3> rows{};
-            Vec miss = add_mixed(target * -1, evidence.mixes + n * markers, normal.size, rows);
+            auto [place, slopes] = place_of(evidence.mixes, n, mixed);
+            Vec miss = place - target;
             float robust = weight * cauchy(miss.length(), TARGET_SCALE * scale);
-            normal.add_row(rows[0], miss.x, robust);
-            normal.add_row(rows[1], miss.y, robust);
-            normal.add_row(rows[2], miss.z, robust);
-            result.target_cost += weight * cost_of(miss.length() / TARGET_COST_SCALE);
+            normal.add_place(*slopes, {{{robust, 0, 0}, {0, robust, 0}, {0, 0, robust}}}, miss * robust);
+            cost += weight * cost_of(miss.length() / TARGET_COST_SCALE);
             weights += weight;
         }
-        result.target_cost /= weights;
+        result.target_cost = cost / weights;
     }
 
-    void add_collisions(Normal& normal) {
+    void add_collisions() {
         for (auto [first, second] : skeleton.colliding) {
             const Sphere* a = &posture.markers[2 * first];
             const Sphere* b = &posture.markers[2 * second];
+            if (lie_clear(a, b)) {
+                continue;
+            }
             auto nearest_on = [](const Sphere* ends, Vec point) {
                 Vec axis = ends[1].centre - ends[0].centre;
                 return std::clamp((point - ends[0].centre).dot(axis) / (axis.dot(axis) + 1e-9f), 0.0f, 1.0f);
@@ -229,88 +315,86 @@ class Fitter {
                 continue;
             }
             apart = apart * (1 / (apart.length() + 1e-6f));
-            Row row{};
-            const std::pair<int, float> ends[] = {
+            float row[MAX_PARAMETERS] = {};
+            const std::pair<int, float> shares[] = {
                 {2 * first, 1 - s}, {2 * first + 1, s}, {2 * second, t - 1}, {2 * second + 1, -t}};
-            for (auto [marker, share] : ends) {
+            for (auto [marker, share] : shares) {
+                const auto& by = posture.slopes[marker].rows;
                 for (int i = 0; i < normal.size; ++i) {
-                    const auto& by = posture.slopes[marker];
                     row[i] += share * apart.dot({by[0][i], by[1][i], by[2][i]});
                 }
             }
             normal.add_row(row, residual, COLLISION_WEIGHT);
-            result.collision_cost += cost_of(residual);
+            result.collision_cost += last ? cost_of(residual) : 0;
+        }
+    }
+
+    // The prior, the damping and the joints' limits.
+    void add_beliefs(const double* x) {
+        const int all = skeleton.parameters();
+        for (int i = 0; i < normal.size; ++i) {
+            const double* precisions = evidence.precision + i * all;
+            normal.slope[i] += dot(precisions, x, all) - evidence.pull[i];
+            for (int j = i; j < normal.size; ++j) {
+                normal.matrix[i][j] += float(precisions[j]);
+            }
+            normal.matrix[i][i] += DAMPING;
+            if (i < 3 || i - 3 >= int(skeleton.limits.size())) {
+                continue;
+            }
+            double excess = x[i] - std::clamp<double>(x[i], skeleton.limits[i - 3][0], skeleton.limits[i - 3][1]);
+            if (excess != 0) {
+                normal.matrix[i][i] += LIMIT_WEIGHT;
+                normal.slope[i] += LIMIT_WEIGHT * excess;
+            }
         }
     }
 
 public:
-    Fit result;
-    Fitter(const Build& build, const Skeleton& skeleton, const Evidence& evidence)
-        : build(build), skeleton(skeleton), evidence(evidence) {}
+    Fit result{};
+    Fitter(const Skeleton& skeleton, const Evidence& evidence)
+        : skeleton(skeleton), evidence(evidence), across(2 * skeleton.capsules), counted(skeleton.capsules, 1) {
+        ends.resize(2 * skeleton.capsules);
+        result.capsule_costs.resize(skeleton.capsules);
+        result.capsule_points.resize(skeleton.capsules);
+    }
 
     // The costs and the information are those from before the step.
-    void step(double* x, float robust_scale, bool last) {
-        int size = evidence.free, all = skeleton.parameters();
+    void step(double* x, float robust_scale, bool is_last) {
         scale = robust_scale;
-        result = {{}, 0, 0, 0, 0, 0, 0, std::vector<float>(skeleton.capsules), std::vector<float>(skeleton.capsules),
-                  0};
-        sums.assign(skeleton.capsules, {});
-        counted.assign(skeleton.capsules, 1);
-        pose(skeleton, x, size, posture);
-        Normal normal{size, std::vector<Row>(size)};
+        last = is_last;
+        pose(skeleton, x, evidence.free, posture);
+        normal.clear(evidence.free);
+        if (evidence.outlines || evidence.points.count) {
+            sums.assign(skeleton.capsules, {});
+        }
         if (evidence.outlines) {
             add_outlines();
         }
         if (evidence.points.count) {
             add_points();
         }
-        if (evidence.outlines || evidence.points.count) {
-            for (int c = 0; c < skeleton.capsules; ++c) {
-                normal.add_capsule(sums[c], &posture.slopes[2 * c]);
-                result.capsule_costs[c] /= counted[c];
-            }
+        for (std::size_t c = 0; c < sums.size(); ++c) {
+            normal.add_capsule(sums[c], &posture.slopes[2 * c]);
+            result.capsule_costs[c] /= counted[c];
         }
-        add_targets(normal);
+        add_targets();
         if (evidence.rays) {
-            add_rays(*evidence.rays, normal);
+            add_rays(*evidence.rays);
         }
-        add_collisions(normal);
-
-        std::vector<double> matrix(size * size), change(size);
+        add_collisions();
         if (last) {
-            result.information.resize(size * size);
+            result.information = normal.whole_matrix();
         }
-        for (int i = 0; i < size; ++i) {
-            change[i] = evidence.pull[i] - normal.slope[i];
-        }
-        for (int j = 0; j < all; ++j) {
-            for (int i = 0; i < size; ++i) {
-                change[i] -= evidence.precision[i * all + j] * x[j];
-            }
-        }
-        for (int i = 0; i < size; ++i) {
-            for (int j = 0; j <= i; ++j) {
-                matrix[i * size + j] = normal.matrix[i][j] + evidence.precision[i * all + j];
-            }
-            for (int j = 0; last && j <= i; ++j) {
-                result.information[i * size + j] = result.information[j * size + i] = normal.matrix[i][j];
-            }
-            matrix[i * size + i] += DAMPING;
-            if (i < 3 || i - 3 >= int(skeleton.limits.size())) {
-                continue;
-            }
-            double excess = x[i] - std::clamp<double>(x[i], skeleton.limits[i - 3][0], skeleton.limits[i - 3][1]);
-            if (excess != 0) {
-                matrix[i * size + i] += LIMIT_WEIGHT;
-                change[i] -= LIMIT_WEIGHT * excess;
-            }
-        }
-        solve(matrix, change.data(), size);
+
+        add_beliefs(x);
+        float change[MAX_PARAMETERS];
+        normal.solve(DAMPING, change);
         double largest = 0;
-        for (double d : change) {
-            largest = std::isfinite(d) ? most(largest, std::abs(d)) : INFINITY;
+        for (int i = 0; i < normal.size; ++i) {
+            largest = std::isfinite(change[i]) ? most<double>(largest, std::abs(change[i])) : INFINITY;
         }
-        for (int i = 0; i < size && std::isfinite(largest); ++i) {
+        for (int i = 0; i < normal.size && std::isfinite(largest); ++i) {
             x[i] += change[i] * least(1.0, MAX_STEP / largest);
         }
     }
@@ -318,12 +402,23 @@ public:
 
 }  // namespace
 
-Fit fit(const Build& build, const Skeleton& skeleton, const Evidence& evidence, double* parameters) {
-    Fitter fitter(build, skeleton, evidence);
+Mixes::Mixes(const float* weights, int places, int markers) : markers(markers) {
+    for (int n = 0; n < places; ++n, weights += markers) {
+        for (int m = 0; m < markers; ++m) {
+            if (weights[m] != 0) {
+                shares.push_back({m, weights[m]});
+            }
+        }
+        firsts.push_back(shares.size());
+    }
+}
+
+Fit fit(const Skeleton& skeleton, const Evidence& evidence, double* parameters) {
+    Fitter fitter(skeleton, evidence);
     for (int n = 0; n < evidence.steps; ++n) {
         float share = evidence.steps > 1 ? float(n) / (evidence.steps - 1) : 1;
         fitter.step(parameters, evidence.first_scale * std::pow(evidence.last_scale / evidence.first_scale, share),
                     n + 1 == evidence.steps);
     }
-    return fitter.result;
+    return std::move(fitter.result);
 }

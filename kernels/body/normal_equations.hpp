@@ -3,9 +3,9 @@
 // A point's distance from a capsule is linear in the capsule's two ends, so thousands of points are first summed
 // into an 8 x 8 system for each capsule, and only those are carried through the Jacobian.
 #pragma once
-#include "articulated.hpp"
+#include <cstring>
 
-constexpr double MIN_PIVOT = 1e-9;  // A weight, which keeps a singular system solvable.
+#include "articulated.hpp"
 
 typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
@@ -15,105 +15,75 @@ struct CapsuleSums {
     // A residual whose slope is `by` on the point at `t` along the capsule.
     void add(Quad by, float t, float residual, float weight) {
         float s = 1 - t;
+        const Quad first = by * (weight * s);
+        const Quad second = by * (weight * t);
+        const Quad shares[3] = {first * s, first * t, second * t};
+        UNROLLED
         for (int k = 0; k < 4; ++k) {
-            Quad row = by * (by[k] * weight);
-            same[k] += row * (s * s);
-            mixed[k] += row * (s * t);
-            far[k] += row * (t * t);
+            same[k] += shares[0] * by[k];
+            mixed[k] += shares[1] * by[k];
+            far[k] += shares[2] * by[k];
         }
-        slope[0] += by * (weight * residual * s);
-        slope[1] += by * (weight * residual * t);
+        slope[0] += first * residual;
+        slope[1] += second * residual;
     }
 };
 
 struct Normal {
-    int size;
-    std::vector<Row> matrix;
-    Row slope{};
+    int size;  // Less than MAX_PARAMETERS, since solving needs a column more.
+    alignas(64) float matrix[MAX_PARAMETERS][MAX_PARAMETERS];  // Its upper triangle.
+    alignas(64) float slope[MAX_PARAMETERS];
 
-    void add_row(const Row& row, float residual, float weight) {
+    void clear(int parameters) {
+        size = parameters;
+        std::memset(matrix, 0, size * sizeof matrix[0]);
+        std::memset(slope, 0, sizeof slope);
+    }
+
+    void add_row(const float (&row)[MAX_PARAMETERS], float residual, float weight) {
+        const float own_slope = weight * residual;
+        loops().carry({1, &row, &weight, &own_slope, size, matrix, slope});
+    }
+
+    void add_place(const Slopes& by, const Turn& precision, const Vec& own_slope) {
+        loops().carry({3, by.rows, (const float*)&precision, (const float*)&own_slope, size, matrix, slope});
+    }
+
+    void add_capsule(const CapsuleSums& sums, const Slopes* ends) {
+        Quad own[8][2];
+        for (int k = 0; k < 4; ++k) {
+            own[k][0] = sums.same[k];
+            own[k][1] = own[4 + k][0] = sums.mixed[k];
+            own[4 + k][1] = sums.far[k];
+        }
+        const auto* rows = (const float (*)[MAX_PARAMETERS])ends;
+        loops().carry({8, rows, (const float*)own, (const float*)sums.slope, size, matrix, slope});
+    }
+
+    std::vector<double> whole_matrix() const {
+        std::vector<double> whole(size * size);
         for (int i = 0; i < size; ++i) {
-            if (row[i] == 0) {
-                continue;
+            for (int j = i; j < size; ++j) {
+                whole[i * size + j] = whole[j * size + i] = matrix[i][j];
             }
-            slope[i] += weight * residual * row[i];
-            float scaled = weight * row[i];
-            for (int j = 0; j <= i; ++j) {
-                matrix[i][j] += scaled * row[j];
+        }
+        return whole;
+    }
+
+    // The step to the least cost, which uses the matrix up. None of its eigenvalues is under `least_pivot`.
+    void solve(float least_pivot, float* step) {
+        for (int i = 0; i < size; ++i) {
+            matrix[i][size] = -slope[i];
+        }
+        loops().eliminate({&matrix[0][0], size, size + 1, MAX_PARAMETERS, least_pivot});
+        for (int i = 0; i < size; ++i) {
+            step[i] = matrix[i][size];
+        }
+        for (int j = size - 1; j >= 0; --j) {
+            const float found = step[j] /= matrix[j][j];
+            for (int i = 0; i < j; ++i) {
+                step[i] -= matrix[i][j] * found;
             }
         }
     }
-
-    void add_capsule(const CapsuleSums& sums, const std::array<Row, 4>* ends) {
-        int used[MAX_PARAMETERS + 1], count = 0;
-        Quad near[MAX_PARAMETERS], far[MAX_PARAMETERS];
-        for (int i = 0; i < size; i += 4) {  // Rows are padded to whole Quads.
-            Quad squares{};
-            for (int k = 0; k < 8; ++k) {
-                squares += *(const Quad*)&ends[k / 4][k % 4][i] * *(const Quad*)&ends[k / 4][k % 4][i];
-            }
-            for (int lane = 0; lane < 4; ++lane) {
-                used[count] = i + lane;
-                count += (squares[lane] != 0) & (i + lane < size);
-            }
-        }
-        for (int a = 0; a < count; ++a) {
-            int i = used[a];
-            near[a] = Quad{ends[0][0][i], ends[0][1][i], ends[0][2][i], ends[0][3][i]};
-            far[a] = Quad{ends[1][0][i], ends[1][1][i], ends[1][2][i], ends[1][3][i]};
-        }
-        for (int a = 0; a < count; ++a) {
-            Quad first{}, second{};
-            for (int k = 0; k < 4; ++k) {
-                first += sums.same[k] * near[a][k] + sums.mixed[k] * far[a][k];
-                second += sums.mixed[k] * near[a][k] + sums.far[k] * far[a][k];
-            }
-            slope[used[a]] += total(sums.slope[0] * near[a] + sums.slope[1] * far[a]);
-            for (int b = 0; b <= a; ++b) {
-                matrix[used[a]][used[b]] += total(first * near[b] + second * far[b]);
-            }
-        }
-    }
-
-    static float total(Quad q) { return (q[0] + q[2]) + (q[1] + q[3]); }
 };
-
-// Solves in place by Cholesky's method, from the lower triangle. The factor is left in the upper one.
-inline void solve(std::vector<double>& a, double* __restrict x, int n) {
-    for (int j = 0; j < n; ++j) {  // Column by column, held in the upper triangle so that the inner loop is contiguous.
-        for (int i = j; i < n; ++i) {
-            a[j * n + i] = a[i * n + j];
-        }
-        double* column = &a[j * n];
-        int k = 0;
-        for (; k + 4 <= j; k += 4) {  // Four at a time spares loads and stores.
-            const double* p = &a[k * n];
-            const double* q = p + n;
-            const double* r = q + n;
-            const double* s = r + n;
-            const double by[4] = {p[j], q[j], r[j], s[j]};
-            for (int i = j; i < n; ++i) {
-                column[i] = column[i] - by[0] * p[i] - by[1] * q[i] - by[2] * r[i] - by[3] * s[i];
-            }
-        }
-        for (; k < j; ++k) {
-            for (int i = j; i < n; ++i) {
-                column[i] -= a[k * n + j] * a[k * n + i];
-            }
-        }
-        for (k = 0; k < j; ++k) {
-            x[j] -= a[k * n + j] * x[k];
-        }
-        double scale = 1 / std::sqrt(most(a[j * n + j], MIN_PIVOT));
-        for (int i = j; i < n; ++i) {
-            a[j * n + i] *= scale;
-        }
-        x[j] *= scale;
-    }
-    for (int j = n - 1; j >= 0; --j) {
-        for (int i = j + 1; i < n; ++i) {
-            x[j] -= a[j * n + i] * x[i];
-        }
-        x[j] /= a[j * n + j];
-    }
-}

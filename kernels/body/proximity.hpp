@@ -1,59 +1,109 @@
-// The nearest capsule to each of many points, and shape contexts, for vector_build.cpp.
+// Where many points lie beside capsules, circles and one another, and in a picture, for loops.hpp.
 #pragma once
 
 namespace {
-
-constexpr int STRIP = 256;  // Points, which stay in the nearest cache while the capsules pass.
 
 // A shape context's bins. Whatever was trained on these histograms depends on them.
 constexpr float SHELLS_M[4] = {0.1f, 0.19f, 0.33f, 0.6f};  // The radii at which one shell ends and the next begins.
 constexpr float BAND_SINE2 = 0.13f;  // The squared sine of the elevation (21 degrees) at which the level band ends.
 constexpr float CAP_SINE2 = 0.88f;   // Likewise (70 degrees) where the caps begin.
 
-SHARED Floats floats_at(const void* values) {
-    Floats loaded;
-    __builtin_memcpy(&loaded, values, sizeof loaded);
-    return loaded;
+// A ball whose centre is nearer to a camera's plane is out of its sight.
+constexpr float MIN_DEPTH_M = 0.2f;
+// The step, in focal lengths, of the finite difference that measures how a lens scales things.
+constexpr float LENS_STEP = 0.01f;
+// Off the axis a ball looks larger: by this share of its radius for each unit of the angle's squared tangent.
+constexpr float OFF_AXIS_GROWTH = 0.75f;
+// The squared tangent, that of 45 degrees, beyond which it grows no more.
+constexpr float MAX_OFF_AXIS = 1.0f;
+
+// Clamps to 0 to 1. As whole numbers, positive floats keep their order and negative ones are negative.
+SHARED Floats within_unit(Floats x) {
+    return (Floats)least(most((Ints)x, Ints{}), (Ints)(Floats{} + 1.0f));
 }
-template <class Vector>
-SHARED void put(void* place, Vector values) {
-    __builtin_memcpy(place, &values, sizeof values);
+
+// Two vectors of points share each capsule's loads.
+template <bool FLAT>
+void nearest_in(const Proximity& job) {
+    for (int first = 0; first < job.count; first += 2 * LANES) {
+        Floats best[2] = {Floats{} + 1e30f, Floats{} + 1e30f};
+        Floats along[2] = {};
+        Ints capsule[2] = {};
+        for (int c = 0; c < job.capsule_count; ++c) {
+            const Segment& s = job.capsules[c];
+            UNROLLED
+            for (int half = 0; half < 2; ++half) {
+                const int n = first + half * LANES;
+                Floats x = floats_at(job.x + n) - s.x;
+                Floats y = floats_at(job.y + n) - s.y;
+                Floats z = FLAT ? Floats{} : floats_at(job.z + n) - s.z;
+                Floats t = x * s.dx + y * s.dy;
+                t = within_unit((FLAT ? t : t + z * s.dz) * s.scale);
+                x -= t * s.dx;
+                y -= t * s.dy;
+                z -= t * s.dz;
+                const Floats flat = x * x + y * y;
+                const Floats distance = square_root(FLAT ? flat : flat + z * z) - (s.radius + t * s.taper);
+                const Ints nearer = distance < best[half];
+                best[half] = nearer ? distance : best[half];
+                along[half] = nearer ? t : along[half];
+                capsule[half] = nearer ? Ints{} + c : capsule[half];
+            }
+        }
+        UNROLLED
+        for (int half = 0; half < 2; ++half) {
+            put(job.distance + first + half * LANES, best[half]);
+            put(job.along + first + half * LANES, along[half]);
+            put(job.capsule + first + half * LANES, capsule[half]);
+        }
+    }
 }
 
 void nearest(const Proximity job) {
-    for (int n = 0; n < job.count; n += LANES) {
-        put(job.distance + n, Floats{} + 1e30f);
-        put(job.along + n, Floats{});
-        put(job.capsule + n, Ints{});
-    }
-    for (int strip = 0; strip < job.count; strip += STRIP) {
-        for (int c = 0; c < job.capsules; ++c) {
-            const float* ends = job.ends + 8 * c;
-            const float x = ends[0];
-            const float y = ends[1];
-            const float z = ends[2];
-            const float radius = ends[3];
-            const float taper = ends[7] - radius;
-            const float ax = ends[4] - x;
-            const float ay = ends[5] - y;
-            const float az = ends[6] - z;
-            const float scale = 1 / (ax * ax + ay * ay + az * az + 1e-12f);
-            for (int n = strip; n < least(strip + STRIP, job.count); n += LANES) {
-                Floats dx = floats_at(job.x + n) - x;
-                Floats dy = floats_at(job.y + n) - y;
-                Floats dz = floats_at(job.z + n) - z;
-                Floats t = least(most((dx * ax + dy * ay + dz * az) * scale, Floats{}), Floats{} + 1.0f);
-                dx -= t * ax;
-                dy -= t * ay;
-                dz -= t * az;
-                Floats distance = square_root(dx * dx + dy * dy + dz * dz) - (radius + t * taper);
-                Floats best = floats_at(job.distance + n);
-                Ints nearer = distance < best;
-                put(job.distance + n, nearer ? distance : best);
-                put(job.along + n, nearer ? t : floats_at(job.along + n));
-                put(job.capsule + n, nearer ? Ints{} + c : (Ints)floats_at(job.capsule + n));
+    job.z ? nearest_in<false>(job) : nearest_in<true>(job);
+}
+
+// Neighbouring points mostly lie in one circle, so the search starts where the last one ended.
+void cover(const Covering job) {
+    for (int n = 0, c = 0; n < job.count; n += LANES) {
+        const Floats x = floats_at(job.x + n);
+        const Floats y = floats_at(job.y + n);
+        Ints covered = lane_numbers() + n >= job.count;
+        for (int tried = 0; tried < job.circles; ++tried, c = c + 1 < job.circles ? c + 1 : 0) {
+            const Floats dx = x - job.centre_x[c];
+            const Floats dy = y - job.centre_y[c];
+            covered |= dx * dx + dy * dy < job.radius[c] * job.radius[c];
+            if (!any_lane(~covered)) {
+                break;
             }
         }
+        put(job.covered + n, covered);
+    }
+}
+
+void project(const Projecting job) {
+    const View view = *job.view;
+    for (int n = 0; n < job.count; n += LANES) {
+        Floats x, y, u, v;
+        const Floats depth = to_ideal(view, floats_at(job.x + n), floats_at(job.y + n), floats_at(job.z + n), x, y);
+        const Floats r2 = x * x + y * y;
+        to_pixel(view, x, y, r2, u, v);
+        Floats zoom = view.fx / depth;
+        if (view.lens != PINHOLE) {
+            const Floats far_x = x + LENS_STEP;
+            const Floats far_y = y + LENS_STEP;
+            Floats far_u, far_v;
+            to_pixel(view, far_x, far_y, far_x * far_x + far_y * far_y, far_u, far_v);
+            zoom *= 0.5f / LENS_STEP * ((far_u - u) / view.fx + (far_v - v) / view.fy);
+        }
+        const Ints seen = (depth > MIN_DEPTH_M) & (r2 <= view.max_r2);
+        const Floats growth = 1 + OFF_AXIS_GROWTH * least(r2, Floats{} + MAX_OFF_AXIS);
+        put(job.u + n, seen ? u : Floats{} + UNSEEN_PX);
+        put(job.v + n, seen ? v * (view.fx / view.fy) : Floats{} + UNSEEN_PX);
+        put(job.radius_px + n, seen ? floats_at(job.radius + n) * zoom * growth : Floats{});
+        put(job.ideal_x + n, seen ? x : Floats{});
+        put(job.ideal_y + n, seen ? y : Floats{});
+        put(job.zoom + n, seen ? zoom : Floats{});
     }
 }
 

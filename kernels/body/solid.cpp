@@ -62,30 +62,41 @@ float depth(const Runs& runs, const Columns& columns, Voxel voxel) {
 std::vector<std::array<float, 4>> cells(const Runs& runs, const Box& box, float side) {
     auto cell = [&, scale = 1 / side](int at, int axis) { return int((at - box.low[axis]) * scale); };
     int ys = cell(box.high[1], 1) + 1, zs = cell(box.high[2], 2) + 1;
-    std::vector<int> places((cell(box.high[0], 0) + 1) * ys * zs, -1);
     std::vector<std::array<int, 2>> levels(box.side(2));  // For each z: its cell, and where that ends.
     for (int z = box.low[2]; z < box.high[2]; ++z) {
         levels[z - box.low[2]] = {cell(z, 2), most<int>(box.low[2] + std::ceil((cell(z, 2) + 1) * side), z + 1)};
     }
+    // Runs come in the order of x, so only one slab of cells is open at a time.
+    typedef float Sum __attribute__((vector_size(16)));
+    struct Cell {
+        Sum sum;
+    };
+    std::vector<Cell> slab(ys * zs);
     std::vector<std::array<float, 4>> sums;
-    for (const Run& run : runs) {
-        for (int z = run.z0, column = (cell(run.x, 0) * ys + cell(run.y, 1)) * zs, end; z < run.z1; z = end) {
-            int& place = places[column + levels[z - box.low[2]][0]];
-            end = least<int>(levels[z - box.low[2]][1], run.z1);
-            if (place < 0) {
-                place = sums.size();
-                sums.push_back({});
-            }
-            float count = end - z;
-            float more[4] = {count * run.x, count * run.y, count * (z + end - 1) / 2, count};
-            for (int k = 0; k < 4; ++k) {
-                sums[place][k] += more[k];
+    auto close_slab = [&] {
+        for (auto& [sum] : slab) {
+            if (sum[3] > 0) {
+                const Sum mean = sum / sum[3];
+                sums.push_back({mean[0], mean[1], mean[2], sum[3]});
+                sum = Sum{};
             }
         }
+    };
+    int open = 0;
+    for (const Run& run : runs) {
+        if (const int own = cell(run.x, 0); own != open) {
+            close_slab();
+            open = own;
+        }
+        Cell* column = &slab[cell(run.y, 1) * zs];
+        const Sum place{float(run.x), float(run.y), 0, 1};
+        for (int z = run.z0, end; z < run.z1; z = end) {
+            const auto [level, top] = levels[z - box.low[2]];
+            end = least<int>(top, run.z1);
+            column[level].sum += (place + Sum{0, 0, (z + end - 1) * 0.5f, 0}) * float(end - z);
+        }
     }
-    for (auto& sum : sums) {
-        sum = {sum[0] / sum[3], sum[1] / sum[3], sum[2] / sum[3], sum[3]};
-    }
+    close_slab();
     return sums;
 }
 

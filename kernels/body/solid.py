@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...config.camera import Floats
 from .. import _native
 from ..cpu import CpuBackend
-from ..hull.runs import Runs, Voxels, components, runs_of_voxels
+from ..hull.runs import Runs, Voxels, components, voxel_count
 from ..thinning.scheme import default_scheme
 
 Paths = _native.Paths
@@ -32,6 +32,7 @@ class Solid:
         """For measurements at single places."""
         self.volume_m3 = self.probe.voxel_count() * voxel_size_m**3
         self.centroid = self.probe.centroid()
+        self._cells: dict[float, tuple[Floats, Floats]] = {}
 
     def __reduce__(self) -> tuple[type[Self], tuple[Runs, Voxels, float]]:
         return type(self), (self.runs, self.skeleton, self.voxel_size_m)
@@ -48,9 +49,9 @@ class Solid:
         )
 
     @classmethod
-    def largest_of(cls, voxels: Voxels, voxel_size_m: float) -> Self | None:
-        """The largest connected part of some voxels, thinned here on the CPU."""
-        parts = components(runs_of_voxels(voxels), 1, len(voxels))[0]
+    def largest_of(cls, runs: Runs, voxel_size_m: float) -> Self | None:
+        """The largest connected part of a volume, thinned here on the CPU."""
+        parts = components(runs, 1, voxel_count(runs))[0] if len(runs) else []
         return cls.thinned(parts[0], voxel_size_m) if parts else None
 
     @classmethod
@@ -64,8 +65,9 @@ class Solid:
 
     def cells(self, side_m: float) -> tuple[Floats, Floats]:
         """The body in fewer pieces: the centroid (n, 3) and the volume (n,) of its part in each cell of a grid."""
-        found = self.probe.cells(max(1.0, side_m / self.voxel_size_m))
-        return found[:, :3] * self.voxel_size_m, found[:, 3] * self.voxel_size_m**3
+        if side_m not in self._cells:
+            self._cells[side_m] = self.probe.cells(max(1.0, side_m / self.voxel_size_m))
+        return self._cells[side_m]
 
     def surface(self, spacing_m: float) -> Floats:
         """(n, 3): points on the body's surface, about so far apart."""

@@ -96,6 +96,11 @@ void define_probe(nb::module_& m) {
                  return Vector{double(x), double(y), z / 2.0} / count * self.size;
              })
         .def("height", [](const Probe& self) { return self.columns.box.side(2) * self.size; })
+        .def("extent",
+             [](const Probe& self) {
+                 const Box& box = self.columns.box;
+                 return most(most(box.side(0), box.side(1)) - 1, box.side(2)) * self.size;
+             })
         .def("node", &Probe::node)
         .def("centre", &Probe::centre)
         .def("direction",
@@ -136,6 +141,25 @@ void define_probe(nb::module_& m) {
                  return mass_within(self.runs, self.columns, self.ball(centre, radius)) * self.size * self.size *
                         self.size;
              })
+        .def("volumes_within",
+             [](const Probe& self, Input<float, -1, 4> balls, double radius) {
+                 std::vector<float> found(balls.shape(0));
+                 for (std::size_t n = 0; n < found.size(); ++n) {
+                     const Ball ball = self.ball({balls(n, 0), balls(n, 1), balls(n, 2)}, radius);
+                     found[n] = mass_within(self.runs, self.columns, ball) * self.size * self.size * self.size;
+                 }
+                 return array_of<float>(std::move(found));
+             })
+        .def("volume_along",
+             [](const Probe& self, Input<float, -1, 4> ends) {
+                 double mass = 0;
+                 for (std::size_t n = 0; n + 1 < ends.shape(0); n += 2) {
+                     auto middle = [&](int k) { return (ends(n, k) + ends(n + 1, k)) / 2.0; };
+                     mass +=
+                         mass_within(self.runs, self.columns, self.ball({middle(0), middle(1), middle(2)}, middle(3)));
+                 }
+                 return mass * self.size * self.size * self.size;
+             })
         .def("within",
              [](const Probe& self, const Vector& centre, double radius) {
                  Moments found = moments(self.runs, self.columns, self.ball(centre, radius));
@@ -156,7 +180,19 @@ void define_probe(nb::module_& m) {
         .def("cells",
              [](const Probe& self, float side) {
                  require(side >= 1 && side < 1e4, "a cell is at least a voxel");
-                 return array_of<float>(unlocked([&] { return cells(self.runs, self.columns.box, side); }));
+                 const float size = self.size;
+                 std::vector<std::array<float, 3>> centroids;
+                 std::vector<float> volumes;
+                 unlocked([&] {
+                     const auto found = cells(self.runs, self.columns.box, side);
+                     centroids.reserve(found.size());
+                     volumes.reserve(found.size());
+                     for (auto [x, y, z, count] : found) {
+                         centroids.push_back({x * size, y * size, z * size});
+                         volumes.push_back(count * size * size * size);
+                     }
+                 });
+                 return nb::make_tuple(array_of<float>(std::move(centroids)), array_of<float>(std::move(volumes)));
              })
         .def("surface",
              [](const Probe& self, int step) {

@@ -1,6 +1,7 @@
 // What each build of the vector loops offers. They take plain pointers: a standard container
 // instantiated under -mavx512f could be linked into code that runs on any processor.
 #pragma once
+#include "../body/jobs.hpp"
 #include "../hull/projection.hpp"
 #include "../thinning/circuit.hpp"
 
@@ -56,31 +57,11 @@ struct Segmenting {
     float gain[3], noise_scale, tint, darkest, brightest;
 };
 
-// The arrays of points are padded to whole vectors.
-struct Proximity {
-    const float *x, *y, *z;
-    int count;
-    const float* ends;  // For each capsule, two balls: x, y, z, radius.
-    int capsules;
-    int* capsule;
-    float *along, *distance;
-};
-
-constexpr int CONTEXT_BINS = 130;
-struct Contexts {
-    const float *x, *y, *z, *masses;
-    int count;
-    const float* places;
-    int queries;
-    float* histograms;
-};
-
 struct Build {
     const char* name;
     void (*carve)(Carving&);
     void (*locate)(Locating);
     int (*thin)(Thinning);
     void (*segment)(const Segmenting&);
-    void (*nearest)(Proximity);
-    void (*shape_contexts)(Contexts);
+    BodyLoops body;
 };

@@ -3,11 +3,11 @@
 
 #include "build.hpp"
 
-#include "../body/proximity.hpp"
+#include "../body/loops.hpp"
 #include "../hull/carving.hpp"
 #include "../pictures/background.hpp"
 #include "../thinning/thinning.hpp"
 
 #define QUOTED(name) #name
 #define NAME_OF(name) QUOTED(name)
-extern const Build BUILD{NAME_OF(BUILD), carve, locate, thin, segment, nearest, shape_contexts};
+extern const Build BUILD{NAME_OF(BUILD), carve, locate, thin, segment, BODY_LOOPS};

@@ -12,11 +12,6 @@ Vector across(Vector v, Vector ray) {
     return v - ray * v.dot(ray);
 }
 
-double miss_m(Vector step, Vector ray) {
-    const double along = std::max(step.dot(ray), 0.0);
-    return std::sqrt(std::max(step.dot(step) - along * along, 0.0));
-}
-
 // The weighted sum of the projections across some rays.
 struct Projections {
     Vector rows[3] = {};
@@ -49,6 +44,11 @@ struct Projections {
 };
 
 }  // namespace
+
+double miss_m(Vector step, Vector ray) {
+    const double along = std::max(step.dot(ray), 0.0);
+    return std::sqrt(std::max(step.dot(step) - along * along, 0.0));
+}
 
 Vector meet(const Vector* origins, const Vector* rays, const double* weights, std::size_t count, int rounds,
             double scale_m, double* misses_m) {

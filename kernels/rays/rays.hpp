@@ -69,6 +69,7 @@ Vector mean_ray(const Outlines& camera, int corners, std::size_t instant);
 Tangent linearise(const Frontier& frontier, Vector baseline, const double distances_m[2]);
 
 // meeting.cpp
+double miss_m(Vector step, Vector ray);  // Of a point that lies `step` from the ray's origin.
 Vector meet(const Vector* origins, const Vector* rays, const double* weights, std::size_t count, int rounds,
             double scale_m, double* misses_m);
 struct Crowd {  // At one instant.

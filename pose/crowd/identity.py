@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,9 +12,11 @@ from ..body import capsules_of
 from ..keypoints.association import Match
 from ..observation import Follower
 from .options import FURNITURE, IDENTITY, TRACKS
+from .placing import moved
 from .splitting import balls_of
 
 _TRUNK = capsules_of("head", "pelvis", "spine", "chest")
+_STILL = Vector(0, 0, 0)
 
 
 @dataclass(eq=False)
@@ -25,11 +27,13 @@ class Track:
     seen: float
     checked: float = -math.inf
     """When it was last shown not to be a ghost."""
+    frames: int = 0
+    """Since they last came."""
     volume_m3: float = 0.0
     height_m: float = 0.0
     match: Match | None = None
     """Their keypoints in the latest frame."""
-    velocity: Floats = field(default_factory=lambda: np.zeros(3))
+    velocity: Vector = _STILL
     """Along the floor."""
     step: Floats | None = None
     """Along the floor since the frame before, if they had to be placed."""
@@ -39,10 +43,10 @@ class Track:
     """Their hull's centroid at the last check."""
 
     def see(self, solid: Solid, time: float) -> None:
-        step = self.step_to(solid) if self.step is None else self.step
+        step = self.step_to(solid) if self.step is None else Vector(*self.step)
         if elapsed := time - self.seen:
             self.velocity += (step / elapsed - self.velocity) * elapsed / (elapsed + TRACKS.velocity_s)
-        self.solid, self.seen, self.has_new_hull = solid, time, True
+        self.solid, self.seen, self.has_new_hull, self.frames = solid, time, True, self.frames + 1
         rate = (
             1
             if not self.volume_m3
@@ -60,15 +64,16 @@ class Track:
         """Where the person is expected: the last fitted body if there is one, else the hull."""
         body = balls_of(self.solid, TRACKS.cell_m) if self.follower.capsules is None else self.follower.capsules
         is_new = self.follower.capsules is None and self.has_new_hull
-        return body if self.step is None or is_new else body + np.r_[self.step, 0]
+        return body if self.step is None or is_new else moved(body, self.step)
 
     def has_stood_still(self, time: float) -> bool:
         """Since the last check, which this is."""
         before, self.stood, self.checked = self.stood, self.solid.centroid, time
         return before is not None and before.distance(self.solid.centroid) < FURNITURE.still_m
 
-    def step_to(self, solid: Solid) -> Floats:
-        return np.subtract(solid.centroid.xyz, self.solid.centroid.xyz) * [1, 1, 0]
+    def step_to(self, solid: Solid) -> Vector:
+        step = solid.centroid - self.solid.centroid
+        return Vector(step.x, step.y, 0)
 
     def gap_to(self, solid: Solid) -> float:
         return self.solid.centroid.distance(solid.centroid)
@@ -91,11 +96,21 @@ class Identities:
     def __init__(self, new_follower: Callable[[], Follower]) -> None:
         self._new_follower, self._next_id = new_follower, 0
         self._gone: list[Track] = []
+        self._phantoms = 0.0
+
+    def room(self, present: int) -> int:
+        """How many may be taken on in this frame. Finding a newcomer's pose costs ten frames of following it."""
+        spare = math.floor(TRACKS.most_phantoms - self._phantoms)
+        most = TRACKS.most_newcomers if self._phantoms < 1 else spare
+        return max(min(most, TRACKS.most_people - present), 0)
 
     def remember(self, leaving: Sequence[Track]) -> None:
+        self._phantoms += sum(track.frames < TRACKS.brief_frames for track in leaving)
         self._gone = [*self._gone, *leaving][-IDENTITY.remembered :]
 
     def welcome(self, strangers: Sequence[Solid], time: float) -> list[Track]:
+        """Call it in every frame."""
+        self._phantoms = max(self._phantoms - 1 / TRACKS.phantom_frames, 0)
         pairs = [
             (_unlikeness(track, solid, time), index, track)
             for track in self._gone
@@ -112,9 +127,9 @@ class Identities:
                 known[index] = Track(self._next_id, self._new_follower(), solid, time)
                 self._next_id += 1
             track = known[index]
-            track.step = track.step_to(solid) if track.volume_m3 else None
+            track.step = np.array(track.step_to(solid).xyz) if track.volume_m3 else None
             track.see(solid, time)
-            track.checked, track.velocity = time, np.zeros(3)
+            track.checked, track.velocity, track.frames = time, _STILL, 0
         return list(known.values())
 
 

@@ -35,6 +35,17 @@ class TrackOptions:
     """Over which a velocity is smoothed."""
     double_radii: float = 1.4
     """Two trunks whose parts are nearer than so many of their own radii are one person's."""
+    most_people: int = 24
+    most_strangers: int = 16
+    most_newcomers: int = 8
+    """Who are followed; and in one frame, whose hulls are tested, and who are taken on. Clutter makes any number."""
+    brief_frames: int = 10
+    most_phantoms: float = 4
+    phantom_frames: int = 12
+    """Somebody who leaves so soon after coming was likely a phantom. After so many, the next newcomer waits until one
+    is forgotten, which takes so many frames."""
+    rounds: tuple[int, ...] = (1, 1, 3, 4)
+    """Frames, in which everybody has had a turn to be challenged or searched for: with one person, two and so on."""
     ghost_check_s: float = 1.0
     """Between tests of a followed person."""
     own_share: float = 0.12
@@ -67,8 +78,11 @@ class SplittingOptions:
     least_person_m: float = 0.6
     """A child of one or two years."""
     cell_m: float = 0.07
-    least_claim_m3: float = 0.003
-    """A solid is a person's if so much of it lies within them."""
+    cube_m: float = 0.03
+    most_cubes: int = 30_000
+    """A hull is shared out in cubes of about this side, or in larger ones if there would be more."""
+    least_claim_m3: float = 0.002
+    """A solid is a person's if so much of it lies in the middle balls of their capsules."""
     rounds: int = 5
     """Of two-means on the floor."""
     layers: int = 6
@@ -95,13 +109,14 @@ class SightedOptions:
     """Of the stick figure on a person's keypoints."""
     least_support: float = 0.15
     """Of both its ends, for a bone to be in it."""
-    cell_m: float = 0.07
     reach_m: float = 0.25
     """What is farther from them is a thing."""
     same_person_m: float = 0.5
     """Keypoints whose hips are so near the centroid of somebody who had none are theirs."""
     probation_s: float = 1.5
     """A hull without keypoints becomes a person after so long: twice the time in which furniture is learned."""
+    ghost_check_s: float = 0.25
+    """Between tests of the hulls that have no keypoints."""
     stand_in_voxel_m: float = 0.04
     stand_in_reach_m: float = 1.4
     """From the trunk."""
@@ -124,8 +139,6 @@ class PlacingOptions:
     """Each round tries a grid with so many places a side, over this share of the reach."""
     cells: int = 120
     """Along a picture's shorter side."""
-    nearest_m: float = 0.3
-    """Nothing looks larger than at this depth."""
     margin_m: float = 0.03
     """A body explains silhouette this far around it."""
     background_cost: float = 1.0

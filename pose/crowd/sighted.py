@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.articulated import capsule_gaps
 from ...kernels.body.solid import Solid
+from ...kernels.hull.runs import runs_of
 from .. import body
 from ..keypoints.rays import Sighting
 from .options import SIGHTED, TRACKS
@@ -14,13 +15,13 @@ from .splitting import divide, owners_of
 
 _STICKS = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 _IS_TRUNK = np.array([stick == ("pelvis", "neck") for stick in body.STICKS])
+_RADII_M = np.where(_IS_TRUNK, SIGHTED.trunk_radius_m, SIGHTED.limb_radius_m)[:, None, None].repeat(2, 1)
 
 
 def stick_figure(sighting: Sighting) -> Floats:
     """Capsules (n, 2, 4) on the trunk, and on the other bones whose ends are seen well."""
     points, support = sighting.points
-    radii = np.where(_IS_TRUNK, SIGHTED.trunk_radius_m, SIGHTED.limb_radius_m)
-    capsules = np.concatenate([points[_STICKS], radii[:, None, None].repeat(2, 1)], axis=2)
+    capsules = np.concatenate([points[_STICKS], _RADII_M], axis=2, dtype=np.float32)
     return capsules[_IS_TRUNK | (support[_STICKS].min(1) > SIGHTED.least_support)]
 
 
@@ -33,10 +34,7 @@ def share_among(solids: Sequence[Solid], bodies: Sequence[Floats]) -> tuple[list
         if not owners:
             unclaimed.append(solid)
             continue
-        whole = (
-            len(owners) == 1
-            and nearest_capsules(solid.cells(SIGHTED.cell_m)[0], bodies[owners[0]])[2].max() < TRACKS.limb_m
-        )
+        whole = len(owners) == 1 and capsule_gaps(solid.nodes, bodies[owners[0]]).max() < TRACKS.limb_m
         parts = [solid] if whole else divide(solid, [bodies[owner] for owner in owners], reach_m=SIGHTED.reach_m)
         for owner, part in zip(owners, parts, strict=True):
             pieces[owner] += [part] if part else []
@@ -55,4 +53,5 @@ def stand_in(capsules: Floats) -> Solid | None:
     margin = SIGHTED.trunk_radius_m // side_m + 1
     low, high = (ends.min(0) - margin).astype(int), (ends.max(0) + margin).astype(int)
     voxels = np.indices(high - low + 1).reshape(3, -1).T + low
-    return Solid.largest_of(voxels[nearest_capsules(voxels * side_m, capsules)[2] < 0].astype(np.int16), side_m)
+    inside = capsule_gaps(voxels * side_m, capsules) < 0
+    return Solid.largest_of(runs_of(inside.reshape(high - low + 1), low.tolist()), side_m)

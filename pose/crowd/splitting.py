@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import as_capsules, nearest_capsules
+from ...kernels.body.articulated import as_capsules, capsule_gaps, singles
+from ...kernels.body.crowd import share_out
 from ...kernels.body.solid import Solid
 from ...kernels.hull.comparing import claims
 from ...kernels.hull.rig import Rig
-from ...kernels.hull.runs import Runs, components, voxel_count, voxels_of
+from ...kernels.hull.runs import Runs, components, voxel_count
 from ...kernels.pictures.masks import Packed
 from ..vectors import length
 from .options import SPLITTING, TRACKS
@@ -24,20 +25,19 @@ def solids_of(runs: Runs, voxel_size_m: float) -> list[Solid]:
 def balls_of(solid: Solid, cell_m: float) -> Floats:
     """A ball in each cell, as capsules (n, 2, 4)."""
     cells, volumes = solid.cells(cell_m)
-    return as_capsules(np.c_[cells, TRACKS.cell_radius * volumes ** (1 / 3)])
+    return as_capsules(np.column_stack([cells, TRACKS.cell_radius * volumes ** (1 / 3)]))
 
 
 def owners_of(solid: Solid, bodies: Sequence[Floats]) -> list[int]:
     """The bodies that have a part of it."""
-    cells, volumes = solid.cells(SPLITTING.cell_m)
-    inside_m3 = [volumes @ (nearest_capsules(cells, capsules)[2] < 0) for capsules in bodies]
+    inside_m3 = [solid.probe.volume_along(singles(capsules, 4)) for capsules in bodies]
     return [index for index, own_m3 in enumerate(inside_m3) if own_m3 > SPLITTING.least_claim_m3]
 
 
 def cut_out(solid: Solid, bodies: Sequence[Floats]) -> tuple[list[Solid | None], list[Solid]]:
     """As `divide`, for a hull that is much larger than the bodies; and what stands clear of them all."""
     feet, flat = np.c_[solid.runs[:, :2] * solid.voxel_size_m, np.zeros(len(solid.runs))], np.array([1, 1, 0, 1])
-    near = nearest_capsules(feet, np.concatenate(bodies) * flat)[2] < TRACKS.tight_m
+    near = capsule_gaps(feet, np.concatenate(bodies) * flat) < TRACKS.tight_m
     parts = _divided(solid.runs[near], solid.voxel_size_m, bodies, np.inf, TRACKS.tight_m)
     return parts, solids_of(solid.runs[~near], solid.voxel_size_m)
 
@@ -56,12 +56,10 @@ def divide(
 def _divided(
     runs: Runs, voxel_size_m: float, bodies: Sequence[Floats], bare_m: float, reach_m: float
 ) -> list[Solid | None]:
-    voxels = voxels_of(runs)
-    points = voxels * np.float32(voxel_size_m)
-    gaps = np.array([nearest_capsules(points, capsules)[2] for capsules in bodies])
-    least = gaps.min(0)
-    owned = ((gaps == least) & (least < reach_m)) | ((least > bare_m) & (gaps < TRACKS.limb_m))
-    return [Solid.largest_of(voxels[own], voxel_size_m) for own in owned]
+    cube_m = max(SPLITTING.cube_m, voxel_size_m * (voxel_count(runs) / SPLITTING.most_cubes) ** (1 / 3))
+    side = max(round(cube_m / voxel_size_m), 1)
+    shares = share_out(runs, voxel_size_m, side, bodies, bare_m, reach_m, TRACKS.limb_m)
+    return [Solid.largest_of(share, voxel_size_m) for share in shares]
 
 
 def upright_people(solid: Solid) -> list[Solid]:
@@ -100,11 +98,12 @@ def upright_people(solid: Solid) -> list[Solid]:
     return [person for half in divide(solid, posts) if half for person in upright_people(half)]
 
 
+def people_in(solids: Sequence[Solid]) -> list[Solid]:
+    return [person for solid in solids for person in upright_people(solid) if could_be_person(person)]
+
+
 def could_be_person(solid: Solid) -> bool:
-    extent = max(np.ptp(solid.runs[:, 0]), np.ptp(solid.runs[:, 1]), solid.runs[:, 3].max() - solid.runs[:, 2].min())
-    return (
-        solid.volume_m3 >= SPLITTING.least_person_m3 and float(extent) * solid.voxel_size_m >= SPLITTING.least_person_m
-    )
+    return solid.volume_m3 >= SPLITTING.least_person_m3 and solid.probe.extent() >= SPLITTING.least_person_m
 
 
 def without_ghosts(

@@ -21,9 +21,9 @@ from ..views import hidden_scene, seen_by
 from .furniture import Furniture
 from .identity import Identities, Track, doubles_among
 from .options import PLACING, SIGHTED, TRACKS
-from .placing import Floor
+from .placing import Placing, moved
 from .sighted import share_among, stand_in, stick_figure
-from .splitting import balls_of, could_be_person, cut_out, divide, owners_of, upright_people, without_ghosts
+from .splitting import balls_of, could_be_person, cut_out, divide, owners_of, people_in, upright_people, without_ghosts
 
 
 class Crowd:
@@ -38,8 +38,8 @@ class Crowd:
         self._rig.prepare()
         self._present: list[Track] = []
         self._furniture, self._needs_hull = Furniture(load_classifier()), needs_hull
-        self._time = 0.0
-        self._unsighted_since = math.inf
+        self._time, self._frames = 0.0, 0
+        self._unsighted_since, self._unsighted_checked = math.inf, -math.inf
 
     def estimate(self, frame: Frame) -> list[Person]:
         frame = seen_by(self._rig, frame)
@@ -47,6 +47,7 @@ class Crowd:
         furniture = self._furniture.balls
         bodies = [track.capsules for track in self._present] + furniture if len(self._present + furniture) > 1 else []
         scene, hidden = cache(lambda: self._rig.scene(frame.masks)), hidden_scene(self._rig, frame)
+        round_frames = TRACKS.rounds[min(len(self._present), len(TRACKS.rounds)) - 1]
 
         def follow(index: int) -> Person:
             track = self._present[index]
@@ -62,6 +63,7 @@ class Crowd:
                 hidden=hidden,
                 step=track.step,
                 company=len(self._present) - 1,
+                has_turn=(self._frames + index) % round_frames == 0,
                 skews=[frame.skews.get(name, 0.0) for name in frame.masks if frame.skews],
             )
             person = track.follower.follow(observation)
@@ -82,14 +84,21 @@ class Crowd:
                 self._place(solids, frame) if self._needs_placing(solids, frame) else self._share_out(solids)
             )
             found, strangers = self._only_people(found, strangers, frame)
-        self._time = frame.time
+        self._time, self._frames = frame.time, self._frames + 1
         self._identities.remember([track for track in self._present if track.id not in found])
         self._present = [track for track in self._present if track.id in found]
         for track in self._present:
             track.see(found[track.id], frame.time)
-        self._present = sorted(self._present + self._identities.welcome(strangers, frame.time), key=lambda t: t.id)
+        room = self._identities.room(len(self._present))
+        self._present = sorted(
+            self._present + self._identities.welcome(strangers[:room], frame.time), key=lambda t: t.id
+        )
         for track in self._present:
             track.match = matches.get(track.solid)
+
+    @property
+    def _has_room(self) -> bool:
+        return self._identities.room(len(self._present)) > 0
 
     def followers(self) -> dict[int, Follower]:
         """Of the people in the last frame, by id."""
@@ -101,10 +110,9 @@ class Crowd:
     def _share_out(self, solids: Sequence[Solid]) -> tuple[dict[int, Solid], list[Solid]]:
         """Each followed person's hull, by id, and the hulls of nobody known."""
         claims: list[list[Track]] = [[] for _ in solids]
-        for track in self._present if solids else []:
-            shares = [solid.probe.volume_within(track.solid.centroid, TRACKS.reach_m) for solid in solids]
-            if max(shares) > TRACKS.least_overlap * track.volume_m3:
-                claims[shares.index(max(shares))].append(track)
+        for track in self._present:
+            if (index := _hull_of(track, solids)) is not None:
+                claims[index].append(track)
         found, strangers = {}, []
         for solid, tracks in zip(solids, claims, strict=True):
             while len(tracks) > 1 and solid.volume_m3 < TRACKS.least_room * sum(track.volume_m3 for track in tracks):
@@ -112,6 +120,8 @@ class Crowd:
             if len(tracks) > 1:
                 parts = zip(tracks, divide(solid, [track.capsules for track in tracks], TRACKS.bare_m), strict=True)
                 found |= {track.id: part for track, part in parts if part and could_be_person(part)}
+                continue
+            if not tracks and not self._has_room:
                 continue
             parts = (
                 [solid] if tracks and solid.volume_m3 < TRACKS.joined * tracks[0].volume_m3 else upright_people(solid)
@@ -131,9 +141,9 @@ class Crowd:
     def _place(self, solids: Sequence[Solid], frame: Frame) -> tuple[dict[int, Solid], list[Solid]]:
         """As `_share_out`."""
         elapsed, tracks = min(frame.time - self._time, PLACING.longest_s), self._present
-        expected = [PLACING.momentum * track.velocity * elapsed for track in tracks]
-        bodies = [track.capsules + np.r_[step, 0] for track, step in zip(tracks, expected, strict=True)]
-        floor = Floor(self._rig.cameras, frame.masks, frame.hidden, bodies + self._furniture.balls)
+        expected = PLACING.momentum * elapsed * np.array([track.velocity.xyz for track in tracks])
+        bodies = [moved(track.capsules, step) for track, step in zip(tracks, expected, strict=True)]
+        floor = Placing(self._rig.scene(frame.masks), hidden_scene(self._rig, frame), bodies + self._furniture.balls)
         steps = expected + floor.place(len(tracks), PLACING.least_reach_m + PLACING.speed_m_s * elapsed)
         for track, step in zip(tracks, steps, strict=True):
             track.step, track.has_new_hull = step, False
@@ -155,8 +165,9 @@ class Crowd:
         idle = [track for index, track in enumerate(tracks) if floor.own_share(index) < TRACKS.own_share]
         for track in tracks:
             track.checked = track.checked if track in idle else frame.time
-        needed = [s for s in rest if floor.own_share(balls_of(s, TRACKS.cell_m)) > PLACING.newcomers_share]
-        strangers = [person for solid in needed for person in upright_people(solid) if could_be_person(person)]
+        rest = rest[: TRACKS.most_strangers] if self._has_room else []
+        needed = [s for s in rest if floor.newcomers_share(balls_of(s, TRACKS.cell_m)) > PLACING.newcomers_share]
+        strangers = people_in(needed)
         for stranger in strangers:  # Whoever explains nothing beside somebody unexplained has slipped off them.
             nearest = min(idle, key=lambda track: track.gap_to(stranger), default=None)
             if nearest and nearest.gap_to(stranger) < PLACING.slipped_m:
@@ -186,12 +197,16 @@ class Crowd:
             elif solid:
                 strangers.append(solid)
 
+        if frame.time - self._unsighted_checked < SIGHTED.ghost_check_s:
+            return found, strangers, matches
+
         # Those whom the network does not see must not be ghosts, and must outlast what is only furniture.
-        unsighted = [person for solid in unclaimed for person in upright_people(solid) if could_be_person(person)]
+        unsighted = people_in(unclaimed)
         carved = [part for part in parts if part and (part in matches or part in found.values())]
         suspects = unsighted + [solid for solid in found.values() if solid not in matches]
         real = without_ghosts(carved + unsighted, suspects, self._rig, frame.masks)
         unsighted = [solid for solid in unsighted if solid in real]
+        self._unsighted_checked = frame.time if suspects or unclaimed else -math.inf
         self._unsighted_since = min(self._unsighted_since, frame.time) if unsighted else math.inf
         if frame.time - self._unsighted_since > SIGHTED.probation_s:
             strangers += unsighted
@@ -219,12 +234,22 @@ class Crowd:
         due = [
             track for track in self._present if track.id in found and frame.time - track.checked > TRACKS.ghost_check_s
         ]
+        strangers = strangers[: TRACKS.most_strangers] if self._has_room else []
         suspects = sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]
         kept = without_ghosts([*found.values(), *strangers, *self._furniture.solids], suspects, self._rig, frame.masks)
         still = [found[track.id] for track in due if track.has_stood_still(frame.time)]
         kept = [s for s in kept if not ((s in strangers or s in still) and self._furniture.takes(s, frame.time))]
         real = {id_: solid for id_, solid in found.items() if solid in kept}
         return real, [solid for solid in strangers if solid in kept]
+
+
+def _hull_of(track: Track, solids: Sequence[Solid]) -> int | None:
+    """The solid that has most volume where they were, if that is enough."""
+    least_m3 = TRACKS.least_overlap * track.volume_m3
+    if len(solids) == 1 and solids[0].probe.volume_within(track.solid.centroid, TRACKS.reach_m / 2) > least_m3:
+        return 0  # The usual case, for a quarter of the work.
+    shares = [solid.probe.volume_within(track.solid.centroid, TRACKS.reach_m) for solid in solids]
+    return shares.index(max(shares)) if shares and max(shares) > least_m3 else None
 
 
 def _extent(track: Track | None, match: Match | None) -> Floats:

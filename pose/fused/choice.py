@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...config.camera import Floats
 from ..parts import anatomy
 from ..parts.classifier import Centres
 from . import hypotheses
-from .detectors import Detector
+from .detectors import Detector, KeypointDetector
 from .habits import Habits
 from .motion import Prediction
 from .objective import Hypothesis, Objective
@@ -22,8 +23,8 @@ class Entry(NamedTuple):
     """A hypothesis that competes."""
 
     hypothesis: Hypothesis
-    centres: Centres
-    """Where the classifier has the parts, if the person faces this way."""
+    centres: Centres | None
+    """Where the classifier has the parts, if the person faces this way; None if it has not looked."""
     penalty: float = 0.0
 
 
@@ -32,34 +33,41 @@ class Choice:
         self.rival, self.habits = Rival(), Habits()
         self.usual = 0.0
         """The misfit of this person in this studio, when the body is right."""
-        self.doubts = np.zeros(len(anatomy.PARTS))
-        """The classifier's disagreement with the leading body, when it last looked."""
+        self.doubt = 0.0
+        """The classifier's greatest disagreement with a part of the leading body, when it last looked."""
+
+    def consult(self, state: Floats, centres: Centres) -> None:
+        self.doubt = float(hypotheses.disagreement(state, centres).max())
 
     def choose(self, field: list[Entry], unopposed: Hypothesis | None) -> Hypothesis:
         """The body that best explains the silhouettes. The classifier and people's habits have a small say."""
         if not field:
             assert unopposed
             return unopposed
-        costs = list(map(self._cost, field))
-        winner, *losers = np.argsort(np.add(costs, [entry.penalty for entry in field]), kind="stable").tolist()
+        says = [_dispute(entry.hypothesis, entry.centres) for entry in field]
+        costs = [self._cost(entry.hypothesis) + say for entry, say in zip(field, says, strict=True)]
+        winner, *losers = sorted(range(len(field)), key=lambda index: costs[index] + field[index].penalty)
         best = field[winner].hypothesis
         if unopposed and hypotheses.leap(unopposed.state, best.state) > RIVAL.overturning:
             self.rival.forget()
         for loser in losers:
             lead = (costs[loser] - costs[winner]) / max(self.usual or best.misfit, RIVAL.least_misfit)
-            self.rival.propose(field[loser].hypothesis, best, lead)
-        self.doubts = hypotheses.disagreement(best.state, field[winner].centres)
+            self.rival.propose(field[loser].hypothesis, best, lead, says[loser] - says[winner])
+        if centres := field[winner].centres:
+            self.consult(best.state, centres)
         return best
 
     def against_rival(
         self, tracked: Hypothesis, prediction: Prediction, objective: Objective, detector: Detector
     ) -> Hypothesis:
-        """The tracked body, or its rival."""
+        """The tracked body, or its rival. The classifier's last word on the two stands until it looks again."""
 
         def lead_of(rival: Hypothesis) -> float:
-            centres = detector.centres(tracked.state, quickly=True)
-            own, other = (self._cost(Entry(each, centres)) for each in (tracked, rival))
-            return (other - own) / max(self.usual, RIVAL.least_misfit)
+            if detector.latest or isinstance(detector, KeypointDetector):
+                centres = detector.centres(tracked.state, quickly=True)
+                self.rival.dispute = _dispute(rival, centres) - _dispute(tracked, centres)
+            lead = self._cost(rival) - self._cost(tracked) + self.rival.dispute
+            return lead / max(self.usual, RIVAL.least_misfit)
 
         return self.rival.contest(tracked, lambda state: prediction.follow(state, objective), lead_of)
 
@@ -67,8 +75,13 @@ class Choice:
         rate = 1 if starting else TRACKING.usual_falls if misfit < self.usual else TRACKING.usual_rises
         self.usual += (misfit - self.usual) * rate
 
-    def _cost(self, entry: Entry) -> float:
-        hypothesis = entry.hypothesis
-        doubt = float(hypotheses.disagreement(hypothesis.state, entry.centres) @ _PART_WEIGHTS)
+    def _cost(self, hypothesis: Hypothesis) -> float:
         habits = self.habits.cost(hypothesis.state) * min(self.usual or hypothesis.misfit, hypothesis.misfit)
-        return hypothesis.cost + CHOICE.classifier_cost * doubt + habits
+        return hypothesis.cost + habits
+
+
+def _dispute(hypothesis: Hypothesis, centres: Centres | None) -> float:
+    """What the classifier's disagreement adds to its cost."""
+    if not centres:
+        return 0.0
+    return CHOICE.classifier_cost * float(hypotheses.disagreement(hypothesis.state, centres) @ _PART_WEIGHTS)

@@ -1,5 +1,6 @@
 """What says where a person's parts are without an earlier pose: their keypoints, or else the part classifier."""
 
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -8,14 +9,16 @@ from ...config.camera import Floats
 from .. import body
 from ..keypoints.rays import Sighting, keypoints_at
 from ..observation import Observation
-from ..parts import anatomy
 from ..parts.classifier import Centres, Classifier, all_frames
 from ..parts.descriptors import Cloud, scale_of
 from ..parts.estimator import targets_of
 from ..tree import TreeEstimator
 from . import hypotheses
+from .objective import sighted_parts
 from .options import CHALLENGE, KEYPOINTS, THINGS
+from .pacing import Stage
 
+_UPRIGHT = (Stage.FRONT, Stage.BACK)  # In the order of `all_frames`.
 _BONES = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 
 
@@ -31,7 +34,9 @@ class HullDetector:
 
     def __init__(self, classifier: Classifier, observation: Observation) -> None:
         self._classifier, self._solid = classifier, observation.solid
-        self._ways: dict[bool, list[Centres]] = {}
+        self._ways: dict[int, Centres] = {}
+        self.saw_things = False
+        """Whether it has looked for them in this frame."""
         self.latest: Centres | None = None
         """What it has found in this frame, if it has looked."""
 
@@ -52,35 +57,47 @@ class HullDetector:
 
     def things(self, state: Floats | None) -> Centres:
         """A thorough look, for what the person carries. Without a state, they face the way that is surest."""
+        self.saw_things = True
         if state is not None:
             return self.centres(state)
-        return max(self._each_way(thorough=True), key=lambda centres: centres.certainty * centres.support.mean())
+        ways = map(self._facing, range(len(self._all_frames)))
+        return max(ways, key=lambda centres: centres.certainty * centres.support.mean())
 
-    def fresh(self, thorough: bool) -> list[tuple[Floats, Centres]]:
-        """Targets for each way that the person may face."""
-        found = [(targets_of(centres), centres) for centres in self._each_way(thorough)]
-        if not thorough:
-            return found
-        tips = TreeEstimator().estimate(self._solid, 0.0)
-        return [(hypotheses.with_extremities(targets, tips), centres) for targets, centres in found]
+    def fresh(self, stages: Collection[Stage]) -> list[tuple[Floats, Centres]]:
+        """Targets for each way that the person may face in these stages."""
+        if Stage.TILTED not in stages:
+            ways = [self._facing(way) for way, stage in enumerate(_UPRIGHT) if stage in stages]
+            return [(targets_of(centres), centres) for centres in ways]
+        ways, tips = map(self._facing, range(len(self._all_frames))), TreeEstimator().estimate(self._solid, 0.0)
+        return [(hypotheses.with_extremities(targets_of(centres), tips), centres) for centres in ways]
 
-    def _each_way(self, thorough: bool) -> list[Centres]:
-        if thorough not in self._ways:
-            frames = all_frames(self._classifier, self._cloud, thorough)
-            self._ways[thorough] = [self._classifier.centres(self._cloud, frame, THINGS.places) for frame in frames]
-        return self._ways[thorough]
+    @cached_property
+    def _all_frames(self) -> list[Floats]:
+        return list(all_frames(self._classifier, self._cloud, thorough=True))
+
+    @cached_property
+    def _upright_frames(self) -> list[Floats]:
+        return list(all_frames(self._classifier, self._cloud, thorough=False))
+
+    def _facing(self, way: int) -> Centres:
+        if way not in self._ways:
+            frames = self._upright_frames if way < len(_UPRIGHT) else self._all_frames
+            self._ways[way] = self._classifier.centres(self._cloud, frames[way], THINGS.places)
+        return self._ways[way]
 
 
 class KeypointDetector:
     """It costs next to nothing, and is not misled by bags, chairs or other people."""
 
-    every, latest = 1, None
+    every, latest, saw_things = 1, None, False
 
     def __init__(self, sighting: Sighting) -> None:
         self.sighting = sighting
         self._points, self._support = sighting.points
-        support = np.where(anatomy.CENTRES != 0, self._support, 1).min(1)
-        self._centres = Centres(anatomy.CENTRES @ self._points, support, certainty=1.0)
+
+    @cached_property
+    def _centres(self) -> Centres:
+        return Centres(*sighted_parts(self.sighting), certainty=1.0)
 
     def scale(self) -> float:
         weights = self._support[_BONES].min(1) + 1e-6
@@ -89,7 +106,9 @@ class KeypointDetector:
     def centres(self, state: Floats, quickly: bool = False) -> Centres:
         return self._centres
 
-    def fresh(self, thorough: bool) -> list[tuple[Floats, Centres]]:
+    def fresh(self, stages: Collection[Stage]) -> list[tuple[Floats, Centres]]:
+        if Stage.FRONT not in stages:
+            return []
         targets = targets_of(self._centres)
         targets[:, 3] += KEYPOINTS.least_target_weight
         return [(targets, self._centres)]
@@ -104,6 +123,6 @@ def agreed_sighting(observation: Observation, before: Floats | None) -> Sighting
 
 
 def choose_detector(classifier: Classifier, observation: Observation, sighting: Sighting | None) -> Detector:
-    if sighting and sighting.triangulated[1].mean() >= KEYPOINTS.least_support:
+    if sighting and sighting.mean_support >= KEYPOINTS.least_support:
         return KeypointDetector(sighting)
     return HullDetector(classifier, observation)

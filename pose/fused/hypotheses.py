@@ -5,21 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import nearest_capsules
+from ...kernels.body.articulated import capsule_gaps, separations
 from ...kernels.body.solid import Solid
 from ...protocol.messages import Person
 from .. import body
 from ..parts import anatomy
 from ..parts.classifier import Centres
 from ..parts.descriptors import about_z
-from ..reporting import capsules_at
+from ..reporting import capsules_at, points_at
 from ..vectors import cross, turn_between
-from .options import CHALLENGE, CHOICE, SEARCH
+from .options import CHALLENGE, CHOICE, RIVAL, SEARCH
 
 _UP = np.array([0.0, 0, 1])
 _PARTS = list(anatomy.PARTS)
 LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
 LOWER_LEG, LOWER_ARM = LEG[1:], ARM[2:]
+_BESIDE = {
+    (side, limb): np.array([name.removeprefix(f"{side}_") not in limb for name in _PARTS])
+    for side in ("left", "right")
+    for limb in (ARM, LEG)
+}
 _ARMS = [
     [body.BONES[bone].name in (f"{side}_upper_arm", f"{side}_forearm", f"{side}_hand") for bone, _ in body.AXES]
     for side in ("left", "right")
@@ -54,14 +59,17 @@ def with_extremities(targets: Floats, person: Person) -> Floats:
 def loose_end(state: Floats, solid: Solid) -> Floats | None:
     """The thin piece of skeleton that the body leaves most bare: a hand or a foot that it has lost."""
     nodes = solid.nodes
-    gaps = nearest_capsules(nodes, capsules_at(state))[2]
+    gaps = capsule_gaps(nodes, capsules_at(state))
     outside = np.flatnonzero(gaps > CHALLENGE.bare_m).tolist()
     bare = [node for node in outside if solid.probe.depth(node) < CHALLENGE.thin_m]
     return nodes[bare[np.argmax(gaps[bare])]] if bare else None
 
 
-def reaching_for(end: Floats, state: Floats) -> Iterator[Floats]:
-    """Targets that send a hand or a foot to a place, for the two nearest limbs that are long enough."""
+def reaching_for(end: Floats, state: Floats, detected: Centres) -> Iterator[Floats]:
+    """Targets that send a hand or a foot to a place, for the two nearest limbs that are long enough.
+
+    One that the detector has where it is goes only a little way.
+    """
     centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
     gaps, scale = np.linalg.norm(centres - end, axis=1), 1 + state[body.SHAPE.start]
     able = [
@@ -70,12 +78,14 @@ def reaching_for(end: Floats, state: Floats) -> Iterator[Floats]:
         for limb, root, reach in ((ARM, "shoulder", CHALLENGE.arm_m), (LEG, "hip", CHALLENGE.leg_m))
         if gaps[_PARTS.index(f"{side}_{root}")] < reach * scale
     ]
+    confirmed = detected.support - disagreement(state, detected)
     travel_m = {ARM: CHALLENGE.hand_travel_m, LEG: CHALLENGE.foot_travel_m}
     for _, side, limb in sorted(entry for entry in able if entry[0] < travel_m[entry[2]])[:2]:
-        targets = np.c_[
-            centres, [CHALLENGE.held_weight * (name.removeprefix(f"{side}_") not in limb) for name in _PARTS]
-        ]
-        targets[_PARTS.index(f"{side}_{limb[-1]}")] = *end, CHALLENGE.sent_weight
+        tip = _PARTS.index(f"{side}_{limb[-1]}")
+        if gaps[tip] > CHALLENGE.confirmed_travel_m and confirmed[tip] > CHALLENGE.confirming:
+            continue
+        targets = np.column_stack([centres, CHALLENGE.held_weight * _BESIDE[side, limb]])
+        targets[tip] = *end, CHALLENGE.sent_weight
         yield targets
 
 
@@ -86,18 +96,23 @@ def swapped(state: Floats, *parts: str) -> Floats:
     return np.c_[centres[order], np.full(len(order), SEARCH.swap_weight)]
 
 
-def mirrored_arms(state: Floats) -> Iterator[Floats]:
-    """The body with each arm in turn doing as the other does. Arms that are folded or clasped hide each other."""
+def mirrored_arms(state: Floats, solid: Solid) -> Iterator[Floats]:
+    """The body with each arm in turn doing as the other does, if the hull has room for that.
+
+    Arms that are folded or clasped hide each other.
+    """
+    radius_m = CHALLENGE.mirror_room_m * (1 + state[body.SHAPE.start])
     for arm in _ARMS:
         other = state.copy()
         other[body.ANGLES][arm] = body.mirrored_angles(state[body.ANGLES])[arm]
-        yield other
+        moved = moves(state, other) > RIVAL.apart_m
+        if moved.any() and solid.probe.volumes_within(points_at(other)[moved], radius_m).min() > 0:
+            yield other
 
 
 def moves(state: Floats, other: Floats) -> Floats:
     """How far each point is from its place in another body."""
-    before, after = body.LINKAGE.pose(np.array([state, other]))[0][:, body.FIRST_POINT :, :3]
-    return np.linalg.norm(after - before, axis=1)
+    return separations(points_at(state), points_at(other))
 
 
 def leap(state: Floats, hypothesis: Floats) -> float:
@@ -107,5 +122,5 @@ def leap(state: Floats, hypothesis: Floats) -> float:
 
 def disagreement(state: Floats, centres: Centres) -> Floats:
     """For each part, 0 to 1: how surely the classifier has it somewhere else."""
-    misses = np.linalg.norm(anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3] - centres.points, axis=1)
-    return centres.support * misses**2 / (misses**2 + CHALLENGE.disputed_m**2)
+    squares = separations(anatomy.MIXES @ body.LINKAGE.pose(state)[0], centres.points) ** 2
+    return centres.support * squares / (squares + CHALLENGE.disputed_m**2)

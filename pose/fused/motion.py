@@ -1,15 +1,15 @@
 """Step 1: where the body is expected, and its fit from there."""
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...config.camera import Floats
 from .. import body
+from ..fitting import difference
 from .objective import Hypothesis, Objective
-from .options import TRACKING
+from .options import TRACKING, Schedule
 
 _POSE = slice(0, body.SHAPE.start)
 
@@ -21,16 +21,20 @@ class Prediction(NamedTuple):
     """Its expected change."""
     elapsed: float
 
+    @property
+    def expected(self) -> Floats:
+        return self.before + self.step
+
     def velocities(self) -> Floats:
         """Of the markers (markers, 3)."""
-        before, after = body.LINKAGE.pose(np.array([self.before, self.before + self.step]))[0][..., :3]
+        before, after = (body.LINKAGE.pose(state)[0][:, :3] for state in (self.before, self.expected))
         return (after - before) / self.elapsed
 
     def follow(self, state: Floats, objective: Objective) -> Hypothesis:
         """Fits a body of the last frame, moved on. After longer it is held less, and outlines pull from farther."""
         schedule = TRACKING.slow_schedule if self.elapsed > TRACKING.swing_s else TRACKING.schedule
         stiffness = schedule.stiffness * min(1 / (TRACKING.usual_fps * self.elapsed), TRACKING.stiffest)
-        return objective.fit(state + self.step, replace(schedule, stiffness=stiffness))
+        return objective.fit(state + self.step, Schedule(schedule.steps, stiffness, schedule.widest_m))
 
 
 class Motion:
@@ -42,13 +46,16 @@ class Motion:
         if before is None or elapsed >= TRACKING.longest_gap_s:
             self._velocity[:] = 0
             return None
-        step = TRACKING.momentum * self._velocity * elapsed
-        step[body.ANGLES] *= min(1, TRACKING.swing_s / elapsed)
+        step = self._velocity * (TRACKING.momentum * elapsed)
+        if elapsed > TRACKING.swing_s:
+            step[body.ANGLES] *= TRACKING.swing_s / elapsed
         if placed is not None and math.dist(placed[:2], step[:2]) > TRACKING.same_step_m:
             step[:2] = placed[:2]
         return Prediction(before, step, elapsed)
 
     def learn(self, prediction: Prediction, tracked: Floats, chosen: Floats) -> None:
-        step, correction = (tracked - prediction.before)[_POSE], (chosen - tracked)[_POSE]
-        smooth = (abs(step) < TRACKING.largest_step) & (abs(correction) < TRACKING.largest_correction)
-        self._velocity[_POSE] = np.where(smooth, step / prediction.elapsed, 0)
+        step = -difference(prediction.before, tracked)[_POSE]
+        smooth = abs(step) < TRACKING.largest_step
+        if chosen is not tracked:
+            smooth &= abs((chosen - tracked)[_POSE]) < TRACKING.largest_correction
+        self._velocity[_POSE] = step * smooth / prediction.elapsed

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import Evidence, Fit, Prior, as_capsules, nearest_capsules, trace_outlines
+from ...kernels.body.articulated import Evidence, Fit, Prior, as_capsules, capsule_gaps, trace_outlines
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
 from ..keypoints.rays import Sighting
@@ -13,6 +13,8 @@ from ..observation import Observation
 from ..parts import anatomy
 from ..postures import shipped_postures
 from .options import CHALLENGE, KEYPOINTS, OBJECTIVE, THINGS, Schedule
+
+_MAKES_PART = anatomy.CENTRES != 0
 
 
 class Hypothesis(NamedTuple):
@@ -53,20 +55,22 @@ class Objective:
         observation, sighting, things, scale, self._velocities = gathered
         self.shape, self._sizing = shape, sizing
         self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
+        self.cells = _sampled(self.cells, OBJECTIVE.most_cells)
         if len(things):
-            own = nearest_capsules(self.cells, as_capsules(things))[2] > THINGS.margin_m * scale
+            own = capsule_gaps(self.cells, as_capsules(things)) > THINGS.margin_m * scale
             self.cells, observation = self.cells[own] if own.any() else self.cells, observation.with_things(things)
-        near = np.empty((len(self.cells[::3]), 4), np.float32)
-        near[:, :3], near[:, 3] = self.cells[::3], OBJECTIVE.outline_reach_m * scale
-        self._rays = sighting.rays(KEYPOINTS.weight / scale**2, KEYPOINTS.scale_m * scale) if sighting else None
+        self._rays, centres = None, self.cells[::3]
         if sighting:  # The hull lacks whatever any view has hidden.
-            points, support = sighting.points
-            seen = anatomy.CENTRES[np.where(anatomy.CENTRES != 0, support, 1).min(1) > KEYPOINTS.least_support] @ points
-            near = np.r_[near, np.c_[seen, np.full(len(seen), OBJECTIVE.outline_reach_m * scale)]]
+            self._rays = sighting.rays(KEYPOINTS.weight / scale**2, KEYPOINTS.scale_m * scale)
+            parts, support = sighted_parts(sighting)
+            centres = np.concatenate([centres, parts[support > KEYPOINTS.least_support]])
+        near = np.empty((len(centres), 4), np.float32)
+        near[:, :3], near[:, 3] = centres, OBJECTIVE.outline_reach_m * scale
         even_m = OBJECTIVE.outline_length_m * len(observation.masks) / OBJECTIVE.outline_points
         spacing_m = max(OBJECTIVE.least_spacing_m, even_m) * scale / detail
+        most = round(detail * OBJECTIVE.most_outline_points / max(len(observation.masks), 1))
         self._outlines = trace_outlines(
-            observation.scene(), near, observation.others, spacing_m, observation.hidden, observation.skews
+            observation.scene(), near, observation.others, spacing_m, observation.hidden, observation.skews, most
         )
         self._weight = OBJECTIVE.outline_weight / max(len(self._outlines), OBJECTIVE.least_points) / scale**2
 
@@ -74,7 +78,8 @@ class Objective:
         """`targets` (parts, 4) are places for the parts' centres, with weights."""
         postures, held = shipped_postures(), prior_around(start, posture=schedule.stiffness, root=schedule.stiffness)
         prior = with_postures(held, postures, start, OBJECTIVE.posture_weight)
-        prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self.shape
+        if self._sizing:
+            prior.precision[body.SHAPE, body.SHAPE], prior.pull[body.SHAPE] = self.shape
         evidence = Evidence(
             mixes=None if targets is None else anatomy.MIXES,
             targets=None if targets is None else _weighted(targets, schedule),
@@ -102,5 +107,15 @@ class Objective:
         return self.fit(moved, CHALLENGE.settle, targets)
 
 
+def sighted_parts(sighting: Sighting) -> tuple[Floats, Floats]:
+    """The parts' centres, and each one's support."""
+    points, support = sighting.points
+    return anatomy.CENTRES @ points, np.where(_MAKES_PART, support, 1).min(1)
+
+
+def _sampled(rows: Floats, most: int) -> Floats:
+    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
+
+
 def _weighted(targets: Floats, schedule: Schedule) -> Floats:
-    return np.c_[targets[:, :3], targets[:, 3].astype(float) * schedule.target_weight]
+    return targets * (1, 1, 1, schedule.target_weight)

@@ -32,6 +32,9 @@ class ObjectiveOptions:
     """Of an adult's outline in one view."""
     least_spacing_m: float = 0.03
     """Between outline points; scaled."""
+    most_outline_points: int = 1600
+    most_cells: int = 900
+    """Clutter makes far more of both than a person does. Beyond these, an even sample is taken."""
     outline_reach_m: float = 0.18
     """An outline this near to the person's hull is theirs; scaled."""
     outline_weight: float = 3e5
@@ -87,19 +90,29 @@ class ChallengeOptions:
 
     every: int = 8
     """Frames between runs of the classifier while all is well."""
+    calm_risk: float = 0.03
+    calm_factor: int = 2
+    """While no point has this risk of being wrong, it is so many times as long."""
     places: int = 200
     """Of the hull, that it classifies."""
     worrying_ratio: float = 1.2
     worrying_margin: float = 0.003
-    """A misfit over the usual times the ratio, plus the margin, brings the classifier at once..."""
-    worrying_doubt: float = 0.4
-    """...and so does a part that it disputed by more than this."""
-    patience: int = 3
-    longest_wait: int = 3
-    """After every `patience` challenges in a row, a worry waits a frame more, up to `longest_wait` frames."""
+    """A misfit over the usual times the ratio, plus the margin, brings a challenge at once."""
+    longest_wait: int = 8
+    """Each challenge that comes to nothing makes the next wait a frame more, up to so many..."""
+    worrying_risk: float = 0.15
+    worried_wait: int = 4
+    """...or so many, while a point has this risk..."""
+    urgent_risk: float = 0.4
+    urgent_doubt: float = 0.4
+    urgent_wait: int = 2
+    """...or so many, with this risk, a part that is disputed by this much, or a misfit that has since grown."""
+    overturned_m: float = 0.06
+    encouragement: int = 4
+    """One that moves a point so far takes so many frames off that wait. One with nothing to propose halves it."""
     proposing_doubt: float = 0.2
     """The classifier's parts become a hypothesis when it disputes one by more than this."""
-    drag: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.2, target_weight=10)
+    drag: Schedule = Schedule(steps=6, stiffness=2, widest_m=0.2, target_weight=10)
     """A hypothesis is first dragged to its targets alone..."""
     drag_finest_m: float = 0.1
     drag_posture_weight: float = 0.3
@@ -108,6 +121,8 @@ class ChallengeOptions:
     mirror_every: int = 2
     mirror: Schedule = Schedule(steps=6, stiffness=2, widest_m=0.06)
     """One in so many challenges in a row also fits each arm from the mirror image of the other."""
+    mirror_room_m: float = 0.05
+    """It is tried only if there is hull so near to each point that it moves; scaled."""
     bare_m: float = 0.03
     thin_m: float = 0.035
     """Skeleton that lies `bare_m` outside the body, in hull no deeper than `thin_m`, is a lost hand or foot."""
@@ -117,6 +132,9 @@ class ChallengeOptions:
     hand_travel_m: float = 0.8
     foot_travel_m: float = 0.4
     """How far a hand or a foot may be sent to such a place."""
+    confirming: float = 0.5
+    confirmed_travel_m: float = 0.15
+    """One that the detector has where it is, with this support, is sent no farther."""
     held_weight: float = 300
     sent_weight: float = 3000
     """Of the parts that stay, and of the one that is sent."""
@@ -130,9 +148,13 @@ class SearchOptions:
 
     every_alone: int = 240
     every_in_company: int = 90
-    """Frames, so that a wrong body does not last. A search takes five frames' time; company confuses limbs more."""
+    """Frames, so that a wrong body does not last. Company confuses limbs more."""
     starting_s: float = 0.08
-    """For so long after a start, every frame is searched."""
+    """For so long after a start, every frame is searched, unless there is company."""
+    longest_lost_wait: int = 15
+    """Frames. While starting afresh does not help, the wait for the next start doubles, up to this."""
+    hopeless_wait: int = 3
+    """From this wait on, a body that fits nothing is only followed in between."""
     restart_ratio: float = 2.0
     restart_margin: float = 0.05
     """A misfit over the usual times the ratio, plus the margin, is a cut, and a new start."""
@@ -177,7 +199,9 @@ class ThingOptions:
 
     least_share: float = 0.02
     memory: float = 0.8
-    """While things have lately been this share of the hull, it looks in every frame. So much is kept at each look."""
+    every: int = 4
+    """While things have lately been this share of the hull, of which so much is kept from frame to frame, it looks
+    for them once in so many frames."""
     places: int = 320
     margin_m: float = 0.015
     """Hull so near to them is theirs; scaled."""
@@ -250,6 +274,9 @@ class KeypointOptions:
 class SizingOptions:
     settling_s: float = 3.0
     """Of good fits, after which lengths and girths hold still."""
+    eager_s: float = 0.5
+    every: int = 3
+    """After so long, one in so many frames is measured."""
     new_information: float = 0.15
     """The share of a frame's information that is new, at the usual rate: frames repeat one another's errors."""
     longest_frame_s: float = 0.1
@@ -283,6 +310,11 @@ class ConfidenceOptions:
     """A rival's nearness to winning, from which the points that it has elsewhere are doubted."""
     most_risk: float = 0.15
     """So is a point that is more likely than this to be farther out: a pose has 19, and one wrong point spoils it."""
+    most_lasting_risk: float = 0.05
+    unusual: float = 2.0
+    rates: tuple[float, float] = (0.3, 0.015)
+    """So is one whose recent mean risk is over this, and so many times its own mean for long. Each of the two means
+    moves this share of the way to a frame's."""
     most_if_doubted: float = 0.49
     """Clients trust a half."""
 

@@ -15,14 +15,16 @@ class Rival:
     def __init__(self) -> None:
         self._state: Floats | None = None
         self._lead, self._age = 0.0, 0  # The winner's lead.
+        self.dispute = 0.0
+        """How much more the classifier has added to the rival's cost than to the winner's."""
 
     def forget(self) -> None:
         self._state = None
 
-    def propose(self, loser: Hypothesis, winner: Hypothesis, lead: float) -> None:
+    def propose(self, loser: Hypothesis, winner: Hypothesis, lead: float, dispute: float) -> None:
         """It becomes the rival if it differs, and is a nearer thing than the present one."""
         if lead < (RIVAL.beaten if self._state is None else self._lead) and _differ(loser, winner):
-            self._state, self._lead, self._age = loser.state, lead, 0
+            self._state, self._lead, self._age, self.dispute = loser.state, lead, 0, dispute
 
     def contest(
         self, tracked: Hypothesis, follow: Callable[[Floats], Hypothesis], lead_of: Callable[[Hypothesis], float]
@@ -35,7 +37,7 @@ class Rival:
         if not _differ(rival, tracked):
             self.forget()
         elif self._lead < -RIVAL.overtaking:
-            self._state, self._lead, self._age = tracked.state, -self._lead, 0
+            self._state, self._lead, self._age, self.dispute = tracked.state, -self._lead, 0, -self.dispute
             return rival
         elif self._lead > RIVAL.beaten or self._age > RIVAL.longest:
             self.forget()

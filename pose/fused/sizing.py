@@ -48,18 +48,27 @@ def shape_information(state: Floats, fit: Fit, prior: Prior) -> Prior:
 class Size:
     def __init__(self) -> None:
         self.prior = Prior(among_people(), np.zeros(len(body.SHAPES)))
-        self._seconds = 0.0
+        self.shape = np.zeros(len(body.SHAPES))
+        self._seconds = self._unlearned_s = 0.0
+        self._skipped = 0
 
     @property
     def settled(self) -> bool:
         return self._seconds >= SIZING.settling_s
 
-    def learn(self, state: Floats, fit: Fit, elapsed: float) -> None:
-        told = shape_information(state, fit, self.prior)
-        share = SIZING.new_information * (min(elapsed, SIZING.longest_frame_s) * TRACKING.usual_fps)
-        self.prior = Prior(self.prior.precision + share * told.precision, self.prior.pull + share * told.pull)
-        self._seconds += min(elapsed, SIZING.longest_frame_s)
-
     @property
-    def shape(self) -> Floats:
-        return np.linalg.solve(*self.prior)
+    def is_due(self) -> bool:
+        """Whether this frame's fits are to say something of it."""
+        return not self.settled and (self._seconds < SIZING.eager_s or self._skipped + 1 >= SIZING.every)
+
+    def learn(self, state: Floats, fit: Fit, elapsed: float) -> None:
+        """From each good frame. One that is measured stands for those that were skipped before it."""
+        self._unlearned_s += min(elapsed, SIZING.longest_frame_s)
+        if not self.is_due:
+            self._skipped += 1
+            return
+        told = shape_information(state, fit, self.prior)
+        share = SIZING.new_information * self._unlearned_s * TRACKING.usual_fps
+        self.prior = Prior(self.prior.precision + share * told.precision, self.prior.pull + share * told.pull)
+        self.shape = np.linalg.solve(*self.prior)
+        self._seconds, self._unlearned_s, self._skipped = self._seconds + self._unlearned_s, 0.0, 0

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
+from ...kernels.body.articulated import separations
+from ...kernels.body.bundles import bundle_misses
 from ..vectors import length
 from . import anatomy
 from .options import ASSOCIATION
-from .rays import Detection, Sighting, gaps, misses, triangulate, unit
+from .rays import Detection, Sighting, gaps, triangulate, unit
 
 
 class Match(NamedTuple):
@@ -22,7 +24,7 @@ class Match(NamedTuple):
 
 def distance(a: Floats, b: Floats) -> float:
     """Between two midlines."""
-    return float(np.linalg.norm(a - b, axis=1).mean())
+    return float(separations(a, b).sum()) / len(a)
 
 
 def associate(
@@ -48,16 +50,21 @@ class _Pool:
 
     def __init__(self, detections: Sequence[Detection]) -> None:
         self._detections, self._free = detections, np.ones(len(detections), bool)
-        everybody = Sighting.of(detections)
+        self._everybody = everybody = Sighting.of(detections)
         self._origins, self._midlines = everybody.origins, unit(anatomy.MIDLINE @ everybody.directions)
 
     def share_out(self, midlines: Sequence[Floats], gate_m: float) -> list[list[int]]:
         """For each midline, at most one detection of each camera. The nearest pairs go first."""
         shares: list[dict[str, int]] = [{} for _ in midlines]
-        distances = np.reshape([self._misses(midline) for midline in midlines], (len(midlines), len(self._free)))
-        near = np.argwhere((distances < gate_m) & self._free)
+        free = self._free.tolist()
+        near = [
+            (miss, person, view)
+            for person, midline in enumerate(midlines)
+            for view, miss in enumerate(self._misses(midline).tolist())
+            if miss < gate_m and free[view]
+        ]
         given = set()
-        for person, view in near[np.argsort(distances[tuple(near.T)], kind="stable")].tolist():
+        for _, person, view in sorted(near):
             if view not in given and shares[person].setdefault(self._detections[view].camera, view) == view:
                 given.add(view)
         return [sorted(share.values()) for share in shares]
@@ -65,6 +72,8 @@ class _Pool:
     def groups(self) -> list[list[int]]:
         """For each two free detections that agree, all that agree with them; the largest and closest groups first."""
         free = np.flatnonzero(self._free)[: ASSOCIATION.most_unmatched]
+        if len(free) < 2:
+            return []
         apart = gaps(self._origins[free], self._midlines[free], self._midlines[free]).mean(2)
         groups: dict[tuple[int, ...], float] = {}
         for pair in free[np.argwhere(np.triu(apart < ASSOCIATION.agreement_m, 1))].tolist():
@@ -90,11 +99,11 @@ class _Pool:
             if not apart or not shortest_m < length(midline[1] - midline[2]) < longest_m:
                 return None
             self._free[views] = False
-            return Match(Sighting.of([self._detections[view] for view in views]), midline)
+            return Match(self._everybody.among(views), midline)
         return None
 
     def _meeting(self, views: list[int]) -> Floats:
         return triangulate(self._origins[views], self._midlines[views], np.ones((len(views), len(anatomy.MIDLINE))))[0]
 
     def _misses(self, midline: Floats) -> Floats:
-        return misses(midline, self._origins[:, None], self._midlines).mean(1)
+        return bundle_misses(midline, self._origins, self._midlines).sum(1) / len(midline)

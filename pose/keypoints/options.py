@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class TriangulationOptions:
-    scales_m: tuple[float, ...] = (0.12, 0.06, 0.05)
-    """Of Cauchy's loss, in each round of reweighting."""
+    rounds: int = 3
+    reweighting_m: float = 0.08
+    kept_m: float = 0.05
+    """The scales of Cauchy's loss: in the rounds after the first, and for the weight that a ray keeps in the end."""
     least_weight: float = 0.05
     """A keypoint that is said to be hidden is still a guess. A ray's weight is otherwise its visibility squared."""
     full_support: float = 2.5

@@ -7,13 +7,17 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...config.camera import Camera, Floats
-from ...kernels.body.articulated import Rays
+from ...kernels.body.articulated import Rays, rays_of
+from ...kernels.body.bundles import bundle_misses, crossing_costs
+from ...kernels.rays import geometry
 from ...protocol.messages import KEYPOINTS
 from .. import body
 from . import anatomy
 from .options import TRIANGULATION
 
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+_MAKES_POINT = anatomy.TO_POINTS != 0
+_OPPOSITE, _LIMBS = anatomy.OPPOSITE.tolist(), anatomy.LIMBS.T.astype(float)
 
 
 class Detection(NamedTuple):
@@ -40,11 +44,10 @@ def detections_of(
     found = []
     for name, data in keypoints.items():
         camera, values = cameras[name], anatomy.FROM_LANDMARKS @ landmarks_of(data)
-        ideal = camera.undistort(values[..., :2])
-        directions = unit(np.concatenate([ideal, np.ones_like(ideal[..., :1])], -1) @ camera.rotation)
-        weights = np.clip(values[..., 3] ** 2, TRIANGULATION.least_weight, 1)
+        directions, centre = geometry.rays_of(camera, values[..., :2].copy()) @ camera.rotation, camera.centre
+        weights = np.minimum(np.maximum(values[..., 3] ** 2, TRIANGULATION.least_weight), 1)
         skew = skews.get(name, 0.0) if skews else 0.0
-        found += [Detection(name, camera.centre, *own, skew) for own in zip(directions, weights, strict=True)]
+        found += [Detection(name, centre, *own, skew) for own in zip(directions, weights, strict=True)]
     return found
 
 
@@ -68,14 +71,9 @@ def gaps(origins: Floats, first: Floats, second: Floats) -> Floats:
 
 def triangulate(origins: Floats, directions: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Where rays (views, points, 3) meet under Cauchy's loss, and the weight that each keeps."""
-    across = np.eye(3) - directions[..., None] * directions[..., None, :]
-    pulls, kept = np.einsum("vkij,vj->vki", across, origins), weights
-    points = np.zeros(directions.shape[1:])
-    for scale_m in TRIANGULATION.scales_m:
-        matrices = np.einsum("vk,vkij->kij", kept, across) + 1e-9 * np.eye(3)
-        points = np.linalg.solve(matrices, np.einsum("vk,vki->ki", kept, pulls)[..., None])[..., 0]
-        kept = weights / (1 + (misses(points, origins[:, None], directions) / scale_m) ** 2)
-    return points, kept
+    by_point = directions.swapaxes(0, 1).copy(), weights.T.copy()
+    points, misses_m = geometry.meet(origins, *by_point, TRIANGULATION.rounds, TRIANGULATION.reweighting_m)
+    return points, weights / (1 + (misses_m.T / TRIANGULATION.kept_m) ** 2)
 
 
 class Sighting:
@@ -92,23 +90,26 @@ class Sighting:
     def __len__(self) -> int:
         return len(self.origins)
 
+    def among(self, views: list[int]) -> Self:
+        """Only these views, in order."""
+        if len(views) == len(self):
+            return self
+        skews = None if self.skews is None else self.skews[views]
+        return type(self)(self.origins[views], self.directions[views], self.weights[views], skews)
+
     def with_sides_agreed(self, expected: Floats | None) -> Self:
         """Swaps left and right in the views that have them against the rest. `expected` (keypoints, 3) breaks ties."""
         directions, weights, swap = self.directions, self.weights, anatomy.OPPOSITE
-        same, crossed = (
-            _disagreement(gaps(self.origins, directions, other)) for other in (directions, directions[:, swap])
-        )
-        surest = np.maximum(weights, weights[:, swap])
-        together = ((crossed - same) * surest[:, None] * surest) @ anatomy.LIMBS.T
-        together[np.diag_indices(len(self))] = 0
+        together = crossing_costs(self.origins, directions, weights, _OPPOSITE, TRIANGULATION.near_m) @ _LIMBS
         leanings = np.zeros((len(self), 2))
         if expected is not None:
-            same, crossed = (
-                _disagreement(misses(p, self.origins[:, None], directions)) for p in (expected, expected[swap])
-            )
-            leanings = np.clip((crossed - same) @ anatomy.LIMBS.T, -1, 1)
+            same, crossed = (self._disagreements(points) for points in (expected, expected[swap]))
+            leanings = np.minimum(np.maximum((crossed - same) @ _LIMBS, -1), 1)
+        own = TRIANGULATION.swap_cost + TRIANGULATION.body_say * leanings
+        if (together.sum(1) + own).min() >= 0:
+            return self
         for limb, members in enumerate(anatomy.LIMBS):
-            swapped = (_best_signs(together[..., limb], leanings[:, limb]) < 0)[:, None] & members
+            swapped = (_best_signs(together[..., limb], own[:, limb]) < 0)[:, None] & members
             directions = np.where(swapped[..., None], directions[:, swap], directions)
             weights = np.where(swapped, weights[:, swap], weights)
         return type(self)(self.origins, directions, weights, self.skews)
@@ -123,29 +124,34 @@ class Sighting:
     def points(self) -> tuple[Floats, Floats]:
         """The same for the body's points."""
         keypoints, support = self.triangulated
-        return anatomy.TO_POINTS @ keypoints, np.where(anatomy.TO_POINTS != 0, support, 1).min(1)
+        return anatomy.TO_POINTS @ keypoints, np.where(_MAKES_POINT, support, 1).min(1)
+
+    @property
+    def mean_support(self) -> float:
+        support = self.triangulated[1].tolist()
+        return sum(support) / len(support)
 
     def inliers(self, keypoints: Floats) -> Floats:
         """For each of these keypoints, the weight of the rays that pass near it."""
-        return (self.weights * (1 - _disagreement(misses(keypoints, self.origins[:, None], self.directions)))).sum(0)
+        return (self.weights * (1 - self._disagreements(keypoints))).sum(0)
+
+    def _disagreements(self, keypoints: Floats) -> Floats:
+        """(views, keypoints): 0 to 1."""
+        squares = bundle_misses(keypoints.astype(float), self.origins, self.directions) ** 2
+        return squares / (squares + TRIANGULATION.near_m**2)
 
     def rays(self, weight: float, scale_m: float) -> Rays:
         """As evidence for a fit."""
         weights = weight * self.weights / anatomy.ERRORS_M**2
-        return Rays(anatomy.MIXES, self.origins, self.directions, weights, scale_m, self.skews)
+        return rays_of(anatomy.MIXES, self.origins, self.directions, weights, scale_m, self.skews)
 
 
 def keypoints_at(state: Floats) -> Floats:
     return anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
 
 
-def _disagreement(distances: Floats) -> Floats:
-    return distances**2 / (distances**2 + TRIANGULATION.near_m**2)
-
-
-def _best_signs(together: Floats, leanings: Floats) -> Floats:
-    """-1 for each view to swap. `together` (views, views) is what two gain by being treated alike."""
-    own = TRIANGULATION.swap_cost + TRIANGULATION.body_say * leanings
+def _best_signs(together: Floats, own: Floats) -> Floats:
+    """-1 for each view to swap. `together` is what two views gain by being treated alike, and `own` one by staying."""
     signs = np.ones(len(own))
     for _ in own:
         margins = signs * (together @ signs + own)

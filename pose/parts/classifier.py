@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...config.camera import Floats
+from ...kernels.body.learned import Perceptron, modes
 from ..models import SHIPPED, Arrays, damaged, load_model
 from ..vectors import turn_between
 from . import anatomy
@@ -33,6 +34,7 @@ _NEAR_UPRIGHT = 0.75  # The cosine within which a tilt is no new frame.
 _UP = np.array([0.0, 0, 1])
 _NEVER = -1e4  # The score of a class that a model does not have.
 _LEAST_EXPONENT = -30  # Keeps exp out of slow denormals.
+_TURNED = (np.arange(SECTORS) - np.arange(0, SECTORS, SECTORS // _HEADING_TURNS)[:, None]) % SECTORS
 
 Network = list[tuple[Floats, Floats]]
 """A perceptron: each layer's weights (inputs, outputs) and biases, with ReLUs between."""
@@ -81,16 +83,16 @@ def network_from(arrays: Arrays, name: str, inputs: int, outputs: int, path: Pat
 
 class Classifier:
     def __init__(self, heading: Network, parts: Network) -> None:
-        self._heading, self._parts = heading, parts
+        self._heading, self._parts = Perceptron(heading), Perceptron(parts)
 
     def headings(self, points: Floats, masses: Floats) -> list[tuple[float, float]]:
         """The likeliest heading and the best one opposite it, each with its probability.
 
         The regression is run on the descriptor turned several ways, and its answers are turned back and averaged.
         """
-        descriptor, shifts = cylinder(points, masses), range(0, SECTORS, SECTORS // _HEADING_TURNS)
-        answers = softmax(forward(self._heading, np.array([np.roll(descriptor, k, 0).ravel() for k in shifts]))[-1])
-        odds = np.mean([np.roll(answer, -k) for answer, k in zip(answers, shifts, strict=True)], axis=0)
+        descriptor = cylinder(points, masses)
+        answers = softmax(self._heading(descriptor[_TURNED].reshape(_HEADING_TURNS, -1)))
+        odds = np.bincount(_TURNED.ravel(), answers.ravel()) / _HEADING_TURNS
         votes = odds * np.exp(2j * np.pi * np.arange(SECTORS) / SECTORS)
         near = (np.argmax(odds) + np.arange(-_HEADING_SECTORS, _HEADING_SECTORS + 1)) % SECTORS
         opposite = (near + SECTORS // 2) % SECTORS
@@ -98,30 +100,19 @@ class Classifier:
 
     def classify(self, places: Floats, points: Floats, masses: Floats) -> tuple[Floats, Floats]:
         """For places in the person's frame: each class's probability, and the step to the centre of their own."""
-        output = forward(self._parts, contexts(places, points, masses))[-1]
+        output = self._parts(contexts(places, points, masses))
         return softmax(output[:, :CLASSES]), OFFSET_M * output[:, CLASSES:]
 
     def centres(self, cloud: Cloud, world_from_person: Floats, most: int = _PLACES) -> Centres:
         """Mean shift (equation 2) on the places' votes, weighted by probability, from each part's densest vote."""
         points = cloud.points @ world_from_person.astype(np.float32)
         heavy = np.flatnonzero(cloud.masses > _LEAST_MASS * cloud.masses.mean())
-        chosen = heavy[np.linspace(0, len(heavy) - 1, min(most, len(heavy))).astype(int)]
+        count = min(most, len(heavy))
+        chosen = heavy[np.arange(count) * (len(heavy) - 1) // max(count - 1, 1)]
         places, masses = points[chosen], cloud.masses[chosen] / cloud.masses[chosen].sum()
         probabilities, steps = self.classify(places, points, cloud.masses)
-        votes, weights = (places + steps) / _BANDWIDTH_M, probabilities.T[:PART_COUNT] ** 2
-
-        def kernel(at: Floats) -> Floats:
-            exponents = at @ votes.T - 0.5 * (votes * votes).sum(1) - 0.5 * (at * at).sum(1)[:, None]
-            return np.exp(np.maximum(exponents, _LEAST_EXPONENT))
-
-        seeds = np.argpartition(-weights, min(_SEEDS, len(votes)) - 1, axis=1)[:, :_SEEDS]
-        densities = (kernel(votes[seeds.ravel()]).reshape(*seeds.shape, -1) @ weights[..., None])[..., 0]
-        modes, mass = votes[seeds[np.arange(PART_COUNT), densities.argmax(1)]], np.zeros(PART_COUNT)
-        for _ in range(_SHIFTS):
-            near = kernel(modes) * weights + 1e-20
-            mass = near.sum(1)
-            modes = near @ votes / mass[:, None]
-        found = cloud.centre + cloud.scale * _BANDWIDTH_M * modes @ world_from_person.T
+        peaks, mass = modes((places + steps) / _BANDWIDTH_M, probabilities, PART_COUNT, _SEEDS, _SHIFTS)
+        found = cloud.centre + cloud.scale * _BANDWIDTH_M * peaks @ world_from_person.T
         support, is_thing = mass / (mass + len(places) / _HALF_SUPPORT_ONE_IN), probabilities[:, anatomy.THING]
         things = cloud.balls(chosen[is_thing > _SURE_THING], masses[is_thing > _SURE_THING])
         return Centres(found, support, float(probabilities.max(1).mean()), things, float(masses @ is_thing))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Floats
-from ...kernels.body.articulated import shape_contexts
+from ...kernels.body.learned import shape_contexts
 from ...kernels.body.solid import Solid
 
 # The networks are trained on these, so a change needs a new model. The paper's cylinder has 8 sectors, 5 rings and
@@ -47,7 +47,7 @@ class Cloud:
     def balls(self, chosen: NDArray[np.intp], masses: Floats) -> Floats:
         """(n, 4) in the world: on some of the points, each with that share of the hull's volume."""
         radii = (masses * _TYPICAL_M3 * 3 / (4 * np.pi)) ** (1 / 3)
-        return np.c_[self.centre + self.scale * self.points[chosen], self.scale * radii]
+        return np.column_stack([self.centre + self.scale * self.points[chosen], self.scale * radii])
 
 
 def about_z(angle: float) -> Floats:

@@ -28,7 +28,7 @@ _TRUSTED = 0.7  # The confidence above which a pose tells the person's size and 
 
 def targets_of(centres: Centres) -> Floats:
     """Equation 3's first two terms: a segment counts twice as much as a joint."""
-    return np.c_[centres.points, _JOINT_WEIGHT * centres.support**2 * (1 + anatomy.IS_SEGMENT)]
+    return np.column_stack([centres.points, _JOINT_WEIGHT * centres.support**2 * (1 + anatomy.IS_SEGMENT)])
 
 
 def fit_centres(centres: Centres, shape: Floats | None) -> Fit:

@@ -19,7 +19,7 @@ from ..fused.options import CONFIDENCE
 from ..fused.sizing import among_people
 from ..gestures import Gestures
 from ..observation import Frame
-from ..reporting import capsules_at, person_of
+from ..reporting import capsules_at, confidences_of, person_of
 from .contacts import find_contacts, planted_feet
 from .options import SMOOTHING, WINDOW
 from .settling import settle
@@ -112,9 +112,10 @@ class Refiner(Generic[Luggage]):
         if instant.confidences is not None:
             moved = np.linalg.norm(points_of(instant.state) - instant.forward, axis=1) > CONFIDENCE.within_m
             confidences = np.where(moved, confidences, instant.confidences)
-        person = person_of(instant.state, float(np.sqrt(confidences.mean() * confidences.min())))
+        overall, by_name = confidences_of(confidences.tolist())
+        person = person_of(instant.state, overall)
         person.id, person.filled = id_, instant.confidences is None or None
-        person.joint_confidence = dict(zip(body.POINTS, confidences.round(3).tolist(), strict=True))
+        person.joint_confidence = by_name
         person.contacts = planted_feet(instant)
         person.gestures = self._gestures[id_].update(instant.time, person.joints) or None
         return person

@@ -11,13 +11,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...config.camera import Floats
 from .. import body
-from ..fitting import prior_around, wrapped
+from ..fitting import difference, prior_around, wrapped
 from ..fused.options import OBJECTIVE
 from ..postures import shipped_postures
 from .banded import solve_banded
 from .contacts import FOOT_POINTS
 from .options import CONTACTS, SMOOTHING
-from .stretch import POSE, Instant, difference
+from .stretch import POSE, Instant
 
 _SPAN = 3  # Frames in a second difference.
 _POINTS = np.eye(len(body.POINTS))

@@ -37,15 +37,6 @@ def points_of(states: Floats) -> Floats:
     return body.LINKAGE.pose(states)[0][..., body.FIRST_POINT :, :3].astype(float)
 
 
-def difference(state: Floats, other: Floats) -> Floats:
-    """From the other to this one, the short way round."""
-    step, heading = state - other, state[body.HEADING]
-    if angle := np.linalg.norm(heading):
-        around = heading * (1 - 2 * np.pi / angle) - other[body.HEADING]
-        step[body.HEADING] = min(step[body.HEADING], around, key=np.linalg.norm)
-    return step
-
-
 def between(start: Floats, end: Floats, share: float) -> Floats:
     """Beyond `end` for a share over 1."""
     state = start + share * (end - start)

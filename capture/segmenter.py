@@ -18,6 +18,7 @@ from .background.stirring import Stirring
 from .clips import Frame, read_clip
 from .listing import list_alone
 from .masks import Image, MaskReader
+from .network.budget import Budget
 from .network.files import models_for
 
 if TYPE_CHECKING:
@@ -34,11 +35,12 @@ class Segmenter:
         """The feed's camera as it applies to these pictures, once one has been seen."""
         self.masks = MaskReader(feed.labels)
         self._fps, self._room_size = fps, None
+        self.budget = Budget(feed.rig_size)
         self._matting = None
         if models := models_for(feed):
             from .network.matting import Matting
 
-            self._matting = Matting(models)
+            self._matting = Matting(models, self.budget)
         self._background = self._new_background()
         self._learning_until: float | None = None
         self.searching = self._matting is not None

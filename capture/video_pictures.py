@@ -19,7 +19,7 @@ def picture_of(frame: Any, colour: bool, pixel_aspect: float = 1.0, camera: Came
         exact = not frame.format.name.startswith(("yuv", "nv"))  # Its values may be labels, which must not be mixed.
         method = cv2.INTER_NEAREST_EXACT if exact else cv2.INTER_LINEAR
         picture = cv2.resize(picture, (width, frame.height), interpolation=method)
-    return np.ascontiguousarray(np.rot90(picture, quarters))
+    return np.ascontiguousarray(np.rot90(picture, quarters)) if quarters or not colour else picture
 
 
 def shown_width(frame: Any, pixel_aspect: float, camera: Camera | None) -> int:

@@ -61,6 +61,8 @@ class Feed:
     """Seconds from its first picture to each, where a recording program's log knows better than the video."""
     own_offset: bool = False
     """The studio file gave its `offset`, so a replay finds none."""
+    rig_size: int = 1
+    """How many cameras share the network's work."""
 
     @property
     def network_makes_masks(self) -> bool:

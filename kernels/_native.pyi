@@ -39,18 +39,24 @@ def mend(
 def plug_holes(views: bytes, bits: bytes, person: list[int], radius: float) -> bytes:
     """The bits with each enclosed hole filled that is no larger than a disc of `radius` voxels at the person."""
 
-def segment(
-    build: str,
-    picture: NDArray[np.uint8],
-    model: NDArray[np.uint8],
-    numbers: tuple[float, ...],
-    mask: NDArray[np.uint8],
-) -> None:
-    """Sets the person's pixels in a zeroed mask. The numbers are the last seven of Segmenting (native/build.hpp)."""
+def segment(*arguments: Any) -> None:
+    """kernels/pictures/segmenting.py documents it, and the next two."""
 
+def refresh(*arguments: Any) -> None: ...
+def exposure_gain(*arguments: Any) -> list[float]: ...
+def bounds_of(bits: NDArray[np.uint8]) -> tuple[int, int, int, int]:
+    """Left, top, right and bottom of what is set, with left and right in bytes."""
+
+def sample_pyramid(*arguments: Any) -> None:
+    """kernels/pictures/flow.py documents it, and the next."""
+
+def flow_person(*arguments: Any) -> None: ...
 def matte(*arguments: Any) -> None:
-    """kernels/pictures/matting.py documents it."""
+    """kernels/pictures/matting.py documents it, and the next three."""
 
+def count_colours(*arguments: Any) -> None: ...
+def count_cells(*arguments: Any) -> None: ...
+def settle(*arguments: Any) -> int: ...
 def tidy_mask(mask: NDArray[np.uint8], width: int, radius: int) -> None:
     """Removes specks and closes cracks, in place."""
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from functools import partial
 
@@ -10,11 +10,12 @@ from ..capture.background.memory import BackgroundMemory
 from ..capture.clips import Frame
 from ..capture.frozen import FROZEN_S, FrozenWatch
 from ..capture.live import WAITING_FOR_KEY_FRAME, LiveSource, Playback
+from ..capture.network.budget import Load
 from ..capture.segmenter import Segmenter
 from ..capture.take_video import TakeVideo, file_name_of, why_no_video
 from ..protocol.codec import encode
 from .context import WorkerContext
-from .jobs import AROUND_PEOPLE, CameraJob
+from .jobs import ALLOWANCE, AROUND_PEOPLE, CameraJob
 from .learning import report_masks, report_restored, report_stirring
 from .links import WAIT_MS, Outbox
 
@@ -23,7 +24,7 @@ _FROZEN = f"its picture has not changed at all for {FROZEN_S:g} s or more: is th
 
 def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> None:
     assert isinstance(job.clip, Playback)
-    feed, memory = job.feed, None
+    feed, memory, load = job.feed, None, Load()
     context.gauges[AROUND_PEOPLE] = float(feed.network_makes_masks)
     if job.wiring.control and not feed.live:
         context.briefed.wait(1.0)
@@ -50,8 +51,9 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> None:
                 continue
             if segmenter.searching and not segmenter.learning:
                 context.state = "starting"  # Or on a busy host it would be taken to hang, at every start.
-            with context.timing("silhouette"):
+            with context.timing("silhouette"), nullcontext() if segmenter.searching else load.busy():
                 view = segmenter.segment(frame)
+            segmenter.budget.allowance = context.gauges[ALLOWANCE] = load.allowance
             if view:
                 outbox.send(encode(replace(view, sent=time.monotonic())))
             if view and memory:

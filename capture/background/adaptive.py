@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from ...config.camera import Floats
 from ...config.studio import Segmenting
 from ...kernels.pictures.masks import Mask, crop
-from ...kernels.pictures.segmenting import Bits, tidy
+from ...kernels.pictures.segmenting import Bits, Gain, exposure_gain, tidy
 
 Colours = NDArray[np.uint8]
 """(rows, columns, 3): blue, green, red."""
-Gain = tuple[float, float, float]
 State = dict[str, NDArray[Any]]
 """What a model has learned, by name."""
 
@@ -42,7 +41,7 @@ class Background(ABC):
         self.learned = 0
         """The number of pictures learned from."""
         self._sampled: Floats = np.zeros((0, 3))
-        self._gain = np.ones(3, np.float32)
+        self._gain: Gain = (1.0, 1.0, 1.0)
         self._next_row = 0
 
     def learn(self, picture: Colours) -> None:
@@ -52,6 +51,7 @@ class Background(ABC):
         self._learn(picture)
 
     def segment(self, picture: Colours, period: float = 1 / 30) -> Mask:
+        picture = np.ascontiguousarray(picture)
         bits = self.foreground(picture)
         if self.needs_learning:
             self.refresh(picture, bits, period)
@@ -60,35 +60,30 @@ class Background(ABC):
     def foreground(self, picture: Colours) -> Bits:
         """The first half of `segment`."""
         if self.needs_learning:
-            self._measure_gain(picture)
-        blue, green, red = self._gain.tolist()
-        bits = self._test(picture, (blue, green, red))
+            least_lit = len(self._sampled) // _LIT_ONE_IN
+            self._gain = exposure_gain(picture, self._sampled, _steps(picture), _LIT, least_lit) or self._gain
+        bits = self._test(picture, self._gain)
         tidy(bits, picture.shape[1])
         return bits
 
     def refresh(self, picture: Colours, taken: Bits, period: float) -> None:
         """The second half: brings the next band of rows up to date, where it is not taken."""
-        height, width = picture.shape[:2]
+        height = len(picture)
         band = max(1, round(height * min(period, _LONGEST_FRAME_S) / _REFRESH_S))
         rows = slice(self._next_row, self._next_row + band)
         self._next_row = rows.stop if rows.stop < height else 0
-        free = np.unpackbits(~taken[rows], axis=1, count=width, bitorder="little")
-        self._adapt(rows, cv2.transform(picture[rows], np.diag(1 / self._gain)), free)
+        self._adapt(rows, picture[rows], taken[rows])
 
     def state(self) -> State:
         """Once it has segmented a picture. The arrays are not copies: any mix of old and new pixels is a model."""
-        return {"learned": np.array(self.learned), "sampled": self._sampled, "gain": self._gain}
+        return {"learned": np.array(self.learned), "sampled": self._sampled, "gain": np.array(self._gain)}
 
     def restore(self, state: State) -> None:
         """In place of `learn`, which may not follow."""
-        self.learned, self._sampled, self._gain = int(state["learned"]), state["sampled"], state["gain"]
+        self.learned, self._sampled, self._gain = int(state["learned"]), state["sampled"], tuple(state["gain"].tolist())
 
-    def _measure_gain(self, picture: Colours) -> None:
-        sample = exposure_samples(picture)
-        lit = ((np.minimum(sample, self._sampled) > _LIT[0]) & (np.maximum(sample, self._sampled) < _LIT[1])).all(1)
-        if lit.sum() >= len(sample) // _LIT_ONE_IN:
-            ratios = np.sort(sample[lit] / self._sampled[lit], axis=0)
-            self._gain = ratios[len(ratios) // 2]
+    def _in_learned_light(self, colours: Colours) -> Colours:
+        return np.asarray(cv2.transform(colours, np.diag(1 / np.array(self._gain))), np.uint8)
 
     @abstractmethod
     def _learn(self, picture: Colours) -> None: ...
@@ -98,10 +93,14 @@ class Background(ABC):
         """The pixels that are not background, when the light is `gain` times what was learned."""
 
     @abstractmethod
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
-        """Moves the free pixels of some rows towards these colours, which are in the light that was learned."""
+    def _adapt(self, rows: slice, colours: Colours, taken: Bits) -> None:
+        """Moves the pixels of some rows towards these colours, where they are not taken."""
+
+
+def _steps(picture: Colours) -> tuple[int, int]:
+    return max(1, picture.shape[0] // _SAMPLES), max(1, picture.shape[1] // _SAMPLES)
 
 
 def exposure_samples(picture: Colours) -> Floats:
-    down, across = (max(1, side // _SAMPLES) for side in picture.shape[:2])
+    down, across = _steps(picture)
     return picture[down // 2 :: down, across // 2 :: across].reshape(-1, 3).astype(np.float32)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...config.camera import Floats
 from ...config.studio import Segmenting
-from ...kernels.pictures.segmenting import NOISE_STEPS, Bits, bits_of, distortion_test
-from .adaptive import Background, Colours, Gain, State
+from ...kernels.pictures.segmenting import NOISE_STEPS, Bits, Gain, bits_of, distortion_test, refresh_model
+from .adaptive import Background, Colours, State
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,9 @@ class _Moments:
         """Of one channel, pooled over the channels and over 3 x 3 pixels."""
         return cv2.blur(self.squares, (3, 3)) / (self.mean.shape[2] * max(self.count - 1, 1))
 
-    def follow(self, rows: slice, values: Floats, free: NDArray[np.uint8]) -> None:
-        cv2.accumulateWeighted(values, self.mean[rows], OPTIONS.learning_rate, free)
+
+def _free(taken: Bits, colours: Colours) -> NDArray[np.uint8]:
+    return np.unpackbits(~taken, axis=1, count=colours.shape[1], bitorder="little")
 
 
 def _unshadowed(colours: Colours, known: Colours, free: NDArray[np.uint8]) -> Colours:
@@ -108,7 +109,6 @@ class Distortion(Background):
     def restore(self, state: State) -> None:
         super().restore(state)
         self._model = state["model"]
-        self._moments = _Moments(cv2.cvtColor(self._model, cv2.COLOR_BGRA2BGR))
 
     def _learn(self, picture: Colours) -> None:
         if self.learned == 1:
@@ -130,12 +130,9 @@ class Distortion(Background):
         limits = (deviations, OPTIONS.shadow_tint, OPTIONS.darkest_shadow, OPTIONS.brightest_highlight)
         return distortion_test(picture, self._model, gain, limits)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
+    def _adapt(self, rows: slice, colours: Colours, taken: Bits) -> None:
         assert self._model is not None
-        model = self._model[rows]
-        known = np.asarray(cv2.cvtColor(model, cv2.COLOR_BGRA2BGR), np.uint8)
-        self._moments.follow(rows, _unshadowed(colours, known, free), free)
-        cv2.mixChannels([cv2.convertScaleAbs(self._moments.mean[rows])], [model], [0, 0, 1, 1, 2, 2])
+        refresh_model(colours, self._model[rows], taken, self._gain, OPTIONS.learning_rate, OPTIONS.drift)
 
 
 def _normalised(colours: Floats) -> Floats:
@@ -169,8 +166,9 @@ class Gaussian(Background):
         deviations = OPTIONS.deviations * self.settings.threshold
         return bits_of(np.einsum("ijk,ijk->ij", step, step) > deviations**2 * self._variance)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
-        self._moments.follow(rows, _normalised(colours), free)
+    def _adapt(self, rows: slice, colours: Colours, taken: Bits) -> None:
+        shares = _normalised(self._in_learned_light(colours))
+        cv2.accumulateWeighted(shares, self._moments.mean[rows], OPTIONS.learning_rate, _free(taken, colours))
 
 
 class KernelDensity(Background):
@@ -216,7 +214,8 @@ class KernelDensity(Background):
         person.flat[unsettled] = kernels.mean(0) < OPTIONS.least_density
         return bits_of(person)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
+    def _adapt(self, rows: slice, colours: Colours, taken: Bits) -> None:
+        colours, free = self._in_learned_light(colours), _free(taken, colours)
         # The first sample is always the latest, and it pushes out one of the others.
         latest, chosen = self._samples[0, rows], free > 0
         self._samples[self._random.integers(1, OPTIONS.kernel_samples), rows][chosen] = latest[chosen]
@@ -242,5 +241,5 @@ class ChromaKey(Background):
         colourless = (saturation < OPTIONS.key_saturation * self._saturation) | (value < OPTIONS.key_value)
         return bits_of((turn > OPTIONS.key_hue * self.settings.threshold) | colourless)
 
-    def _adapt(self, rows: slice, colours: Floats, free: NDArray[np.uint8]) -> None:
+    def _adapt(self, rows: slice, colours: Colours, taken: Bits) -> None:
         """A key follows the light as it is."""

@@ -26,7 +26,10 @@ def choose_network(studio: Studio, flag: bool | None, by_default: bool | None = 
     if any(chosen):
         require_models()
         import_interpreter()
-    feeds = tuple(replace(feed, network=used) for feed, used in zip(studio.feeds, chosen, strict=True))
+    feeds = tuple(
+        replace(feed, network=used, rig_size=max(feed.rig_size, sum(chosen)))
+        for feed, used in zip(studio.feeds, chosen, strict=True)
+    )
     return replace(studio, feeds=feeds, notes=(*studio.notes, *_notes(feeds, flag)))
 
 

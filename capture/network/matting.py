@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...config.camera import Camera, Floats
+from ...kernels.pictures.depths import level
 from ...kernels.pictures.masks import Mask
-from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, matte
+from ...kernels.pictures.matting import CELL
 from ...kernels.pictures.segmenting import tidy
 from ..background.adaptive import Colours, State
-from ..background.room import Room, cell_counts, grown
+from ..background.room import Cells, Room, grown
 from .blazepose import LANDMARKS, BlazePose
-from .depths import level
+from .budget import Budget
 from .options import MATTING, SEARCH
 from .people import People
 from .picture import Picture
@@ -26,7 +27,8 @@ from .track import Track
 class Matting:
     """Give `learn` pictures of the empty room if there are any, and then call `segment` on frames in order."""
 
-    def __init__(self, models: Path) -> None:
+    def __init__(self, models: Path, budget: Budget) -> None:
+        self._budget = budget
         self._room, self._network = Room(), BlazePose(models)
         self._people: People | None = None
 
@@ -50,52 +52,51 @@ class Matting:
         room, width, first = self._room, picture.shape[1], self._people is None
         if first:
             room.begin(picture)
-        people = self._people = self._people or People(self._network, source.seen_by(camera))
+        people = self._people = self._people or People(self._network, source.seen_by(camera), self._budget)
         backdrop = room.backdrop(picture)
-        foreground = backdrop.foreground
-        filled = cell_counts(foreground, width)
-        people.follow(source, time)
-        blobs = self._strangers(filled, people)
+        foreground, filled = backdrop.foreground, backdrop.filled
+        people.follow(source, time, period)
+        taken = people.cells(MATTING.fringe_depth)
+        blobs, followed = self._strangers(filled, taken, people.tracks), len(people.tracks)
         if first:
             people.find_all(source, time, blobs, ~room.known | (filled >= CELL**2 / 2), thorough=not room.restored)
         else:
             people.find_next(source, time, blobs)
+        if len(people.tracks) > followed:
+            taken = people.cells(MATTING.fringe_depth)
+            blobs = self._strangers(filled, taken, people.tracks)
 
-        silhouette = np.zeros_like(foreground)
+        silhouette = np.zeros(foreground.shape, np.uint8)
         for track in people.tracks:
             if track.read_at == time:
-                self._unlearn(track, filled, backdrop)
-                track.learn_colours(backdrop)
-            if prior := track.prior((width, len(picture))):
-                matte(picture, backdrop, prior, MATTING.clear, MATTING.edge_share, silhouette)
-        if blobs := self._strangers(filled, people):
+                self._unlearn(track, filled)
+            track.cut_out(source, backdrop, time, silhouette)
+        if blobs:
             kept = grown(np.any([blob.cells for blob in blobs], axis=0), 2) & room.known
             silhouette[:, : kept.shape[1]] |= foreground[:, : kept.shape[1]] * kept.repeat(CELL, 0)[: len(picture)]
         tidy(silhouette, width)
 
-        room.settle(picture, filled, grown(people.cells(MATTING.fringe_depth)), period)
+        room.settle(picture, backdrop, grown(taken), period)
         room.refresh(picture, foreground | silhouette, period)
         landmarks = [track.landmarks for track in people.tracks if not track.misses]
-        return source.full_mask(silhouette), source.full_landmarks(np.reshape(landmarks, (-1, LANDMARKS, 4)))
+        return source.full_mask(silhouette), source.full_landmarks(np.array(landmarks).reshape(-1, LANDMARKS, 4))
 
-    def _unlearn(self, track: Track, filled: NDArray[np.uint8], backdrop: Backdrop) -> None:
+    def _unlearn(self, track: Track, filled: NDArray[np.uint8]) -> None:
         """Somebody who stood still before they were found has become background."""
         inside = track.cell_depths(filled.shape) > level(0)
         missing = (1 - filled[inside & self._room.known] / CELL**2).sum()
         if missing > (1 - MATTING.least_changed) * np.count_nonzero(inside):
-            self._room.known &= ~grown(inside)
-            backdrop.cells[~self._room.known] = UNSEEN
+            self._room.forget(grown(inside))
 
-    def _strangers(self, filled: NDArray[np.uint8], people: People) -> list[Blob]:
+    def _strangers(self, filled: NDArray[np.uint8], taken: Cells, tracks: list[Track]) -> list[Blob]:
         """The foreground that may be somebody whom the network has not found. What a person carries is shorter."""
-        taken = people.cells(MATTING.fringe_depth)
-        blobs = blobs_of((filled >= CELL**2 * 3 / 4) & self._room.known & ~taken)
-        if not blobs or not people.tracks:
+        blobs = blobs_of((filled >= CELL**2 * 3 // 4) & self._room.known & ~taken)
+        if not blobs or not tracks:
             return blobs
         beside = grown(taken, 2)
-        return [b for b in blobs if not (b.cells & beside).any() or b.length >= _length_near(b, people.tracks)]
+        return [b for b in blobs if not (b.cells & beside).any() or b.length >= _length_near(b, tracks)]
 
 
 def _length_near(blob: Blob, tracks: list[Track]) -> float:
-    nearest = min(tracks, key=lambda track: np.hypot(*(track.crop.centre - blob.centre)))
-    return MATTING.least_companion * nearest.crop.side / SEARCH.crop_over_blob
+    nearest = min((track.next_crop for track in tracks), key=lambda crop: np.hypot(*(crop.centre - blob.centre)))
+    return MATTING.least_companion * nearest.side / SEARCH.crop_over_blob

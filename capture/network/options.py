@@ -44,28 +44,55 @@ class FollowingOptions:
     """Below it, a reading has lost the person."""
     most_misses: int = 3
     """Readings in a row, after which they have left."""
-    most_doubts: int = 5
+    most_unsure: int = 5
     """The same for readings that are not `sure`: a crate or a coat can pass for a person for a while."""
-    shortest_s: float = 0.095
-    longest_s: float = 0.3
-    """Between a person's readings."""
-    stale_motion: float = 6.0
-    """In a crop: how far their fastest landmarks move before a reading is due."""
-    readings_a_picture: float = 0.6
-    """For all people together, on average. The stalest goes first."""
     tilted_rad: float = 0.7
     righting_s: float = 0.4
     """A crop that is so far from upright is compared with an upright one this often."""
     same_person: float = 0.06
     """Two readings whose landmarks are mostly this share of a crop's side apart are of one person."""
-    fastest_landmarks: int = 4
-    """So many must have moved that far, since the flow can lose one."""
-    flow_side: int = 128
-    """The crop's size for the optical flow that carries a mask between readings."""
-    flow_window: int = 15
-    """In a crop: the patch that follows each landmark."""
-    trust_kept: float = 0.93
-    """The share of a landmark's visibility that is left after each picture without a reading."""
+
+
+@dataclass(frozen=True)
+class DoubtOptions:
+    """A person is read again when the doubt from age and that from drift add up to 1. Drifts are in a crop."""
+
+    shortest_s: float = 0.095
+    longest_s: float = 0.7
+    """Between a person's readings."""
+    sharp: float = 0.7
+    blunt_haste: float = 20.0
+    """A reading that is less sharp ages faster, by so many times what it lacks."""
+    drift_a_slip: float = 2.3
+    drift_a_dissent: float = 1.6
+    """For the flow's two measures of a landmark's bad step, by regression on the next reading."""
+    idle_drift: float = 3.0
+    """In a second without either."""
+    worst_landmarks: int = 4
+    most_drift: float = 16.0
+    """So many must have drifted so far, since the flow can lose one."""
+    unseen_haste: float = 2.0
+    """Drift counts so many times more where the room behind the person is unknown, and cannot mend their edge."""
+    of_failure: float = 2.0
+    """The doubt for each reading in a row that missed the person, or was not sure of them."""
+    halving_drift: float = 14.0
+    """That which halves a landmark's weight, the square of its visibility."""
+
+
+@dataclass(frozen=True)
+class BudgetOptions:
+    usual_cameras: int = 4
+    """In a larger rig each camera bears more doubt, and in a smaller one less."""
+    readings_a_picture: float = 0.6
+    """The most for all of a camera's people together, on average. The most doubted goes first."""
+    most_saved: float = 2.0
+    """Readings."""
+    most_busy: float = 0.45
+    """Live, the share of the time for which a camera worker may be busy before it reads less often."""
+    load_memory_s: float = 0.5
+    load_gain: float = 1.5
+    """In so long, the allowance's logarithm changes by this times the excess."""
+    least_allowance: float = 0.25
 
 
 @dataclass(frozen=True)
@@ -82,6 +109,18 @@ class MattingOptions:
     """Foreground with the colour of a thing is the person only from here on."""
     colour_say: float = 1.5
     """Where the background model cannot tell, a pixel's colour moves the edge by up to this."""
+    stale_drift: float = 12.0
+    """The landmarks' drift at which a carried mask is stale. The next five move the edge of such a mask by up to..."""
+    same_say: float = 12.0
+    """...this inwards, for a pixel that is as the background, if the person has not its colour;"""
+    unclear_say: float = 10.0
+    unknown_say: float = 6.0
+    """this either way by its colour, for one that may be a shadow, and one with no background;"""
+    moving_say: float = 11.0
+    resting_say: float = 12.0
+    """and this outwards, for foreground with a colour of the person's."""
+    shadow_odds: float = 4.0
+    """A shadow's pixel counts for so many of the person's."""
     thing_odds: float = 1.0
     """A colour is a thing's if it is so many times as frequent in foreground beyond the fringe as in the person."""
     least_samples: float = 4
@@ -101,3 +140,4 @@ class MattingOptions:
 
 
 SEARCH, FOLLOWING, MATTING = SearchOptions(), FollowingOptions(), MattingOptions()
+DOUBT, BUDGET = DoubtOptions(), BudgetOptions()

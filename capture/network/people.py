@@ -1,16 +1,15 @@
 """Everybody in one camera's pictures: finding them, deciding whom the network reads next, and letting go."""
 
-from typing import Any
-
 import cv2
 import numpy as np
 
 from ...config.camera import Camera
+from ...kernels.pictures.depths import level
 from ...kernels.pictures.matting import CELL
 from ..background.adaptive import Colours
 from ..background.room import Cells, grown
 from .blazepose import CROP_SIDE, WINDOW_SIDE, BlazePose, Crop, Reading
-from .depths import level
+from .budget import Budget
 from .options import FOLLOWING, SEARCH
 from .picture import Picture
 from .search import Blob, Proposal, Search, blobs_of
@@ -20,26 +19,24 @@ _FAINT_GREY = np.array([128, 128, 128, 1], np.float32) / 1000  # What a smear fa
 
 
 class People:
-    def __init__(self, network: BlazePose, camera: Camera) -> None:
+    def __init__(self, network: BlazePose, camera: Camera, budget: Budget) -> None:
         self.tracks: list[Track] = []
         self._network, self._search, self._size = network, Search(camera), camera.picture_size
-        self._flow: Any = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
-        self._flow.setFinestScale(1)
-        self._credit = 0.0  # Readings.
+        self._budget = budget
         self._tries, self._pause_s, self._searched = 0, SEARCH.first_pause_s, -np.inf
 
-    def follow(self, picture: Picture, time: float) -> None:
+    def follow(self, picture: Picture, time: float, period: float) -> None:
         for track in self.tracks:
-            track.carry(picture, self._flow)
-        self._credit = min(self._credit + FOLLOWING.readings_a_picture, 2)
-        for track in sorted(self.tracks, key=lambda track: -track.staleness(time)):
-            if track.staleness(time) >= 1 and self._credit >= 1:
+            track.carry(picture, period)
+        self._budget.next_picture()
+        for track in sorted(self.tracks, key=lambda track: -track.doubt(time)):
+            if self._budget.allows(track.doubt(time)):
                 self._read_again(track, picture, time)
                 self._right(track, picture, time)
         self.tracks = [
             track
             for track in self.tracks
-            if track.misses < FOLLOWING.most_misses and track.doubts < FOLLOWING.most_doubts
+            if track.misses < FOLLOWING.most_misses and track.unsure < FOLLOWING.most_unsure
         ]
 
     def find_all(self, picture: Picture, time: float, blobs: list[Blob], unexplained: Cells, thorough: bool) -> None:
@@ -54,7 +51,7 @@ class People:
         """Tries one proposal, if there is cause and it is time."""
         if not blobs:
             self._tries, self._pause_s = 0, max(SEARCH.first_pause_s, self._pause_s / SEARCH.pause_growth)
-        elif time - self._searched >= self._pause_s:
+        elif (time - self._searched) * self._budget.allowance >= self._pause_s:
             proposals = list(self._search.proposals(blobs, np.any([blob.cells for blob in blobs], axis=0)))
             # A blob's own crop is the likeliest, and gets every other turn.
             chosen = self._tries // 2 % (len(proposals) if self._tries % 2 else len(blobs))
@@ -65,33 +62,38 @@ class People:
 
     def cells(self, depth: float) -> Cells:
         """Those whose middle lies so deep in somebody's mask."""
-        cells = np.zeros([-(-side // CELL) for side in self._size[::-1]], bool)
+        cells = np.zeros((-(-self._size[1] // CELL), -(-self._size[0] // CELL)), bool)
         for track in self.tracks:
-            cells |= track.cell_depths(cells.shape) > level(depth)
+            cells |= track.cell_depths(cells.shape) > int(level(depth))
         return cells
 
     def _read_again(self, track: Track, picture: Picture, time: float) -> None:
         """The network is drawn to the plainest person in a crop. If that is another, they are painted out."""
         others = [other for other in self.tracks if other is not track and not other.misses]
-        square = picture.sample(track.next_crop.picture_from_crop(), CROP_SIDE)
+        crop = track.next_crop
+        square = picture.sample(crop.picture_from_crop(), CROP_SIDE)
         for hidden in ([], others) if others else ([],):
-            self._credit -= 1
-            reading = self._network.read(_without(hidden, square, track.next_crop), track.next_crop)
+            self._budget.spend()
+            reading = self._network.read(_without(hidden, square, crop), crop)
             if _is_of(track, reading, others) and _is_new(reading, hidden):
-                return track.renew(reading, square, time)
+                return track.renew(reading, time)
         track.misses += 1
 
     def _right(self, track: Track, picture: Picture, time: float) -> None:
         """A crop that lies on its side or its head can stay so, with a bad reading that bears it out."""
-        upright = self._search.upright(track.next_crop.centre, track.next_crop.side)
-        if upright.angle_to(track.crop.up) < FOLLOWING.tilted_rad or time - track.righted_at < FOLLOWING.righting_s:
+        if time - track.righted_at < FOLLOWING.righting_s:
             return
-        self._credit, track.righted_at = self._credit - 1, time
+        crop = track.next_crop
+        upright = self._search.upright(crop.centre, crop.side)
+        if upright.angle_to(track.reading.crop.up) < FOLLOWING.tilted_rad:
+            return
+        self._budget.spend()
+        track.righted_at = time
         square = picture.sample(upright.picture_from_crop(), CROP_SIDE)
         reading = self._network.read(square, upright)
         others = [other for other in self.tracks if other is not track]
-        if (track.misses or reading.sharpness > track.sharpness) and _is_of(track, reading, others):
-            track.renew(reading, square, time)
+        if (track.misses or reading.sharpness > track.reading.sharpness) and _is_of(track, reading, others):
+            track.renew(reading, time)
 
     def _try(self, proposal: Proposal, picture: Picture, time: float) -> bool:
         count = len(self.tracks)
@@ -100,12 +102,13 @@ class People:
             square = picture.sample(proposal.crop.picture_from_crop(WINDOW_SIDE), WINDOW_SIDE)
             crops = self._network.detect(square, proposal.crop, SEARCH.least_face)
         for crop in crops[: SEARCH.most_people]:
-            followed = any(np.hypot(*(crop.centre - t.crop.centre)) < t.crop.side / 16 for t in self.tracks)
+            taken = (track.reading.crop for track in self.tracks)
+            followed = any(np.hypot(*(crop.centre - other.centre)) < other.side / 16 for other in taken)
             if len(self.tracks) < SEARCH.most_people and not followed and (found := self._pull_in(crop, picture)):
-                self.tracks.append(Track(*found, time))
+                self.tracks.append(Track(found, time))
         return len(self.tracks) > count
 
-    def _pull_in(self, crop: Crop, picture: Picture) -> tuple[Reading, Colours] | None:
+    def _pull_in(self, crop: Crop, picture: Picture) -> Reading | None:
         """Aims a crop again and again, until it holds somebody new or nobody."""
         for aim in range(SEARCH.aims + 1):
             if not CROP_SIDE / 8 < crop.side < 4 * max(self._size):
@@ -115,7 +118,7 @@ class People:
             if reading.score < SEARCH.promising or not _is_new(reading, self.tracks):
                 return None
             if aim == SEARCH.aims and reading.score >= SEARCH.sure and reading.sharpness >= SEARCH.least_sharpness:
-                return reading, square
+                return reading
             crop = reading.next_crop
         return None
 

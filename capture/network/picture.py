@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import cv2
@@ -25,15 +26,27 @@ def sample(picture: Colours, picture_from_crop: Floats, side: int) -> Any:
     return cv2.resize(large, (side, side), interpolation=cv2.INTER_AREA)
 
 
+@cache
+def _widened_bytes(step: int) -> Bits:
+    """(256, step): each byte of a mask, with every bit so many times."""
+    bits = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], 1, bitorder="little")
+    return np.packbits(bits.repeat(step, 1), 1, "little")
+
+
 class Picture:
     def __init__(self, full: Colours) -> None:
         height, width = full.shape[:2]
         self._full, self._step = full, math.ceil(math.sqrt(height * width / MOST_PIXELS))
-        step, self.pixels = self._step, full
-        if step > 1:
+        if (step := self._step) == 1:
+            self.pixels: Any = np.ascontiguousarray(full)
+        else:
             whole = full[: height - height % step, : width - width % step]
-            self.pixels: Any = cv2.resize(whole, (width // step, height // step), interpolation=cv2.INTER_AREA)
-        self._full_from_own = np.array([[step, 0, (step - 1) / 2], [0, step, (step - 1) / 2], [0, 0, 1]])
+            self.pixels = cv2.resize(whole, (width // step, height // step), interpolation=cv2.INTER_AREA)
+
+    @property
+    def _full_from_own(self) -> Floats:
+        step = self._step
+        return np.array([[step, 0, (step - 1) / 2], [0, step, (step - 1) / 2], [0, 0, 1]])
 
     def seen_by(self, camera: Camera) -> Camera:
         """The camera of the full picture, as it applies to `pixels`."""
@@ -47,15 +60,15 @@ class Picture:
 
     def full_landmarks(self, landmarks: Floats) -> Floats:
         """(..., 4): x, y, depth and visibility."""
-        step, shift = self._full_from_own[0, ::2]
-        return landmarks * (step, step, step, 1) + (shift, shift, 0, 0)
+        step, shift = self._step, (self._step - 1) / 2
+        return landmarks * (step, step, step, 1) + (shift, shift, 0, 0) if step > 1 else landmarks
 
     def full_mask(self, bits: Bits) -> Mask:
         mask, step = crop(bits, self.pixels.shape[1]), self._step
         left, top, columns, rows = mask.box
         size = (self._full.shape[1], self._full.shape[0])
         if step == 1 or not rows:
-            return replace(mask, size=size)
+            return Mask(size, mask.box, mask.bits)
         packed = np.frombuffer(mask.bits, np.uint8).reshape(rows, -1)
-        wider = np.packbits(np.unpackbits(packed, 1, columns, "little").repeat(step, 1), 1, "little")
+        wider = _widened_bytes(step).take(packed, axis=0).reshape(rows, -1)[:, : -(-step * columns // 8)]
         return Mask(size, (step * left, step * top, step * columns, step * rows), wider.repeat(step, 0).tobytes())

@@ -36,6 +36,8 @@ class Blob(NamedTuple):
 
 def blobs_of(cells: Cells) -> list[Blob]:
     """Those that are large enough to be a part of somebody, the largest first."""
+    if np.count_nonzero(cells) < SEARCH.least_blob * cells.size:
+        return []
     _, labels, statistics, _ = cv2.connectedComponentsWithStats(cells.view(np.uint8))
     areas = statistics[1:, cv2.CC_STAT_AREA]
     chosen = [1 + int(n) for n in np.argsort(-areas, kind="stable") if areas[n] >= SEARCH.least_blob * cells.size]
@@ -75,7 +77,8 @@ class Search:
 
     def upright(self, pixel: Floats, side: float) -> Crop:
         """A crop whose top points up in the world."""
-        vertical, ideal = self._camera.rotation[:, 2], self._camera.undistort(pixel)
+        matrix = self._camera.matrix  # The lens's distortion turns that by too little to matter.
+        vertical, ideal = self._camera.rotation[:, 2], (pixel - matrix[:2, 2]) / matrix.diagonal()[:2]
         up = vertical[:2] - ideal * vertical[2]
         crop = Crop.upright(pixel[0], pixel[1], side)
         return crop.turned_to(up) if np.hypot(*up) > 0.1 else crop

@@ -1,21 +1,23 @@
 """One person in one camera: the network's last reading, carried from picture to picture by optical flow."""
 
-from typing import Any
+import math
 
 import cv2
 import numpy as np
 
 from ...config.camera import Floats
-from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, Bytes, Prior
-from ..background.adaptive import Colours
+from ...kernels.pictures import flow
+from ...kernels.pictures.depths import depths_of, level, warped
+from ...kernels.pictures.matting import CELL, UNSEEN, Backdrop, Bytes, Cutout, matte
+from ...kernels.pictures.segmenting import Bits
 from .appearance import Appearance
-from .blazepose import BELOW_FACE, CROP_SIDE, Crop, Reading
-from .depths import depths_of, level, warped
-from .options import FOLLOWING, MATTING, SEARCH
+from .blazepose import BELOW_FACE, CROP_SIDE, LANDMARKS, Crop, Reading
+from .options import DOUBT, MATTING, SEARCH
 from .picture import Picture
 
-_PIXELS = np.indices((CROP_SIDE, CROP_SIDE), np.float32)[::-1].transpose(1, 2, 0).copy()
-_SAMPLED = np.s_[::2, ::2]  # The pixels of a crop whose colours are learned.
+_PICTURE_FROM_CELL = np.array([[CELL, 0, (CELL - 1) / 2], [0, CELL, (CELL - 1) / 2], [0, 0, 1]])
+_VARIANCE_FROM_STATE = np.zeros(flow.STATE_SIZE)
+_VARIANCE_FROM_STATE[[flow.SLIP, flow.DISSENT]] = DOUBT.drift_a_slip**2, DOUBT.drift_a_dissent**2
 
 
 def _moved(points: Floats, affine: Floats) -> Floats:
@@ -23,74 +25,70 @@ def _moved(points: Floats, affine: Floats) -> Floats:
 
 
 class Track:
-    def __init__(self, reading: Reading, square: Colours, time: float) -> None:
+    def __init__(self, reading: Reading, time: float) -> None:
         self._appearance = Appearance()
-        self.doubts = 0
+        self.unsure = 0
         """Readings in a row that were not sure of a person."""
         self.righted_at = time
         """When an upright crop was last tried."""
-        self.renew(reading, square, time)
+        self.renew(reading, time)
 
-    def renew(self, reading: Reading, square: Colours, time: float) -> None:
-        """`square` is the sample of the reading's crop."""
-        self.crop, self.next_crop, self.landmarks = reading.crop, reading.next_crop, reading.landmarks.copy()
-        self.read_at, self.misses, self.sharpness = time, 0, reading.sharpness
-        self.doubts = 0 if reading.score >= SEARCH.sure else self.doubts + 1
-        self._motion = 0.0  # How far its fastest landmarks have moved since, in the crop.
-        self._square, self._grey, self._depths = square, _grey(square), depths_of(reading.mask)
-        self._to_picture = self.crop.picture_from_crop()
+    def renew(self, reading: Reading, time: float) -> None:
+        self.reading, self.read_at, self.misses = reading, time, 0
+        self.unsure = 0 if reading.score >= SEARCH.sure else self.unsure + 1
+        self.landmarks = reading.landmarks.copy()
+        self._depths = depths_of(reading.mask)
+        self._cell_depths: Bytes | None = None
+        self._to_picture = reading.crop.picture_from_crop()
         self._to_crop = cv2.invertAffineTransform(self._to_picture)
+        self._states = np.zeros((LANDMARKS, flow.STATE_SIZE), np.float32)
+        self._states[:, flow.PLACE] = _moved(self.landmarks[:, :2], self._to_crop)
+        self._variances = np.zeros(LANDMARKS)  # Of each landmark's drift since, in the crop.
+        self._drift = 0.0  # That of the worst few.
+        self._unseen = 0.0  # The share of the room behind the person that is not known.
 
-    def staleness(self, time: float) -> float:
-        """From 1 on, a reading is due."""
-        age = time - self.read_at
-        return 0.0 if age < FOLLOWING.shortest_s else age / FOLLOWING.longest_s + self._motion / FOLLOWING.stale_motion
+    @property
+    def next_crop(self) -> Crop:
+        """The one that the last reading asked for, moved with the person."""
+        crop, steps = self.reading.next_crop, (self.landmarks - self.reading.landmarks)[BELOW_FACE, :2]
+        return crop._replace(centre=crop.centre + np.sort(steps, axis=0)[len(steps) // 2])
 
-    def carry(self, picture: Picture, flow: Any) -> None:
-        """Moves the mask and the landmarks on to the next picture. `flow` is a cv2.DISOpticalFlow."""
-        before, now = self._grey, _grey(picture.sample(self._to_picture, CROP_SIDE))
-        size = (FOLLOWING.flow_side,) * 2
-        small = [cv2.resize(grey, size, interpolation=cv2.INTER_AREA) for grey in (now, before)]
-        back: Any = cv2.resize(flow.calc(*small, None) * (CROP_SIDE / FOLLOWING.flow_side), (CROP_SIDE, CROP_SIDE))
-        across, down = cv2.split(back + _PIXELS)
-        self._depths = np.asarray(cv2.remap(self._depths, across, down, cv2.INTER_LINEAR), np.uint8)
-        start = _moved(self.landmarks[:, :2], self._to_crop).astype(np.float32)
-        window = (FOLLOWING.flow_window,) * 2
-        end, found, _ = cv2.calcOpticalFlowPyrLK(before, now, start, start.copy(), winSize=window, maxLevel=2)
-        steps = np.where(found > 0, end - start, 0)
-        self._motion += float(np.sort(np.hypot(*steps.T))[-FOLLOWING.fastest_landmarks])
-        steps = steps @ self._to_picture[:, :2].T
-        self.landmarks[:, :2] += steps
-        self.landmarks[:, 3] *= FOLLOWING.trust_kept
-        self.next_crop = self.next_crop._replace(centre=self.next_crop.centre + np.median(steps[BELOW_FACE], axis=0))
-        self._grey = now
+    def doubt(self, time: float) -> float:
+        """From 1 on, a reading is due in the usual rig."""
+        age_s = time - self.read_at
+        if age_s < DOUBT.shortest_s:
+            return 0.0
+        bluntness = max(0.0, DOUBT.sharp - self.reading.sharpness)
+        aging = age_s / DOUBT.longest_s * (1 + DOUBT.blunt_haste * bluntness)
+        drifting = self._drift / DOUBT.most_drift * (1 + DOUBT.unseen_haste * self._unseen)
+        return aging + drifting + DOUBT.of_failure * (self.misses + self.unsure)
 
-    def learn_colours(self, backdrop: Backdrop) -> None:
-        """Call it on the picture of each reading."""
-        height, width = backdrop.model.shape[:2]
-        x, y = np.rint(_moved(_PIXELS[_SAMPLED].reshape(-1, 2), self._to_picture)).astype(int).T
-        seen = (x >= 0) & (y >= 0) & (x < width) & (y < height)
-        x, y = x[seen], y[seen]
-        foreground = (backdrop.foreground[y, x // 8] >> x % 8 & 1 > 0) & (
-            backdrop.cells[y // CELL, x // CELL] != UNSEEN
-        )
-        colours, depths = self._square[_SAMPLED].reshape(-1, 3), self._depths[_SAMPLED].ravel()
-        self._appearance.learn(colours[seen], depths[seen], foreground)
+    def carry(self, picture: Picture, period: float) -> None:
+        """Moves the mask and the landmarks on to the next picture."""
+        before = self._pyramid
+        self._pyramid = flow.pyramid_after(before, self._depths, picture.pixels, self._to_picture)
+        self._depths, self._cell_depths = flow.carry(before, self._pyramid, self._depths, self._states), None
+        self._variances += np.square(self._states) @ _VARIANCE_FROM_STATE + DOUBT.idle_drift**2 * period
+        self._drift = math.sqrt(sorted(self._variances[BELOW_FACE].tolist())[-DOUBT.worst_landmarks])
+        self.landmarks[:, :2] = _moved(self._states[:, flow.PLACE], self._to_picture)
+        self.landmarks[:, 3] = self.reading.landmarks[:, 3] / np.sqrt(1 + self._variances / DOUBT.halving_drift**2)
 
-    def prior(self, size: tuple[int, int]) -> Prior | None:
-        """None if the person lies outside a picture of this size."""
-        x, y, columns, rows = cv2.boundingRect((self._depths > level(MATTING.loose_depth)).view(np.uint8))
-        corners = _moved(np.array([(x + a * columns, y + b * rows) for a in (0, 1) for b in (0, 1)]), self._to_picture)
-        left, top = (np.clip(corners.min(0), 0, size) // CELL * CELL).astype(int).tolist()
-        right, bottom = np.clip(corners.max(0) + 1, 0, size).astype(int).tolist()
-        if left >= right or top >= bottom:
-            return None
-        return Prior(self._depths, self._to_crop, self._appearance.least_depths, (left, top, right, bottom))
+    def cut_out(self, picture: Picture, backdrop: Backdrop, time: float, mask: Bits) -> None:
+        """Adds the person to the mask. Call it on every picture, after any reading."""
+        cutout = Cutout(picture.pixels, backdrop, MATTING.clear, self._depths, self._to_crop)
+        if self.read_at == time:
+            self._pyramid = flow.pyramid_of(picture.pixels, self._to_picture)
+            self._appearance.learn(cutout)
+            behind = backdrop.cells[self.cell_depths(backdrop.cells.shape) > level(MATTING.fringe_depth)]
+            self._unseen = np.count_nonzero(behind == UNSEEN) / max(len(behind), 1)
+        staleness = min(self._drift / MATTING.stale_drift, 1)
+        matte(cutout, self._appearance.least_depths(staleness), MATTING.edge_share, mask)
 
     def cell_depths(self, shape: tuple[int, ...]) -> Bytes:
         """At the middle of each of the picture's cells."""
-        from_cell = np.array([[CELL, 0, (CELL - 1) / 2], [0, CELL, (CELL - 1) / 2], [0, 0, 1]])
-        return warped(self._depths, self._to_crop @ from_cell, (shape[1], shape[0]))
+        if self._cell_depths is None:
+            self._cell_depths = warped(self._depths, self._to_crop @ _PICTURE_FROM_CELL, (shape[1], shape[0]))
+        return self._cell_depths
 
     def depths_in(self, crop: Crop) -> Bytes:
         """At the pixels of another crop."""
@@ -100,8 +98,4 @@ class Track:
 
     def gap_to(self, landmarks: Floats) -> float:
         """The median distance from another reading's landmarks, as a share of the crop's side."""
-        return float(np.median(np.hypot(*(landmarks - self.landmarks)[BELOW_FACE, :2].T))) / self.crop.side
-
-
-def _grey(square: Colours) -> Any:
-    return cv2.cvtColor(square, cv2.COLOR_BGR2GRAY)
+        return float(np.median(np.hypot(*(landmarks - self.landmarks)[BELOW_FACE, :2].T))) / self.reading.crop.side

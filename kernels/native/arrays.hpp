@@ -20,11 +20,13 @@ using VoxelsIn = Input<short, -1, 3>;
 using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
 std::vector<const Build*> usable_builds();  // The fastest first.
+const Build& build_named(const std::string& name);
 std::vector<View> checked(const nb::bytes& views, const nb::bytes& bits);
 Runs checked(const RunsIn& runs);
 Runs checked_body(const RunsIn& runs);
 std::vector<Voxel> checked(const VoxelsIn& voxels);
 void define_articulated_kernels(nb::module_& m);
+void define_picture_kernels(nb::module_& m);
 void define_solid_kernels(nb::module_& m);
 
 inline void require(bool holds, const char* rule) {

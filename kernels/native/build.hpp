@@ -53,8 +53,19 @@ struct Segmenting {
     const u8* picture;  // Blue, green, red; at least 16 pixels wide.
     const u32* model;   // Each pixel's blue, green, red and noise.
     u64* mask;          // Zeroed.
-    int width, height, row_words;
+    u8* visited;        // Zeroed, for each tile.
+    int* tiles;         // Room for all.
+    int width, height, row_words, tile_rows;
     float gain[3], noise_scale, tint, darkest, brightest;
+};
+
+// Some rows of the same arrays.
+struct Refreshing {
+    const u8* picture;
+    u32* model;
+    const u64* taken;
+    int width, height, row_words;
+    float gain[3], learning_rate, drift;
 };
 
 struct Build {
@@ -64,4 +75,5 @@ struct Build {
     int (*thin)(Thinning);
     void (*segment)(const Segmenting&);
     BodyLoops body;
+    void (*refresh)(const Refreshing&);
 };

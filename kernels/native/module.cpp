@@ -2,7 +2,6 @@
 #include <nanobind/stl/map.h>
 
 #include "../hull/hull.hpp"
-#include "../pictures/pictures.hpp"
 #include "../thinning/skeleton.hpp"
 #include "arrays.hpp"
 
@@ -24,6 +23,15 @@ std::vector<const Build*> usable_builds() {
 #endif
     builds.push_back(&portable);
     return builds;
+}
+
+const Build& build_named(const std::string& name) {
+    for (const Build* build : usable_builds()) {
+        if (name == build->name) {
+            return *build;
+        }
+    }
+    throw std::invalid_argument("this processor cannot run the build '" + name + "'");
 }
 
 std::vector<View> checked(const nb::bytes& array, const nb::bytes& bits) {
@@ -65,22 +73,6 @@ Runs checked_body(const RunsIn& array) {
 
 namespace {
 
-const Build& build_named(const std::string& name) {
-    for (const Build* build : usable_builds()) {
-        if (name == build->name) {
-            return *build;
-        }
-    }
-    throw std::invalid_argument("this processor cannot run the build '" + name + "'");
-}
-
-u64* words_of(const MaskOut& mask, int width) {
-    if (width < 1 || mask.shape(1) != std::size_t(width + 63) / 64 * 8) {
-        throw std::invalid_argument("a mask's rows must be whole words");
-    }
-    return (u64*)mask.data();
-}
-
 Rule rule_of(const std::array<int, 8>& numbers) {
     Rule rule;
     std::memcpy(&rule, numbers.data(), sizeof rule);
@@ -112,6 +104,7 @@ nb::list list_of(std::vector<Runs>& bodies) {
 
 NB_MODULE(_native, m) {
     define_articulated_kernels(m);
+    define_picture_kernels(m);
     define_solid_kernels(m);
     define_geometry_kernels(m);
     m.def("builds", [] {
@@ -167,79 +160,6 @@ NB_MODULE(_native, m) {
             return cut_away(fastest_build(), checked(views, bits), bits_of(bits), checked(strict),
                             checked_bodies(bodies));
         }));
-    });
-    m.def("segment", [](const std::string& build, Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model,
-                        std::array<float, 7> n, MaskOut mask) {
-        int height = picture.shape(0), width = picture.shape(1);
-        if (width < 16 || model.shape(0) != picture.shape(0) || model.shape(1) != picture.shape(1) ||
-            mask.shape(0) != picture.shape(0)) {
-            throw std::invalid_argument(
-                "the picture, the model and the mask must be of one size, at least 16 pixels wide");
-        }
-        Segmenting job{picture.data(),
-                       (const u32*)model.data(),
-                       words_of(mask, width),
-                       width,
-                       height,
-                       (width + 63) / 64,
-                       {n[0], n[1], n[2]},
-                       n[3],
-                       n[4],
-                       n[5],
-                       n[6]};
-        unlocked([&] { build_named(build).segment(job); });
-    });
-    m.def("matte",
-          [](Input<u8, -1, -1, 3> picture, Input<u8, -1, -1, 4> model, Input<u8, -1, -1> foreground,
-             Input<u8, -1, -1> cells, Input<u8, -1, -1> depths, Input<u8, LIKENESSES, COLOUR_BINS> least_depths,
-             std::array<float, 6> n, std::array<float, 6> m, std::array<int, 4> box, MaskOut mask) {
-              int height = picture.shape(0), width = picture.shape(1), row_bytes = mask.shape(1);
-              auto [left, top, right, bottom] = box;
-              auto has = [](const auto& array, int rows, int columns) {
-                  return int(array.shape(0)) == rows && int(array.shape(1)) == columns;
-              };
-              require(has(model, height, width) && has(mask, height, row_bytes) && has(foreground, height, row_bytes) &&
-                          8 * row_bytes >= width &&
-                          has(cells, (height + MATTE_CELL - 1) / MATTE_CELL, (width + MATTE_CELL - 1) / MATTE_CELL) &&
-                          depths.shape(0) == depths.shape(1),
-                      "the arrays are not of one picture");
-              require(left >= 0 && left % 8 == 0 && left < right && right <= width && top >= 0 && top < bottom &&
-                          bottom <= height,
-                      "the box must lie in the picture, and begin at a whole byte");
-              Matte job{picture.data(),
-                        model.data(),
-                        foreground.data(),
-                        cells.data(),
-                        depths.data(),
-                        least_depths.data(),
-                        mask.data(),
-                        width,
-                        height,
-                        row_bytes,
-                        int(depths.shape(0)),
-                        {n[0], n[1], n[2]},
-                        n[3],
-                        n[4],
-                        n[5],
-                        {m[0], m[1], m[2], m[3], m[4], m[5]},
-                        left,
-                        top,
-                        right,
-                        bottom};
-              unlocked([&] { matte(job); });
-          });
-    m.def("tidy_mask", [](MaskOut mask, int width, int radius) {
-        unlocked([&] { tidy_mask(words_of(mask, width), width, mask.shape(0), radius); });
-    });
-    m.def("convex_outline", [](nb::bytes bits, int columns, int rows, float least_share) {
-        require(columns >= 0 && rows >= 0 && bits.size() == std::size_t(rows) * ((columns + 7) / 8),
-                "a silhouette's bits do not fill its box");
-        return array_of<int>(unlocked([&] { return convex_outline(bits_of(bits), columns, rows, least_share); }));
-    });
-    m.def("unfilter_png", [](MaskOut rows, int step) {
-        require((step == 1 || step == 3) && int(rows.shape(1)) > step, "a row holds pixels of one byte or three");
-        require(unlocked([&] { return unfilter_png(rows.data(), rows.shape(0), rows.shape(1) - 1, step); }),
-                "a row's filter is unknown");
     });
     m.def("voxel_count", [](RunsIn runs) { return voxel_count(items_of<Run>(runs)); });
     m.def("root_side", [](std::array<int, 8> numbers) { return root_side(rule_of(numbers)); });

@@ -10,4 +10,4 @@
 
 #define QUOTED(name) #name
 #define NAME_OF(name) QUOTED(name)
-extern const Build BUILD{NAME_OF(BUILD), carve, locate, thin, segment, BODY_LOOPS};
+extern const Build BUILD{NAME_OF(BUILD), carve, locate, thin, segment, refresh, BODY_LOOPS};

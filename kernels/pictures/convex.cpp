@@ -1,5 +1,6 @@
 // The convex outline of a packed mask, without its specks.
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 #include "pictures.hpp"
@@ -12,15 +13,23 @@ struct Span {
 
 std::vector<Span> spans_of(const u8* bits, int columns, int rows) {
     std::vector<Span> spans;
-    int row_bytes = (columns + 7) / 8;
+    spans.reserve(2 * rows);
+    const std::size_t row_bytes = (columns + 7) / 8, size = rows * row_bytes;
     for (int row = 0; row < rows; ++row) {
         int first = 0, inside = 0;
-        for (int byte = 0; byte <= row_bytes; ++byte) {
-            int pixels = byte < row_bytes ? bits[long(row) * row_bytes + byte] : 0;
-            for (int edges = (pixels ^ (pixels << 1 | inside)) & 255; edges; edges &= edges - 1) {
-                int column = 8 * byte + __builtin_ctz(edges);
-                if (inside && first < columns) {
-                    spans.push_back({row, first, least(column, columns) - 1});
+        for (int start = 0; start <= columns; start += 64) {
+            const std::size_t at = row * row_bytes + start / 8;
+            u64 pixels = 0;
+            if (at + sizeof pixels <= size) {
+                std::memcpy(&pixels, bits + at, sizeof pixels);
+            } else {
+                std::copy(bits + at, bits + size, reinterpret_cast<u8*>(&pixels));
+            }
+            pixels &= columns - start < 64 ? (1ull << (columns - start)) - 1 : ~0ull;
+            for (u64 edges = pixels ^ (pixels << 1 | inside); edges; edges &= edges - 1) {
+                int column = start + __builtin_ctzll(edges);
+                if (inside) {
+                    spans.push_back({row, first, column - 1});
                 }
                 first = column;
                 inside ^= 1;
@@ -66,15 +75,25 @@ std::vector<Pixel> convex_outline(const u8* bits, int columns, int rows, float l
     for (std::size_t n = 0; n < spans.size(); ++n) {
         largest = most(largest, areas[parts[n]] += spans[n].last - spans[n].first + 1);
     }
-    std::vector<Pixel> ends, corners;
+    std::vector<Pixel> lefts, rights, corners;  // Only a row's outermost pixels can be corners.
     for (std::size_t n = 0; n < spans.size(); ++n) {
         if (areas[parts[n]] >= least_share * largest) {
-            ends.insert(ends.end(), {{spans[n].first, spans[n].row}, {spans[n].last, spans[n].row}});
+            if (lefts.empty() || lefts.back().y != spans[n].row) {
+                lefts.push_back({spans[n].first, spans[n].row});
+                rights.emplace_back();
+            }
+            rights.back() = {spans[n].last, spans[n].row};
         }
     }
-    for (int side = 0; side < 2 && !ends.empty(); ++side) {
+    if (lefts.empty()) {
+        return corners;
+    }
+    lefts.push_back(rights.back());
+    std::reverse(rights.begin(), rights.end());
+    rights.push_back(lefts.front());
+    for (const std::vector<Pixel>* side : {&lefts, &rights}) {
         std::size_t kept = corners.size();
-        for (Pixel next : ends) {
+        for (Pixel next : *side) {
             while (corners.size() >= kept + 2) {
                 Pixel a = corners[corners.size() - 2], b = corners.back();
                 if ((b.x - a.x) * (next.y - a.y) < (b.y - a.y) * (next.x - a.x)) {
@@ -85,7 +104,6 @@ std::vector<Pixel> convex_outline(const u8* bits, int columns, int rows, float l
             corners.push_back(next);
         }
         corners.pop_back();
-        std::reverse(ends.begin(), ends.end());
     }
     return corners;
 }

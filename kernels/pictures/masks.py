@@ -46,12 +46,7 @@ def pack(picture: NDArray[np.bool_] | NDArray[np.uint8]) -> Mask:
 def crop(packed: NDArray[np.uint8], width: int) -> Mask:
     """Crops a whole picture whose rows are packed already."""
     size = (width, len(packed))
-    rows = np.flatnonzero(packed.max(axis=1))
-    if not len(rows):
-        return Mask(size, (0, 0, 0, 0), b"")
-    top, bottom = int(rows[0]), int(rows[-1]) + 1
-    columns = np.flatnonzero(packed[top:bottom].max(axis=0))
-    first, last = int(columns[0]), int(columns[-1]) + 1
+    first, top, last, bottom = _native.bounds_of(packed)
     box = (8 * first, top, min(8 * last, size[0]) - 8 * first, bottom - top)
     return Mask(size, box, packed[top:bottom, first:last].tobytes())
 

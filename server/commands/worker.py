@@ -43,7 +43,8 @@ def camera(
     index = studio.index_of(name)
     wiring = Wiring(silhouettes, control=control, keys=keys, live=_is_live(studio, live) or bool(control))
     clip = Playback() if wiring.live else open_take(take).clips[index]
-    own = choose_network(replace(studio, feeds=(studio.feeds[index],), notes=()), network)
+    feed = replace(studio.feeds[index], rig_size=sum(bool(feed.segmenting) for feed in studio.feeds) or 1)
+    own = choose_network(replace(studio, feeds=(feed,), notes=()), network)
     for note in own.notes:
         say(note)
     memory = cache_folder() if wiring.live and own.feeds[0].segmenting else None

@@ -74,6 +74,6 @@ struct Build {
     void (*locate)(Locating);
     int (*thin)(Thinning);
     void (*segment)(const Segmenting&);
-    BodyLoops body;
     void (*refresh)(const Refreshing&);
+    BodyLoops body;
 };

@@ -36,6 +36,25 @@ def mend(
 ) -> tuple[list[NDArray[np.int16]], bool, NDArray[np.int16]]:
     """As `bodies`, in no order, of the strict hull and what faults have cut from it; and what `cut_away` would give."""
 
+def cells(
+    views: bytes, bits: bytes, sides: list[int], voxels: NDArray[np.int16]
+) -> list[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+    """For each view, the cells whose middle is on its silhouette, and the cell of each voxel that falls in another."""
+
+def filled_shares(views: bytes, bits: bytes) -> list[list[float]]:
+    """For each view, about what share of its pixels is set, and in what share of its cells of 8 x 8 any is."""
+
+def despeckle(views: bytes, bits: bytes) -> list[bytes]:
+    """Each view's bits, without the pixels that belong to no square of 3 x 3."""
+
+def cut_out(
+    views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]
+) -> list[tuple[tuple[int, int, int, int], bytes, bytes]]:
+    """For each view a box, the bits in it that the bodies cover, and the region in which others abut those."""
+
+def free_outlines(views: bytes, bits: bytes, bodies: list[NDArray[np.int16]]) -> NDArray[np.int32]:
+    """For each view and body, the cells just outside it that no body covers, and how many are off the silhouette."""
+
 def plug_holes(views: bytes, bits: bytes, person: list[int], radius: float) -> bytes:
     """The bits with each enclosed hole filled that is no larger than a disc of `radius` voxels at the person."""
 

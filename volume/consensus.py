@@ -13,6 +13,7 @@ from statistics import median
 from ..config.camera import Placement
 from ..kernels.hull.runs import voxel_count
 from ..kernels.pictures.masks import Packed
+from .clutter import Clutter, suspects_among
 from .occluders import Occluders
 from .reconstruction import Reconstructor, Volume
 
@@ -46,6 +47,8 @@ class ConsensusOptions:
     """Frames; sooner if a view goes blank, or the hull shrinks..."""
     shrunk: float = 0.88
     """...to this share of its volume at the last check."""
+    under_floor: float = 0.002
+    """What lies well under the floor is no longer carved if it adds less to the coverage of clean masks."""
     eager_lessons: int = 6
     lesson_every: int = 5
     """While a hull needs repair, occluders are learned from so many frames in a row, and then from one in so many."""
@@ -65,12 +68,13 @@ class Consensus:
         self._reconstructor = reconstructor
         self.left_out: dict[str, str] = {}
         """The cameras that are not used, and why."""
+        self.clutter = Clutter(reconstructor)
         self._mending = False
         self._unchecked = OPTIONS.check_every
         self._checked_voxels = 0
         self._person: list[int] | None = None
         self._blank: list[str] = []
-        self._seen: Masks = {}  # This frame's silhouettes, without their hidden regions.
+        self._seen: Masks = {}  # This frame's silhouettes, without hidden regions or cluttered views.
         self._occluders, self._since_news = Occluders(), 0
         self._placements: dict[str, Placement | None] = {}
 
@@ -79,7 +83,7 @@ class Consensus:
         if moved := self._moved(placements):
             self._placements |= placements
             self._reconstructor.place(placements)
-            self._unchecked = OPTIONS.check_every
+            self._unchecked, self._reconstructor.floored = OPTIONS.check_every, False
         for name in moved:
             self._occluders.forget(name)
 
@@ -88,22 +92,36 @@ class Consensus:
 
     def plan(self, masks: Masks, placements: Placements | None = None) -> Callable[[], Volume] | None:
         """Work for another thread, whose result `carve` will most likely want for these masks."""
-        if not self._is_plain(masks) or len(masks) < 2 or self._moved(placements or {}):
+        if not self._is_plain(masks) or len(masks) < 2 or self._moved(placements or {}) or suspects_among(masks):
             return None
         return partial(self._reconstructor.carve_scene, self._reconstructor.scene(masks))
 
     def carve(self, masks: Masks, planned: Volume | None = None) -> tuple[Volume, list[str]]:
         """The bodies, and the cameras that they were carved with. `planned` changes nothing but the time."""
+        start, clutter = self._reconstructor.backend.clock(), self.clutter
+        masks = clutter.sift(masks)
+        if planned and planned.floored == self._reconstructor.floored and not (clutter.cluttered or clutter.despeckled):
+            start -= sum(planned.stage_ms.values()) / 1e3
+        else:
+            planned = None
+        if clutter.leaves_enough(masks):
+            volume = self._carve_agreeing(masks, planned)
+        else:
+            volume, self.left_out = clutter.carve(self._reconstructor.in_order(masks)), {}
+        used = _without(masks, self.left_out)
+        clutter.cut_out(used, volume)
+        spent_ms = 1e3 * (self._reconstructor.backend.clock() - start)
+        volume.stage_ms["agree"] = max(0.0, spent_ms - sum(volume.stage_ms.values()))
+        return volume, list(used)
+
+    def _carve_agreeing(self, masks: Masks, planned: Volume | None) -> Volume:
         if len(masks) <= OPTIONS.min_views:
             self.left_out = {}
-            return planned or self._reconstructor.carve(masks), list(masks)
-        start, seen = self._reconstructor.backend.clock(), self._reconstructor.in_order(masks)
+            return planned or self._reconstructor.carve(masks)
+        seen = self._reconstructor.in_order(masks)
         hidden, filled = self._occluders.hidden(seen), self._occluders.filled(seen)
-        self._seen = seen
-        if planned and self._is_plain(masks):
-            volume, start = planned, start - sum(planned.stage_ms.values()) / 1e3
-        else:
-            volume = self._carve(filled)
+        self._seen = seen = _without(seen, self.clutter.cluttered)
+        volume = planned if planned and self._is_plain(masks) else self._carve(filled)
         self._unchecked += 1
         blank = [name for name, mask in seen.items() if not mask.bits]
         if (
@@ -117,10 +135,8 @@ class Consensus:
         if not self._is_plain(masks):
             self._person = volume.person or self._person
             self._learn_occluders(seen, filled, volume)
-        spent_ms = 1e3 * (self._reconstructor.backend.clock() - start)
-        volume.stage_ms["agree"] = max(0.0, spent_ms - sum(volume.stage_ms.values()))
         volume.hidden = {name: region for name, region in hidden.items() if name not in self.left_out}
-        return volume, list(_without(masks, self.left_out))
+        return volume
 
     def _is_plain(self, masks: Masks) -> bool:
         return not (self._mending or self.left_out or self._occluders.hidden(masks))
@@ -130,7 +146,7 @@ class Consensus:
         if self._since_news > OPTIONS.eager_lessons and self._since_news % OPTIONS.lesson_every:
             return
         reconstructor = self._reconstructor
-        showing = {name: mask for name, mask in filled.items() if mask.bits}
+        showing = {name: filled[name] for name, mask in seen.items() if mask.bits}
         doubted = {name: seen[name] for name in self.left_out if name in showing}
         shares = reconstructor.coverage(doubted, volume) if doubted else {}
         sound = _without(showing, [name for name, share in shares.items() if share < OPTIONS.least_inside])
@@ -140,17 +156,17 @@ class Consensus:
                 cut_away = volume.restored
             else:
                 cut_away = reconstructor.cut_away(sound, seen, volume)
-            if self._occluders.learn(reconstructor.cameras, seen, cut_away * reconstructor.voxel_size_m):
+            if self._occluders.learn(seen, reconstructor.scene(seen), cut_away):
                 self._since_news = OPTIONS.eager_lessons // 2
 
     def _carve(self, masks: Masks) -> Volume:
         used = _without(masks, self.left_out)
-        mend = self._mending and len(used) > OPTIONS.min_views
-        seen = _without(self._seen, self.left_out) if self._occluders.hidden(used) else None
+        mend = self._mending and len(_without(used, self.clutter.cluttered)) > OPTIONS.min_views
+        seen = _without(self._seen, self.left_out) if self._occluders.hidden(used) or self.clutter.cluttered else None
         return self._reconstructor.carve_mended(used, self._person, seen) if mend else self._reconstructor.carve(used)
 
     def _coverage(self, masks: Masks, volume: Volume) -> float:
-        showing = [name for name, mask in masks.items() if mask.bits]
+        showing = [name for name, mask in masks.items() if mask.bits and name in self._seen]
         sample = {name: self._seen[name] for name in showing[:: max(1, len(showing) // OPTIONS.sampled_views)]}
         return median(self._reconstructor.coverage(sample, volume).values()) if sample else 1.0
 
@@ -159,6 +175,11 @@ class Consensus:
         strict = self._reconstructor.carve(masks) if self._mending or self.left_out else volume
         self._person = strict.person or self._person
         coverage, outliers = self._coverage(masks, strict), []
+        if self._reconstructor.floored and coverage < OPTIONS.clean:
+            self._reconstructor.floored = False
+            return self._check(masks, self._carve(masks))
+        if coverage >= OPTIONS.clean and (upper := self._reconstructor.above_floor(strict)):
+            self._reconstructor.floored = self._coverage(masks, upper) > coverage - OPTIONS.under_floor
         if coverage < OPTIONS.sound:
             outliers, coverage = self._find_outliers(masks, coverage)
         self.left_out = {

@@ -10,8 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config.camera import Camera, Floats
-from ..kernels.pictures.masks import Mask, Packed, pack, union, unpack_box
+from ..kernels.hull import comparing
+from ..kernels.hull.runs import Voxels
+from ..kernels.hull.views import Scene
+from ..kernels.pictures.masks import Mask, Packed, pack, union
 
 
 @dataclass(frozen=True)
@@ -36,30 +38,26 @@ class OccluderOptions:
 
 OPTIONS = OccluderOptions()
 Cells = NDArray[np.bool_]
+Places = NDArray[np.int32]
+"""Cells by their numbers, row by row."""
 
 
 class _View:
     def __init__(self, size: tuple[int, int]) -> None:
-        self.size, self._side = size, max(1, round(min(size) / OPTIONS.cells))
-        self._evidence = np.zeros([-(-side // self._side) for side in size[::-1]], np.int8)
+        self.size, self.side = size, max(1, round(min(size) / OPTIONS.cells))
+        self._evidence = np.zeros([-(-side // self.side) for side in size[::-1]], np.int8)
         self._cells = np.zeros(self._evidence.shape, bool)
         self.hidden: Mask | None = None
 
-    def cells_at(self, pixels: Floats) -> Cells:
-        cells, inside = np.zeros_like(self._cells), pixels[((pixels >= 0) & (pixels < self.size)).all(1)]
-        cells[tuple(inside.astype(int).T[::-1] // self._side)] = True
-        return cells
+    def count_carved(self, missed: Places) -> int:
+        """How many voxels it rules out, of those that fall in these cells."""
+        return len(missed) - int(np.count_nonzero(self._cells.take(missed)))
 
-    def count_carved(self, pixels: Floats, seen: Cells) -> int:
-        """How many of these places it rules out."""
-        inside = pixels[((pixels >= 0) & (pixels < self.size)).all(1)]
-        return int(np.count_nonzero(~(seen | self._cells)[tuple(inside.astype(int).T[::-1] // self._side)]))
-
-    def learn(self, seen: Cells, wanted: Cells) -> bool:
-        """`wanted` is where the other views have somebody. Returns whether the region has grown."""
-        self._evidence += wanted & ~seen
-        self._evidence[seen] -= OPTIONS.refutation
-        np.clip(self._evidence, -OPTIONS.memory, OPTIONS.memory, out=self._evidence)
+    def learn(self, seen: Places, wanted: Places) -> bool:
+        """`wanted` is where only the other views have somebody. Returns whether the region has grown."""
+        evidence = self._evidence.reshape(-1)
+        evidence.put(wanted, np.minimum(evidence.take(wanted) + 1, OPTIONS.memory))
+        evidence.put(seen, np.maximum(evidence.take(seen) - OPTIONS.refutation, -OPTIONS.memory))
         cells = self._evidence >= OPTIONS.sightings
         if np.count_nonzero(cells) < OPTIONS.least_cells:
             self._cells, self.hidden = np.zeros_like(cells), None
@@ -68,18 +66,9 @@ class _View:
             cells = _grown(cells) & (self._evidence >= 0)
         has_grown = np.count_nonzero(cells & ~self._cells) > OPTIONS.least_cells
         if not np.array_equal(cells, self._cells):  # One cell more takes in the silhouette's cut edge.
-            picture = _grown(cells).repeat(self._side, 1).repeat(self._side, 0)
+            picture = _grown(cells).repeat(self.side, 1).repeat(self.side, 0)
             self._cells, self.hidden = cells, pack(picture[: self.size[1], : self.size[0]])
         return bool(has_grown)
-
-    def seen_in(self, mask: Packed) -> Cells:
-        """The cells whose middle is on the silhouette."""
-        left, top = mask.box[:2]
-        seen, side = np.zeros_like(self._cells), self._side
-        x, y = (side // 2 - left) % side, (side // 2 - top) % side
-        middles, column, row = unpack_box(mask)[y::side, x::side], (left + x) // side, (top + y) // side
-        seen[row : row + len(middles), column : column + middles.shape[1]] = middles
-        return seen
 
 
 class Occluders:
@@ -101,21 +90,21 @@ class Occluders:
             name: union(mask, hidden[name]) if name in hidden and mask.bits else mask for name, mask in masks.items()
         }
 
-    def learn(self, cameras: Mapping[str, Camera], masks: Mapping[str, Packed], cut_away: Floats) -> bool:
-        """`cut_away` (n, 3) are places in a person that some view has carved. Returns whether a region has grown.
+    def learn(self, masks: Mapping[str, Packed], scene: Scene, cut_away: Voxels) -> bool:
+        """`cut_away` are voxels of a person that some view has carved. Returns whether a region has grown.
 
         Among them are false ones, which other views rightly carve, so only the views that carve most are blamed.
         """
-        lessons = []
         for name, mask in masks.items():
             if name not in self._views or self._views[name].size != mask.size:
                 self._views[name] = _View(mask.size)
-            view, pixels = self._views[name], cameras[name].project(cut_away) + 0.5
-            seen = view.seen_in(mask)
-            lessons.append((view, seen, pixels, view.count_carved(pixels, seen)))
-        least = OPTIONS.least_blame * max(carved for *_, carved in lessons)
+        views = [self._views[name] for name in masks]
+        cells = comparing.cells(scene, [view.side for view in views], cut_away)
+        carved = [view.count_carved(missed) for view, (_, missed) in zip(views, cells, strict=True)]
+        least = OPTIONS.least_blame * max(carved)
         grown = [
-            view.learn(seen, view.cells_at(at if carved >= least else at[:0])) for view, seen, at, carved in lessons
+            view.learn(seen, missed if count >= least else missed[:0])
+            for view, (seen, missed), count in zip(views, cells, carved, strict=True)
         ]
         return any(grown)
 

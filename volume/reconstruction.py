@@ -1,5 +1,6 @@
 """From one frame's silhouettes to bodies and their skeletons, on any back end."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -15,7 +16,7 @@ from ..kernels.cpu import CpuBackend
 from ..kernels.hull import comparing
 from ..kernels.hull.rig import Rig
 from ..kernels.hull.runs import Runs, Voxels, components
-from ..kernels.hull.views import Rule, Scene
+from ..kernels.hull.views import Rule, Scene, rounded_out
 from ..kernels.pictures.masks import Mask, Packed
 from ..kernels.thinning.scheme import default_scheme
 
@@ -25,6 +26,7 @@ MAX_BODY_M3 = 10.0
 """Anything larger is a fault in the masks. Four people who hide each other from four cameras leave up to 8."""
 MAX_BODIES = 16
 _LATTICE_REACH = 31_990  # Voxel coordinates are 16-bit.
+_UNDER_FLOOR_M = 0.3  # The hull of somebody who stands on the floor reaches less far under it.
 _HOLE_M = 0.07  # The radius of the largest hole in a faulty mask that is taken for a fault.
 _VIEWS_TO_TRUST_DEPTH = 6  # With fewer, all views but one leave too much false volume to trust its inside.
 
@@ -42,7 +44,11 @@ class Volume:
     restored: Voxels | None = None
     """If the hull has been mended, which also smooths it: the voxels put back because two silhouettes need them."""
     hidden: dict[str, Mask] = field(default_factory=dict)
-    """The regions of some views that furniture hides, and that have not carved."""
+    """The regions of some views in which furniture or clutter hides people's outlines."""
+    floored: bool = False
+    """What lies well under z = 0 has not been carved."""
+    redrawn: dict[str, Mask] = field(default_factory=dict)
+    """The silhouettes of the views that clutter has been taken out of."""
     stage_ms: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -77,6 +83,9 @@ class Reconstructor:
         self.cameras, self.in_order = self._rig.cameras, self._rig.in_order
         self._bounds: list[tuple[int, int, int]] = []
         self._last_bounds = self._bounds
+        self._floor_z = -4 * math.ceil(_UNDER_FLOOR_M / voxel_size_m / 4)
+        self.floored = False
+        """Whether carving leaves out what lies well under z = 0."""
 
     def prepare(self) -> None:
         """Does the first frame's slow work now, for pictures of the calibrated sizes."""
@@ -90,14 +99,18 @@ class Reconstructor:
         if self._rig.place(placements):
             self._bounds = []
 
-    def scene(self, masks: Mapping[str, Packed], max_misses: int = 0) -> Scene:
-        """The kernels' input for these views, of which there must be at least one."""
+    def scene(self, masks: Mapping[str, Packed], max_misses: int = 0, coarseness: int = 1) -> Scene:
+        """The kernels' input for one or more views, with voxels so many times as wide."""
         if not self._bounds or not self._rig.fits(masks):
             self._rig.meet(masks)
             self._find_bounds()
         min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
-        rule = Rule(self._bounds[0], self._bounds[1], max(2, min_hits), max_misses)
-        return self._rig.scene(masks, self.voxel_size_m, rule)
+        low, high = self._bounds
+        if self.floored:
+            low = (*low[:2], max(low[2], self._floor_z))
+        if coarseness > 1:
+            low, high = rounded_out(np.divide(low, coarseness), np.divide(high, coarseness))
+        return self._rig.scene(masks, coarseness * self.voxel_size_m, Rule(low, high, max(2, min_hits), max_misses))
 
     def _find_bounds(self) -> None:
         """A correction that leaves the cameras no shared space is wrong, and their views will be seen to disagree."""
@@ -131,6 +144,7 @@ class Reconstructor:
         hull = self.backend.carve(scene)
         carved = self.backend.clock()
         volume = self.clean(hull)
+        volume.floored = scene.rule.low[2] == self._floor_z
         volume.stage_ms = {"hull": 1e3 * (carved - start), "clean": 1e3 * (self.backend.clock() - carved)}
         return volume
 
@@ -167,6 +181,13 @@ class Reconstructor:
     def support(self, masks: Mapping[str, Packed], volume: Volume) -> dict[str, float]:
         """The share of the bodies in each view that lies on its silhouette; NaN where it sees next to none."""
         return dict(zip(masks, comparing.support(self.scene(masks), volume.bodies), strict=True))
+
+    def above_floor(self, volume: Volume) -> Volume | None:
+        """What would be left of the bodies if it were `floored`; None if that is all."""
+        if all(body[:, 2].min() >= self._floor_z for body in volume.bodies):
+            return None
+        lowest = np.array([-_LATTICE_REACH, -_LATTICE_REACH, self._floor_z, self._floor_z], np.int16)
+        return Volume([np.maximum(body[body[:, 3] > self._floor_z], lowest) for body in volume.bodies])
 
     def clean(self, hull: Runs | None) -> Volume:
         """Splits a hull into bodies, drops specks and fills cavities."""

@@ -30,6 +30,7 @@ class Skeletoniser:
         reconstructor.prepare()
         self.consensus = Consensus(reconstructor)
         self._reconstructor, self._warn, self._seen_giant = reconstructor, warn, False
+        self._seen_clutter = False
 
     def carve(self, frame: int, moment: Moment, planned: Volume | None = None) -> Carved:
         """`planned` is as for `Consensus.carve`."""
@@ -38,6 +39,9 @@ class Skeletoniser:
         volume, used = consensus.carve(moment.views, planned)
         for name in consensus.left_out.keys() - before.keys():
             self._warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}", name)
+        if not self._seen_clutter and (warning := symptoms.clutter(consensus, moment.views, volume)):
+            self._seen_clutter = True
+            self._warn("clutter", f"frame {frame}: {warning}", "")
         return Carved(frame, moment, volume, used, consensus.left_out)
 
     def thin(self, carved: Carved, arrived: float) -> Skeletons:
@@ -50,7 +54,10 @@ class Skeletoniser:
             self._seen_giant = True
             self._warn("giant", f"frame {frame}: {warning}", "")
         bodies = [Body(a.tobytes(), b.tobytes()) for a, b in zip(volume.bodies, volume.skeletons, strict=True)]
-        views = [moment.views[name] for name in used]
+        redrawn = {
+            name: replace(moment.views[name], box=mask.box, bits=mask.bits) for name, mask in volume.redrawn.items()
+        }
+        views = [redrawn.get(name) or moment.views[name] for name in used]
         hidden = [
             replace(moment.views[name], box=region.box, bits=region.bits, keypoints=None, correction=None)
             for name, region in volume.hidden.items()

@@ -47,7 +47,7 @@ def likeliest(cameras: Sequence[Camera], frames: Sequence[Views]) -> str | None:
         (Scorer(list(map(change, cameras)), scorer.frames, OPTIONS.voxel_m).score(), cause)
         for cause, change in _OF_THE_RIG.items()
     )
-    score, cause = max([*_renamings(scorer, suspects), *_flips(scorer, suspects), *of_rig], key=lambda each: each[0])
+    score, cause = max([*_flips(scorer, suspects), *_renamings(scorer, suspects), *of_rig], key=lambda each: each[0])
     return cause if score > needed else None
 
 

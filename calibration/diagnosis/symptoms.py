@@ -8,6 +8,7 @@ import numpy as np
 from ...config.studio import Feed, Studio
 from ...kernels.hull.runs import voxels_of
 from ...kernels.pictures.masks import unpack_box
+from ...volume.clutter import Clutter
 from ...volume.consensus import Consensus
 from ...volume.reconstruction import Reconstructor, Volume
 from ..correcting.floor import cameras_seem_level
@@ -34,6 +35,9 @@ ORIGIN_OFF_FLOOR = (
 )
 
 
+_CLUTTER_REMEDY = "Look at them with `hullcap check`: they should hold only people"
+
+
 def diagnose(studio: Studio, frames: Sequence[Views]) -> str | None:
     """What is wrong, why, and what to do; None if the frames look sound. They carry their corrections."""
     frames = sorted(frames, key=lambda views: -sum(bool(view.bits) for view in views.values()))
@@ -44,6 +48,9 @@ def diagnose(studio: Studio, frames: Sequence[Views]) -> str | None:
     if len(studio.feeds) == 1 or 2 * len(flooded) > len(studio.feeds):
         return _flooded(flooded) if flooded else None
     reconstructor = Reconstructor(studio.cameras, OPTIONS.voxel_m, min_views=studio.min_views)
+    tried = shared[:: -(-len(shared) // OPTIONS.tried_frames)]
+    if all(swamped := [_swamped(reconstructor, views) for views in tried]):
+        return f"{_cluttered(swamped[0])}. {_CLUTTER_REMEDY}"
     hulls = [_hull_of(reconstructor, views) for views in shared]
     at_odds = np.mean([not hull.fits for hull in hulls]) >= OPTIONS.mostly
     strained = np.mean([hull.score for hull in hulls]) < OPTIONS.agreeing
@@ -64,18 +71,44 @@ def giant(volume: Volume, voxel_size_m: float) -> str | None:
     return f"the hull is {tall_m:.1f} m tall, and will be slow to fit; check `units` and the masks with `hullcap check`"
 
 
+def clutter(consensus: Consensus, views: Views, volume: Volume) -> str | None:
+    """Another such warning: the masks that `consensus` has just carved hold much besides people."""
+    found = consensus.clutter
+    if not (names := [name for name in views if name in found.cluttered or name in found.despeckled]):
+        return None
+    if not found.cluttered:
+        outcome = "it is speckle, and is wiped off"
+    elif volume.bodies or found.leaves_enough(views):
+        outcome = "people are cut out of it, less exactly"
+    else:
+        outcome = "nobody can be told from it"
+    return f"{_cluttered(names)}; {outcome}. {_CLUTTER_REMEDY}"
+
+
+def _cluttered(names: Sequence[str]) -> str:
+    return f"the masks of {', '.join(names)} are full of clutter"
+
+
 def _filled(name: str, frames: Sequence[Views]) -> float:
     shown = [views[name] for views in frames if name in views and views[name].bits]
     return float(np.median([np.count_nonzero(unpack_box(view)) / np.prod(view.size) for view in shown] or [0]))
 
 
+def _swamped(reconstructor: Reconstructor, views: Views) -> list[str]:
+    """The cluttered views, if the others are too few to do without them."""
+    reconstructor.place({name: view.placement for name, view in views.items()})
+    found = Clutter(reconstructor)
+    return [] if found.leaves_enough(found.sift(views)) else found.cluttered
+
+
 def _hull_of(reconstructor: Reconstructor, views: Views) -> _Hull:
     def score(names: Iterable[str]) -> float:
-        showing = {name: views[name] for name in names if views[name].bits}
+        showing = {name: masks[name] for name in names if masks[name].bits}
         return float(np.mean(list(reconstructor.coverage(showing, reconstructor.carve(showing)).values())))
 
     reconstructor.place({name: view.placement for name, view in views.items()})
-    volume, used = Consensus(reconstructor).carve(views)
+    volume, used = (consensus := Consensus(reconstructor)).carve(views)
+    masks = {name: volume.redrawn.get(name, views[name]) for name in views if name not in consensus.clutter.cluttered}
     if not volume.bodies:
         return _Hull(False)
     points = voxels_of(volume.bodies[0]) * OPTIONS.voxel_m
@@ -83,7 +116,7 @@ def _hull_of(reconstructor: Reconstructor, views: Views) -> _Hull:
     leans = abs(axes[2, 2]) < np.cos(np.radians(OPTIONS.lying_deg))
     bottoms = [int(body[:, 2].min()) * OPTIONS.voxel_m for body in volume.bodies]
     return _Hull(
-        (whole := score(views)) > OPTIONS.fitting or score(used) > OPTIONS.mended,
+        (whole := score(masks)) > OPTIONS.fitting or score(used) > OPTIONS.mended,
         whole,
         min(bottoms[0], max(0, min(bottoms))),  # What lies deeper than the largest body is a phantom.
         float(np.ptp(points[:, 2])),

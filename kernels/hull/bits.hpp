@@ -1,4 +1,4 @@
-// Volumes as bits in a box, for growing and shrinking them.
+// Words of pixels and of voxels, and volumes as bits in a box, for growing and shrinking them.
 #pragma once
 #include <algorithm>
 #include <functional>
@@ -8,6 +8,18 @@
 // The bits from `first` to before `last`, of those that a word has. There must be some.
 inline u64 bits_between(int first, int last) {
     return ~0ull << most(first, 0) & ~0ull >> most(64 - last, 0);
+}
+
+// Sets the bits from `first` to before `last`, which is greater.
+inline void set_between(u64* words, int first, int last) {
+    for (int base = first & ~63; base < last; base += 64) {
+        words[base >> 6] |= bits_between(first - base, last - base);
+    }
+}
+
+// The 64 pixels of a silhouette's row from `base` on.
+inline u64 pixels_from(const View& view, const u8* row, int base) {
+    return word_from(row + base / 8) & bits_between(0, view.columns - base);
 }
 
 // A bit a voxel, with an empty border.
@@ -71,10 +83,7 @@ public:
         for (; run != runs.end() && run->x < box.high[0]; ++run) {
             const int first = most(run->z0 - box.low[2], 0), last = least(run->z1 - box.low[2], box.side(2));
             if (run->y >= box.low[1] && run->y < box.high[1] && first < last) {
-                u64* own = &words[column(run->x, run->y)];
-                for (int base = first & ~63; base < last; base += 64) {
-                    own[base >> 6] |= bits_between(first - base, last - base);
-                }
+                set_between(&words[column(run->x, run->y)], first, last);
             }
         }
     }

@@ -1,6 +1,7 @@
 // Compares a hull with the silhouettes that it came from.
 #include <algorithm>
 
+#include "bits.hpp"
 #include "cover.hpp"
 #include "hull.hpp"
 
@@ -9,12 +10,6 @@ namespace {
 // Measuring a view's support for a hull.
 constexpr int SUPPORT_STEP_VOXELS = 23;  // One voxel in so many is tested.
 constexpr int MIN_SEEN_ONE_IN = 10;  // A view has a say only if more than one in so many of those is in its picture.
-
-bool to_picture(const View& view, float i, float j, float k, float& u, float& v) {
-    float x, y, depth = to_ideal(view, i, j, k, x, y);
-    to_pixel(view, x, y, x * x + y * y, u, v);
-    return depth > NEAR_M && x * x + y * y <= view.max_r2;
-}
 
 bool on_silhouette(const View& view, const u8* bits, float u, float v) {
     if (!(u >= view.left && u < view.left + view.columns && v >= view.top && v < view.top + view.rows)) {
@@ -81,4 +76,39 @@ std::vector<float> support(const std::vector<View>& views, const u8* bits, const
         shares.push_back(seen > all / MIN_SEEN_ONE_IN ? float(on) / seen : NAN);
     }
     return shares;
+}
+
+// Of a picture's square cells, numbered row by row, those whose middle is on the silhouette.
+std::vector<int> cells_seen(const View& view, const u8* bits, int side) {
+    const int columns = (view.width + side - 1) / side;
+    auto first_middle = [side](int from) { return (from + side - 1 - side / 2) / side; };
+    std::vector<int> cells;
+    for (int row = first_middle(view.top), y; (y = row * side + side / 2 - view.top) < view.rows; ++row) {
+        const u8* line = bits + view.first_byte + y * view.row_bytes;
+        for (int base = 0; base < view.columns; base += 64) {
+            const u64 pixels = pixels_from(view, line, base);
+            int column = pixels ? first_middle(view.left + base) : 0;
+            for (int x; pixels && (x = column * side + side / 2 - view.left - base) < 64; ++column) {
+                if (pixels >> x & 1) {
+                    cells.push_back(row * columns + column);
+                }
+            }
+        }
+    }
+    return cells;
+}
+
+// The cell of each of some voxels that falls in a cell whose middle is not.
+std::vector<int> cells_missed(const Build& build, const View& view, const u8* bits, int side, const Runs& voxels) {
+    const int columns = (view.width + side - 1) / side, rows = (view.height + side - 1) / side;
+    View whole = view;
+    whole.left = whole.top = side;
+    std::vector<int> cells;
+    Points(voxels).locate(build, {&whole, {}, {}, {}, {}, 0, 1.0f / side, columns, rows, {}}, [&](int, int cell) {
+        if (cell >= 0 &&
+            !on_silhouette(view, bits, cell % columns * side + side / 2, cell / columns * side + side / 2)) {
+            cells.push_back(cell);
+        }
+    });
+    return cells;
 }

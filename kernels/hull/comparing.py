@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .. import _native
 from .runs import Runs, Voxels, voxel_count
 from .views import Scene
@@ -21,6 +24,14 @@ def support(scene: Scene, bodies: Sequence[Runs]) -> list[float]:
 def claims(scene: Scene, bodies: Sequence[Runs]) -> list[dict[int, int]]:
     """For each view, how much of its silhouette each set of up to 64 bodies explains. Body n is bit n."""
     return _native.claims(scene.views, scene.bits, list(bodies))
+
+
+def cells(scene: Scene, sides_px: Sequence[int], voxels: Voxels) -> list[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+    """Cuts each picture into square cells, numbered row by row.
+
+    Gives those whose middle is on the silhouette, and the cell of each voxel that falls in another.
+    """
+    return _native.cells(scene.views, scene.bits, list(sides_px), voxels)
 
 
 def with_holes_plugged(scene: Scene, voxel: list[int], radius_voxels: float) -> Scene:

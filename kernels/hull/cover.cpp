@@ -47,3 +47,44 @@ std::vector<Points> surfaces_of(const Runs* bodies, int count) {
     }
     return surfaces;
 }
+
+Box box_of(const std::vector<Runs>& bodies) {
+    Box whole = box_of(bodies[0]);
+    for (const Runs& body : bodies) {
+        const Box box = box_of(body);
+        for (int axis = 0; axis < 3; ++axis) {
+            whole.low[axis] = least(whole.low[axis], box.low[axis]);
+            whole.high[axis] = most(whole.high[axis], box.high[axis]);
+        }
+    }
+    return whole;
+}
+
+View around(View view, const Box& box) {
+    constexpr int MARGIN_VOXELS = 5;  // For a cover's own margin, and for a lens that bends the box's edges.
+    float u0 = view.left + view.columns, v0 = view.top + view.rows, u1 = view.left, v1 = view.top;
+    for (int n = 0; n < 27; ++n) {
+        auto place = [&](int axis, int step) {
+            return box.low[axis] - MARGIN_VOXELS + 0.5f * step * (box.side(axis) + 2 * MARGIN_VOXELS);
+        };
+        float u, v;
+        if (!to_picture(view, place(0, n / 9), place(1, n / 3 % 3), place(2, n % 3), u, v)) {
+            return view;
+        }
+        u0 = least(u0, most<float>(u, view.left));
+        v0 = least(v0, most<float>(v, view.top));
+        u1 = most(u1, least<float>(u + 1, view.left + view.columns));
+        v1 = most(v1, least<float>(v + 1, view.top + view.rows));
+    }
+    const int first_byte = (int(u0) - view.left) / 8, first_row = int(v0) - view.top;
+    if (int(u1) <= view.left + 8 * first_byte || int(v1) <= int(v0)) {
+        view.columns = view.rows = 0;
+        return view;
+    }
+    view.first_byte += first_row * view.row_bytes + first_byte;
+    view.left += 8 * first_byte;
+    view.top += first_row;
+    view.columns = int(u1) - view.left;
+    view.rows = int(v1) - view.top;
+    return view;
+}

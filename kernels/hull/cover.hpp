@@ -6,6 +6,12 @@
 
 constexpr float MIN_DEPTH_M = 0.5f;  // A nearer voxel is taken to look as large as one at this depth.
 
+inline bool to_picture(const View& view, float i, float j, float k, float& u, float& v) {
+    float x, y, depth = to_ideal(view, i, j, k, x, y);
+    to_pixel(view, x, y, x * x + y * y, u, v);
+    return depth > NEAR_M && x * x + y * y <= view.max_r2;
+}
+
 inline float voxel_in_pixels(const View& view, Voxel voxel) {
     const float (&m)[4] = view.camera_from_voxel[2];
     return view.fx * std::sqrt(m[0] * m[0] + m[1] * m[1] + m[2] * m[2]) /
@@ -60,6 +66,9 @@ public:
 
 // cover.cpp: the voxels of each body's surface, which cover the same pixels as the whole; and a few within.
 std::vector<Points> surfaces_of(const Runs* bodies, int count);
+// The view, with its silhouette's box cut down to about where a box of voxels falls. Specks make that box large.
+View around(View view, const Box& box);
+Box box_of(const std::vector<Runs>& bodies);  // Of at least one, none empty.
 
 // The part of a silhouette's box that each of some bodies covers, with a margin, in cells about one voxel wide.
 // A cell that is a word holds a bit for each body; one that is a byte says only whether any covers it.
@@ -116,6 +125,33 @@ public:
         widen(marks, wide, count, 1);
         widen(wide, marks, count, columns);
         marks[-1] = 1;
+    }
+
+    int column_count() const { return columns; }
+    int row_count() const { return rows; }
+    float cell_px() const { return cell; }
+    Marks marks_of(int column, int row) const { return covered[row * columns + column]; }
+
+    // Whether a cell's middle is on the silhouette.
+    bool is_set(const u8* bits, int column, int row) const {
+        const int x = (column - 0.5f) * cell, y = (row - 0.5f) * cell;
+        return column > 0 && row > 0 && x < view.columns && y < view.rows &&
+               bit_at(bits + view.first_byte + y * view.row_bytes, x);
+    }
+
+    // Visits the column and row of each cell that no body covers, with the marks of the four beside it, if any.
+    template <class Visit>
+    void visit_outline(Visit visit) const {
+        for (int row = 1; row < rows - 1; ++row) {
+            const Marks* line = covered + row * columns;
+            for (int column = 1; column < columns - 1; ++column) {
+                const Marks beside =
+                    line[column - 1] | line[column + 1] | line[column - columns] | line[column + columns];
+                if (beside && !line[column]) {
+                    visit(column, row, beside);
+                }
+            }
+        }
     }
 
     // Adds one to the count of each point that falls on silhouette which no body covers.

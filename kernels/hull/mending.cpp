@@ -7,6 +7,7 @@ namespace {
 
 constexpr int MIN_UNEXPLAINED_VIEWS = 2;  // A voxel is put back if it explains an unexplained pixel in so many views.
 constexpr int MARGIN_VOXELS = 3;          // Empty room around the body, for it to grow into.
+constexpr int MOST_COLUMNS_PER_RUN = 3;   // In the box of a hull that is not worth splitting into bodies.
 constexpr float DISC_AREA = 3.14f;        // In squared radii.
 
 Box room_for(const Runs& body) {
@@ -18,11 +19,23 @@ Box room_for(const Runs& body) {
     return box;
 }
 
+// Whether a hull fills enough of its box to be worked on whole.
+bool is_compact(const Runs& hull) {
+    if (hull.empty()) {
+        return false;
+    }
+    const Box box = box_of(hull);
+    return std::size_t(box.side(0)) * box.side(1) <= MOST_COLUMNS_PER_RUN * hull.size();
+}
+
 // For each body, the voxels that lie clear of the `strict` hull, and explain pixels which that leaves unexplained.
 // `kept` is that hull, in each body's room.
 std::vector<std::vector<Voxel>> explaining(const Build& build, const std::vector<View>& views, const u8* bits,
                                            const Runs& strict, const std::vector<Runs>& bodies,
                                            const std::vector<Bits>& kept) {
+    if (bodies.empty()) {
+        return {};
+    }
     std::vector<Points> candidates;
     std::vector<std::vector<u8>> counts;
     for (std::size_t n = 0; n < bodies.size(); ++n) {
@@ -30,7 +43,9 @@ std::vector<std::vector<Voxel>> explaining(const Build& build, const std::vector
         counts.emplace_back(candidates.emplace_back(clear).size());
     }
     const std::vector<Points> surfaces = surfaces_of(&strict, 1);
-    for (const View& view : views) {
+    const Box box = box_of(bodies);
+    for (const View& whole : views) {
+        const View view = around(whole, box);
         const Cover<u8> cover(build, view, surfaces);
         for (std::size_t n = 0; n < bodies.size(); ++n) {
             cover.count_unexplained(bits, candidates[n], counts[n].data());
@@ -61,7 +76,7 @@ Runs runs_in(const View& view, const u8* bits) {
     for (short row = 0; row < view.rows; ++row, bits += view.row_bytes) {
         u64 inside = 0;
         for (int base = 0; base < view.columns; base += 64) {
-            const u64 pixels = word_from(bits + base / 8) & bits_between(0, view.columns - base);
+            const u64 pixels = pixels_from(view, bits, base);
             for (u64 edges = pixels ^ (pixels << 1 | inside); edges; edges &= edges - 1) {
                 const short column = base + __builtin_ctzll(edges);
                 if ((inside ^= 1)) {
@@ -98,7 +113,7 @@ void plug_holes(const View& view, u8* bits, Voxel person, float radius) {
 // that close a narrow gap, and with `deep` those well inside (a tunnel through the trunk). It returns the first kind.
 std::vector<Voxel> mend(const Build& build, const std::vector<View>& views, const u8* bits, const Runs& strict,
                         const Runs& loose, bool deep, Bodies& bodies) {
-    std::vector<Runs> parts = split(loose, bodies.min_voxels);
+    const std::vector<Runs> parts = is_compact(loose) ? std::vector<Runs>{loose} : split(loose, bodies.min_voxels);
     if (!std::all_of(parts.begin(), parts.end(), [&](const Runs& part) { return bodies.admits(part); })) {
         bodies.add(strict);
         return {};

@@ -5,10 +5,9 @@ from typing import TypeVar
 
 from ...config.camera import Camera, Placement
 from ..pictures.masks import Packed
-from .views import Rule, Scene, lens_of, scene_of
+from .views import NO_VOXELS, Rule, Scene, lens_of, scene_of
 
 Item = TypeVar("Item")
-_NO_VOXELS = Rule((0, 0, 0), (0, 0, 0), 0)
 
 
 class Rig:
@@ -58,6 +57,6 @@ class Rig:
             self._lenses[key] = lens_of(self.cameras[name], voxel_size_m)
         return self._lenses[key]
 
-    def scene(self, masks: Mapping[str, Packed], voxel_size_m: float = 1.0, rule: Rule = _NO_VOXELS) -> Scene:
+    def scene(self, masks: Mapping[str, Packed], voxel_size_m: float = 1.0, rule: Rule = NO_VOXELS) -> Scene:
         self.meet(masks)
         return scene_of([self._lens(name, voxel_size_m) for name in masks], list(masks.values()), rule)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ...config.camera import Camera
 from ..pictures.masks import Packed
@@ -24,15 +24,17 @@ _LENS = [
 _PICTURE = ("width", "height", "left", "top", "columns", "rows", "row_bytes", "first_byte", "first_cell")
 VIEW = np.dtype(_LENS + [(name, "i4") for name in _PICTURE])
 _PICTURE_WORDS = struct.Struct(f"{len(_PICTURE)}i")
+_NO_LENS = bytes(np.dtype(_LENS).itemsize)
 _PADDING = bytes(20)  # The vector loops read up to 16 bytes past the last silhouette.
+Corner = tuple[int, int, int]
 
 
 class Rule(NamedTuple):
     """Which voxels belong to a hull."""
 
-    low: tuple[int, int, int]
+    low: Corner
     """The first voxel considered; multiples of four."""
-    high: tuple[int, int, int]
+    high: Corner
     """One past the last; multiples of four."""
     min_hits: int
     """A voxel's centre must fall on this many silhouettes..."""
@@ -41,6 +43,16 @@ class Rule(NamedTuple):
 
     def numbers(self) -> tuple[int, ...]:
         return (*self.low, *self.high, self.min_hits, self.max_misses)
+
+
+NO_VOXELS = Rule((0, 0, 0), (0, 0, 0), 0)
+
+
+def rounded_out(low: ArrayLike, high: ArrayLike) -> tuple[Corner, Corner]:
+    """The tightest bounds for a rule that hold these."""
+    x0, y0, z0 = (4 * np.floor(np.divide(low, 4))).astype(int).tolist()
+    x1, y1, z1 = (4 * np.ceil(np.divide(high, 4))).astype(int).tolist()
+    return (x0, y0, z0), (x1, y1, z1)
 
 
 @dataclass(frozen=True)
@@ -92,3 +104,8 @@ def scene_of(lenses: Sequence[bytes], masks: Sequence[Packed], rule: Rule) -> Sc
         first_cell += (row_bytes + 1) * ((rows + 7) // 8 + 1)
     chunks.append(_PADDING)
     return Scene(b"".join(views), b"".join(chunks), first_cell, rule)
+
+
+def pictures_of(masks: Sequence[Packed]) -> Scene:
+    """A scene without cameras, for the kernels that read only its silhouettes."""
+    return scene_of([_NO_LENS] * len(masks), masks, NO_VOXELS)

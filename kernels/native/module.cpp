@@ -1,6 +1,8 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
 #include <nanobind/stl/map.h>
 
+#include <algorithm>
+
 #include "../hull/hull.hpp"
 #include "../thinning/skeleton.hpp"
 #include "arrays.hpp"
@@ -92,6 +94,13 @@ std::vector<Runs> checked_bodies(const std::vector<RunsIn>& arrays) {
     return bodies;
 }
 
+std::vector<Runs> checked_solid_bodies(const std::vector<RunsIn>& arrays) {
+    auto is_solid = [](const RunsIn& array) { return array.size() > 0; };
+    require(!arrays.empty() && std::all_of(arrays.begin(), arrays.end(), is_solid),
+            "there must be bodies, and none empty");
+    return checked_bodies(arrays);
+}
+
 nb::list list_of(std::vector<Runs>& bodies) {
     nb::list arrays;
     for (Runs& body : bodies) {
@@ -135,6 +144,53 @@ NB_MODULE(_native, m) {
     m.def("support", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& bodies) {
         return unlocked([&] { return support(checked(views, bits), bits_of(bits), checked_bodies(bodies)); });
     });
+    m.def("cells", [](nb::bytes views, nb::bytes bits, const std::vector<int>& sides, VoxelsIn voxels) {
+        const std::vector<View> own = checked(views, bits);
+        require(sides.size() == own.size() && *std::min_element(sides.begin(), sides.end()) > 0,
+                "each view needs the side of its cells");
+        Runs runs;
+        for (auto [x, y, z] : items_of<Voxel>(voxels)) {
+            runs.push_back({x, y, z, short(z + 1)});
+        }
+        nb::list found;
+        for (std::size_t n = 0; n < own.size(); ++n) {
+            found.append(
+                nb::make_tuple(array_of<int>(cells_seen(own[n], bits_of(bits), sides[n])),
+                               array_of<int>(cells_missed(fastest_build(), own[n], bits_of(bits), sides[n], runs))));
+        }
+        return found;
+    });
+    m.def("filled_shares", [](nb::bytes views, nb::bytes bits) {
+        std::vector<std::array<float, 2>> shares;
+        for (const View& view : checked(views, bits)) {
+            shares.push_back(filled_shares(view, bits_of(bits)));
+        }
+        return shares;
+    });
+    m.def("despeckle", [](nb::bytes views, nb::bytes bits) {
+        nb::list despeckled;
+        std::vector<u8> copy = items_of<u8>(bits);
+        for (const View& view : checked(views, bits)) {
+            despeckle(view, copy.data());
+            despeckled.append(nb::bytes(&copy[view.first_byte], std::size_t(view.rows) * view.row_bytes));
+        }
+        return despeckled;
+    });
+    m.def("cut_out", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& bodies) {
+        nb::list found;
+        for (const auto& [people, rim] :
+             cut_out(fastest_build(), checked(views, bits), bits_of(bits), checked_solid_bodies(bodies))) {
+            found.append(nb::make_tuple(nb::make_tuple(people.left, people.top, people.columns, people.rows),
+                                        nb::bytes(people.bits.data(), people.bits.size()),
+                                        nb::bytes(rim.bits.data(), rim.bits.size())));
+        }
+        return found;
+    });
+    m.def("free_outlines", [](nb::bytes views, nb::bytes bits, const std::vector<RunsIn>& bodies) {
+        require(bodies.size() <= 16, "there is a bit for each of at most 16 bodies");
+        return array_of<int>(
+            free_outlines(fastest_build(), checked(views, bits), bits_of(bits), checked_solid_bodies(bodies)));
+    });
     m.def("plug_holes", [](nb::bytes views, nb::bytes bits, std::array<short, 3> person, float radius) {
         const std::vector<View> own = checked(views, bits);
         nb::bytes plugged(bits.data(), bits.size());
@@ -153,12 +209,9 @@ NB_MODULE(_native, m) {
         return nb::make_tuple(list_of(bodies.found), bodies.oversized, array_of<short>(std::move(restored)));
     });
     m.def("cut_away", [](nb::bytes views, nb::bytes bits, RunsIn strict, const std::vector<RunsIn>& bodies) {
-        for (const RunsIn& body : bodies) {
-            require(body.size(), "a body is empty");
-        }
         return array_of<short>(unlocked([&] {
             return cut_away(fastest_build(), checked(views, bits), bits_of(bits), checked(strict),
-                            checked_bodies(bodies));
+                            checked_solid_bodies(bodies));
         }));
     });
     m.def("voxel_count", [](RunsIn runs) { return voxel_count(items_of<Run>(runs)); });

@@ -35,6 +35,14 @@ def test_every_build_equals_the_dense_reference():
     assert np.median(sizes) > 1000
 
 
+def test_one_pass_gives_the_hull_that_tolerates_a_miss_fewer_too():
+    for seed in range(20):
+        scene = random_scene(seed).tolerating(1 + seed % 2)
+        expected = [CpuBackend().carve(scene.tolerating(scene.rule.max_misses - fewer)) for fewer in (0, 1)]
+        for build in builds():
+            assert all(map(np.array_equal, CpuBackend(build).carve_nested(scene), expected)), (seed, build)
+
+
 @pytest.mark.parametrize(("count", "max_misses"), [(5, 0), (8, 3), (8, 4), (40, 1)])
 def test_a_whole_room_equals_the_dense_reference(count, max_misses):
     """Its bounds hold the cameras themselves, and its people are more blocks than are carved at a time."""

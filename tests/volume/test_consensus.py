@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
@@ -88,6 +90,19 @@ def test_holes_that_move_about_are_no_furniture():
         for picture in pictures.values():
             cv2.circle(picture, rng.choice(np.argwhere(picture))[::-1].tolist(), 8, 0, -1)
         assert not consensus.carve(packed(pictures))[0].hidden
+
+
+@pytest.mark.parametrize("floor_m", [0.0, -0.8])
+def test_what_lies_under_the_floor_is_carved_only_if_the_silhouettes_need_it(floor_m):
+    centres = [(-1.5, 1.9), (-0.5, 2.4), (0.5, 2.4), (1.5, 1.9)]  # All on one side, which leaves phantoms behind.
+    cameras = [simulator.camera_at(f"cam{n}", (x, y + 2, 3.0), (320, 240)) for n, (x, y) in enumerate(centres)]
+    people = [motions.dance(n, place=place) for n, place in enumerate([(0, 0), (-1, 0.3), (0.8, -0.6), (-0.5, -1.2)])]
+    masks = packed({camera.name: simulator.render_mask(camera, people) for camera in cameras})
+    cameras = [replace(c, translation=c.translation - c.rotation @ (0, 0, floor_m)) for c in cameras]
+    consensus = Consensus(Reconstructor(cameras, 0.02, CpuBackend()))
+    first, second = (0.02 * min(body[:, 2].min() for body in consensus.carve(masks)[0].bodies) for _ in range(2))
+    assert first < -0.5
+    assert second == first if floor_m else second > -0.35
 
 
 @given(st.integers(0, 2**32))

@@ -1,5 +1,6 @@
 // Geodesic distances through a body, and their extrema: the places that lie farthest along its limbs.
 #include <algorithm>
+#include <cstring>
 
 #include "solid.hpp"
 
@@ -7,121 +8,201 @@ namespace {
 
 // Distances are whole numbers, in the 3-4-5 chamfer metric: a step across a face is this long, which makes the unit a
 // third of a voxel. One across an edge is a unit longer, and one across a corner two.
-constexpr int FACE_STEP = 3;
-// Queues, one for each distance still open. A power of two, greater than the longest step.
-constexpr int QUEUES = 8;
+constexpr short FACE_STEP = 3, EDGE_STEP = 4, CORNER_STEP = 5;
+// A voxel's nearness is this less its distance. It is 0 outside the body, and where no path has come yet.
+constexpr short AT_SOURCE = 0x7fff;
+
+constexpr int LANES = 8;
+using Lanes = short __attribute__((vector_size(2 * LANES)));  // Voxels, one above another.
+constexpr Lanes HEIGHTS = {0, 1, 2, 3, 4, 5, 6, 7}, NOTHING = {};
+
+Lanes lanes_at(const short* at) {
+    Lanes lanes;
+    std::memcpy(&lanes, at, sizeof lanes);
+    return lanes;
+}
+
+void put(short* at, Lanes lanes) {
+    std::memcpy(at, &lanes, sizeof lanes);
+}
+
+Lanes nearer(Lanes a, Lanes b) {
+    return a > b ? a : b;
+}
+
+// Takes each lane's nearness so many voxels up, or down.
+template <int BY>
+Lanes climbed(Lanes lanes) {
+    constexpr auto from = [](int lane) {
+        return lane - BY >= 0 && lane - BY < LANES ? lane - BY : LANES + (lane - BY + LANES) % LANES;
+    };
+#ifdef __clang__
+    Lanes moved =
+        __builtin_shufflevector(lanes, NOTHING, from(0), from(1), from(2), from(3), from(4), from(5), from(6), from(7));
+#else
+    Lanes moved = __builtin_shuffle(lanes, NOTHING,
+                                    Lanes{from(0), from(1), from(2), from(3), from(4), from(5), from(6), from(7)});
+#endif
+    return nearer(lanes, moved - short(FACE_STEP * (BY < 0 ? -BY : BY)));
+}
+
+struct Segment {  // A run, in the field.
+    int at, length, column;
+};
+
+// Spreads nearness up and down a run.
+void level(short* run, int length) {
+    int z = 0;
+    for (short below = 0; z < length; z += LANES) {
+        const Lanes inside = HEIGHTS < short(length - z), old = lanes_at(run + z);
+        Lanes lanes = climbed<4>(climbed<2>(climbed<1>(old & inside)));
+        lanes = nearer(lanes, below - FACE_STEP * (HEIGHTS + 1));
+        below = lanes[LANES - 1];
+        put(run + z, nearer(old, lanes & inside));
+    }
+    for (short above = 0; (z -= LANES) >= 0;) {
+        const Lanes inside = HEIGHTS < short(length - z), old = lanes_at(run + z);
+        Lanes lanes = climbed<-4>(climbed<-2>(climbed<-1>(old & inside)));
+        lanes = nearer(lanes, above - FACE_STEP * (LANES - HEIGHTS));
+        above = lanes[0];
+        put(run + z, nearer(old, lanes & inside));
+    }
+}
+
+// Takes in the four columns on one side, whose steps these are. Returns whether any voxel has come nearer.
+bool relax(short* run, int length, int x_step, int y_step) {
+    Lanes gained = NOTHING;
+    for (int z = 0; z < length; z += LANES) {
+        const short* at = run + z;
+        auto beside = [&](int dz) { return nearer(lanes_at(at + x_step + dz), lanes_at(at + y_step + dz)); };
+        auto across = [&](int dz) {
+            return nearer(lanes_at(at + x_step + y_step + dz), lanes_at(at + x_step - y_step + dz));
+        };
+        const Lanes by_face = beside(0) - FACE_STEP;
+        const Lanes by_edge = nearer(across(0), nearer(beside(-1), beside(1))) - EDGE_STEP;
+        const Lanes by_corner = nearer(across(-1), across(1)) - CORNER_STEP;
+        const Lanes old = lanes_at(at);
+        const Lanes lanes = nearer(old, nearer(by_face, nearer(by_edge, by_corner)) & (HEIGHTS < short(length - z)));
+        gained |= lanes ^ old;
+        put(run + z, lanes);
+    }
+    u64 halves[2];
+    std::memcpy(halves, &gained, sizeof halves);
+    return halves[0] | halves[1];
+}
+
+// The nearness to a source of each voxel in a body's box, with a margin.
+class Field {
+public:
+    Field(const Runs& runs, const Box& box)
+        : box(box), ys(box.side(1) + 2), y_step(box.side(2) + 2), x_step(ys * y_step) {
+        thread_local std::vector<short> room;  // All 0 between uses.
+        room.resize(most(room.size(), std::size_t(box.side(0) + 2) * x_step + 2 * LANES));
+        nearness = room.data();
+        segments.reserve(runs.size());
+        for (const Run& run : runs) {
+            segments.push_back({index({run.x, run.y, run.z0}), run.z1 - run.z0, column_of(run.x, run.y)});
+        }
+    }
+
+    ~Field() {
+        for (auto [at, length, column] : segments) {
+            for (int z = 0; z < length; z += LANES) {
+                put(nearness + at + z, NOTHING);
+            }
+        }
+    }
+
+    // Sweeps the runs to and fro, each time those beside which something has changed, until nothing does.
+    void spread_from(Voxel source) {
+        const int start = index(source), count = segments.size();
+        std::vector<u8> stale[2];  // For each way of sweeping, the columns to visit.
+        stale[0] = stale[1] = std::vector<u8>((box.side(0) + 2) * ys);
+        auto settle = [&](const Segment& segment) {
+            level(nearness + segment.at, segment.length);
+            u8 *later = stale[0].data() + segment.column, *earlier = stale[1].data() + segment.column;
+            later[1] = later[ys - 1] = later[ys] = later[ys + 1] = 1;
+            earlier[-1] = earlier[1 - ys] = earlier[-ys] = earlier[-1 - ys] = 1;
+        };
+        for (const Segment& segment : segments) {
+            if (segment.at <= start && start < segment.at + segment.length) {
+                nearness[start] = AT_SOURCE;
+                settle(segment);
+            }
+        }
+        for (int sweep = 0, changed = true; changed || sweep < 2; ++sweep) {
+            const int back = sweep % 2, sign = back ? 1 : -1;
+            changed = false;
+            for (int n = 0; n < count; ++n) {
+                const Segment& segment = segments[back ? count - 1 - n : n];
+                if (stale[back][segment.column] &&
+                    relax(nearness + segment.at, segment.length, sign * x_step, sign * y_step)) {
+                    settle(segment);
+                    changed = true;
+                }
+            }
+            std::fill(stale[back].begin(), stale[back].end(), 0);
+        }
+    }
+
+    // Goes from a voxel away from the source, until nothing within two steps is farther.
+    Peak peak_from(Voxel start) const {
+        int at, best = index(start);
+        if (!nearness[best]) {
+            return {float(start.x), float(start.y), float(start.z), 0};
+        }
+        do {
+            at = best;
+            best = farthest_around(at, best);
+            if (best == at) {
+                for_neighbours(at, [&](int next) { best = nearness[next] ? farthest_around(next, best) : best; });
+            }
+        } while (best != at);
+        return {float(box.low[0] - 1 + at / x_step), float(box.low[1] - 1 + at % x_step / y_step),
+                float(box.low[2] - 1 + at % y_step), (AT_SOURCE - nearness[at]) / float(FACE_STEP)};
+    }
+
+private:
+    int column_of(int x, int y) const { return (x - box.low[0] + 1) * ys + y - box.low[1] + 1; }
+    int index(Voxel voxel) const { return column_of(voxel.x, voxel.y) * y_step + voxel.z - box.low[2] + 1; }
+
+    template <class Visit>
+    void for_neighbours(int at, Visit visit) const {
+        for (int x = at - x_step; x <= at + x_step; x += x_step) {
+            for (int y = x - y_step; y <= x + y_step; y += y_step) {
+                visit(y - 1);
+                visit(y);
+                visit(y + 1);
+            }
+        }
+    }
+
+    int farthest_around(int at, int best) const {
+        unsigned least = nearness[best] - 1;  // So that 0 is the greatest.
+        for_neighbours(at, [&](int next) {
+            if (unsigned(nearness[next] - 1) < least) {
+                least = nearness[next] - 1;
+                best = next;
+            }
+        });
+        return best;
+    }
+
+    const Box box;
+    const int ys, y_step, x_step;
+    short* nearness;
+    std::vector<Segment> segments;
+};
 
 }  // namespace
 
-// Measures the distance from `source` through the body by Dial's algorithm, then takes each start uphill until
-// nothing within two steps is farther.
+// The source and the starts are voxels of the body.
 std::vector<Peak> geodesic_extrema(const Runs& runs, const Box& box, Voxel source, const std::vector<Voxel>& starts) {
+    Field field(runs, box);
+    field.spread_from(source);
     std::vector<Peak> peaks;
     for (const Voxel& start : starts) {
-        peaks.push_back({float(start.x), float(start.y), float(start.z), 0});
+        peaks.push_back(field.peak_from(start));
     }
-    int y_step = box.side(2) + 2, x_step = (box.side(1) + 2) * y_step;
-    auto index = [&](int x, int y, int z) {
-        return (x - box.low[0] + 1) * x_step + (y - box.low[1] + 1) * y_step + z - box.low[2] + 1;
-    };
-    constexpr unsigned short OUTSIDE = 0, UNREACHED = 0x7fff;
-    thread_local std::vector<unsigned short> room;  // All OUTSIDE between calls.
-    room.resize(most(room.size(), std::size_t(box.side(0) + 2) * x_step + 1));
-    unsigned short* field = room.data();
-    auto paint = [&](unsigned short value) {
-        for (const Run& run : runs) {
-            std::fill_n(field + index(run.x, run.y, run.z0), run.z1 - run.z0, value);
-        }
-    };
-    auto inside = [&](const Voxel& v) {
-        return v.x >= box.low[0] && v.x < box.high[0] && v.y >= box.low[1] && v.y < box.high[1] && v.z >= box.low[2] &&
-               v.z < box.high[2] && field[index(v.x, v.y, v.z)] != OUTSIDE;
-    };
-    // A voxel's neighbours are nine rows of three along z. One addition compares a whole row with the
-    // distances that it would get from here; the neighbour at `z` in row `r` answers in bit 16 z + 15 - r.
-    int offset[26], steps = 0, row_offset[9], offset_of_bit[48], cost_of_bit[48];
-    u64 row_costs[9] = {};
-    for (int r = 0; r < 9; ++r) {
-        row_offset[r] = (r / 3 - 1) * x_step + (r % 3 - 1) * y_step - 1;
-        for (int z = 0; z < 3; ++z) {
-            int axes = (r / 3 != 1) + (r % 3 != 1) + (z != 1), bit = 16 * z + 15 - r;
-            offset_of_bit[bit] = row_offset[r] + z;
-            cost_of_bit[bit] = FACE_STEP - 1 + axes;
-            row_costs[r] |= u64(FACE_STEP - 1 + axes) << 16 * z;
-            if (axes) {
-                offset[steps++] = row_offset[r] + z;
-            }
-        }
-    }
-
-    paint(UNREACHED);
-    thread_local std::vector<int> queues;  // A voxel enters the queue of each distance at most once.
-    std::size_t capacity = voxel_count(runs);
-    queues.resize(most(queues.size(), QUEUES * capacity));
-    int *first[QUEUES], *last[QUEUES];
-    for (int q = 0; q < QUEUES; ++q) {
-        first[q] = last[q] = queues.data() + q * capacity;
-    }
-    if (inside(source)) {
-        field[*last[1]++ = index(source.x, source.y, source.z)] = 1;
-    }
-    for (int distance = 1, idle = 0; idle < QUEUES && distance < UNREACHED - QUEUES; ++distance) {
-        constexpr u64 EACH = 0x000100010001;
-        int q = distance & (QUEUES - 1);
-        idle = first[q] == last[q] ? idle + 1 : 0;
-        u64 margin[9];
-        for (int r = 0; r < 9; ++r) {
-            margin[r] = (UNREACHED - distance) * EACH - row_costs[r];
-        }
-        for (const int *at = first[q], *end = last[q]; at < end; ++at) {
-            unsigned short* here = field + *at;
-            if (*here != distance) {
-                continue;
-            }
-            u64 nearer = 0;
-#pragma GCC unroll 9
-            for (int r = 0; r < 9; ++r) {
-                u64 row;
-                __builtin_memcpy(&row, here + row_offset[r], sizeof row);
-                nearer |= ((row + margin[r]) & EACH << 15) >> r;
-            }
-            for (; nearer; nearer &= nearer - 1) {
-                int bit = __builtin_ctzll(nearer), through = distance + cost_of_bit[bit];
-                here[offset_of_bit[bit]] = through;
-                *last[through & (QUEUES - 1)]++ = *at + offset_of_bit[bit];
-            }
-        }
-        last[q] = first[q];
-    }
-
-    for (std::size_t n = 0; n < starts.size(); ++n) {
-        if (!inside(starts[n])) {
-            continue;
-        }
-        int at, best = index(starts[n].x, starts[n].y, starts[n].z);
-        do {
-            at = best;
-            for (int step : offset) {
-                if (field[at + step] > field[best]) {
-                    best = at + step;
-                }
-            }
-            if (best != at) {
-                continue;
-            }
-            for (int step : offset) {
-                if (field[at + step] != OUTSIDE) {
-                    for (int next : offset) {
-                        if (field[at + step + next] > field[best]) {
-                            best = at + step + next;
-                        }
-                    }
-                }
-            }
-        } while (best != at);
-        peaks[n] = {float(box.low[0] - 1 + at / x_step), float(box.low[1] - 1 + at % x_step / y_step),
-                    float(box.low[2] - 1 + at % y_step), (field[at] - 1) / float(FACE_STEP)};
-    }
-    paint(OUTSIDE);
     return peaks;
 }

@@ -10,6 +10,7 @@ from ..config.camera import MAX_PICTURE_SIDE, Camera
 from .masks import Image
 
 _FOCAL_WEIGHT = 0.5  # Against the principal point's, which is also right where a file's pixel aspect is a mistake.
+_TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 
 
 def picture_of(frame: Any, colour: bool, pixel_aspect: float = 1.0, camera: Camera | None = None) -> Image:
@@ -19,7 +20,9 @@ def picture_of(frame: Any, colour: bool, pixel_aspect: float = 1.0, camera: Came
         exact = not frame.format.name.startswith(("yuv", "nv"))  # Its values may be labels, which must not be mixed.
         method = cv2.INTER_NEAREST_EXACT if exact else cv2.INTER_LINEAR
         picture = cv2.resize(picture, (width, frame.height), interpolation=method)
-    return np.ascontiguousarray(np.rot90(picture, quarters)) if quarters or not colour else picture
+    if quarters % 4:
+        return cv2.rotate(picture, _TURNS[quarters % 4])
+    return picture if colour else np.ascontiguousarray(picture)
 
 
 def shown_width(frame: Any, pixel_aspect: float, camera: Camera | None) -> int:

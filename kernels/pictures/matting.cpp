@@ -56,6 +56,12 @@ struct Matter {
         return square > noise * noise ? UNCLEAR : SAME;
     }
 
+    bool corners_are_same(int left, int top, int bottom) const {
+        int right = least(left + SPAN, job.width) - 1;
+        return likeness(left, top) == SAME && likeness(right, bottom - 1) == SAME && likeness(right, top) == SAME &&
+               likeness(left, bottom - 1) == SAME;
+    }
+
     int bin(int x, int y) const {
         const u8* colour = job.picture + 3 * (y * job.width + x);
         return (colour[0] >> 4) << 8 | (colour[1] >> 4) << 4 | colour[2] >> 4;
@@ -114,37 +120,60 @@ Range range_of(const u8* least_depths, Likeness first, Likeness last) {
     return range;
 }
 
+// Decides a cell's pixels. Most cells are settled by their depth alone.
+struct Judge {
+    const Matter& matter;
+    const u8* least_depths;
+    Range any = range_of(least_depths, SAME, RESTING);
+    u8 near = range_of(least_depths, SAME, UNKNOWN).lowest;  // Only foreground can be the person farther out.
+    u8 core = range_of(least_depths, SAME, SAME).lowest;     // From here on all foreground is.
+    // The most by which the depth changes from a cell's middle to its corners.
+    float rise =
+        LEVELS_A_PIXEL * CELL_RADIUS * std::hypot(matter.job.depths_from_picture[0], matter.job.depths_from_picture[3]);
+
+    bool is_person(int x, int y, bool foreground) const {
+        float depth = matter.depth(x, y);
+        if (depth > (foreground ? core : any.highest)) {
+            return true;
+        }
+        return depth > (foreground ? any.lowest : near) && depth > least_depths[matter.kind(x, y)];
+    }
+
+    // Its rows from `top` to `bottom` go to `own`, `stride` apart.
+    void decide(int left, int top, int bottom, u8* own, int stride) const {
+        const Cutout& job = matter.job;
+        float middle = matter.depth(left + CELL_MIDDLE, top / MATTE_CELL * MATTE_CELL + CELL_MIDDLE);
+        int all = (1 << least(SPAN, job.width - left)) - 1, seen = matter.cell(left, top) == UNSEEN ? 0 : all;
+        int inside = middle - rise > any.highest ? all : 0, deep = middle - rise > core ? all : 0;
+        bool beside = middle + rise > near && !(middle + rise <= core && matter.corners_are_same(left, top, bottom));
+        for (int y = top; y < bottom; ++y, own += stride) {
+            int foreground = job.foreground[y * job.row_bytes + left / SPAN] & seen,
+                bits = inside | (deep & foreground);
+            for (int open = (beside ? all : foreground) & ~bits; open; open &= open - 1) {
+                int n = __builtin_ctz(open);
+                bits |= is_person(left + n, y, foreground >> n & 1) << n;
+            }
+            *own = bits;
+        }
+    }
+};
+
 }  // namespace
 
 void matte(const Cutout& job, const u8* least_depths, float edge_share, u8* mask) {
     Matter matter{job};
-    Range any = range_of(least_depths, SAME, RESTING);
-    u8 near = range_of(least_depths, SAME, UNKNOWN).lowest;  // Only foreground can be the person farther out.
-    auto [left, top, right, bottom] = matter.reach(any.lowest);
+    Judge judge{matter, least_depths};
+    auto [left, top, right, bottom] = matter.reach(judge.any.lowest);
     if (left >= right || top >= bottom) {
         return;
     }
-    // The most by which the depth changes from a cell's middle to its corners.
-    float rise = LEVELS_A_PIXEL * CELL_RADIUS * std::hypot(job.depths_from_picture[0], job.depths_from_picture[3]);
     int stride = right - left + 2;
     // A border of set pixels stands for whatever lies beyond the box.
     std::vector<u8> own((bottom - top + 2) * stride, 0xff);
-    for (int cell_top = top / MATTE_CELL * MATTE_CELL; cell_top < bottom; cell_top += MATTE_CELL) {
-        for (int span = left, first = SPAN * left; span < right; ++span, first += SPAN) {
-            float middle = matter.depth(first + CELL_MIDDLE, cell_top + CELL_MIDDLE);
-            int all = (1 << least(SPAN, job.width - first)) - 1,
-                seen = matter.cell(first, cell_top) == UNSEEN ? 0 : all;
-            int inside = middle - rise > any.highest ? all : 0, beside = middle + rise > near ? all : 0;
-            for (int y = most(cell_top, top); y < least(cell_top + MATTE_CELL, bottom); ++y) {
-                int bits = inside, foreground = job.foreground[y * job.row_bytes + span] & seen;
-                for (int open = (beside | foreground) & ~inside; open; open &= open - 1) {
-                    int n = __builtin_ctz(open);
-                    float depth = matter.depth(first + n, y);
-                    bool possible = depth > (foreground >> n & 1 ? any.lowest : near);
-                    bits |= (depth > any.highest || (possible && depth > least_depths[matter.kind(first + n, y)])) << n;
-                }
-                own[(y - top + 1) * stride + span - left + 1] = bits;
-            }
+    for (int y = top, next; y < bottom; y = next) {
+        next = least((y / MATTE_CELL + 1) * MATTE_CELL, bottom);
+        for (int span = left; span < right; ++span) {
+            judge.decide(SPAN * span, y, next, &own[(y - top + 1) * stride + span - left + 1], stride);
         }
     }
     for (int y = top; y < bottom; ++y) {

@@ -30,12 +30,8 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
         began = time.monotonic()
         reports = subject.replay(subject.take, voxel_mm=subject.voxel_mm, loops=loops).values()
         seconds.append(time.monotonic() - began)
-        peaks.append(
-            {
-                kind: max(report.gauges["peak_memory_mb"] for report in reports if report.worker.startswith(kind))
-                for kind in ("camera", "volume", "pose")
-            }
-        )
+        by_memory = sorted((report.gauges["peak_memory_mb"], report.worker.split()[0]) for report in reports)
+        peaks.append({kind: peak for peak, kind in by_memory})
     once, ten_times = peaks
     for kind, peak in once.items():
         yield Row(

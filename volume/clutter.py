@@ -192,14 +192,15 @@ class Clutter:
 def suspects_among(masks: Masks) -> dict[str, clutter.Fill]:
     """The masks that hold so much that they may be cluttered."""
     boxes = {
-        name: mask.box[2] * mask.box[3] / (mask.size[0] * mask.size[1]) for name, mask in masks.items() if mask.bits
+        name: area / (mask.size[0] * mask.size[1])
+        for name, mask in masks.items()
+        if (area := 8 * len(mask.bits)) > OPTIONS.suspect_cells * mask.size[0] * mask.size[1]
     }
-    large = [name for name, share in boxes.items() if share > OPTIONS.suspect_cells]
-    fills = clutter.fills([masks[name] for name in large]) if large else []
+    fills = clutter.fills([masks[name] for name in boxes]) if boxes else []
     return {
         name: fill
-        for name, fill in zip(large, fills, strict=True)
-        if fill.cells > (OPTIONS.strewn_cells if boxes[name] > OPTIONS.strewn_box else OPTIONS.suspect_cells)
+        for (name, box), fill in zip(boxes.items(), fills, strict=True)
+        if fill.cells > (OPTIONS.strewn_cells if box > OPTIONS.strewn_box else OPTIONS.suspect_cells)
     }
 
 

@@ -58,6 +58,8 @@ class _View:
         evidence = self._evidence.reshape(-1)
         evidence.put(wanted, np.minimum(evidence.take(wanted) + 1, OPTIONS.memory))
         evidence.put(seen, np.maximum(evidence.take(seen) - OPTIONS.refutation, -OPTIONS.memory))
+        if not (self.hidden or len(wanted)):
+            return False
         cells = self._evidence >= OPTIONS.sightings
         if np.count_nonzero(cells) < OPTIONS.least_cells:
             self._cells, self.hidden = np.zeros_like(cells), None
@@ -80,15 +82,16 @@ class Occluders:
 
     def hidden(self, masks: Mapping[str, Packed]) -> dict[str, Mask]:
         """Of those of these views that have such a region."""
-        views = ((name, self._views.get(name)) for name in masks)
-        return {name: view.hidden for name, view in views if view and view.hidden and view.size == masks[name].size}
+        return {
+            name: view.hidden
+            for name, view in self._views.items()
+            if view.hidden and name in masks and view.size == masks[name].size
+        }
 
     def filled(self, masks: Mapping[str, Packed]) -> dict[str, Packed]:
         """The silhouettes, with what may be behind furniture added. A view that sees nobody stays blank."""
-        hidden = self.hidden(masks)
-        return {
-            name: union(mask, hidden[name]) if name in hidden and mask.bits else mask for name, mask in masks.items()
-        }
+        hidden = self.hidden(masks).items()
+        return {**masks, **{name: union(masks[name], region) for name, region in hidden if masks[name].bits}}
 
     def learn(self, masks: Mapping[str, Packed], scene: Scene, cut_away: Voxels) -> bool:
         """`cut_away` are voxels of a person that some view has carved. Returns whether a region has grown.

@@ -101,8 +101,7 @@ class Reconstructor:
 
     def scene(self, masks: Mapping[str, Packed], max_misses: int = 0, coarseness: int = 1) -> Scene:
         """The kernels' input for one or more views, with voxels so many times as wide."""
-        if not self._bounds or not self._rig.fits(masks):
-            self._rig.meet(masks)
+        if self._rig.meet(masks) or not self._bounds:
             self._find_bounds()
         min_hits = min(self._min_views or views_needed(len(masks)), len(masks) - max_misses)
         low, high = self._bounds

@@ -90,17 +90,19 @@ SHARED void find_windows(const View& view, const Batch& batch, const int* chosen
 template <int ROWS>
 SHARED void copy_window(const View& view, const u8* bits, int left, int top, u32* pixels) {
     const int start = least(most(left, 0), view.columns);
-    auto row_of = [&](int row) { return u32(word_from(bits + row * view.row_bytes + start / 8) >> start % 8); };
+    bits += start / 8;
     if (top >= 0 && top + ROWS <= view.rows) {
+        bits += top * view.row_bytes;
         for (int first = 0; first < ROWS; first += 8) {
             UNROLLED
-            for (int row = first; row < first + 8; ++row) {
-                pixels[row] = row_of(top + row);
+            for (int row = first; row < first + 8; ++row, bits += view.row_bytes) {
+                pixels[row] = word_from(bits) >> (start & 7);
             }
         }
     } else {
         for (int row = 0; row < ROWS; ++row) {
-            pixels[row] = u32(top + row) < u32(view.rows) ? row_of(top + row) : 0;
+            pixels[row] =
+                u32(top + row) < u32(view.rows) ? word_from(bits + (top + row) * view.row_bytes) >> (start & 7) : 0;
         }
     }
 }
@@ -175,7 +177,7 @@ SHARED void show_in_windows(const View& view, const u8* bits, Batch& batch, cons
         UNROLLED
         for (int c = 0; c < CHUNKS; ++c) {
             Counts rows = word_among<ROWS>(windows.pixels[n], to_int(down[m * CHUNKS + c]) - top);
-            on |= lane_bits((Ints)(rows << (Counts)(last_column - to_int(across[m * CHUNKS + c]))) < 0) << c * LANES;
+            on |= sign_bits(rows << (Counts)(last_column - to_int(across[m * CHUNKS + c]))) << c * LANES;
         }
         off[n] = ~on;
     }

@@ -1,5 +1,6 @@
 """A studio's cameras, fitted to their pictures and ready for the kernels."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
@@ -15,7 +16,7 @@ class Rig:
         self._calibrated = {camera.name: camera for camera in cameras}
         self.cameras = dict(self._calibrated)
         self._order = [camera.name for camera in sorted(cameras, key=lambda camera: camera.centre.tolist())]
-        self._lenses: dict[tuple[str, tuple[int, int] | None, float], bytes] = {}
+        self._lenses: defaultdict[float, dict[str, bytes]] = defaultdict(dict)  # By voxel size.
         self._placements: dict[str, Placement | None] = {}
 
     def in_order(self, views: Mapping[str, Item]) -> dict[str, Item]:
@@ -28,22 +29,21 @@ class Rig:
         for name in moved:
             self._placements[name] = placements[name]
             self._fit(name, self.cameras[name].size)
-            self._lenses = {key: lens for key, lens in self._lenses.items() if key[0] != name}
         return bool(moved)
 
-    def fits(self, masks: Mapping[str, Packed]) -> bool:
-        return all(self.cameras[name].size == mask.size for name, mask in masks.items())
-
-    def meet(self, masks: Mapping[str, Packed]) -> None:
-        """Fits each camera to its picture's size. Raises InputError if that cannot be its."""
-        for name, mask in masks.items():
-            if self.cameras[name].size != mask.size:
-                self._fit(name, mask.size)
+    def meet(self, masks: Mapping[str, Packed]) -> bool:
+        """Fits each camera to its picture's size, and returns whether any needed it. Raises InputError if it cannot."""
+        unfit = [name for name, mask in masks.items() if self.cameras[name].size != mask.size]
+        for name in unfit:
+            self._fit(name, masks[name].size)
+        return bool(unfit)
 
     def _fit(self, name: str, size: tuple[int, int] | None) -> None:
         camera, placement = self._calibrated[name], self._placements.get(name)
         camera = camera.for_pictures(size, "a silhouette") if size else camera
         self.cameras[name] = camera.placed(placement) if placement else camera
+        for lenses in self._lenses.values():
+            lenses.pop(name, None)
 
     def prepare(self, voxel_size_m: float = 1.0) -> None:
         """Does the first scene's slow work now, for pictures of the calibrated sizes."""
@@ -52,11 +52,12 @@ class Rig:
                 self._lens(name, voxel_size_m)
 
     def _lens(self, name: str, voxel_size_m: float) -> bytes:
-        key = (name, self.cameras[name].size, voxel_size_m)
-        if key not in self._lenses:
-            self._lenses[key] = lens_of(self.cameras[name], voxel_size_m)
-        return self._lenses[key]
+        lenses = self._lenses[voxel_size_m]
+        if name not in lenses:
+            lenses[name] = lens_of(self.cameras[name], voxel_size_m)
+        return lenses[name]
 
     def scene(self, masks: Mapping[str, Packed], voxel_size_m: float = 1.0, rule: Rule = NO_VOXELS) -> Scene:
         self.meet(masks)
-        return scene_of([self._lens(name, voxel_size_m) for name in masks], list(masks.values()), rule)
+        known = self._lenses[voxel_size_m].get
+        return scene_of([known(name) or self._lens(name, voxel_size_m) for name in masks], list(masks.values()), rule)

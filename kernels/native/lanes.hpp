@@ -143,6 +143,9 @@ SHARED bool any_lane(Words w) {
 }
 #endif
 
+SHARED u64 sign_bits(Counts counts) {
+    return lane_bits(VECTOR_BYTES > 16 ? (Ints)counts : (Ints)counts >> 31);  // Those builds read only the signs.
+}
 SHARED bool any_lane(Ints mask) {
     return lane_bits(mask);
 }

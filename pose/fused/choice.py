@@ -60,14 +60,15 @@ class Choice:
     def against_rival(
         self, tracked: Hypothesis, prediction: Prediction, objective: Objective, detector: Detector
     ) -> Hypothesis:
-        """The tracked body, or its rival. The classifier's last word on the two stands until it looks again."""
+        """The tracked body, or its rival. The classifier's last word on the two stands, unless it would decide."""
 
         def lead_of(rival: Hypothesis) -> float:
-            if detector.latest or isinstance(detector, KeypointDetector):
+            unit, own = max(self.usual, RIVAL.least_misfit), self._cost(rival) - self._cost(tracked)
+            decisive = self.rival.would_win((own + self.rival.dispute) / unit)
+            if decisive or detector.latest or isinstance(detector, KeypointDetector):
                 centres = detector.centres(tracked.state, quickly=True)
                 self.rival.dispute = _dispute(rival, centres) - _dispute(tracked, centres)
-            lead = self._cost(rival) - self._cost(tracked) + self.rival.dispute
-            return lead / max(self.usual, RIVAL.least_misfit)
+            return (own + self.rival.dispute) / unit
 
         return self.rival.contest(tracked, lambda state: prediction.follow(state, objective), lead_of)
 

@@ -21,7 +21,7 @@ from .confidence import Circumstances, Confidence, reported
 from .detectors import Detector, HullDetector, KeypointDetector, agreed_sighting, choose_detector
 from .load import Load
 from .motion import Motion, Prediction
-from .objective import Findings, Gathered, Hypothesis, Objective
+from .objective import Findings, Gathered, Hypothesis, Objective, cells_of
 from .options import CHALLENGE, CHOICE, KEYPOINTS, RISK, SEARCH, THINGS, TRACKING
 from .pacing import Challenges, Searches, Stage
 from .sighted_confidence import sighted_risks
@@ -76,7 +76,7 @@ class FusedEstimator:
         detector = choose_detector(self._classifier, observation, sighting)
         scale = detector.scale() if before is None else 1 + float(before[body.SHAPE.start])
         things = self._load.find(detector, prediction, self.confidence.sure_capsules, may_look)
-        return detector, Gathered(observation, sighting, things, scale, velocities)
+        return detector, Gathered(observation, sighting, cells_of(observation.solid, scale), things, scale, velocities)
 
     def _walking_forwards(self, tracked: Hypothesis, objective: Objective) -> Hypothesis:
         """The tracked body, or the same turned the way that it goes."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...config.camera import Floats
 from ...kernels.body.articulated import Evidence, Fit, Prior, as_capsules, capsule_gaps, trace_outlines
+from ...kernels.body.solid import Solid
 from .. import body
 from ..fitting import prior_around, with_postures, wrapped
 from ..keypoints.rays import Sighting
@@ -32,6 +33,8 @@ class Gathered(NamedTuple):
     observation: Observation
     sighting: Sighting | None
     """With its sides agreed."""
+    cells: Floats
+    """Points (n, 3) that stand for the hull."""
     things: Floats
     """Balls (n, 4)."""
     scale: float
@@ -52,10 +55,8 @@ class Objective:
 
     def __init__(self, gathered: Gathered, shape: Prior, sizing: bool, detail: float = 1) -> None:
         """Only while `sizing` is the shape fitted too. `detail` multiplies the number of outline points."""
-        observation, sighting, things, scale, self._velocities = gathered
+        observation, sighting, self.cells, things, scale, self._velocities = gathered
         self.shape, self._sizing = shape, sizing
-        self.cells = observation.solid.cells(OBJECTIVE.cell_m * scale)[0]
-        self.cells = _sampled(self.cells, OBJECTIVE.most_cells)
         if len(things):
             own = capsule_gaps(self.cells, as_capsules(things)) > THINGS.margin_m * scale
             self.cells, observation = self.cells[own] if own.any() else self.cells, observation.with_things(things)
@@ -113,8 +114,9 @@ def sighted_parts(sighting: Sighting) -> tuple[Floats, Floats]:
     return anatomy.CENTRES @ points, np.where(_MAKES_PART, support, 1).min(1)
 
 
-def _sampled(rows: Floats, most: int) -> Floats:
-    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]
+def cells_of(solid: Solid, scale: float) -> Floats:
+    cells, most = solid.cells(OBJECTIVE.cell_m * scale)[0], OBJECTIVE.most_cells
+    return cells if len(cells) <= most else cells[np.arange(most) * len(cells) // most]
 
 
 def _weighted(targets: Floats, schedule: Schedule) -> Floats:

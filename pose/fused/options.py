@@ -112,7 +112,7 @@ class ChallengeOptions:
     """One that moves a point so far takes so many frames off that wait. One with nothing to propose halves it."""
     proposing_doubt: float = 0.2
     """The classifier's parts become a hypothesis when it disputes one by more than this."""
-    drag: Schedule = Schedule(steps=6, stiffness=2, widest_m=0.2, target_weight=10)
+    drag: Schedule = Schedule(steps=5, stiffness=2, widest_m=0.2, target_weight=10)
     """A hypothesis is first dragged to its targets alone..."""
     drag_finest_m: float = 0.1
     drag_posture_weight: float = 0.3
@@ -311,7 +311,7 @@ class ConfidenceOptions:
     most_risk: float = 0.15
     """So is a point that is more likely than this to be farther out: a pose has 19, and one wrong point spoils it."""
     most_lasting_risk: float = 0.05
-    unusual: float = 2.0
+    unusual: float = 1.5
     rates: tuple[float, float] = (0.3, 0.015)
     """So is one whose recent mean risk is over this, and so many times its own mean for long. Each of the two means
     moves this share of the way to a frame's."""

@@ -26,6 +26,10 @@ class Rival:
         if lead < (RIVAL.beaten if self._state is None else self._lead) and _differ(loser, winner):
             self._state, self._lead, self._age, self.dispute = loser.state, lead, 0, dispute
 
+    def would_win(self, lead: float) -> bool:
+        """If the winner had this lead in the next frame."""
+        return RIVAL.memory * self._lead + lead < -RIVAL.overtaking
+
     def contest(
         self, tracked: Hypothesis, follow: Callable[[Floats], Hypothesis], lead_of: Callable[[Hypothesis], float]
     ) -> Hypothesis:

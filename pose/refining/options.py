@@ -21,7 +21,7 @@ class WindowOptions:
     """Finished frames that it joins on to."""
     longest_gap_s: float = 0.5
     """Somebody who is missing for no longer is filled in."""
-    detail: float = 3.0
+    detail: float = 4.0
     """Times as many outline points as the first pass has."""
 
 
@@ -50,7 +50,7 @@ class SurveyOptions:
 class SettlingOptions:
     """Choosing between the body that was followed forwards, and the one that is followed backwards."""
 
-    schedule: Schedule = Schedule(steps=3, stiffness=8, widest_m=0.03)
+    schedule: Schedule = Schedule(steps=2, stiffness=8, widest_m=0.03)
     """Of the forward body's fit at the person's final size."""
     apart_m: float = 0.07
     """Two bodies differ if a point does by this much."""
@@ -76,7 +76,7 @@ class SmoothingOptions:
     point_weight: float = 70
     angle_weight: float = 1
     """Of the second differences of sticks, points and angles, in calm motion."""
-    calm_m: float = 0.02
+    calm_m: float = 0.035
     calm_rad: float = 0.3
     """Beyond these, the weights fall as in Cauchy's loss, so that an impact stays sharp."""
     spread: int = 1

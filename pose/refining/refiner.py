@@ -14,6 +14,7 @@ from ...protocol.messages import Person, Pose
 from .. import body
 from ..finder import PoseFinder
 from ..fused import FusedEstimator
+from ..fused.hypotheses import moves
 from ..fused.objective import Objective
 from ..fused.options import CONFIDENCE
 from ..fused.sizing import among_people
@@ -140,7 +141,7 @@ def _stretches(rows: Sequence[_Row], id_: int) -> Iterator[list[Instant]]:
 
 def _is_cut(stretch: Sequence[Instant], after: Instant) -> bool:
     last = stretch[-1]
-    moved_m = np.linalg.norm(np.subtract(*points_of(np.array([last.state, after.state]))), axis=1).mean()
+    moved_m = moves(last.state, after.state).sum() / len(body.POINTS)
     return bool(moved_m > SMOOTHING.cut_m * max(1, (after.time - last.time) * SMOOTHING.usual_fps) ** 0.5)
 
 

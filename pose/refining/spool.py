@@ -19,6 +19,8 @@ from ..observation import Frame
 from ..views import hidden_scene, seen_by
 
 _LENGTH = struct.Struct("<I")
+_LEFT_OUT = dict.fromkeys(("rig", "scene", "hidden", "masks", "solid"))
+"""Of an observation. The frame gives the views back, and cells stand for the solid."""
 
 
 class Spooled(NamedTuple):
@@ -37,7 +39,7 @@ class Spool:
 
     def add(self, pose: Pose, frame: Frame, findings: dict[int, Findings], luggage: object) -> int:
         """Returns its place."""
-        bare = {id_: _with(found, rig=None, scene=None, hidden=None, masks=None) for id_, found in findings.items()}
+        bare = {id_: _with(found, **_LEFT_OUT) for id_, found in findings.items()}
         packed = self._compressor.compress(pickle.dumps((pose, replace(frame, solids=()), bare, luggage)))
         place, data = self._file.seek(self._end), _LENGTH.pack(len(packed)) + packed
         try:

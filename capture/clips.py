@@ -36,16 +36,18 @@ class Frame:
 Clip = Pictures | Chapters | Path
 
 
-def read_clip(clip: Clip, fps: float, colour: bool = False, start: float = 0.0) -> Iterator[Frame]:
-    """The frames from `start` seconds on."""
+def read_clip(
+    clip: Clip, fps: float, colour: bool = False, start: float = 0.0, shrink: bool = False
+) -> Iterator[Frame]:
+    """The frames from `start` seconds on. With `shrink`, a video's colour pictures may be `Shrunk`."""
     if isinstance(clip, Pictures):
         return _read_pictures(clip, colour, start)
-    return _read_video(as_chapters(clip), fps, colour, start)
+    return _read_video(as_chapters(clip), fps, colour, start, shrink)
 
 
 def read_feed(feed: Feed, clip: Clip, fps: float) -> Iterator[Frame]:
     """A replayed camera's frames, at the times that its log gives, if it has one."""
-    frames, times = read_clip(clip, fps, feed.in_colour), feed.frame_times
+    frames, times = read_clip(clip, fps, feed.in_colour, shrink=feed.network_makes_masks), feed.frame_times
     if not times or (period := median(b - a for a, b in pairwise(times))) <= 0:
         return frames
     later = (times[-1] + period * number for number in count(1))
@@ -95,7 +97,7 @@ def _read_pictures(clip: Pictures, colour: bool, start: float) -> Iterator[Frame
             yield Frame(time, clip.period, None, f"cannot read {file}: {error}")
 
 
-def _read_video(clip: Chapters, fps: float, colour: bool, start: float) -> Iterator[Frame]:
+def _read_video(clip: Chapters, fps: float, colour: bool, start: float, shrink: bool) -> Iterator[Frame]:
     parts, began, period, said = clip.parts(), 0.0, 1 / fps, False
     for part in parts:
         path, ended = part[0], began
@@ -119,5 +121,7 @@ def _read_video(clip: Chapters, fps: float, colour: bool, start: float) -> Itera
                 if not said and (width := shown_width(frame, aspect, clip.camera)) != frame.width:
                     notes += (f"{path}: its pixels are not square: stretched {frame.width} columns to {width}",)
                 said = True
-                yield Frame(began + time, period, picture_of(frame, colour, aspect, clip.camera), str(path), notes)
+                yield Frame(
+                    began + time, period, picture_of(frame, colour, aspect, clip.camera, shrink), str(path), notes
+                )
         began = ended if ended > began or part is parts[-1] else began + part_seconds(part, fps)

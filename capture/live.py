@@ -150,7 +150,12 @@ class LiveSource:
             self._disconnect()  # A reader that hung has not.
             try:
                 for timestamp, frame in video.live_frames(self._fps, partial(self._take_packet, video)):
-                    yield timestamp, partial(picture_of, frame, feed.in_colour, video.pixel_aspect, feed.camera)
+                    yield (
+                        timestamp,
+                        partial(
+                            picture_of, frame, feed.in_colour, video.pixel_aspect, feed.camera, feed.network_makes_masks
+                        ),
+                    )
             finally:
                 self._disconnect()
 
@@ -194,7 +199,7 @@ class LiveSource:
             start = 0.0
             if lap is None:  # Join the other cameras wherever they are.
                 lap, start = divmod(max(0.0, self._playing_s()), loop_s)
-            for frame in read_clip(clip, self._fps, colour, start):
+            for frame in read_clip(clip, self._fps, colour, start, self._feed.network_makes_masks):
                 for note in frame.notes:
                     self._notes.setdefault(note, False)
                 wait = lap * loop_s + frame.time - self._playing_s()
@@ -212,5 +217,5 @@ class LiveSource:
                 if frame.image is None:
                     self.problem = frame.source
                 else:
-                    yield due, frame.period, partial(np.asarray, frame.image)
+                    yield due, frame.period, partial(np.asanyarray, frame.image)
             lap = None if lap is None else lap + 1

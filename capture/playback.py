@@ -14,6 +14,7 @@ from .clips import read_clip, read_feed
 from .masks import Image
 from .recording import Track
 from .segmenter import Segmenter
+from .shrinking import full_picture
 from .takes import Take
 
 Views = dict[str, Silhouette]
@@ -47,7 +48,7 @@ def _shots(take: Take, index: int, pictures: bool, tell: Callable[[str], None]) 
         if frame.image is not None and (view := segmenter.segment(frame)):
             for note in segmenter.masks.news():
                 tell(f"{view.camera}: {note}")
-            yield Shot(**vars(view), picture=frame.image if feed.segmenting and pictures else None)
+            yield Shot(**vars(view), picture=full_picture(frame.image) if feed.segmenting and pictures else None)
         else:
             yield Shot(feed.camera.name, frame.time + feed.offset, frame.period)
 
@@ -72,6 +73,7 @@ def with_pictures(take: Take, views: Views) -> Views:
             fps = take.studio.fps
             frames = read_feed(feed, clip, fps) if feed.frame_times else read_clip(clip, fps, True, max(time, 0))
             picture = next((frame.image for frame in frames if frame.time >= time), None)
+            picture = None if picture is None else full_picture(picture)
             shown = picture is None or picture.shape[1::-1] == view.size
             shots[view.camera] = replace(view, picture=picture if shown else getattr(picture, "stored", None))
     return shots

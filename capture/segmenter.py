@@ -17,9 +17,10 @@ from .background.sizing import resized_room
 from .background.stirring import Stirring
 from .clips import Frame, read_clip
 from .listing import list_alone
-from .masks import Image, MaskReader
+from .masks import MaskReader
 from .network.budget import Budget
 from .network.files import models_for
+from .shrinking import size_of
 
 if TYPE_CHECKING:
     from .network.matting import Matting
@@ -126,7 +127,7 @@ class Segmenter:
             return frame
         if (stored := getattr(frame.image, "stored", None)) is not None:
             try:
-                self._feed.camera.for_pictures(_size_of(frame.image), frame.source)
+                self._feed.camera.for_pictures(size_of(frame.image), frame.source)
             except InputError:
                 frame = replace(frame, image=stored)
         self._check_size(frame)
@@ -148,7 +149,7 @@ class Segmenter:
     def _fitted_room(self, frame: Frame) -> Frame:
         if frame.image is None:
             return frame
-        self._room_size = self._room_size or (self.camera and self.camera.size) or _size_of(frame.image)
+        self._room_size = self._room_size or (self.camera and self.camera.size) or size_of(frame.image)
         return replace(frame, image=resized_room(frame.image, self._room_size, frame.source))
 
     def _new_background(self) -> Background | None:
@@ -167,7 +168,7 @@ class Segmenter:
 
     def _check_size(self, frame: Frame) -> Camera:
         assert frame.image is not None
-        size = _size_of(frame.image)
+        size = size_of(frame.image)
         if self.camera and size != self.camera.size:
             width, height = self.camera.picture_size
             raise InputError(
@@ -176,7 +177,3 @@ class Segmenter:
             )
         self.camera = self.camera or self._feed.camera.for_pictures(size, frame.source)
         return self.camera
-
-
-def _size_of(image: Image) -> tuple[int, int]:
-    return image.shape[1], image.shape[0]

@@ -1,6 +1,7 @@
 """Turns a decoded frame into the picture that its camera was calibrated on."""
 
 import math
+from functools import partial
 from typing import Any
 
 import cv2
@@ -8,21 +9,35 @@ import numpy as np
 
 from ..config.camera import MAX_PICTURE_SIDE, Camera
 from .masks import Image
+from .shrinking import as_shrunk, shrunk_planes, step_for
 
 _FOCAL_WEIGHT = 0.5  # Against the principal point's, which is also right where a file's pixel aspect is a mistake.
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 
 
-def picture_of(frame: Any, colour: bool, pixel_aspect: float = 1.0, camera: Camera | None = None) -> Image:
-    """As a player shows it: turned as its tag says, and with square pixels unless `camera` has the stored ones."""
-    picture, quarters = _pixels(frame, colour), round(frame.rotation / 90)
-    if (width := shown_width(frame, pixel_aspect, camera)) != frame.width:
+def picture_of(
+    frame: Any, colour: bool, pixel_aspect: float = 1.0, camera: Camera | None = None, shrink: bool = False
+) -> Image:
+    """As a player shows it: turned as its tag says, and with square pixels unless `camera` has the stored ones.
+
+    With `shrink`, a large colour picture is `Shrunk` where that is quicker.
+    """
+    width = shown_width(frame, pixel_aspect, camera)
+    if shrink and width == frame.width and (pixels := shrunk_planes(frame)) is not None:
+        step, pixels = step_for(frame.width, frame.height), _turned(pixels, frame)
+        size = step * pixels.shape[1], step * pixels.shape[0]
+        return as_shrunk(pixels, step, size, partial(picture_of, frame, colour))
+    picture = _pixels(frame, colour)
+    if width != frame.width:
         exact = not frame.format.name.startswith(("yuv", "nv"))  # Its values may be labels, which must not be mixed.
         method = cv2.INTER_NEAREST_EXACT if exact else cv2.INTER_LINEAR
         picture = cv2.resize(picture, (width, frame.height), interpolation=method)
-    if quarters % 4:
-        return cv2.rotate(picture, _TURNS[quarters % 4])
-    return picture if colour else np.ascontiguousarray(picture)
+    return _turned(picture if colour else np.ascontiguousarray(picture), frame)
+
+
+def _turned(picture: Image, frame: Any) -> Image:
+    quarters = round(frame.rotation / 90) % 4
+    return cv2.rotate(picture, _TURNS[quarters]) if quarters else picture
 
 
 def shown_width(frame: Any, pixel_aspect: float, camera: Camera | None) -> int:

@@ -1,6 +1,5 @@
 """A picture at the size that it is worked on: a large one is shrunk, except for the crops of small people."""
 
-import math
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -12,9 +11,7 @@ from ...config.camera import Camera, Floats
 from ...kernels.pictures.masks import Mask, crop
 from ...kernels.pictures.segmenting import Bits
 from ..background.adaptive import Colours
-
-MOST_PIXELS = 1_000_000
-"""So 720p stays, 1080p is halved and 4K is divided by three. The network's mask is coarser than that anyway."""
+from ..shrinking import shrunk
 
 
 def sample(picture: Colours, picture_from_crop: Floats, side: int) -> Any:
@@ -34,14 +31,10 @@ def _widened_bytes(step: int) -> Bits:
 
 
 class Picture:
-    def __init__(self, full: Colours) -> None:
-        height, width = full.shape[:2]
-        self._full, self._step = full, math.ceil(math.sqrt(height * width / MOST_PIXELS))
-        if (step := self._step) == 1:
-            self.pixels: Any = np.ascontiguousarray(full)
-        else:
-            whole = full[: height - height % step, : width - width % step]
-            self.pixels = cv2.resize(whole, (width // step, height // step), interpolation=cv2.INTER_AREA)
+    def __init__(self, picture: Colours) -> None:
+        self._source = shrunk(picture)
+        self.pixels: Colours = np.asarray(self._source)
+        self._step = self._source.step
 
     @property
     def _full_from_own(self) -> Floats:
@@ -56,7 +49,7 @@ class Picture:
     def sample(self, pixels_from_crop: Floats, side: int) -> Any:
         if np.hypot(*pixels_from_crop[:, 0]) >= 1:
             return sample(self.pixels, pixels_from_crop, side)
-        return sample(self._full, self._full_from_own[:2] @ np.r_[pixels_from_crop, [[0, 0, 1]]], side)
+        return sample(self._source.full(), self._full_from_own[:2] @ np.r_[pixels_from_crop, [[0, 0, 1]]], side)
 
     def full_landmarks(self, landmarks: Floats) -> Floats:
         """(..., 4): x, y, depth and visibility."""
@@ -66,7 +59,7 @@ class Picture:
     def full_mask(self, bits: Bits) -> Mask:
         mask, step = crop(bits, self.pixels.shape[1]), self._step
         left, top, columns, rows = mask.box
-        size = (self._full.shape[1], self._full.shape[0])
+        size = self._source.full_size
         if step == 1 or not rows:
             return Mask(size, mask.box, mask.bits)
         packed = np.frombuffer(mask.bits, np.uint8).reshape(rows, -1)

@@ -3,11 +3,14 @@
 from fractions import Fraction
 
 import av
+import cv2
 import numpy as np
 import pytest
 
 from hullcap.capture.chapters import Chapters
 from hullcap.capture.clips import read_clip
+from hullcap.capture.shrinking import full_picture, shrunk, size_of
+from hullcap.capture.video_pictures import picture_of
 from hullcap.config.camera import Camera
 from videos import write
 
@@ -74,3 +77,16 @@ def test_wide_pixels_are_stretched_unless_they_were_calibrated_as_stored(tmp_pat
     first, second = read_clip(Chapters((write(tmp_path / "v.mp4", [12, 12], prepare=prepare),), calibrated), 30)
     assert first.image.shape[::-1] == size and np.mean(first.image > 128) == 0.25
     assert ("not square" in str(first.notes)) == (256 in size) and not second.notes
+
+
+@pytest.mark.parametrize(
+    ("pixels", "size", "colour_space"),
+    [("yuv420p", (1920, 1080), 1), ("yuvj422p", (1080, 1920), 2), ("yuv444p", (2304, 1800), 5)],
+)
+def test_a_picture_that_is_shrunk_in_its_planes_has_the_colours_of_one_that_is_shrunk_later(pixels, size, colour_space):
+    smooth = cv2.resize(np.random.default_rng(0).integers(20, 230, (9, 9, 3), dtype=np.uint8), size)
+    frame = av.VideoFrame.from_ndarray(smooth, format="bgr24").reformat(format=pixels)
+    frame.colorspace = colour_space
+    quick, full = picture_of(frame, True, shrink=True), picture_of(frame, True)
+    assert quick.shape[0] < size[1] and size_of(quick) == size and np.array_equal(full_picture(quick), full)
+    assert cv2.absdiff(quick, shrunk(full)).mean() < 1

@@ -30,7 +30,7 @@ class Skeletoniser:
         reconstructor.prepare()
         self.consensus = Consensus(reconstructor)
         self._reconstructor, self._warn, self._seen_giant = reconstructor, warn, False
-        self._seen_clutter = False
+        self._told_clutter: set[bool] = set()  # Whether it swamped the views. A worse case is told of too.
 
     def carve(self, frame: int, moment: Moment, planned: Volume | None = None) -> Carved:
         """`planned` is as for `Consensus.carve`."""
@@ -39,8 +39,9 @@ class Skeletoniser:
         volume, used = consensus.carve(moment.views, planned)
         for name in consensus.left_out.keys() - before.keys():
             self._warn("left out", f"frame {frame}: leaving out camera {name}: {consensus.left_out[name]}", name)
-        if not self._seen_clutter and (warning := symptoms.clutter(consensus, moment.views, volume)):
-            self._seen_clutter = True
+        swamped = not consensus.clutter.leaves_enough(moment.views)
+        if swamped not in self._told_clutter and (warning := symptoms.clutter(consensus.clutter, moment.views, volume)):
+            self._told_clutter |= {False, swamped}
             self._warn("clutter", f"frame {frame}: {warning}", "")
         return Carved(frame, moment, volume, used, consensus.left_out)
 

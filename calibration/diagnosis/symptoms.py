@@ -71,14 +71,15 @@ def giant(volume: Volume, voxel_size_m: float) -> str | None:
     return f"the hull is {tall_m:.1f} m tall, and will be slow to fit; check `units` and the masks with `hullcap check`"
 
 
-def clutter(consensus: Consensus, views: Views, volume: Volume) -> str | None:
-    """Another such warning: the masks that `consensus` has just carved hold much besides people."""
-    found = consensus.clutter
+def clutter(found: Clutter, views: Views, volume: Volume) -> str | None:
+    """Another such warning: the masks that have just been carved hold much besides people."""
     if not (names := [name for name in views if name in found.cluttered or name in found.despeckled]):
         return None
     if not found.cluttered:
         outcome = "it is speckle, and is wiped off"
-    elif volume.bodies or found.leaves_enough(views):
+    elif found.leaves_enough(views):
+        outcome = "it may be somebody near the camera, and the people on the stage are cut out of it"
+    elif volume.bodies:
         outcome = "people are cut out of it, less exactly"
     else:
         outcome = "nobody can be told from it"

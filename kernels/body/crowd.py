@@ -8,16 +8,13 @@ from ..hull.runs import Runs
 from ..hull.views import Scene
 from .articulated import regions_of, singles
 
-MOST_BODIES = 64
-"""That a volume can be shared among."""
-
 
 def share_out(
     runs: Runs, voxel_size_m: float, side: int, bodies: Sequence[Floats], bare_m: float, reach_m: float, limb_m: float
 ) -> list[Runs]:
     """Gives each cube of `side` voxels to the nearest body, if that is within `reach_m`.
 
-    A cube that is farther than `bare_m` from all goes also to every body within `limb_m`.
+    A cube that is farther than `bare_m` from all goes also to every body within `limb_m`. There may be 64.
     """
     return _native.share_out(runs, voxel_size_m, side, [singles(body, 4) for body in bodies], (bare_m, reach_m, limb_m))
 

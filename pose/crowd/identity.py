@@ -41,6 +41,8 @@ class Track:
     """Whether `solid` is from after that step."""
     stood: Vector | None = None
     """Their hull's centroid at the last check."""
+    may_be_furniture: bool = False
+    """They have stood still, and the classifier has yet to look."""
 
     def see(self, solid: Solid, time: float) -> None:
         step = self.step_to(solid) if self.step is None else Vector(*self.step)

@@ -46,6 +46,8 @@ class TrackOptions:
     is forgotten, which takes so many frames."""
     rounds: tuple[int, ...] = (1, 1, 3, 4)
     """Frames, in which everybody has had a turn to be challenged or searched for: with one person, two and so on."""
+    longest_rest: int = 5
+    """Frames in a row in which tests of ghosts and furniture may take the place of turns."""
     ghost_check_s: float = 1.0
     """Between tests of a followed person."""
     own_share: float = 0.12

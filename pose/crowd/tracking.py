@@ -38,16 +38,19 @@ class Crowd:
         self._rig.prepare()
         self._present: list[Track] = []
         self._furniture, self._needs_hull = Furniture(load_classifier()), needs_hull
-        self._time, self._frames = 0.0, 0
+        self._time, self._turn, self._rested = 0.0, 0, 0
+        self._busy = False
+        """Whether this frame has tested followed people for being ghosts or furniture."""
         self._unsighted_since, self._unsighted_checked = math.inf, -math.inf
 
     def estimate(self, frame: Frame) -> list[Person]:
         frame = seen_by(self._rig, frame)
+        self._busy = False
         self._update_tracks(frame)
+        turns = self._turns(len(self._present))
         furniture = self._furniture.balls
         bodies = [track.capsules for track in self._present] + furniture if len(self._present + furniture) > 1 else []
         scene, hidden = cache(lambda: self._rig.scene(frame.masks)), hidden_scene(self._rig, frame)
-        round_frames = TRACKS.rounds[min(len(self._present), len(TRACKS.rounds)) - 1]
 
         def follow(index: int) -> Person:
             track = self._present[index]
@@ -63,7 +66,7 @@ class Crowd:
                 hidden=hidden,
                 step=track.step,
                 company=len(self._present) - 1,
-                has_turn=(self._frames + index) % round_frames == 0,
+                has_turn=turns[index],
                 skews=[frame.skews.get(name, 0.0) for name in frame.masks if frame.skews],
             )
             person = track.follower.follow(observation)
@@ -71,6 +74,15 @@ class Crowd:
             return person
 
         return list((self._pool.map if self._pool and bodies else map)(follow, range(len(self._present))))
+
+    def _turns(self, people: int) -> list[bool]:
+        """Who may have work done that can wait. A frame with such work of its own gives no turns, but only so often."""
+        round_frames = TRACKS.rounds[min(people, len(TRACKS.rounds)) - 1]
+        self._rested = self._rested + 1 if self._busy and round_frames > 1 else 0
+        if 0 < self._rested <= TRACKS.longest_rest:
+            return [False] * people
+        self._turn += 1
+        return [(self._turn + index) % round_frames == 0 for index in range(people)]
 
     def _update_tracks(self, frame: Frame) -> None:
         matches, doubles = {}, doubles_among(self._present)
@@ -84,7 +96,7 @@ class Crowd:
                 self._place(solids, frame) if self._needs_placing(solids, frame) else self._share_out(solids)
             )
             found, strangers = self._only_people(found, strangers, frame)
-        self._time, self._frames = frame.time, self._frames + 1
+        self._time = frame.time
         self._identities.remember([track for track in self._present if track.id not in found])
         self._present = [track for track in self._present if track.id in found]
         for track in self._present:
@@ -206,7 +218,8 @@ class Crowd:
         suspects = unsighted + [solid for solid in found.values() if solid not in matches]
         real = without_ghosts(carved + unsighted, suspects, self._rig, frame.masks)
         unsighted = [solid for solid in unsighted if solid in real]
-        self._unsighted_checked = frame.time if suspects or unclaimed else -math.inf
+        self._busy = bool(suspects or unclaimed)
+        self._unsighted_checked = frame.time if self._busy else -math.inf
         self._unsighted_since = min(self._unsighted_since, frame.time) if unsighted else math.inf
         if frame.time - self._unsighted_since > SIGHTED.probation_s:
             strangers += unsighted
@@ -237,7 +250,13 @@ class Crowd:
         strangers = strangers[: TRACKS.most_strangers] if self._has_room else []
         suspects = sorted(strangers, key=lambda solid: solid.volume_m3) + [found[track.id] for track in due]
         kept = without_ghosts([*found.values(), *strangers, *self._furniture.solids], suspects, self._rig, frame.masks)
-        still = [found[track.id] for track in due if track.has_stood_still(frame.time)]
+        for track in due:
+            track.may_be_furniture = track.has_stood_still(frame.time)
+        waiting = [track for track in self._present if track.may_be_furniture and track.id in found]
+        waiting = waiting[: 0 if due and len(self._present) > 1 else 1]  # None beside a test for ghosts.
+        for track in waiting:
+            track.may_be_furniture = False
+        still, self._busy = [found[track.id] for track in waiting], bool(due or waiting)
         kept = [s for s in kept if not ((s in strangers or s in still) and self._furniture.takes(s, frame.time))]
         real = {id_: solid for id_, solid in found.items() if solid in kept}
         return real, [solid for solid in strangers if solid in kept]

@@ -66,7 +66,8 @@ class HullDetector:
     def fresh(self, stages: Collection[Stage]) -> list[tuple[Floats, Centres]]:
         """Targets for each way that the person may face in these stages."""
         if Stage.TILTED not in stages:
-            ways = [self._facing(way) for way, stage in enumerate(_UPRIGHT) if stage in stages]
+            places = THINGS.places if len(stages) > 1 else CHALLENGE.places  # A single stage has to be quick.
+            ways = [self._facing(way, places) for way, stage in enumerate(_UPRIGHT) if stage in stages]
             return [(targets_of(centres), centres) for centres in ways]
         ways, tips = map(self._facing, range(len(self._all_frames))), TreeEstimator().estimate(self._solid, 0.0)
         return [(hypotheses.with_extremities(targets_of(centres), tips), centres) for centres in ways]
@@ -79,10 +80,10 @@ class HullDetector:
     def _upright_frames(self) -> list[Floats]:
         return list(all_frames(self._classifier, self._cloud, thorough=False))
 
-    def _facing(self, way: int) -> Centres:
+    def _facing(self, way: int, places: int = THINGS.places) -> Centres:
         if way not in self._ways:
             frames = self._upright_frames if way < len(_UPRIGHT) else self._all_frames
-            self._ways[way] = self._classifier.centres(self._cloud, frames[way], THINGS.places)
+            self._ways[way] = self._classifier.centres(self._cloud, frames[way], places)
         return self._ways[way]
 
 

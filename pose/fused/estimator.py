@@ -45,7 +45,8 @@ class FusedEstimator:
         elapsed, self._time = max(observation.time - self._time, 1e-3), observation.time
         prediction, choice = self._motion.predict(self._state, elapsed, observation.step), self._choice
         hopeless = self.capsules is None and self._searches.keep_failing
-        detector, evidence = self._gather(observation, prediction, observation.has_turn and not hopeless)
+        may_look = observation.has_turn and not hopeless and not (observation.company and self._searches.under_way)
+        detector, evidence = self._gather(observation, prediction, may_look)
         objective = Objective(evidence, self._size.prior, self._size.is_due)
 
         tracked = prediction and prediction.follow(prediction.before, objective)

@@ -16,8 +16,10 @@ class Habits:
     def __init__(self) -> None:
         self._pace = 0j
         """Their velocity along the floor, as x + iy."""
+        self._untried_s = math.inf
 
     def learn(self, before: Floats | None, now: Floats | None, elapsed: float) -> None:
+        self._untried_s += elapsed
         if before is None or now is None:
             self._pace = 0j
         else:
@@ -38,7 +40,10 @@ class Habits:
         if abs(self._pace) < HABITS.walking_m_s / 3 or usual_misfit < HABITS.unsure_misfit:
             return None
         angle = cmath.phase(self._pace * _trunk_axes(state)[0].conjugate())
-        return turned(state, about_z(angle)) if math.cos(angle) < HABITS.sideways else None
+        if math.cos(angle) >= HABITS.sideways or self._untried_s < HABITS.retry_s:
+            return None
+        self._untried_s = 0.0
+        return turned(state, about_z(angle))
 
 
 def _trunk_axes(state: Floats) -> tuple[complex, float]:

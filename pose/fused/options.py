@@ -226,6 +226,8 @@ class HabitOptions:
     """For being upside down."""
     unsure_misfit: float = 0.1
     """With a usual misfit under this, outlines tell front from back by themselves."""
+    retry_s: float = 0.15
+    """Between tries of the turned body."""
     sideways: float = 0.5
     """The cosine between facing and walking, under which a body that is turned to walk forwards competes."""
 

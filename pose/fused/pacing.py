@@ -77,6 +77,10 @@ class Searches:
     def keep_failing(self) -> bool:
         return self._lost_wait >= SEARCH.hopeless_wait
 
+    @property
+    def under_way(self) -> bool:
+        return bool(self._waiting)
+
     def stages(self, observation: Observation, new: bool, lost: bool) -> tuple[Stage, ...]:
         """Those of this frame. Somebody who is lost out of their turn gets only the likeliest fresh body."""
         self._unsearched, self._since_start = self._unsearched + 1, self._since_start + 1

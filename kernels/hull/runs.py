@@ -19,12 +19,6 @@ def runs_of(dense: NDArray[np.bool_], origin: Sequence[int] = (0, 0, 0)) -> Runs
     return np.ascontiguousarray(np.c_[edges[::2], edges[1::2, 2]], np.int16)
 
 
-def runs_of_voxels(voxels: Voxels) -> Runs:
-    breaks = np.flatnonzero((voxels[1:] - voxels[:-1] != (0, 0, 1)).any(1))
-    firsts, lasts = (np.r_[0, breaks + 1], np.r_[breaks, len(voxels) - 1]) if len(voxels) else (breaks, breaks)
-    return np.ascontiguousarray(np.c_[voxels[firsts], voxels[lasts, 2] + 1], np.int16)
-
-
 def voxel_count(runs: Runs) -> int:
     return _native.voxel_count(runs)
 

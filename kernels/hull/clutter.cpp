@@ -6,7 +6,7 @@
 namespace {
 
 constexpr int SAMPLED_BAND_ONE_IN = 4;  // Of the bands of cells across a mask.
-constexpr int RIM_CELLS = 2;            // From clutter, over the cover's margin, to the edge of the body that it abuts.
+constexpr int RIM_CELLS = 4;  // From clutter, over the cover's margin and the hull's lumps, to the body that it abuts.
 
 int bit_count(u64 word) {
     word -= word >> 1 & 0x5555555555555555;

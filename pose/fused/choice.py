@@ -60,11 +60,12 @@ class Choice:
     def against_rival(
         self, tracked: Hypothesis, prediction: Prediction, objective: Objective, detector: Detector
     ) -> Hypothesis:
-        """The tracked body, or its rival. The classifier's last word on the two stands, unless it would decide."""
+        """The tracked body, or its rival. The classifier's last word on the two stands, unless they are close."""
 
         def lead_of(rival: Hypothesis) -> float:
             unit, own = max(self.usual, RIVAL.least_misfit), self._cost(rival) - self._cost(tracked)
-            decisive = self.rival.would_win((own + self.rival.dispute) / unit)
+            close = objective.crowded and own < RIVAL.close * unit
+            decisive = close or self.rival.would_win((own + self.rival.dispute) / unit)
             if decisive or detector.latest or isinstance(detector, KeypointDetector):
                 centres = detector.centres(tracked.state, quickly=True)
                 self.rival.dispute = _dispute(rival, centres) - _dispute(tracked, centres)

@@ -57,6 +57,8 @@ class Objective:
         """Only while `sizing` is the shape fitted too. `detail` multiplies the number of outline points."""
         observation, sighting, self.cells, things, scale, self._velocities = gathered
         self.shape, self._sizing = shape, sizing
+        self.crowded = observation.company > 0 and not sighting
+        """Whether only the classifier speaks, of a hull in which others may leave phantom volume."""
         if len(things):
             own = capsule_gaps(self.cells, as_capsules(things)) > THINGS.margin_m * scale
             self.cells, observation = self.cells[own] if own.any() else self.cells, observation.with_things(things)
@@ -104,7 +106,8 @@ class Objective:
         held = prior_around(state, posture=drag.stiffness)
         prior = with_postures(held, shipped_postures(), state, CHALLENGE.drag_posture_weight)
         evidence, scales = Evidence(anatomy.MIXES, _weighted(targets, drag)), (drag.widest_m, CHALLENGE.drag_finest_m)
-        moved = body.LINKAGE.fit(state, prior, evidence, drag.steps, scales, body.SHAPE.start).parameters
+        steps = CHALLENGE.company_drag_steps if self.crowded else drag.steps
+        moved = body.LINKAGE.fit(state, prior, evidence, steps, scales, body.SHAPE.start).parameters
         return self.fit(moved, CHALLENGE.settle, targets)
 
 

@@ -114,6 +114,8 @@ class ChallengeOptions:
     """The classifier's parts become a hypothesis when it disputes one by more than this."""
     drag: Schedule = Schedule(steps=5, stiffness=2, widest_m=0.2, target_weight=10)
     """A hypothesis is first dragged to its targets alone..."""
+    company_drag_steps: int = 3
+    """...but not all the way in company without keypoints, where phantom volume misleads the classifier..."""
     drag_finest_m: float = 0.1
     drag_posture_weight: float = 0.3
     settle: Schedule = Schedule(steps=4, stiffness=2, widest_m=0.04, target_weight=0.6)
@@ -248,6 +250,8 @@ class RivalOptions:
     """The leap of a winner, from 0 to 1, after which an earlier rival is dropped."""
     longest: int = 20
     """Frames."""
+    close: float = 0.2
+    """In company the classifier's word soon goes stale, so it looks whenever a frame's lead is less."""
     least_misfit: float = 0.04
     """The least unit of a lead."""
 

@@ -97,8 +97,8 @@ class Segmenter:
         stirred = {} if self.stirred is None else {"stirred": np.array(self.stirred)}
         return state | stirred | {"size": np.array(self.camera.size)}
 
-    def segment(self, frame: Frame) -> Silhouette | None:
-        """None while the background is being learned."""
+    def segment(self, frame: Frame, read_later: bool = False) -> Silhouette | None:
+        """None while the background is being learned. With `read_later`, call `read` once it has been sent."""
         frame, mask, keypoints = self.fitted(frame), None, None
         assert frame.image is not None and self.camera
         camera = self.camera
@@ -114,12 +114,17 @@ class Segmenter:
                 self.stirred = self._stirring.shows_somebody()
             return None
         if self._matting:
-            mask, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period)
+            mask, landmarks = self._matting.segment(frame.image, camera, frame.time, frame.period, read_later)
             keypoints, self.searching = landmarks.astype("<f4").tobytes(), False
         mask = self._background.segment(frame.image, frame.period) if self._background else mask
         mask = mask or self.masks.read(frame.image)
         time = frame.time + self._feed.offset
         return Silhouette(camera.name, time, frame.period, mask.size, mask.box, mask.bits, keypoints=keypoints)
+
+    def read(self) -> None:
+        """Lets the network read the last picture, in the time before the next."""
+        if self._matting:
+            self._matting.read()
 
     def fitted(self, frame: Frame) -> Frame:
         """As the camera was calibrated: turned as its file says, or else as it is stored. Raises InputError."""

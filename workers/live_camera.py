@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, nullcontext
-from dataclasses import replace
 from functools import partial
 
 from ..capture.background.memory import BackgroundMemory
@@ -15,7 +14,7 @@ from ..capture.segmenter import Segmenter
 from ..capture.take_video import TakeVideo, file_name_of, why_no_video
 from ..protocol.codec import encode
 from .context import WorkerContext
-from .jobs import ALLOWANCE, AROUND_PEOPLE, CameraJob
+from .jobs import AROUND_PEOPLE, CameraJob
 from .learning import report_masks, report_restored, report_stirring
 from .links import WAIT_MS, Outbox
 
@@ -52,10 +51,10 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> None:
             if segmenter.searching and not segmenter.learning:
                 context.state = "starting"  # Or on a busy host it would be taken to hang, at every start.
             with context.timing("silhouette"), nullcontext() if segmenter.searching else load.busy():
-                view = segmenter.segment(frame)
-            segmenter.budget.allowance = context.gauges[ALLOWANCE] = load.allowance
-            if view:
-                outbox.send(encode(replace(view, sent=time.monotonic())))
+                if view := segmenter.segment(frame, read_later=True):
+                    outbox.send(encode(view.amended(sent=time.monotonic())))
+                segmenter.read()
+            segmenter.budget.allowance = load.allowance
             if view and memory:
                 if segmenter.restored and not context.counts["frames"]:
                     report_restored(memory, job, context)

@@ -4,6 +4,7 @@ The network says what is a person, and the background model says exactly where t
 """
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from ...config.camera import Camera, Floats
 from ...kernels.pictures.depths import level
 from ...kernels.pictures.masks import Mask
-from ...kernels.pictures.matting import CELL
+from ...kernels.pictures.matting import CELL, Backdrop
 from ...kernels.pictures.segmenting import tidy
 from ..background.adaptive import Colours, State
 from ..background.room import Cells, Room, grown
@@ -24,6 +25,13 @@ from .search import Blob, blobs_of
 from .track import Track
 
 
+class _Unread(NamedTuple):
+    picture: Picture
+    backdrop: Backdrop
+    time: float
+    first: bool
+
+
 class Matting:
     """Give `learn` pictures of the empty room if there are any, and then call `segment` on frames in order."""
 
@@ -31,6 +39,7 @@ class Matting:
         self._budget = budget
         self._room, self._network = Room(), BlazePose(models)
         self._people: People | None = None
+        self._unread: _Unread | None = None
 
     def start_again(self) -> None:
         self._room, self._people = Room(), None
@@ -45,8 +54,13 @@ class Matting:
     def restore(self, state: State) -> None:
         self._room.restore(state)
 
-    def segment(self, full: Colours, camera: Camera, time: float, period: float) -> tuple[Mask, Floats]:
-        """The silhouette, and each person's landmarks (people, LANDMARKS, 4)."""
+    def segment(
+        self, full: Colours, camera: Camera, time: float, period: float, read_later: bool = False
+    ) -> tuple[Mask, Floats]:
+        """The silhouette, and each person's landmarks (people, LANDMARKS, 4).
+
+        With `read_later`, call `read` once they have been sent. The next picture then gains by it, and not this one.
+        """
         source = Picture(full)
         picture = source.pixels
         room, width, first = self._room, picture.shape[1], self._people is None
@@ -54,32 +68,50 @@ class Matting:
             room.begin(picture)
         people = self._people = self._people or People(self._network, source.seen_by(camera), self._budget)
         backdrop = room.backdrop(picture)
-        foreground, filled = backdrop.foreground, backdrop.filled
-        people.follow(source, time, period)
-        taken = people.cells(MATTING.fringe_depth)
-        blobs, followed = self._strangers(filled, taken, people.tracks), len(people.tracks)
-        if first:
-            people.find_all(source, time, blobs, ~room.known | (filled >= CELL**2 / 2), thorough=not room.restored)
-        else:
-            people.find_next(source, time, blobs)
-        if len(people.tracks) > followed:
-            taken = people.cells(MATTING.fringe_depth)
-            blobs = self._strangers(filled, taken, people.tracks)
+        foreground = backdrop.foreground
+        people.carry(source, period)
+        self._unread = _Unread(source, backdrop, time, first)
+        self._survey(people, backdrop)
+        if first or not read_later:
+            self.read()
 
-        silhouette = np.zeros(foreground.shape, np.uint8)
+        silhouette, blobs = np.zeros(foreground.shape, np.uint8), self._blobs
         for track in people.tracks:
-            if track.read_at == time:
-                self._unlearn(track, filled)
-            track.cut_out(source, backdrop, time, silhouette)
+            track.cut_out(source, backdrop, silhouette)
         if blobs:
             kept = grown(np.any([blob.cells for blob in blobs], axis=0), 2) & room.known
             silhouette[:, : kept.shape[1]] |= foreground[:, : kept.shape[1]] * kept.repeat(CELL, 0)[: len(picture)]
         tidy(silhouette, width)
 
-        room.settle(picture, backdrop, grown(taken), period)
+        room.settle(picture, backdrop, grown(self._taken), period)
         room.refresh(picture, foreground | silhouette, period)
         landmarks = [track.landmarks for track in people.tracks if not track.misses]
         return source.full_mask(silhouette), source.full_landmarks(np.array(landmarks).reshape(-1, LANDMARKS, 4))
+
+    def read(self) -> None:
+        """Runs the network on the last picture, wherever that is due."""
+        unread, self._unread, people, room = self._unread, None, self._people, self._room
+        if not unread or not people:
+            return
+        source, backdrop, time, first = unread
+        if people.read_doubted(source, time):
+            self._survey(people, backdrop)
+        followed = len(people.tracks)
+        if first:
+            unexplained = ~room.known | (backdrop.filled >= CELL**2 / 2)
+            people.find_all(source, time, self._blobs, unexplained, thorough=not room.restored)
+        else:
+            people.find_next(source, time, self._blobs)
+        if len(people.tracks) > followed:
+            self._survey(people, backdrop)
+        for track in people.tracks:
+            if track.read_at == time:
+                self._unlearn(track, backdrop.filled)
+                track.look_at(source, backdrop)
+
+    def _survey(self, people: People, backdrop: Backdrop) -> None:
+        self._taken = people.cells(MATTING.fringe_depth)
+        self._blobs = self._strangers(backdrop.filled, self._taken, people.tracks)
 
     def _unlearn(self, track: Track, filled: NDArray[np.uint8]) -> None:
         """Somebody who stood still before they were found has become background."""

@@ -25,19 +25,25 @@ class People:
         self._budget = budget
         self._tries, self._pause_s, self._searched = 0, SEARCH.first_pause_s, -np.inf
 
-    def follow(self, picture: Picture, time: float, period: float) -> None:
+    def carry(self, picture: Picture, period: float) -> None:
         for track in self.tracks:
             track.carry(picture, period)
         self._budget.next_picture()
+
+    def read_doubted(self, picture: Picture, time: float) -> bool:
+        """Whether it has read anybody."""
+        read = False
         for track in sorted(self.tracks, key=lambda track: -track.doubt(time)):
             if self._budget.allows(track.doubt(time)):
                 self._read_again(track, picture, time)
                 self._right(track, picture, time)
+                read = True
         self.tracks = [
             track
             for track in self.tracks
             if track.misses < FOLLOWING.most_misses and track.unsure < FOLLOWING.most_unsure
         ]
+        return read
 
     def find_all(self, picture: Picture, time: float, blobs: list[Blob], unexplained: Cells, thorough: bool) -> None:
         """Tries every proposal, or if not `thorough`, only while enough is unexplained to be a part of somebody."""

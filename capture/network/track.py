@@ -73,16 +73,20 @@ class Track:
         self.landmarks[:, :2] = _moved(self._states[:, flow.PLACE], self._to_picture)
         self.landmarks[:, 3] = self.reading.landmarks[:, 3] / np.sqrt(1 + self._variances / DOUBT.halving_drift**2)
 
-    def cut_out(self, picture: Picture, backdrop: Backdrop, time: float, mask: Bits) -> None:
-        """Adds the person to the mask. Call it on every picture, after any reading."""
-        cutout = Cutout(picture.pixels, backdrop, MATTING.clear, self._depths, self._to_crop)
-        if self.read_at == time:
-            self._pyramid = flow.pyramid_of(picture.pixels, self._to_picture)
-            self._appearance.learn(cutout)
-            behind = backdrop.cells[self.cell_depths(backdrop.cells.shape) > level(MATTING.fringe_depth)]
-            self._unseen = np.count_nonzero(behind == UNSEEN) / max(len(behind), 1)
-        staleness = min(self._drift / MATTING.stale_drift, 1)
-        matte(cutout, self._appearance.least_depths(staleness), MATTING.edge_share, mask)
+    def look_at(self, picture: Picture, backdrop: Backdrop) -> None:
+        """Call it on the picture of each reading."""
+        self._pyramid = flow.pyramid_of(picture.pixels, self._to_picture)
+        self._appearance.learn(self._cutout(picture, backdrop))
+        behind = backdrop.cells[self.cell_depths(backdrop.cells.shape) > level(MATTING.fringe_depth)]
+        self._unseen = np.count_nonzero(behind == UNSEEN) / max(len(behind), 1)
+
+    def cut_out(self, picture: Picture, backdrop: Backdrop, mask: Bits) -> None:
+        """Adds the person to the mask."""
+        least_depths = self._appearance.least_depths(min(self._drift / MATTING.stale_drift, 1))
+        matte(self._cutout(picture, backdrop), least_depths, MATTING.edge_share, mask)
+
+    def _cutout(self, picture: Picture, backdrop: Backdrop) -> Cutout:
+        return Cutout(picture.pixels, backdrop, MATTING.clear, self._depths, self._to_crop)
 
     def cell_depths(self, shape: tuple[int, ...]) -> Bytes:
         """At the middle of each of the picture's cells."""

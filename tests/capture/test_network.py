@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from hullcap.capture.clips import Frame, read_clip
-from hullcap.capture.network.blazepose import Crop
+from hullcap.capture.network.blazepose import BlazePose, Crop
 from hullcap.capture.segmenter import Segmenter
 from hullcap.capture.takes import open_take
 from hullcap.kernels.pictures.masks import unpack
@@ -52,6 +52,28 @@ def test_it_finds_who_arrives_and_lets_go_of_who_leaves(scene):
     counts = [len(found) for found in people]
     assert not any(counts[:5]) and counts[10:20] == [1] * 10 and not any(counts[27:])
     assert not masks[4].any() and masks[19].sum() > 8000 and not masks[-1].any()
+
+
+def test_a_picture_that_is_read_after_its_silhouette_has_left_gives_the_same_person_one_picture_later(scene):
+    feed, empty, seated = scene
+    pictures, segmenter, counts = [empty] * 3 + [seated] * 8, Segmenter(feed, FPS), []
+    for n, picture in enumerate(pictures):
+        view = segmenter.segment(Frame(n / FPS, 1 / FPS, picture, "test"), read_later=True)
+        counts.append(len(landmarks_of(view.keypoints)))
+        segmenter.read()
+    masks, people = watch(feed, pictures)
+    assert counts[1:] == [len(found) for found in people[:-1]] and overlap(unpack(view), masks[-1]) > 0.95
+
+
+def test_somebody_who_keeps_still_before_a_known_room_is_seldom_read(scene, monkeypatch):
+    feed, empty, seated = scene
+    readings, read = [], BlazePose.read
+    segmenter = Segmenter(replace(feed, rig_size=4), FPS)
+    for n, picture in enumerate([empty] * 3 + [seated] * 45):
+        if n == 18:
+            monkeypatch.setattr(BlazePose, "read", lambda *arguments: readings.append(1) or read(*arguments))
+        segmenter.segment(Frame(n / FPS, 1 / FPS, picture, "test"))
+    assert 2 <= len(readings) <= 8
 
 
 def test_furniture_and_light_that_change_are_no_part_of_anybody(scene):

@@ -50,7 +50,7 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> None:
                 continue
             if segmenter.searching and not segmenter.learning:
                 context.state = "starting"  # Or on a busy host it would be taken to hang, at every start.
-            with context.timing("silhouette"), nullcontext() if segmenter.searching else load.busy():
+            with context.timing("silhouette"), nullcontext() if segmenter.searching else load.busy(frame.period):
                 if view := segmenter.segment(frame, read_later=True):
                     outbox.send(encode(view.amended(sent=time.monotonic())))
                 segmenter.read()

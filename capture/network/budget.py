@@ -27,9 +27,9 @@ class Budget:
 
 
 class Load:
-    """Sets a live camera's allowance by the share of the wall clock for which its worker is busy.
+    """Sets a live camera's allowance: it falls with each picture that is lost, and while the worker is too busy.
 
-    Waiting for a core counts as busy, so it also rises when other workers or programs need the host.
+    Waiting for a core counts as busy, so it also falls when other workers or programs need the host.
     """
 
     def __init__(self) -> None:
@@ -37,16 +37,17 @@ class Load:
         self._busy, self._done = 0.0, None
 
     @contextmanager
-    def busy(self) -> Iterator[None]:
+    def busy(self, period_s: float) -> Iterator[None]:
         """Around the work on each picture."""
         began = time.perf_counter()
         yield
         before, self._done = self._done, time.perf_counter()
         if before is not None:
-            self.observe(self._done - began, self._done - before)
+            self.observe(self._done - began, self._done - before, period_s)
 
-    def observe(self, busy_s: float, elapsed_s: float) -> None:
-        step = min(elapsed_s / BUDGET.load_memory_s, 1)
-        self._busy += step * (min(busy_s / elapsed_s, 1) - self._busy)
-        change = math.exp(step * BUDGET.load_gain * (BUDGET.most_busy - self._busy))
-        self.allowance = min(max(self.allowance * change, BUDGET.least_allowance), 1)
+    def observe(self, busy_s: float, elapsed_s: float, period_s: float) -> None:
+        self._busy += min(elapsed_s / BUDGET.load_memory_s, 1) * (busy_s / elapsed_s - self._busy)
+        growth = min(BUDGET.load_gain * (BUDGET.most_busy - self._busy), BUDGET.fastest_recovery)
+        cut = BUDGET.kept_after_loss if busy_s > BUDGET.losing_periods * period_s else 1
+        self.allowance *= cut * math.exp(growth * min(elapsed_s, BUDGET.load_memory_s))
+        self.allowance = min(max(self.allowance, BUDGET.least_allowance), 1)

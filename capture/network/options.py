@@ -90,8 +90,14 @@ class BudgetOptions:
     most_busy: float = 0.45
     """Live, the share of the time for which a camera worker may be busy before it reads less often."""
     load_memory_s: float = 0.5
-    load_gain: float = 1.5
-    """In so long, the allowance's logarithm changes by this times the excess."""
+    """Over which that share is taken."""
+    load_gain: float = 3.0
+    """In a second, the allowance's logarithm changes by this times what the share lacks..."""
+    fastest_recovery: float = 0.1
+    """...but rises by no more than this."""
+    losing_periods: float = 1.8
+    kept_after_loss: float = 0.6
+    """Work that lasts so many frame periods costs a picture, and leaves this share of the allowance."""
     least_allowance: float = 0.25
 
 

@@ -24,7 +24,15 @@ def test_more_cameras_each_read_less_and_none_reads_every_picture():
 def test_a_busy_host_reads_less_often_until_it_has_room_again():
     load, budget = Load(), Budget(4)
     for busy_s, expected in ((0.01, 75), (0.03, 18), (0.005, 75)):
-        for _ in range(150):
-            load.observe(busy_s, 1 / 30)
+        for _ in range(600):
+            load.observe(busy_s, 1 / 30, 1 / 30)
         budget.allowance = load.allowance
         assert readings(budget, 1 / 8) == expected
+
+
+def test_one_reading_that_costs_a_picture_makes_the_next_ones_rarer():
+    load = Load()
+    load.observe(0.05, 0.05, 1 / 30)
+    assert load.allowance == 1
+    load.observe(0.07, 0.07, 1 / 30)
+    assert load.allowance < 0.7

@@ -34,6 +34,9 @@ class Solid:
         self.centroid = self.probe.centroid()
         self._cells: dict[float, tuple[Floats, Floats]] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[Runs, Voxels, float]]:
+        return type(self), (self.runs, self.skeleton, self.voxel_size_m)
+
     @classmethod
     def from_bytes(cls, runs: bytes, skeleton: bytes, voxel_size_m: float) -> Self:
         """From arrays as they cross a socket."""

@@ -96,7 +96,8 @@ extern "C" __global__ void __launch_bounds__(64)
 }
 
 // A warp takes a cube of 4 x 4 x 4 voxels, and two ballots give its bits. counts[0] is the number of blocks.
-extern "C" __global__ void __launch_bounds__(128)
+// Asking for only 8 thread blocks on a multiprocessor leaves it enough registers.
+extern "C" __global__ void __launch_bounds__(128, 8)
     carve_blocks(const Frame* frame, const Cube* cubes, Block* blocks, int* counts, int level, int capacity,
                  int block_capacity) {
     const Rule& rule = frame->rule;

@@ -11,7 +11,7 @@ from ...config.errors import InputError
 from ...protocol import sockets
 from ...protocol.codec import MalformedMessage, decode
 from ...protocol.messages import Report, Request
-from ...workers.jobs import RUN, Job, Wiring
+from ...workers.jobs import RUN, Job, PoseJob, VolumeJob, Wiring
 from ..errors import Interrupted, WorkerCrashed
 from .processes import WorkerProcess, stop_all
 
@@ -48,6 +48,7 @@ class Supervisor:
             self._network.close()
             raise
         self._workers: dict[str, WorkerProcess] = {}
+        self._finished_unheard: set[str] = set()
 
     def run(self, jobs: Sequence[Job], early: dict[str, WorkerProcess]) -> None:
         """Returns when every worker has finished. However it ends, no worker is left. `early` is from `head_start`."""
@@ -95,10 +96,14 @@ class Supervisor:
             deadline = time.monotonic() + 0.5  # Its last report may be on the way.
             while not self._has_finished(worker) and time.monotonic() < deadline:
                 self._listen(20)
-            if not self._has_finished(worker):
+            if self._has_finished(worker):
+                continue
+            # A camera of a very short take can hang up so soon that its report is lost. Its silhouettes have arrived.
+            if worker.process.returncode or worker.name in (VolumeJob.name, PoseJob.name):
                 raise WorkerCrashed(worker.describe_death())
+            self._finished_unheard.add(worker.name)
         return len(ended) == len(self._workers)
 
     def _has_finished(self, worker: WorkerProcess) -> bool:
         report = self.reports.get(worker.name)
-        return report is not None and report.state == "finished"
+        return worker.name in self._finished_unheard or (report is not None and report.state == "finished")

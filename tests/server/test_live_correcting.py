@@ -82,7 +82,8 @@ def test_a_late_camera_and_a_knocked_one_are_named_corrected_and_recorded(start,
             pass
         first = wait_until(lambda: (pose := subscriber.receive(0.1)) and len(pose.cameras) > 2 and pose)
         assert first.corrections  # The new worker has not had to find them again.
-    table = hullcap("status", control).stdout.splitlines()
+        corrections_of("cam02")  # Every camera is back.
+    table = wait_until(lambda: "times shifted" in (told := hullcap("status", control).stdout) and told).splitlines()
     assert [line.split()[0] for line in table if "times shifted by -0.1" in line or "re-aimed" in line] == NAMES[1::2]
     run.process.send_signal(signal.SIGINT)
     assert run.wait() == 0 and "corrected cam02: times" in run.stderr and "corrected cam04: re-aimed" in run.stderr

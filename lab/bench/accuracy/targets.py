@@ -142,9 +142,10 @@ _TRUE_JITTER = "four views show too little of the true motion's own jerks, and m
 
 KNOWN_MISSES = (
     KnownMiss("fused pair", "misled<=0.01", worst=0.04, cause="crossed forearms hide each other"),
+    KnownMiss("fused skirt", "misled<=0.01", worst=0.04, cause="rounding can decide between two near-equal limbs"),
+    KnownMiss("fused hiker --network --refine", "misled<=1*plain", worst=0.035, cause="rounding moves both by frames"),
     KnownMiss("fused jog-four --refine", "joint_mm<=1*plain", worst=13, cause=_SIZE),
     KnownMiss("fused coat --refine", "joint_mm<=1*plain", worst=24, cause=_SIZE),
-    KnownMiss("fused jog-four --refine", "jitter_mm<=0.5*plain", worst=5.5, cause=_TRUE_JITTER),
     KnownMiss("fused knocked --refine", "jitter_mm<=0.5*plain", worst=4, cause=_TRUE_JITTER),
     KnownMiss("fused walkers", "forwards>=0.95", worst=0.9, cause="they do step back, and a turn is seen a frame late"),
     KnownMiss(

@@ -66,7 +66,7 @@ def shrunk_planes(frame: Any) -> NDArray[np.uint8] | None:
         return None
     size = frame.width // step, frame.height // step
     matrix = _colours_from_planes(frame.format.name, frame.colorspace, frame.color_range)
-    return np.asarray(cv2.transform(cv2.merge([_resized(_values(p), size) for p in frame.planes]), matrix), np.uint8)
+    return np.asarray(cv2.transform(cv2.merge([_resized(values_of(p), size) for p in frame.planes]), matrix), np.uint8)
 
 
 def _resized(pixels: NDArray[np.uint8], size: tuple[int, int]) -> Any:
@@ -78,8 +78,10 @@ def _resized(pixels: NDArray[np.uint8], size: tuple[int, int]) -> Any:
     return cv2.resize(pixels, size, interpolation=cv2.INTER_AREA if whole else cv2.INTER_LINEAR)
 
 
-def _values(plane: Any) -> NDArray[np.uint8]:
-    return np.frombuffer(plane, np.uint8, plane.height * plane.line_size).reshape(plane.height, -1)[:, : plane.width]
+def values_of(plane: Any, dtype: str = "u1") -> NDArray[Any]:
+    """A decoded frame's plane (rows, columns), without a copy. Its rows must run downwards."""
+    rows = np.frombuffer(plane, np.uint8, plane.height * plane.line_size).reshape(plane.height, -1)
+    return rows.view(dtype)[:, : plane.width]
 
 
 @cache

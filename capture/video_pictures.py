@@ -9,7 +9,7 @@ import numpy as np
 
 from ..config.camera import MAX_PICTURE_SIDE, Camera
 from .masks import Image
-from .shrinking import as_shrunk, shrunk_planes, step_for
+from .shrinking import as_shrunk, shrunk_planes, step_for, values_of
 
 _FOCAL_WEIGHT = 0.5  # Against the principal point's, which is also right where a file's pixel aspect is a mistake.
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
@@ -77,4 +77,4 @@ def _pixels(frame: Any, colour: bool) -> Image:
 def _first_plane(frame: Any, dtype: str) -> Image:
     if frame.planes[0].line_size < 0:  # AVI stores its rows from the bottom up.
         return frame.to_ndarray()[0] if frame.format.name == "pal8" else frame.to_ndarray()
-    return np.frombuffer(frame.planes[0], dtype).reshape(frame.height, -1)[:, : frame.width]
+    return values_of(frame.planes[0], dtype)

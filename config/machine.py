@@ -9,6 +9,11 @@ from pathlib import Path
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
 
 
+def keeping_pages(spare_bytes: int) -> dict[str, str]:
+    """Otherwise glibc hands each large array back to the system, and takes a page fault for every 4 kB of the next."""
+    return {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(spare_bytes)}
+
+
 def cores() -> int:
     """Those that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,7 +1,7 @@
 """A picture at the size that it is worked on: a large one is shrunk, except for the crops of small people."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import cv2
@@ -36,6 +36,10 @@ class Picture:
         self.pixels: Colours = np.asarray(self._source)
         self._step = self._source.step
 
+    @cached_property
+    def _full(self) -> Colours:
+        return self._source.full()
+
     @property
     def _full_from_own(self) -> Floats:
         step = self._step
@@ -49,7 +53,7 @@ class Picture:
     def sample(self, pixels_from_crop: Floats, side: int) -> Any:
         if np.hypot(*pixels_from_crop[:, 0]) >= 1:
             return sample(self.pixels, pixels_from_crop, side)
-        return sample(self._source.full(), self._full_from_own[:2] @ np.r_[pixels_from_crop, [[0, 0, 1]]], side)
+        return sample(self._full, self._full_from_own[:2] @ np.r_[pixels_from_crop, [[0, 0, 1]]], side)
 
     def full_landmarks(self, landmarks: Floats) -> Floats:
         """(..., 4): x, y, depth and visibility."""

@@ -6,16 +6,9 @@
 #include <vector>
 
 #include "../native/build.hpp"
+#include "../native/vector3.hpp"
 
-struct Vec {
-    float x, y, z;
-    Vec operator+(Vec o) const { return {x + o.x, y + o.y, z + o.z}; }
-    Vec operator-(Vec o) const { return {x - o.x, y - o.y, z - o.z}; }
-    Vec operator*(float s) const { return {x * s, y * s, z * s}; }
-    float dot(Vec o) const { return x * o.x + y * o.y + z * o.z; }
-    Vec cross(Vec o) const { return {y * o.z - z * o.y, z * o.x - x * o.z, x * o.y - y * o.x}; }
-    float length() const { return std::sqrt(dot(*this)); }
-};
+using Vec = Vector3<float>;
 
 struct Turn {  // A rotation matrix, by columns.
     Vec column[3];

@@ -170,9 +170,9 @@ nb::tuple bundle_equations(Points origins, Bundled directions, Bundled rates, In
     std::vector<double> matrix(size * size), gradient(size), mixed(points.size() * size), solved(mixed.size());
     unlocked([&] {
         for (std::size_t n = 0; n < points.shape(0); ++n) {
-            add_bundle(as<Vector>(origins), as<Vector>(directions) + n * count, as<Vector>(rates) + n * count,
-                       weights.data() + n * count, count, as<Vector>(points)[n], damping, matrix.data(),
-                       gradient.data(), mixed.data() + 3 * n * size, solved.data() + 3 * n * size);
+            rays::add_bundle(as<Vector>(origins), as<Vector>(directions) + n * count, as<Vector>(rates) + n * count,
+                             weights.data() + n * count, count, as<Vector>(points)[n], damping, matrix.data(),
+                             gradient.data(), mixed.data() + 3 * n * size, solved.data() + 3 * n * size);
         }
     });
     return nb::make_tuple(array_of<double>(std::move(matrix)), array_of<double>(std::move(gradient)),

@@ -6,21 +6,14 @@
 #include <cstdint>
 #include <vector>
 
+#include "../native/vector3.hpp"
+
 namespace rays {
 
 constexpr int PARAMETERS = 7;  // Of a camera: a turn, a shift and a delay.
 constexpr int TAPS = 3;        // A picture, between its neighbours.
 
-struct Vector {
-    double x, y, z;
-    Vector operator+(Vector o) const { return {x + o.x, y + o.y, z + o.z}; }
-    Vector operator-(Vector o) const { return {x - o.x, y - o.y, z - o.z}; }
-    Vector operator*(double s) const { return {x * s, y * s, z * s}; }
-    double dot(Vector o) const { return x * o.x + y * o.y + z * o.z; }
-    Vector cross(Vector o) const { return {y * o.z - z * o.y, z * o.x - x * o.z, x * o.y - y * o.x}; }
-    double length() const { return std::sqrt(dot(*this)); }
-    Vector unit() const { return *this * (1 / (length() + 1e-12)); }
-};
+using Vector = Vector3<double>;
 
 struct Ray {
     float x, y, z;

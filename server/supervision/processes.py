@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...config.machine import ONE_THREAD
+from ...config.machine import ONE_THREAD, keeping_pages
 
 if TYPE_CHECKING:
     from ...workers.jobs import Job
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
 STOP_GRACE_S = 3.0
 SPARE = "spare".ljust(48)
 """Names a worker that can take any job, with room for that job's name."""
-# Otherwise glibc hands each picture's memory back to the system, and takes a page fault for every 4 kB of the next.
-_KEEP_PAGES = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(32 << 20)}
+_KEEP_PAGES = keeping_pages(32 << 20)
 
 
 @contextmanager

@@ -12,10 +12,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import yaml
 
-from ....config.machine import ONE_THREAD
+from ....config.machine import ONE_THREAD, keeping_pages
 
-# Takes are rendered side by side, so thread pools only spin. And glibc would give each large array back to the system.
-_FOR_RENDERERS = ONE_THREAD | {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
+_FOR_RENDERERS = ONE_THREAD | keeping_pages(1 << 30)  # Takes are rendered side by side, so thread pools only spin.
 _RENDERING: dict[str, threading.Lock] = {}
 
 

@@ -10,7 +10,7 @@
 // parent -1. `branch` is the length of the branch that each leaf ends, else 0.
 Tree grow_tree(const std::vector<Voxel>& voxels, int root, double voxel_size) {
     int count = voxels.size();
-    std::vector<long> keys(count + 3, 1l << 62);
+    std::vector<i64> keys(count + 3, 1ll << 62);
     for (int n = 0; n < count; ++n) {
         keys[n] = key_of(voxels[n].x, voxels[n].y, voxels[n].z);
     }
@@ -24,7 +24,7 @@ Tree grow_tree(const std::vector<Voxel>& voxels, int root, double voxel_size) {
     for (int n = 0; n < count; ++n) {
         UNROLLED
         for (int column = 0; column < 5; ++column) {
-            long middle = keys[n] + key_of((column + 4) / 3 - 1, (column + 4) % 3 - 1, 0);
+            i64 middle = keys[n] + key_of((column + 4) / 3 - 1, (column + 4) % 3 - 1, 0);
             int& other = cursors[column];
             if (!column) {
                 other = n + 1;

@@ -85,9 +85,9 @@ void define_probe(nb::module_& m) {
         .def("voxel_count", [](const Probe& self) { return voxel_count(self.runs); })
         .def("centroid",
              [](const Probe& self) {
-                 long x = 0, y = 0, z = 0, count = 0;
+                 i64 x = 0, y = 0, z = 0, count = 0;
                  for (const Run& run : self.runs) {
-                     long length = run.z1 - run.z0;
+                     i64 length = run.z1 - run.z0;
                      x += length * run.x;
                      y += length * run.y;
                      z += length * (run.z0 + run.z1 - 1);

@@ -17,7 +17,7 @@ void check(const std::vector<View>& views, std::size_t byte_count) {
         throw std::invalid_argument("a hull takes 1 to 64 views");
     }
     for (const View& view : views) {
-        if (view.rows < 0 || view.columns < 0 || view.columns > 8l * view.row_bytes || view.first_byte < 0 ||
+        if (view.rows < 0 || view.columns < 0 || view.columns > 8ll * view.row_bytes || view.first_byte < 0 ||
             view.first_cell < 0 || view.first_byte + std::size_t(view.rows) * view.row_bytes + 16 > byte_count) {
             throw std::invalid_argument("a silhouette does not fit its buffer");
         }

@@ -46,8 +46,8 @@ Box box_of(const Runs& runs) {
     return {{low[0], low[1], low[2]}, {high[0] + 1, high[1] + 1, high[3]}};
 }
 
-long voxel_count(const Runs& runs) {
-    long count = 0;
+i64 voxel_count(const Runs& runs) {
+    i64 count = 0;
     for (const Run& run : runs) {
         count += run.z1 - run.z0;
     }
@@ -155,11 +155,11 @@ Runs runs_of(const Block* blocks, const std::vector<int>& order) {
 }
 
 // The 26-connected components of at least `min_voxels`, largest first.
-std::vector<Runs> split(const Runs& runs, long min_voxels) {
+std::vector<Runs> split(const Runs& runs, i64 min_voxels) {
     int count = runs.size();
     DisjointSets sets(count);
     // Each run with the voxel above it, so that runs which touch overlap.
-    std::vector<std::array<long, 2>> spans(count + 1, {1l << 61, 1l << 61});
+    std::vector<std::array<i64, 2>> spans(count + 1, {1ll << 61, 1ll << 61});
     for (int r = 0; r < count; ++r) {
         spans[r][0] = key_of(runs[r].x, runs[r].y, runs[r].z0);
         spans[r][1] = key_of(runs[r].x, runs[r].y, runs[r].z1);
@@ -167,7 +167,7 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
 
     // The runs are merged with themselves, moved by a column. Which list goes on cannot be predicted, so there is
     // no branch on it, and the four merges take turns.
-    const long moves[4] = {key_of(0, -1, 0), key_of(-1, 1, 0), key_of(-1, 0, 0), key_of(-1, -1, 0)};
+    const i64 moves[4] = {key_of(0, -1, 0), key_of(-1, 1, 0), key_of(-1, 0, 0), key_of(-1, -1, 0)};
     int moved[4] = {}, fixed[4] = {};
     for (int left = 2 * count; left > 0; left -= 64) {
         int pairs[4 * 64][2], found = 0;
@@ -191,13 +191,13 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
             sets.join(pairs[n][0], pairs[n][1]);
         }
     }
-    std::vector<long> voxels(count);
+    std::vector<i64> voxels(count);
     for (int r = 0; r < count; ++r) {
         voxels[sets.leader[r] = sets.leader[sets.leader[r]]] += runs[r].z1 - runs[r].z0;
     }
     std::vector<int> leaders, place(count, -1);
     for (int r = 0; r < count; ++r) {
-        if (voxels[r] >= most(min_voxels, 1l)) {
+        if (voxels[r] >= most(min_voxels, 1ll)) {
             leaders.push_back(r);
         }
     }
@@ -216,7 +216,7 @@ std::vector<Runs> split(const Runs& runs, long min_voxels) {
 
 // Closes each gap between two runs of a column from which no 6-connected path leads out, if the whole cavity has
 // at most `largest` voxels. With `flat`, the runs are a picture at one x, and no path leaves its plane.
-Runs fill_cavities(const Runs& runs, bool flat, long largest) {
+Runs fill_cavities(const Runs& runs, bool flat, i64 largest) {
     if (runs.empty()) {
         return {};
     }
@@ -249,7 +249,7 @@ Runs fill_cavities(const Runs& runs, bool flat, long largest) {
             }
         }
     }
-    std::vector<long> sizes(count);
+    std::vector<i64> sizes(count);
     for (int r : over_gaps) {
         sizes[gaps.find(r)] += runs[r].z0 - runs[r - 1].z1;
     }

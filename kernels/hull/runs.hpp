@@ -10,8 +10,8 @@
 using Runs = std::vector<Run>;
 
 // A number that sorts as (x, y, z) does, and adds as offsets do.
-inline long key_of(int x, int y, int z) {
-    return x * (1l << 36) + y * (1l << 18) + z;
+inline i64 key_of(int x, int y, int z) {
+    return x * (1ll << 36) + y * (1ll << 18) + z;
 }
 
 // A stable counting sort, by a key from 0 to less than `limit`.
@@ -35,21 +35,21 @@ struct Box {
 };
 // Thinning holds a body's box densely, at about 10 bits a voxel; this keeps it under 170 MB.
 inline bool fits(const Box& box) {
-    return long(box.side(0) + 24) * (box.side(1) + 24) * (box.side(2) + 8) <= 1l << 27;
+    return i64(box.side(0) + 24) * (box.side(1) + 24) * (box.side(2) + 8) <= 1ll << 27;
 }
 
 // runs.cpp
 Box box_of(const Runs& runs);  // Of at least one run.
-long voxel_count(const Runs& runs);
+i64 voxel_count(const Runs& runs);
 bool holds_all(const Runs& runs, const std::vector<Voxel>& voxels);  // Of voxels in order.
 std::vector<int> order_of(const Block* blocks, int count);           // By x, y and z.
 Runs runs_of(const Block* blocks, const std::vector<int>& order);
-std::vector<Runs> split(const Runs& runs, long min_voxels);
-Runs fill_cavities(const Runs& runs, bool flat = false, long largest = 1l << 62);
+std::vector<Runs> split(const Runs& runs, i64 min_voxels);
+Runs fill_cavities(const Runs& runs, bool flat = false, i64 largest = 1ll << 62);
 
 // The parts of hulls that have a size that people can have, with their cavities filled.
 struct Bodies {
-    long long min_voxels, max_voxels;
+    i64 min_voxels, max_voxels;
     std::vector<Runs> found = {};
     bool oversized = false;
 

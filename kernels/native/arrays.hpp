@@ -10,22 +10,22 @@
 #include <stdexcept>
 
 #include "../hull/runs.hpp"
+#include "builds.hpp"
 
 namespace nb = nanobind;
 
-template <class T, long... SHAPE>
+template <class T, int... SHAPE>
 using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
 using RunsIn = Input<short, -1, 4>;
 using VoxelsIn = Input<short, -1, 3>;
 using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
-std::vector<const Build*> usable_builds();  // The fastest first.
-const Build& build_named(const std::string& name);
 std::vector<View> checked(const nb::bytes& views, const nb::bytes& bits);
 Runs checked(const RunsIn& runs);
 Runs checked_body(const RunsIn& runs);
 std::vector<Voxel> checked(const VoxelsIn& voxels);
 void define_articulated_kernels(nb::module_& m);
+void define_geometry_kernels(nb::module_& m);
 void define_picture_kernels(nb::module_& m);
 void define_solid_kernels(nb::module_& m);
 

@@ -126,7 +126,7 @@ template <int SCALE>
 SHARED Counts gather(const void* base, Ints at) {
     auto one = [&](int lane) {
         u32 word;
-        __builtin_memcpy(&word, (const u8*)base + (long)at[lane] * SCALE, 4);
+        __builtin_memcpy(&word, (const u8*)base + (i64)at[lane] * SCALE, 4);
         return word;
     };
     return Counts{one(0), one(1), one(2), one(3)};

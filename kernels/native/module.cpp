@@ -1,40 +1,9 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
-#include <nanobind/stl/map.h>
-
 #include <algorithm>
 
 #include "../hull/hull.hpp"
 #include "../thinning/skeleton.hpp"
 #include "arrays.hpp"
-
-void define_geometry_kernels(nb::module_& m);
-
-extern const Build portable, avx2, avx512;
-
-std::vector<const Build*> usable_builds() {
-    std::vector<const Build*> builds;
-#ifdef HAS_X86_BUILDS
-    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi2") &&
-        __builtin_cpu_supports("gfni")) {  // From Ice Lake and Zen 4 on.
-        builds.push_back(&avx512);
-    }
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) {
-        builds.push_back(&avx2);
-    }
-#endif
-    builds.push_back(&portable);
-    return builds;
-}
-
-const Build& build_named(const std::string& name) {
-    for (const Build* build : usable_builds()) {
-        if (name == build->name) {
-            return *build;
-        }
-    }
-    throw std::invalid_argument("this processor cannot run the build '" + name + "'");
-}
 
 std::vector<View> checked(const nb::bytes& array, const nb::bytes& bits) {
     std::vector<View> views = items_of<View>(array);
@@ -44,7 +13,7 @@ std::vector<View> checked(const nb::bytes& array, const nb::bytes& bits) {
 
 Runs checked(const RunsIn& array) {
     Runs runs = items_of<Run>(array);
-    long end = -(1l << 62);
+    i64 end = -(1ll << 62);
     bool sound = true;
     for (auto [x, y, z0, z1] : runs) {
         sound &= (z0 < z1) & (end < key_of(x, y, z0));
@@ -80,10 +49,6 @@ Rule rule_of(const std::array<int, 8>& numbers) {
     std::memcpy(&rule, numbers.data(), sizeof rule);
     check(rule);
     return rule;
-}
-
-const Build& fastest_build() {
-    return *usable_builds().front();
 }
 
 std::vector<Runs> checked_bodies(const std::vector<RunsIn>& arrays) {
@@ -199,15 +164,15 @@ NB_MODULE(_native, m) {
         }
         return plugged;
     });
-    m.def("mend", [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep, long long min_voxels,
-                     long long max_voxels) {
-        Bodies bodies{min_voxels, max_voxels};
-        std::vector<Voxel> restored = unlocked([&] {
-            return mend(fastest_build(), checked(views, bits), bits_of(bits), checked(strict), checked(loose), deep,
-                        bodies);
-        });
-        return nb::make_tuple(list_of(bodies.found), bodies.oversized, array_of<short>(std::move(restored)));
-    });
+    m.def("mend",
+          [](nb::bytes views, nb::bytes bits, RunsIn strict, RunsIn loose, bool deep, i64 min_voxels, i64 max_voxels) {
+              Bodies bodies{min_voxels, max_voxels};
+              std::vector<Voxel> restored = unlocked([&] {
+                  return mend(fastest_build(), checked(views, bits), bits_of(bits), checked(strict), checked(loose),
+                              deep, bodies);
+              });
+              return nb::make_tuple(list_of(bodies.found), bodies.oversized, array_of<short>(std::move(restored)));
+          });
     m.def("cut_away", [](nb::bytes views, nb::bytes bits, RunsIn strict, const std::vector<RunsIn>& bodies) {
         return array_of<short>(unlocked([&] {
             return cut_away(fastest_build(), checked(views, bits), bits_of(bits), checked(strict),
@@ -228,7 +193,7 @@ NB_MODULE(_native, m) {
         auto [x, y, z, x_step, y_step, plane_step] = layout_of(checked_body(runs));
         return nb::make_tuple(std::array{x, y, z, x_step, y_step, plane_step}, plane_step * plane_count(persistence));
     });
-    m.def("bodies", [](RunsIn runs, long long min_voxels, long long max_voxels) {
+    m.def("bodies", [](RunsIn runs, i64 min_voxels, i64 max_voxels) {
         Bodies bodies{min_voxels, max_voxels};
         unlocked([&] { bodies.add(checked(runs)); });
         return nb::make_tuple(list_of(bodies.found), bodies.oversized);

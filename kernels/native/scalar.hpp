@@ -15,6 +15,7 @@
 typedef unsigned char u8;
 typedef unsigned int u32;
 typedef unsigned long long u64;
+typedef long long i64;  // A `long` has 32 bits on Windows.
 
 template <class T>
 SHARED T least(T a, T b) {

@@ -1,4 +1,6 @@
 // The Python face of the kernels; _native.pyi documents it. Input is checked here, then the GIL is released.
+#include <nanobind/stl/map.h>
+
 #include <algorithm>
 
 #include "../hull/hull.hpp"

@@ -2,13 +2,15 @@
 
 import os
 import stat
-import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from io import FileIO
 from pathlib import Path
 from typing import BinaryIO
+
+from ..system.clocks import monotonic
+from ..system.files import is_deleted
 
 MAX_BACKLOG_BYTES = 32 << 20
 """Minutes of one person's poses, or of their silhouettes."""
@@ -45,12 +47,12 @@ class Appender:
 
     def flush(self, at_once: bool = False) -> None:
         """Writes what waits. After a failure it tries only now and then, unless `at_once`."""
-        if self.error and not at_once and time.monotonic() - self._tried < RETRY_S:
+        if self.error and not at_once and monotonic() - self._tried < RETRY_S:
             return
-        self._tried = time.monotonic()
+        self._tried = monotonic()
         try:
             self._file = self._file or self._open()
-            if self._length is not None and not os.fstat(self._file.fileno()).st_nlink:
+            if self._length is not None and is_deleted(self._file.fileno()):
                 self.deleted = True
                 raise OSError(0, "it has been deleted")
             while self._backlog:

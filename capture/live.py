@@ -13,6 +13,7 @@ import numpy as np
 from ..config.errors import InputError
 from ..config.studio import Feed
 from ..config.text import without_secrets
+from ..system.clocks import monotonic
 from .clips import Frame, clip_seconds, read_clip
 from .clocks import Cadence, ClockOffset
 from .listing import list_alone
@@ -68,13 +69,13 @@ class LiveSource:
         self._start_reader()
 
     def newest(self, timeout: float) -> Frame | None:
-        """The newest picture that has not been taken. Its time is on `time.monotonic`."""
+        """The newest picture that has not been taken. Its time is on `monotonic`."""
         with self._changed:
             self._changed.wait_for(lambda: self._newest, timeout)
             taken, self._newest = self._newest, None
         if taken:
             return replace(taken[0], image=taken[1](), notes=self._new_notes())
-        if time.monotonic() > self._due:  # A driver can hang in a call that has no timeout.
+        if monotonic() > self._due:  # A driver can hang in a call that has no timeout.
             self.problem = f"{without_secrets(self._feed.source)}: it has fallen silent"
             self._start_reader()
         return None
@@ -98,7 +99,7 @@ class LiveSource:
         self._readers[-1].start()
 
     def _expect_within(self, seconds: float) -> None:
-        self._due = time.monotonic() + seconds + SILENCE_S + 1
+        self._due = monotonic() + seconds + SILENCE_S + 1
 
     def _is_current(self) -> bool:
         return self._readers[-1:] == [threading.current_thread()]
@@ -139,7 +140,7 @@ class LiveSource:
             return
         clock, cadence = ClockOffset(), Cadence(1 / self._fps)
         for timestamp, fetch in self._from_plugin() if self._feed.source.startswith("python:") else self._from_stream():
-            now = time.monotonic()
+            now = monotonic()
             period = cadence.observe(now if timestamp is None else timestamp)
             yield now if timestamp is None else timestamp + clock.observe(timestamp, now), period, fetch
 
@@ -161,7 +162,7 @@ class LiveSource:
 
     def _take_packet(self, video: Video, packet: Any, gave_picture: bool) -> None:
         """Packets are a sign of life, though a stream that is joined between key frames has no picture yet."""
-        label, now = without_secrets(self._feed.source), time.monotonic()
+        label, now = without_secrets(self._feed.source), monotonic()
         if not self._is_current():
             raise InputError(f"{label}: it has been closed")
         self._expect_within(0)
@@ -211,7 +212,7 @@ class LiveSource:
                 if lap and wait > loop_s + _MAX_LAG_S:  # The studio has been started again.
                     lap = None
                     break
-                due = time.monotonic() + wait
+                due = monotonic() + wait
                 self._expect_within(wait)
                 time.sleep(max(0.0, min(wait, loop_s + OPEN_TIMEOUT_S)))
                 if frame.image is None:

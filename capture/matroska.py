@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ..system.clocks import monotonic
 from .video_ring import KeptPacket, StreamFormat
 
 _TICKS_PER_S = 1000
@@ -73,7 +74,7 @@ class MatroskaFile:
         import av
 
         container = av.open(self._file, "w", format="matroska", container_options=dict(_MUXING))
-        began = datetime.fromtimestamp(time.time() - (time.monotonic() - self._first.arrived), UTC)
+        began = datetime.fromtimestamp(time.time() - (monotonic() - self._first.arrived), UTC)
         container.metadata["creation_time"] = began.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
         self._stream = self._format.add_to(container)
         container.start_encoding()

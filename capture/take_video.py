@@ -2,7 +2,6 @@
 
 import re
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from ..config.studio import Feed
+from ..system.clocks import monotonic
 from .matroska import MatroskaFile
 from .video import Video
 from .video_ring import MAX_RING_BYTES, KeptPacket, PacketClock, PacketRing, StreamFormat
@@ -68,7 +68,7 @@ class TakeVideo:
             return None
         if failure and failure[0] == self._take:
             return failure[1]
-        slow = self._dropping or (since is not None and time.monotonic() - since > _STUCK_S)
+        slow = self._dropping or (since is not None and monotonic() - since > _STUCK_S)
         return _TOO_SLOW if slow else self._refusal
 
     def follow(self, take: str | None) -> None:
@@ -133,7 +133,7 @@ class TakeVideo:
             if self._file or (packet.is_key and packet.arrived >= retry_at):
                 with self._writing(take):
                     self._write(entry)
-                retry_at = 0.0 if self._file else time.monotonic() + _RETRY_S
+                retry_at = 0.0 if self._file else monotonic() + _RETRY_S
             with self._lock:
                 self._backlog_bytes -= len(packet.data)
 
@@ -151,7 +151,7 @@ class TakeVideo:
 
     @contextmanager
     def _writing(self, take: str) -> Iterator[None]:
-        self._busy_since = time.monotonic()
+        self._busy_since = monotonic()
         try:
             yield
         except Exception as error:  # PyAV raises many kinds, and none may end this thread.

@@ -1,12 +1,12 @@
 """A live camera's latest packets, as they came, from which a take's video can begin."""
 
 import io
-import time
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ..system.clocks import monotonic
 from .video import SILENCE_S, Video
 
 PRE_ROLL_S = 2.5
@@ -45,7 +45,7 @@ class KeptPacket:
     """When it is shown, on a clock of its connection's that never jumps."""
     is_key: bool
     arrived: float
-    """On `time.monotonic`."""
+    """On `monotonic`."""
 
 
 class PacketClock:
@@ -56,7 +56,7 @@ class PacketClock:
         self._offset, self._latest = 0.0, -period
 
     def keep(self, packet: Any) -> KeptPacket:
-        now, time_s = time.monotonic(), self._latest + self._period
+        now, time_s = monotonic(), self._latest + self._period
         if not self._timestamped or packet.pts is not None:
             timestamp = float(packet.pts * packet.time_base) if self._timestamped else now
             if abs(timestamp + self._offset - time_s) > SILENCE_S:

@@ -1,11 +1,11 @@
 """Works out the cameras of a folder that no studio file lists: a bare take, or another program's project."""
 
-import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..system.terminal import quoted
 from .calibration import is_first_of_its_kind
 from .camera import Camera
 from .errors import InputError
@@ -108,7 +108,7 @@ def _as_bare(
 
 
 def _several(folder: Path, recordings: list[Path]) -> str:
-    paths = " ".join(shlex.quote(str(path)) for path in recordings[:_MOST_RECORDINGS_LISTED])
+    paths = " ".join(quoted(path) for path in recordings[:_MOST_RECORDINGS_LISTED])
     more = f" and {left} more" if (left := len(recordings) - _MOST_RECORDINGS_LISTED) > 0 else ""
     return f"{folder}: holds {len(recordings)} recordings; give one of them, or all to `hullcap batch`: {paths}{more}"
 
@@ -116,7 +116,7 @@ def _several(folder: Path, recordings: list[Path]) -> str:
 def _of_the_only(recording: Folder, take: Path, given: Path, named: Rig | None) -> Discovery:
     inner = recording.path.relative_to(take)
     if recording.holds(is_studio_file):
-        raise InputError(f"{given}: is not a take, but holds one; give {shlex.quote(str(given / inner))}")
+        raise InputError(f"{given}: is not a take, but holds one; give {quoted(given / inner)}")
     found = _discover(recording, take, given, named)
     return replace(found, recognised=found.recognised or f"recognised a take: {len(found.cameras)} cameras in {inner}")
 

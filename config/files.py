@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from ..system.files import replace
 from .errors import InputError
 
 
@@ -16,7 +17,7 @@ def replacing(path: Path, what: str) -> Iterator[BinaryIO]:
     try:
         with partial.open("wb") as file:
             yield file
-        partial.replace(path)
+        replace(partial, path)
     except OSError as error:
         raise InputError(f"{path}: cannot write {what}: {error.strerror}") from None
     finally:

@@ -2,7 +2,6 @@
 
 import signal
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,8 @@ from ..server.errors import Interrupted, WorkerCrashed
 from ..server.runs.planning import private_wiring
 from ..server.runs.replay import ReplayRun, opened, summary
 from ..server.runs.settings import VOXEL_MM, Settings
-from ..server.supervision.processes import scratch_folder
+from ..system.clocks import monotonic
+from ..system.files import scratch_folder
 from .arguments import AnyPath, path_of, settings_of
 from .loading import stored
 from .motion import Motion
@@ -56,10 +56,10 @@ def process(
 
 def _replay(path: Path, settings: Settings, tell: Callable[[str], None]) -> None:
     """The command's jobs, without its terminal, its port or its viewer."""
-    began, take = time.monotonic(), opened(path, settings, tell)
+    began, take = monotonic(), opened(path, settings, tell)
     with scratch_folder() as scratch:
         wiring = private_wiring(replace(settings, publish=f"ipc://{scratch}/published"), scratch)
         run = ReplayRun(take, settings, wiring, scratch, tell)
         reports = run.run()
-    LOGGER.info("%s", summary(reports, time.monotonic() - began))
+    LOGGER.info("%s", summary(reports, monotonic() - began))
     run.advise(reports)

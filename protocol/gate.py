@@ -1,17 +1,17 @@
 """Admits the clients whose keys are in a folder, and hangs up on those whose keys have left it."""
 
-import os
 import socket as os_socket
 import threading
-import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import zmq
 from zmq.utils import z85
 
-from .keys import authorized_keys
+from ..system.clocks import monotonic
+from ..system.sockets import hang_up, identity
+from .keys import FOLDER_DOMAIN, authorized_keys
 
 HANDSHAKE_MS = 2000
 """A listener hangs up on a client that is not in by then, so this is how often a refused one knocks."""
@@ -23,7 +23,7 @@ _ADMITTED, _NOT_NOW = b"200", b"300"
 
 class _Connection(NamedTuple):
     key: bytes
-    inode: int
+    identity: object
     """Tells it from whatever gets its file descriptor later."""
     endpoint: str
     """Its listener's. A message may be read after its descriptor has gone to a file, or to another listener."""
@@ -36,7 +36,7 @@ class Gate:
     carries its sender's key and its file descriptor, which can be shut down. So listeners show it their messages.
     """
 
-    def __init__(self, context: zmq.Context[Any], folder: Path) -> None:
+    def __init__(self, context: zmq.Context[Any], folder: Path | None) -> None:
         self._folder, self._keys = folder, authorized_keys(folder)
         self._connections: dict[int, _Connection] = {}
         self._requests = context.socket(zmq.REP)
@@ -53,9 +53,9 @@ class Gate:
         except zmq.ZMQError:  # ZeroMQ made it itself, to say that a subscriber has gone.
             return True
         with suppress(OSError):
-            self._connections[descriptor] = connection = _Connection(key, os.fstat(descriptor).st_ino, endpoint)
+            self._connections[descriptor] = connection = _Connection(key, identity(descriptor), endpoint)
             if key not in self._keys:
-                _hang_up(descriptor, connection)
+                hang_up(descriptor, connection.identity, endpoint)
         return key in self._keys
 
     def close(self) -> None:
@@ -64,7 +64,7 @@ class Gate:
         self._bell.close()
 
     def _run(self) -> None:
-        poller, looked, earlier = zmq.Poller(), time.monotonic(), self._keys
+        poller, looked, earlier = zmq.Poller(), monotonic(), self._keys
         for source in (self._requests, self._bell.fileno()):
             poller.register(source, zmq.POLLIN)
         with self._requests, suppress(zmq.ContextTerminated):
@@ -73,19 +73,20 @@ class Gate:
                 self._keys = present | earlier  # A file that is just being written again costs no connection.
                 if ready:
                     self._answer(present)
-                if time.monotonic() - looked >= _LOOK_S:
-                    looked, earlier = time.monotonic(), present
+                if monotonic() - looked >= _LOOK_S:
+                    looked, earlier = monotonic(), present
                     self._hang_up_on_revoked()
 
     def _answer(self, keys: set[bytes]) -> None:
-        version, request, _domain, _address, _identity, mechanism, *credentials = self._requests.recv_multipart()
+        version, request, domain, _address, _identity, mechanism, *credentials = self._requests.recv_multipart()
         key = z85.encode(credentials[0]) if mechanism == b"CURVE" else b""
-        self._requests.send_multipart([version, request, _ADMITTED if key in keys else _NOT_NOW, b"", key, b""])
+        known = key in keys if domain == FOLDER_DOMAIN else key == domain
+        self._requests.send_multipart([version, request, _ADMITTED if known else _NOT_NOW, b"", key, b""])
 
     def _hang_up_on_revoked(self) -> None:
         for descriptor, connection in self._connections.copy().items():
             if connection.key not in self._keys:
-                _hang_up(descriptor, connection)
+                hang_up(descriptor, connection.identity, connection.endpoint)
 
 
 class GuardedSocket(zmq.Socket[bytes]):
@@ -99,21 +100,3 @@ class GuardedSocket(zmq.Socket[bytes]):
         if not self.gate.passes(frame, self.endpoint):
             return b"" if copy else zmq.Frame(b"")
         return frame.bytes if copy else frame
-
-
-def _hang_up(descriptor: int, connection: _Connection) -> None:
-    """ZeroMQ sees the end of the stream, and closes the descriptor itself. It may have done so already."""
-    with suppress(OSError), ExitStack() as stack:
-        stack.callback(os.close, held := os.dup(descriptor))
-        if os.fstat(held).st_ino != connection.inode:
-            return
-        stream = os_socket.socket(fileno=held)
-        stack.callback(stream.detach)
-        place = stream.getsockname()
-        if connection.endpoint.endswith(f":{place[1]}" if isinstance(place, tuple) else f"//{_as_path(place)}"):
-            stream.shutdown(os_socket.SHUT_RDWR)
-
-
-def _as_path(name: str | bytes) -> str:
-    """A Unix socket's name as ZeroMQ writes it, with @ for an abstract one."""
-    return os.fsdecode(name).replace("\0", "@")

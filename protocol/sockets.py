@@ -2,12 +2,13 @@
 
 import ipaddress
 import re
-import socket as os_socket
 from dataclasses import dataclass
 from pathlib import Path
 
 import zmq
 
+from ..system.sockets import is_taken
+from . import loopback
 from .errors import EndpointError
 from .gate import HANDSHAKE_MS, Gate, GuardedSocket
 from .keys import Options, client_options, server_options
@@ -59,6 +60,7 @@ class Network:
         self._keys, self._insecure = keys, insecure
         self._gate: Gate | None = None
         self._guarded: list[Socket] = []
+        self._loopback = loopback.Loopback()
 
     def listen(self, channel: Channel, endpoint: str) -> Socket:
         """Binds the channel's listening end."""
@@ -66,10 +68,12 @@ class Network:
             raise EndpointError(
                 f"{endpoint} is open to other hosts; use --keys (see `hullcap keys`), or add --insecure"
             )
-        socket = self._listener(channel, endpoint)
+        address, shared_key = self._address(endpoint, listening=True)
+        socket = self._listener(channel, address, shared_key)
         try:
-            _refuse_if_answered(endpoint)
-            socket.bind(endpoint.replace("//localhost:", "//127.0.0.1:"))
+            if (path := _path_of(address)) and is_taken(path):  # ZeroMQ would replace a live socket, or a user's file.
+                raise zmq.ZMQError(zmq.EADDRINUSE)
+            socket.bind(address.replace("//localhost:", "//127.0.0.1:"))
         except zmq.ZMQError as error:
             socket.close()
             cause = "it is already in use" if error.errno == zmq.EADDRINUSE else zmq.strerror(error.errno or 0)
@@ -86,12 +90,13 @@ class Network:
         """
         local = is_local(endpoint)
         keyed = client_options(self._keys) if self._keys else {}
+        address, shared_key = self._address(endpoint, listening=False)
         socket = self._context.socket(channel.caller)
-        _configure(socket, channel.queue, endpoint, {**keyed, **(options or {})})
+        _configure(socket, channel.queue, address, {**keyed, **shared_key, **(options or {})})
         socket.connect_timeout = _CONNECT_MS
         socket.tcp_maxrt = _UNACKNOWLEDGED_MS if live and not local else 0
         try:
-            socket.connect(endpoint)
+            socket.connect(address)
         except zmq.ZMQError as error:
             socket.close()
             raise EndpointError(f"cannot connect to {endpoint}: {zmq.strerror(error.errno or 0)}") from None
@@ -105,16 +110,30 @@ class Network:
             self._gate.close()
             self._gate = None
         self._context.destroy()
+        self._loopback.close()
 
-    def _listener(self, channel: Channel, endpoint: str) -> Socket:
-        if not self._keys:
-            return _configure(self._context.socket(channel.listener), channel.queue, endpoint, {})
-        options = {**server_options(self._keys), zmq.HANDSHAKE_IVL: HANDSHAKE_MS}
+    def _address(self, endpoint: str, listening: bool) -> tuple[str, Options]:
+        """What ZeroMQ is told. There are options only where loopback stands in for a Unix socket."""
+        if not ((path := _path_of(endpoint)) and loopback.is_needed()):
+            return endpoint, {}
+        try:
+            return self._loopback.reach(path, listening)
+        except OSError as error:
+            verb = "listen on" if listening else "connect to"
+            raise EndpointError(f"cannot {verb} {endpoint}: {error.strerror}") from None
+
+    def _listener(self, channel: Channel, address: str, shared_key: Options) -> Socket:
+        if not (self._keys or shared_key):
+            return _configure(self._context.socket(channel.listener), channel.queue, address, {})
+        options = {**server_options(self._keys), zmq.HANDSHAKE_IVL: HANDSHAKE_MS} if self._keys else {}
         self._gate = self._gate or Gate(self._context, self._keys)
-        socket = GuardedSocket(self._context, channel.listener)
-        socket.gate = self._gate
+        if shared_key:
+            socket = self._context.socket(channel.listener)
+        else:
+            socket = GuardedSocket(self._context, channel.listener)
+            socket.gate = self._gate
         self._guarded.append(socket)
-        return _configure(socket, channel.queue, endpoint, options)
+        return _configure(socket, channel.queue, address, shared_key or options)
 
 
 def _configure(socket: Socket, queue: int, endpoint: str, options: Options) -> Socket:
@@ -151,6 +170,11 @@ def from_this_host(endpoint: str) -> str:
     return re.sub(r"^tcp://(\*|0\.0\.0\.0):", "tcp://127.0.0.1:", endpoint).replace("//[::]:", "//[::1]:")
 
 
+def bound_endpoint(socket: Socket, endpoint: str) -> str:
+    """A listener's, with the port that it has got for a `*`."""
+    return endpoint if _path_of(endpoint) and loopback.is_needed() else socket.get_string(zmq.LAST_ENDPOINT)
+
+
 def camera_endpoint(first: str, index: int) -> str:
     """Each camera has its own socket, so that one which runs ahead waits without holding up the others."""
     if _host_of(first) is None:
@@ -179,10 +203,5 @@ def _host_of(endpoint: str) -> str | None:
     return match[1]
 
 
-def _refuse_if_answered(endpoint: str) -> None:
-    """ZeroMQ would silently replace whatever is at a Unix socket's path: a live socket, or a user's file."""
-    if endpoint.startswith("ipc://"):
-        path = Path(endpoint.removeprefix("ipc://"))
-        with os_socket.socket(os_socket.AF_UNIX) as probe:
-            if path.exists() and (not path.is_socket() or probe.connect_ex(str(path)) == 0):
-                raise zmq.ZMQError(zmq.EADDRINUSE)
+def _path_of(endpoint: str) -> Path | None:
+    return Path(endpoint.removeprefix("ipc://")) if endpoint.startswith("ipc://") else None

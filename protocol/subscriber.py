@@ -1,6 +1,6 @@
 """The client: poses from a running hullcap, by iteration, one at a time, or under asyncio."""
 
-import time
+import math
 from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -8,11 +8,12 @@ from typing import Self
 
 import zmq
 
+from ..system.clocks import monotonic
+from ..system.sockets import readable
+from ..system.terminal import SIGNAL_WAIT_S
 from .codec import MalformedMessage, decode
 from .messages import Pose
-from .sockets import DEFAULT_POSE_ENDPOINT, POSES, TREE_TOPIC, Network
-
-_LONGEST_WAIT_MS = 2**31 - 1
+from .sockets import DEFAULT_POSE_ENDPOINT, POSES, TREE_TOPIC, Network, has_message
 
 
 class Subscriber:
@@ -48,8 +49,8 @@ class Subscriber:
 
     def receive(self, timeout: float | None = None) -> Pose | None:
         """The next pose, or None after `timeout` seconds."""
-        for wait_ms in _waits(timeout):
-            self._socket.set(zmq.RCVTIMEO, -1 if wait_ms is None else min(wait_ms, _LONGEST_WAIT_MS))
+        for wait_s in _waits(timeout):
+            self._socket.set(zmq.RCVTIMEO, round(1e3 * wait_s))
             with suppress(zmq.Again):
                 if pose := self._take():
                     return pose
@@ -57,12 +58,10 @@ class Subscriber:
 
     async def receive_async(self, timeout: float | None = None) -> Pose | None:
         """The same without blocking the event loop. Cancelling it loses no pose."""
-        import zmq.asyncio
-
-        poller = zmq.asyncio.Poller()
-        poller.register(self._socket, zmq.POLLIN)
-        for wait_ms in _waits(timeout):
-            if await poller.poll(-1 if wait_ms is None else wait_ms) and (pose := self._take()):
+        for wait_s in _waits(timeout):
+            if not has_message(self._socket):  # The descriptor signals only what comes after this.
+                await readable(self._socket.fileno(), wait_s)
+            if has_message(self._socket) and (pose := self._take()):
                 return pose
         return None
 
@@ -101,10 +100,10 @@ class Subscriber:
         return pose
 
 
-def _waits(timeout: float | None) -> Iterator[int | None]:
-    """The milliseconds that are left for each try."""
-    deadline = None if timeout is None else time.monotonic() + timeout
+def _waits(timeout: float | None) -> Iterator[float]:
+    """The seconds for each try."""
+    deadline = math.inf if timeout is None else monotonic() + timeout
     while True:
-        yield None if deadline is None else max(0, round(1e3 * (deadline - time.monotonic())))
-        if deadline is not None and time.monotonic() >= deadline:
+        yield min(max(0.0, deadline - monotonic()), SIGNAL_WAIT_S)
+        if monotonic() >= deadline:
             return

@@ -13,6 +13,9 @@ import typer
 
 from ..config.errors import BackendError, InputError, PoorCalibration
 from ..protocol.errors import EndpointError, NoAnswer
+from ..system.clocks import sharpen_waits
+from ..system.process import allow_many_files
+from ..system.terminal import STOP_SIGNALS
 from .console import say
 from .errors import FramesLost, Interrupted, WorkerCrashed
 from .help import Command, grouped
@@ -79,8 +82,10 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are too small for threads to help.
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name that the locale cannot write is escaped, as on stderr.
         sys.stdout.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGINT, _interrupt)
-    signal.signal(signal.SIGTERM, _interrupt)
+    for number in STOP_SIGNALS:
+        signal.signal(number, _interrupt)
+    allow_many_files()
+    sharpen_waits()
     try:
         app()
     except (InputError, EndpointError) as error:

@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 
-_WAKE_S = 0.5
+from ..system.terminal import SIGNAL_WAIT_S
 
 
 class WorkerCrashed(Exception):
@@ -24,4 +24,4 @@ class Interrupted(BaseException):
 def wait_until_interrupted() -> None:
     with suppress(Interrupted):
         while True:  # A signal that reaches another thread is handled only when this one wakes.
-            time.sleep(_WAKE_S)
+            time.sleep(SIGNAL_WAIT_S)

@@ -12,6 +12,7 @@ MAY_IMPORT = {
     "motion": ALGORITHMS | {"workers", "server"},
     "server": ALGORITHMS | {"workers", "viewer", "lab"},
     "workers": {"protocol", "config", "capture", "volume", "pose", "calibration"},
+    "system": set(),
     "protocol": set(),
     "config": set(),
     "kernels": {"config"},
@@ -43,9 +44,10 @@ def imports_of(folder):
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_a_folder_imports_only_what_it_may(folder):
     folders, libraries = imports_of(folder)
-    assert (libraries or folders) and folders <= MAY_IMPORT[folder]
+    assert (libraries or folders or folder == "system") and folders <= MAY_IMPORT[folder] | {"system"}
     assert "hullcap" not in libraries, "imports between folders are relative"
     assert "zmq" not in libraries or folder in ("protocol", "workers", "server")
+    assert folder != "system" or not libraries
     assert folder != "protocol" or libraries <= {"zmq", "msgpack", "numpy"}
 
 

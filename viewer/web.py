@@ -1,6 +1,5 @@
 """The console's HTTP server. Browsers pull what they can draw, so a slow one holds up only its own thread."""
 
-import errno
 import json
 import os
 import secrets
@@ -17,6 +16,7 @@ from typing import Any
 from urllib.parse import quote
 
 from ..config.errors import InputError
+from ..system.sockets import REUSE_ADDRESS, is_port_refusal
 from . import access
 from .routes import Answer, Routes, failure
 
@@ -46,13 +46,13 @@ def _listening(routes: Routes, first_port: int) -> "_Server":
         try:
             return _Server(routes, port)
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            if not is_port_refusal(error):
                 raise InputError(f"the viewer cannot listen on port {port}: {error.strerror}") from None
     raise InputError(f"the viewer finds no free port from {first_port} on")
 
 
 class _Server(ThreadingTCPServer):
-    allow_reuse_address = daemon_threads = True
+    allow_reuse_address, daemon_threads = REUSE_ADDRESS, True
     request_queue_size = 64
 
     def __init__(self, routes: Routes, port: int) -> None:

@@ -9,14 +9,16 @@ from ..config.errors import InputError
 from ..protocol import sockets
 from ..protocol.codec import encode
 from ..protocol.messages import End, Silhouette
+from ..system.process import lower_priority
 from .context import WorkerContext
 from .jobs import CameraJob
 from .learning import report_masks, report_stirring
 from .links import Outbox
-from .scheduling import CAMERA_NICENESS, lower_priority
 
 if TYPE_CHECKING:
     from ..capture.recording import Track
+
+_NICENESS = 10  # In a replay, working ahead must not starve the later stages.
 
 
 def run(job: CameraJob, context: WorkerContext) -> None:
@@ -37,7 +39,7 @@ def run(job: CameraJob, context: WorkerContext) -> None:
         for data in messages:
             outbox.send(data)
             if not context.counts["frames"]:  # No sooner, since the first pose waits for every camera's first picture.
-                lower_priority(CAMERA_NICENESS)
+                lower_priority(_NICENESS)
             context.count_frame()
     outbox.finish()
 

@@ -1,13 +1,11 @@
 """What every worker has beside its job: its counters, its talk with the supervisor, and being told to stop."""
 
-import resource
 import sys
 import threading
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import zmq
 
@@ -17,6 +15,8 @@ from ..protocol import sockets
 from ..protocol.codec import MalformedMessage, decode, encode
 from ..protocol.limits import printable
 from ..protocol.messages import MAX_NOTES, WORKED_MS, CameraHealth, Orders, Report
+from ..system.clocks import monotonic
+from ..system.process import peak_memory_mb
 from .jobs import Wiring
 
 REPORT_PERIOD_S = 0.2
@@ -47,8 +47,8 @@ class WorkerContext:
         self.network = sockets.Network(wiring.keys, wiring.insecure)
         self._notes: deque[str] = deque(maxlen=MAX_NOTES)
         self._live, self._warned = wiring.live, dict[tuple[str, str], tuple[float, int]]()
-        self._checked = time.monotonic()
-        self._playing_since = time.monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
+        self._checked = monotonic()
+        self._playing_since = monotonic() - time.time()  # Alone, cameras keep in step by the time of day.
         self._studio_clock = ClockOffset()
         self._claimed_since: float | None = None
         self._first_frame_done_s: float | None = None
@@ -62,7 +62,7 @@ class WorkerContext:
 
     def check(self) -> None:
         """Every loop and every wait calls this, several times a second."""
-        self._checked = time.monotonic()
+        self._checked = monotonic()
         if self.stop.is_set():
             raise Stopped
 
@@ -72,7 +72,7 @@ class WorkerContext:
         self.check()
 
     def playing_s(self) -> float:
-        return time.monotonic() - self._playing_since
+        return monotonic() - self._playing_since
 
     def count_frame(self) -> None:
         self.counts["frames"] += 1
@@ -88,8 +88,8 @@ class WorkerContext:
         """Counts an event, and tells the user of the first few for each camera. Live, it starts over now and then."""
         self.counts[kind] += 1
         since, told = self._warned.get((kind, camera), (0.0, 0))
-        if not told or (self._live and time.monotonic() - since > WARN_AGAIN_S):
-            since, told = time.monotonic(), 0
+        if not told or (self._live and monotonic() - since > WARN_AGAIN_S):
+            since, told = monotonic(), 0
         self._warned[kind, camera] = since, told + 1
         if told < MAX_WARNINGS_OF_A_KIND:
             last = " (more of these are only counted)" if told + 1 == MAX_WARNINGS_OF_A_KIND else ""
@@ -115,8 +115,8 @@ class WorkerContext:
             if socket.poll(round(1e3 * REPORT_PERIOD_S), zmq.POLLOUT):
                 if not sockets.send_or_drop(socket, encode(report := self._report())):  # It has just been cut off.
                     self._notes.extendleft(reversed(report.notes))
-                asked = time.monotonic()
-                while live and socket.poll(max(0, round(1e3 * (asked + 0.05 - time.monotonic())))):
+                asked = monotonic()
+                while live and socket.poll(max(0, round(1e3 * (asked + 0.05 - monotonic())))):
                     self._obey(socket.recv())
                 self._over.wait(REPORT_PERIOD_S)
         socket.sndtimeo = patience_ms = 2000 if self._supervised and not self.stop.is_set() else 100
@@ -127,7 +127,7 @@ class WorkerContext:
     def _obey(self, data: bytes) -> None:
         with suppress(MalformedMessage):
             orders = decode(data, Orders)
-            now = time.monotonic()
+            now = monotonic()
             earlier, self._claimed_since = self._claimed_since, now - orders.playing_s
             if earlier is None or abs(self._claimed_since - earlier) < _CLOCK_JUMP_S:
                 self._playing_since = self._studio_clock.observe(orders.playing_s, now)
@@ -138,16 +138,9 @@ class WorkerContext:
 
     def _report(self) -> Report:
         notes = [self._notes.popleft() for _ in range(len(self._notes))]
-        gauges = self.gauges | {"stuck_s": time.monotonic() - self._checked, "peak_memory_mb": _peak_memory_mb()}
+        gauges = self.gauges | {"stuck_s": monotonic() - self._checked, "peak_memory_mb": peak_memory_mb()}
         if self._first_frame_done_s is not None:
             gauges[WORKED_MS] = 1e3 * (time.process_time() - self._first_frame_done_s)
         problem = self.problem and without_secrets(self.problem)
         counts, stage_ms = dict(self.counts), dict(self.stage_ms)
         return Report(self.name, self.state, counts, stage_ms, gauges, self.cameras, notes, problem, self.write_error)
-
-
-def _peak_memory_mb() -> float:
-    try:  # Linux's getrusage would count the parent's memory from before the exec.
-        return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
-    except (OSError, IndexError):
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

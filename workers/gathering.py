@@ -1,6 +1,5 @@
 """The volume worker's two ways of gathering frames: from a replay, losing none, and live, staying fresh."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from ..capture.alignment import Moment, align
 from ..capture.numbering import recorded_number
 from ..capture.synchroniser import Synchroniser
 from ..config.errors import InputError
+from ..system.clocks import monotonic
 from .context import WorkerContext
 from .jobs import VolumeJob
 from .links import WAIT_MS, Inboxes
@@ -32,7 +32,7 @@ def replayed(sources: Sequence[Source], context: WorkerContext, job: VolumeJob) 
             if shift is None:
                 shift = 0.0 if first_lap and number is not None else lap_start - moment.time
             frame = max(frame, first_frame + (number or 0))
-            yield frame, Moment(moment.time + shift, moment.period, moment.views), time.monotonic()
+            yield frame, Moment(moment.time + shift, moment.period, moment.views), monotonic()
             frame, lap_start = frame + 1, moment.time + shift + moment.period
         if shift is None:
             raise InputError("the cameras' frames do not overlap in time")
@@ -60,10 +60,10 @@ def live(
     origin, frame, reported, gathered = job.origin, job.first_frame, 0.0, 0.0
     while True:
         context.check()
-        for index, view in inboxes.waiting(min(WAIT_MS / 1000, synchroniser.next_deadline() - time.monotonic())):
+        for index, view in inboxes.waiting(min(WAIT_MS / 1000, synchroniser.next_deadline() - monotonic())):
             if sources[index].accepts(view):
-                synchroniser.add(view, time.monotonic())
-        now = time.monotonic()
+                synchroniser.add(view, monotonic())
+        now = monotonic()
         if (moment := synchroniser.take(now)) and len(moment.views) >= min(2, len(sources)):
             origin = moment.time if origin is None else origin
             yield frame, replace(moment, time=moment.time - origin), synchroniser.arrived

@@ -78,7 +78,7 @@ class VolumeJob:
     record: Path | None = None
     """A recording that has been started."""
     origin: float | None = None
-    """When an earlier volume worker had its first frame, on `time.monotonic`."""
+    """When an earlier volume worker had its first frame, on `monotonic`."""
     first_frame: int = 0
     corrections: Mapping[str, "Correction | None"] = field(default_factory=dict)
     """Those that it had made."""

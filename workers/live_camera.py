@@ -1,6 +1,5 @@
 """The camera worker in a live studio: the newest picture's silhouette, again and again."""
 
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, nullcontext
 from functools import partial
@@ -13,6 +12,7 @@ from ..capture.network.budget import Load
 from ..capture.segmenter import Segmenter
 from ..capture.take_video import TakeVideo, file_name_of, why_no_video
 from ..protocol.codec import encode
+from ..system.clocks import monotonic
 from .context import WorkerContext
 from .jobs import AROUND_PEOPLE, CameraJob
 from .learning import report_masks, report_restored, report_stirring
@@ -52,7 +52,7 @@ def run_live(job: CameraJob, context: WorkerContext, outbox: Outbox) -> None:
                 context.state = "starting"  # Or on a busy host it would be taken to hang, at every start.
             with context.timing("silhouette"), nullcontext() if segmenter.searching else load.busy(frame.period):
                 if view := segmenter.segment(frame, read_later=True):
-                    outbox.send(encode(view.amended(sent=time.monotonic())))
+                    outbox.send(encode(view.amended(sent=monotonic())))
                 segmenter.read()
             segmenter.budget.allowance = load.allowance
             if view and memory:

@@ -15,6 +15,7 @@ from ..pose.finder import PoseFinder
 from ..pose.observation import Frame
 from ..protocol import sockets
 from ..protocol.messages import End, Pose, Scene, Skeletons
+from ..system.clocks import monotonic
 from . import attendance
 from .context import WorkerContext
 from .following import fingerprint
@@ -63,8 +64,8 @@ def _published(job: PoseJob, context: WorkerContext, publisher: Publisher) -> It
     found, began = _found(job, context, publisher, inbox, finder, threads), None
     for pose, scene in _refined(found, finder, context) if job.refine else ((pose, scene) for pose, scene, _ in found):
         if job.realtime:
-            began = time.monotonic() - pose.time if began is None else began
-            context.sleep(began + pose.time - time.monotonic())
+            began = monotonic() - pose.time if began is None else began
+            context.sleep(began + pose.time - monotonic())
         publisher.send(pose)
         if scene:
             publisher.show(scene())
@@ -94,7 +95,7 @@ def _found(
                 inbox.reject(error)
                 continue
             pose = finder.pose_of(message, frame)
-        pose.latency_ms = round(1e3 * min(max(time.monotonic() - arrived, 0.0), _LONGEST_LATENCY_S), 2)
+        pose.latency_ms = round(1e3 * min(max(monotonic() - arrived, 0.0), _LONGEST_LATENCY_S), 2)
         context.gauges["next_id"] = finder.next_id
         if job.followed is not None and fingerprint(pose) != job.followed[pose.frame]:
             context.gauges.setdefault("first_unlike", pose.frame)
@@ -127,7 +128,7 @@ def _refined(
 def _every(inbox: Inbox[Skeletons]) -> Iterator[tuple[Skeletons, float]]:
     """Each frame, and when its silhouettes would have arrived had it not queued."""
     while not isinstance(message := inbox.receive(), End):
-        yield message, time.monotonic() - (message.sent - message.arrived)
+        yield message, monotonic() - (message.sent - message.arrived)
     inbox.acknowledge_end()
 
 
@@ -138,4 +139,4 @@ def _newest(inbox: Inbox[Skeletons], context: WorkerContext) -> Iterator[tuple[S
         if not isinstance(first := inbox.receive(), End):
             *overtaken, message = first, *inbox.waiting()
             context.counts["overtaken"] += len(overtaken)
-            yield message, message.arrived + clock.observe(message.sent, time.monotonic())
+            yield message, message.arrived + clock.observe(message.sent, monotonic())

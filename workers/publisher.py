@@ -28,7 +28,7 @@ class Publisher:
         self._topics = {b"": 0, sockets.TREE_TOPIC: 0, sockets.SCENE_TOPIC: 0}
         self._scenes: sockets.Socket | None = None
         self._scene_endpoint, self._viewers = wiring.scenes, 0
-        self.endpoint = self._socket.get_string(zmq.LAST_ENDPOINT)
+        self.endpoint = sockets.bound_endpoint(self._socket, wiring.poses)
 
     @property
     def subscribers(self) -> int:
@@ -63,8 +63,8 @@ class Publisher:
             self.greet(WAIT_MS // 4)  # A request for trees may come just after its subscription.
 
     def send(self, pose: Pose) -> None:
-        asking = self._scenes if self._topics[sockets.SCENE_TOPIC] else None
-        announced = replace(pose, scenes=asking.get_string(zmq.LAST_ENDPOINT)) if asking else pose
+        asked = self._scenes and self._topics[sockets.SCENE_TOPIC]
+        announced = replace(pose, scenes=self._scene_endpoint) if asked else pose
         send_patiently(self._context, self._socket, encode(announced))
 
     def show(self, scene: Scene) -> None:
@@ -76,6 +76,7 @@ class Publisher:
         """Scenes are large, so they have a socket of their own, which is opened when somebody asks."""
         if not self._scenes and self._scene_endpoint:
             self._scenes = self._network.listen(sockets.SCENES, self._scene_endpoint)
+            self._scene_endpoint = sockets.bound_endpoint(self._scenes, self._scene_endpoint)
             self._scenes.set(zmq.XPUB_VERBOSER, 1)
         while self._scenes and sockets.has_message(self._scenes):
             self._viewers = max(0, self._viewers + {b"\1": 1, b"\0": -1}.get(self._scenes.recv(), 0))

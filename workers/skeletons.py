@@ -1,6 +1,5 @@
 """From a frame's silhouettes to its `Skeletons` message, for the volume worker and for frames that a program pushes."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from ..calibration.diagnosis import symptoms
 from ..capture.alignment import Moment
 from ..protocol.messages import Body, Skeletons
+from ..system.clocks import monotonic
 from ..volume.consensus import Consensus
 from ..volume.reconstruction import Reconstructor, Volume
 
@@ -64,7 +64,7 @@ class Skeletoniser:
             for name, region in volume.hidden.items()
         ]
         skeletons = Skeletons(
-            frame, moment.time, arrived, time.monotonic(), used, voxel_size_m, bodies, views, left_out, hidden
+            frame, moment.time, arrived, monotonic(), used, voxel_size_m, bodies, views, left_out, hidden
         )
         skeletons.corrections = moment.corrections or None
         skeletons.left_out_views = [moment.views[name] for name in left_out if name in moment.views]

@@ -10,20 +10,23 @@ from typing import BinaryIO
 
 from ..config.errors import BackendError, InputError
 from ..protocol import EndpointError
+from ..system.clocks import sharpen_waits
+from ..system.process import allow_many_files, take_standard_input, use_batch_scheduling
 from .context import Stopped, WorkerContext
 from .jobs import RUN, Job
-from .scheduling import use_batch_scheduling
 
 GRACE_S = 2.0
 
 
 def work(run: Callable[[Job, WorkerContext], None]) -> int:
     """Returns the exit code."""
-    pipe = os.fdopen(0, "rb", closefd=False)  # Not sys.stdin, which cannot be closed while a thread reads it.
+    pipe = take_standard_input()
     try:
         job, scratch, run_id = pickle.load(pipe)  # From our own parent, through a private pipe.
     except (EOFError, pickle.UnpicklingError):
         return 1
+    allow_many_files()
+    sharpen_waits()
     if not job.wiring.live:
         use_batch_scheduling()
     context = WorkerContext(job.name, job.wiring, supervised=True)

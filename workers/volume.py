@@ -1,6 +1,5 @@
 """The volume worker: silhouettes in, bodies and their skeletons out."""
 
-import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
@@ -13,6 +12,8 @@ from ..config.machine import cores
 from ..protocol import sockets
 from ..protocol.codec import Encoder
 from ..protocol.messages import Views
+from ..system.clocks import monotonic
+from ..system.process import lower_priority
 from ..volume.backends import open_backend
 from ..volume.overlap import ahead, second_stage
 from ..volume.reconstruction import Reconstructor, Volume
@@ -20,13 +21,14 @@ from . import gathering
 from .context import WorkerContext
 from .jobs import VolumeJob
 from .links import Outbox
-from .scheduling import VOLUME_NICENESS, lower_priority
 from .sinks import TakeFeed, watching
 from .skeletons import Carved, Skeletoniser
 from .sources import recorded_sources, worker_sources
 
 if TYPE_CHECKING:
     from ..capture.recorder import Recorder
+
+_NICENESS = 3  # In a replay, between the cameras' and the pose worker's.
 
 
 def run(job: VolumeJob, context: WorkerContext) -> None:
@@ -64,13 +66,13 @@ def run(job: VolumeJob, context: WorkerContext) -> None:
             corrector = stack.enter_context(closing(LiveCorrector(studio, context.note, job.corrections)))
             frames = gathering.live(workers, context, job, corrector, lambda: consensus.left_out, idle)
         else:
-            lower_priority(VOLUME_NICENESS)
+            lower_priority(_NICENESS)
             frames = gathering.replayed(workers or recorded_sources(job, context), context, job)
         threads = 0 if job.wiring.live or backend.overlapped else _carving_threads(len(studio.cameras))
         with second_stage(backend.overlapped) as hand_over:
             for (frame, moment, arrived), planned in ahead(frames, plan, threads):
                 if threads:  # A replay's latency leaves out time spent queueing.
-                    arrived = time.monotonic() - (sum(planned.stage_ms.values()) / 1e3 if planned else 0)
+                    arrived = monotonic() - (sum(planned.stage_ms.values()) / 1e3 if planned else 0)
                 hand_over(partial(thin_and_send, skeletoniser.carve(frame, moment, planned), arrived))
                 feed.send(Views(frame, moment.time, moment.period, list(moment.views.values())))
                 if recorder:

@@ -13,6 +13,8 @@ import numpy as np
 from ...config.errors import InputError
 from ...config.files import replacing
 from ...config.studio import Feed
+from ...system.clocks import monotonic
+from ...system.files import make_private_folder
 from .adaptive import State
 
 RECENT_S = 600.0
@@ -58,13 +60,13 @@ class BackgroundMemory:
         except Exception as error:  # NumPy and zipfile raise many kinds for a damaged file.
             self._warn(f"{self.path}: cannot read the kept background, so it is learned again: {error}")
             return None
-        self._due = time.monotonic() + self._pause_s
+        self._due = monotonic() + self._pause_s
         return state
 
     def refresh(self, state_now: Callable[[], State | None]) -> None:
         """Call it after every frame."""
-        if time.monotonic() >= self._due and self._done.is_set() and (state := state_now()):
-            self._due, self._pause_s = time.monotonic() + self._pause_s, min(2 * self._pause_s, _LONGEST_PAUSE_S)
+        if monotonic() >= self._due and self._done.is_set() and (state := state_now()):
+            self._due, self._pause_s = monotonic() + self._pause_s, min(2 * self._pause_s, _LONGEST_PAUSE_S)
             self._ask(state)
 
     def forget(self) -> None:
@@ -92,7 +94,7 @@ class BackgroundMemory:
             unfinished.unlink(missing_ok=True)
         if state is None:
             return self.path.unlink(missing_ok=True)
-        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)  # It holds pictures of the room.
+        make_private_folder(self.path.parent)  # It holds pictures of the room.
         with replacing(self.path, "the background") as file:
             np.savez(file, allow_pickle=False, **state)
 

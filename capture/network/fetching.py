@@ -3,7 +3,6 @@
 import http.client
 import lzma
 import os
-import time
 import urllib.error
 import urllib.request
 import zipfile
@@ -15,6 +14,7 @@ from urllib.parse import urlsplit
 
 from ...config.errors import InputError
 from ...config.files import replacing
+from ...system.clocks import monotonic
 from .files import FILES, ModelFile, fault_of, read_model
 
 GOOGLE = "https://storage.googleapis.com/mediapipe-assets"
@@ -108,12 +108,12 @@ def _from_wheel(wheel: Path, file: ModelFile) -> tuple[str, bytes]:
 
 
 def _download(mirror: str | None, file: ModelFile) -> tuple[str, bytes]:
-    address, data, deadline = address_of(file, mirror), bytearray(), time.monotonic() + LONGEST_DOWNLOAD_S
+    address, data, deadline = address_of(file, mirror), bytearray(), monotonic() + LONGEST_DOWNLOAD_S
     try:
         with urllib.request.urlopen(address, timeout=SILENCE_S) as response:
             while len(data) <= file.size and (piece := response.read1(min(_PIECE_BYTES, file.size + 1 - len(data)))):
                 data += piece
-                if time.monotonic() > deadline:
+                if monotonic() > deadline:
                     raise OSError(f"it takes more than {LONGEST_DOWNLOAD_S:g} seconds")
             if len(data) < file.size and response.length:
                 raise OSError(f"the connection was closed after {len(data):,} bytes")

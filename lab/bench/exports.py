@@ -18,6 +18,7 @@ from ...pose.body import state_of
 from ...pose.reporting import person_of
 from ...protocol.codec import to_json
 from ...protocol.messages import Person, Pose
+from ...system.children import wait_for_usage
 from .rows import LeftOut, Row, timed
 from .subject import Subject
 
@@ -103,8 +104,11 @@ def _export(poses: Path, kind: str, refused: bool = False) -> _Cost:
     command = [sys.executable, "-P", "-m", "hullcap.server", "export", poses, folder / f"out{suffix}", *options]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=os.environ | ONE_THREAD) as process:
         said = process.stderr.read() if process.stderr else ""
-        _, status, usage = os.wait4(process.pid, 0)
+        usage = wait_for_usage(process)
     shutil.rmtree(folder)
-    if os.waitstatus_to_exitcode(status) != (2 if refused else 0):
+    if not usage:
+        raise LeftOut("this system does not tell what a process has cost")
+    code, seconds, peak_mb = usage
+    if code != (2 if refused else 0):
         raise LeftOut(f"the export to {kind} ended with: {said.strip()[-200:]}")
-    return _Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    return _Cost(seconds, peak_mb)

@@ -1,7 +1,6 @@
 """A live studio whose cameras are played by this process, from silhouettes held in memory."""
 
 import json
-import time
 from itertools import count
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from ...protocol import sockets
 from ...protocol.codec import encode
 from ...protocol.errors import NoAnswer
 from ...protocol.messages import Silhouette
+from ...system.clocks import monotonic
 from .serving import Served
 from .stages import Sample
 
@@ -44,10 +44,10 @@ class FedStudio(Served):
         self.wait_until_running()
         sent = []
         for _ in range(10):
-            sent.append(time.monotonic())
+            sent.append(monotonic())
             self._send(sent[-1], 1 / rate)
             if pose := self.subscriber.receive(2):
-                arrived = time.monotonic() - pose.latency_ms / 1e3  # A slow pose may be of an earlier frame.
+                arrived = monotonic() - pose.latency_ms / 1e3  # A slow pose may be of an earlier frame.
                 self._origin = sent[np.abs(np.array(sent) - arrived).argmin()] - pose.time
                 self.feed(rate, WARM_UP_S)
                 return
@@ -56,16 +56,16 @@ class FedStudio(Served):
     def feed(self, rate: float, seconds: float) -> tuple[int, Floats]:
         """The number of frames sent, and each pose's milliseconds from its last silhouette to the subscriber."""
         assert self._origin
-        began, sent, latencies = time.monotonic(), {}, []
+        began, sent, latencies = monotonic(), {}, []
         for frame in count():
             due = began + frame / rate
-            if time.monotonic() >= began + seconds:
+            if monotonic() >= began + seconds:
                 break
-            while pose := self.subscriber.receive(max(0.0, due - time.monotonic())):
+            while pose := self.subscriber.receive(max(0.0, due - monotonic())):
                 if left := sent.get(round((self._origin + pose.time - began) * rate)):
-                    latencies.append(1e3 * (time.monotonic() - left))
+                    latencies.append(1e3 * (monotonic() - left))
             self._send(due, 1 / rate)
-            sent[frame] = time.monotonic()
+            sent[frame] = monotonic()
         return len(sent), np.array(latencies)
 
     def latencies_ms(self, rate: float, seconds: float) -> Floats:
@@ -82,5 +82,5 @@ class FedStudio(Served):
         frames = self._sample.frames
         masks = frames[abs(round(self._place) % (2 * len(frames) - 1) - len(frames) + 1)]  # To and fro, without a cut.
         for socket, (name, mask) in zip(self._sockets, masks.items(), strict=True):
-            view = Silhouette(name, due, period, mask.size, mask.box, mask.bits, time.monotonic())
+            view = Silhouette(name, due, period, mask.size, mask.box, mask.bits, monotonic())
             sockets.send_or_drop(socket, encode(view))

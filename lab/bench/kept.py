@@ -1,12 +1,12 @@
 """The share of a colour take's frames that get a pose when it is played live, with the network."""
 
-import time
 from collections.abc import Iterator
 from contextlib import closing
 
 from ...capture.clips import read_clip
 from ...capture.listing import list_take
 from ...protocol.messages import Pose
+from ...system.clocks import monotonic
 from .network import studio_and_models
 from .rows import LeftOut, Row
 from .serving import Served
@@ -42,7 +42,7 @@ def _has_valid_person(pose: Pose) -> bool:
 
 
 def _poses(served: Served, seconds: float) -> Iterator[Pose]:
-    end = time.monotonic() + seconds
-    while (left_s := end - time.monotonic()) > 0:
+    end = monotonic() + seconds
+    while (left_s := end - monotonic()) > 0:
         if pose := served.subscriber.receive(left_s):
             yield pose

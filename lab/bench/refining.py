@@ -1,9 +1,9 @@
 """What --refine costs. It is measured from a recording, where a plain replay is at its quickest."""
 
-import time
 from collections.abc import Iterator
 
 from ...capture.takes import open_take
+from ...system.clocks import monotonic
 from .rows import Row
 from .subject import Subject
 
@@ -16,9 +16,9 @@ def rows(subject: Subject) -> Iterator[Row]:
     loops = -(-_SHORT_FRAMES // (open_take(recording).frames or 1))
 
     def measured(times: int, refine: bool) -> tuple[float, float]:
-        began = time.monotonic()
+        began = monotonic()
         reports = subject.replay(recording, voxel_mm=subject.voxel_mm, loops=times, refine=refine)
-        return time.monotonic() - began, reports["pose"].gauges["peak_memory_mb"]
+        return monotonic() - began, reports["pose"].gauges["peak_memory_mb"]
 
     (plain_s, _), (refined_s, short_mb) = measured(loops, False), measured(loops, True)
     long_mb = measured(_LONGER * loops, True)[1]

@@ -1,13 +1,13 @@
 """How long a live studio is without valid poses after one of its workers is killed."""
 
-import os
-import signal
 import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
 from ...capture.recording import is_recording
+from ...system.children import kill
+from ...system.clocks import monotonic
 from .. import simulator
 from ..simulator import motions
 from .rows import LeftOut, Row
@@ -28,7 +28,7 @@ def rows(subject: Subject) -> Iterator[Row]:
     with closing(Served(subject.given or _simulated(folder), folder, subject.voxel_size_m)) as studio:
         studio.wait_until_running()
         camera = next(iter(studio.status().cameras))
-        _until_valid(studio, time.monotonic(), camera)
+        _until_valid(studio, monotonic(), camera)
         kinds = {"pose": "poses back", "volume": "poses back", f"camera {camera}": "its view back"}
         waits: dict[str, list[float]] = {worker: [] for worker in kinds}
         for worker in list(kinds) * KILLS:
@@ -37,8 +37,8 @@ def rows(subject: Subject) -> Iterator[Row]:
             assert pid
             while studio.subscriber.receive(0):
                 pass
-            os.kill(pid, signal.SIGKILL)
-            waits[worker].append(_until_valid(studio, time.monotonic(), camera))
+            kill(pid)
+            waits[worker].append(_until_valid(studio, monotonic(), camera))
     for worker, what in kinds.items():
         name = f"{worker.partition(' ')[0]} worker killed: {what}"
         yield Row(name, max(waits[worker]), "a second", 1.0, target=1, unit="s", at_most=True, wall_clock=True)
@@ -46,9 +46,9 @@ def rows(subject: Subject) -> Iterator[Row]:
 
 def _until_valid(studio: Served, since: float, camera: str) -> float:
     """The seconds to a valid pose that uses this camera."""
-    while time.monotonic() - since < _PATIENCE_S:
+    while monotonic() - since < _PATIENCE_S:
         if pose := studio.subscriber.receive(_PATIENCE_S):
-            waited = time.monotonic() - since
+            waited = monotonic() - since
             fresh = waited - pose.latency_ms / 1e3 > _IN_FLIGHT_S
             if fresh and camera in pose.cameras and any(person.valid for person in pose.people):
                 return waited

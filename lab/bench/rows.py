@@ -1,9 +1,10 @@
 """A measurement, and the timing of one call."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+
+from ...system.clocks import call_time
 
 MOST_STOLEN = 0.05
 """With more of the machine's time stolen, the wall clock shows the host's load as much as our speed."""
@@ -54,6 +55,6 @@ class Row:
 
 def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     """The result, and the milliseconds of this thread's processor time."""
-    start = time.thread_time()
+    start = call_time()
     result = work(*arguments)
-    return result, 1e3 * (time.thread_time() - start)
+    return result, 1e3 * (call_time() - start)

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -17,6 +16,7 @@ from ...capture.takes import open_take
 from ...config.machine import ONE_THREAD, cores
 from ...protocol import Subscriber
 from ...protocol.errors import NoAnswer
+from ...system.clocks import monotonic
 from .rows import Row
 from .subject import Subject
 
@@ -27,9 +27,9 @@ def memory_rows(subject: Subject) -> Iterator[Row]:
     """Each kind of worker's peak, against its limit, and again over a take ten times as long."""
     peaks, seconds = [], []
     for loops in (1, 10):
-        began = time.monotonic()
+        began = monotonic()
         reports = subject.replay(subject.take, voxel_mm=subject.voxel_mm, loops=loops).values()
-        seconds.append(time.monotonic() - began)
+        seconds.append(monotonic() - began)
         by_memory = sorted((report.gauges["peak_memory_mb"], report.worker.split()[0]) for report in reports)
         peaks.append({kind: peak for peak, kind in by_memory})
     once, ten_times = peaks
@@ -69,13 +69,13 @@ def _arrivals(subject: Subject, take: Path, frames: int, *options: str) -> list[
         "1",
     ]
     with Subscriber(endpoint) as poses:
-        began, arrivals = time.monotonic(), []
+        began, arrivals = monotonic(), []
         with subprocess.Popen([*command, "--loop", "1000000"], stderr=subprocess.DEVNULL) as server:
             try:
                 while len(arrivals) < frames:
                     if not poses.receive(60):
                         raise NoAnswer("the server under test gave no pose")
-                    arrivals.append(time.monotonic() - began)
+                    arrivals.append(monotonic() - began)
             finally:
                 server.terminate()
     return arrivals
@@ -88,20 +88,20 @@ def _steady_ms(arrivals: list[float]) -> float:
 
 
 def _bare_start_s(count: int) -> float:
-    began = time.monotonic()
+    began = monotonic()
     command = [sys.executable, "-c", "import numpy, cv2, zmq"]
     for process in [subprocess.Popen(command, env=os.environ | ONE_THREAD) for _ in range(count)]:
         process.wait()
-    return time.monotonic() - began
+    return monotonic() - began
 
 
 def _decoding_s(files: list[str]) -> float:
     cv2.setNumThreads(1)
-    began = time.monotonic()
+    began = monotonic()
     with ThreadPoolExecutor(cores()) as pool:
         for _ in pool.map(partial(cv2.imread, flags=cv2.IMREAD_GRAYSCALE), files):
             pass
-    return time.monotonic() - began
+    return monotonic() - began
 
 
 def throughput_rows(subject: Subject) -> Iterator[Row]:

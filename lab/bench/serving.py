@@ -10,6 +10,7 @@ from ...protocol import Subscriber
 from ...protocol.control import ask
 from ...protocol.errors import NoAnswer
 from ...protocol.messages import Request, Status
+from ...system.clocks import monotonic
 
 _START_S = 60
 
@@ -26,8 +27,8 @@ class Served:
         return ask(self._control, None, Request())
 
     def wait_until_running(self) -> None:
-        deadline = time.monotonic() + _START_S
-        while time.monotonic() < deadline and self._process.poll() is None:
+        deadline = monotonic() + _START_S
+        while monotonic() < deadline and self._process.poll() is None:
             with suppress(NoAnswer):
                 if all(self.status().workers[name].state == "running" for name in ("volume", "pose")):
                     return

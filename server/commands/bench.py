@@ -8,9 +8,9 @@ import typer
 
 from ...protocol.messages import Report
 from ...protocol.sockets import ANY_PORT
+from ...system.files import scratch_folder
 from ..console import say
 from ..runs.settings import VOXEL_MM, Settings
-from ..supervision.processes import scratch_folder
 from . import options
 
 EXAMPLE = "hullcap bench --only stages"

@@ -16,8 +16,8 @@ from ...lab.simulator.animation import overlay_gif
 from ...lab.simulator.colour import write_colour_take
 from ...pose.body import Posed
 from ...protocol import Pose, Subscriber
+from ...system.files import scratch_folder
 from ..console import say
-from ..supervision.processes import scratch_folder
 from .replay import replay, stay_for_viewer
 from .settings import Settings
 

@@ -1,25 +1,23 @@
 """Makes the console's downloads: one export at a time, in a process that gives way to capture."""
 
-import os
 import secrets
 import shutil
 import subprocess
-import sys
 import tempfile
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 
 from ...config.machine import ONE_THREAD
 from ...protocol.messages import Status
+from ...system.children import start_python
+from ...system.clocks import monotonic
+from ...system.process import LOWEST_PRIORITY, lower_priority
 from ...viewer.studio import Download, Refusal
 from ..takes.folder import POSES, RECORDING
 from . import exporting
 
 _CAMERA_VIDEO, _OVERLAY = ".mkv", ".mp4"
-_NICENESS = 19
 _MAX_WAITING = 16
 _KEPT_S = 600.0
 """A download that nobody has fetched for this long makes way for the next."""
@@ -33,7 +31,7 @@ class TakeDownloads:
         self._queue, self._lock = ThreadPoolExecutor(1), threading.Lock()
         self._downloads: dict[str, Download] = {}
         self._made_at: dict[str, float] = {}
-        self._process: subprocess.Popen[str] | None = None
+        self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
 
     def formats(self, status: Status) -> dict[str, list[str]]:
@@ -50,7 +48,7 @@ class TakeDownloads:
         if suffix not in formats:
             raise Refusal(f"{take} cannot be had as {suffix!r:.20}")
         for ticket, made_at in list(self._made_at.items()):
-            if time.monotonic() - made_at > _KEPT_S:
+            if monotonic() - made_at > _KEPT_S:
                 self.forget(ticket)
         if len(self._downloads) - len(self._made_at) >= _MAX_WAITING:
             raise Refusal("too many exports are waiting")
@@ -84,7 +82,7 @@ class TakeDownloads:
             download = self._made(stem, suffix, Path(self._scratch.name, ticket))
         except (Refusal, OSError) as error:
             download = Download(error=str(error))
-        self._downloads[ticket], self._made_at[ticket] = download, time.monotonic()
+        self._downloads[ticket], self._made_at[ticket] = download, monotonic()
 
     def _made(self, stem: Path, suffix: str, out: Path) -> Download:
         take, said = stem.name, []
@@ -113,17 +111,10 @@ class TakeDownloads:
         with self._lock:
             if self._closed:
                 raise Refusal("the console is closing")
-            self._process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", module, *arguments],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.PIPE,
-                env=os.environ | ONE_THREAD,
-                errors="replace",
-            )
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, process.pid, _NICENESS)
-        said = process.communicate()[1].strip().splitlines()
+            streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+            self._process = process = start_python(module, arguments, ONE_THREAD, **streams)
+        lower_priority(LOWEST_PRIORITY, process.pid)
+        said = process.communicate()[1].decode(errors="replace").strip().splitlines()
         if process.returncode:
             raise Refusal(said[-1].removeprefix("error: ") if said else f"the export ended with {process.returncode}")
         return said

@@ -10,6 +10,7 @@ from ...config.errors import InputError
 from ...export.options import SUFFIXES, ExportOptions
 from ...export.pose_files import count_poses, read_poses
 from ...protocol.messages import Pose
+from ...system.files import replace
 from ..console import say
 
 JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
@@ -52,7 +53,7 @@ def export_poses(
             written = _overlay(poses, draft, take, network) if suffix == ".mp4" else write_files(poses, draft, options)
             for file in written:
                 check_not_an_input(out.with_name(file.name), pose_file, take)
-            return [file.replace(out.with_name(file.name)) for file in written]
+            return [replace(file, out.with_name(file.name)) for file in written]
     except ExportError as error:
         raise InputError(f"{source} cannot become {suffix}: {error}") from None
     except OSError as error:

@@ -1,12 +1,12 @@
 """The file behind --out. Poses go to a file beside it, which takes its place only when the run succeeds."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ...config.errors import InputError
 from ...export.options import SUFFIXES, lack_of_rotations
+from ...system import files
 from ..console import say
 from .exporting import JSON_SUFFIXES, check_not_an_input, export
 
@@ -16,7 +16,7 @@ def pose_file(
     out: Path | None, take: Path, estimator: str, live: bool = False, network: bool | None = None
 ) -> Iterator[Path | None]:
     """Yields the file that the pose worker is to append to. Another format is exported from it at the end."""
-    if out is None or out.is_fifo() or out.is_char_device() or (out.parts[:2] == ("/", "dev") and not out.suffix):
+    if out is None or files.is_stream(out):
         yield out
         return
     suffix = out.suffix.lower()
@@ -51,9 +51,11 @@ def pose_file(
             raise InputError(f"{error}; the poses are kept in {partial}") from None
         partial.unlink()
         return
-    with partial.open("rb") as file:
-        os.fsync(file.fileno())
-    partial.replace(target)
+    try:
+        files.write_through(partial)
+        files.replace(partial, target)
+    except OSError as error:
+        raise InputError(f"--out {out}: cannot write it: {error.strerror}; the poses are kept in {partial}") from None
 
 
 def _create_partial(target: Path) -> Path:

@@ -14,7 +14,7 @@ from .settings import VIEWER_PORT, Settings
 
 
 def private_wiring(settings: Settings, scratch: Path) -> Wiring:
-    """With Unix sockets between the workers."""
+    """With sockets between the workers that no other user can reach."""
     silhouettes, skeletons, control = (f"ipc://{scratch}/{name}" for name in ("camera", "pose", "control"))
     scenes = f"ipc://{scratch}/scenes" if settings.view else None
     return Wiring(silhouettes, skeletons, settings.publish, control, settings.keys, settings.insecure, scenes=scenes)

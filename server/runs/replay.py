@@ -1,6 +1,5 @@
 """Replays a take through the workers."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,13 +9,15 @@ from pathlib import Path
 from ...capture.recording import Track
 from ...capture.takes import Take, open_take, with_corrections, with_network
 from ...protocol.messages import Report
+from ...system.clocks import monotonic
+from ...system.files import scratch_folder
 from ...workers import attendance
 from ...workers.jobs import FIRST_PASS, CameraJob, PoseJob, Wiring
 from ..console import progress_bar, say
 from ..errors import wait_until_interrupted
 from ..supervision.closing_advice import closing_advice
 from ..supervision.notes import Notes
-from ..supervision.processes import WorkerProcess, scratch_folder
+from ..supervision.processes import WorkerProcess
 from ..supervision.stage_watch import StageWatch
 from ..supervision.supervisor import Supervisor
 from .following import followed_frames, verdict
@@ -33,7 +34,7 @@ def replay(
     early: dict[str, WorkerProcess] | None = None,
 ) -> dict[str, Report]:
     """Returns each worker's last report. `finished` is called at the end, while the viewer is still open."""
-    began, take = time.monotonic(), opened(path, settings, tell)
+    began, take = monotonic(), opened(path, settings, tell)
     followed = settings.follow and followed_frames(settings.follow, path, settings.loops, tell)
     total = len(followed) if followed else take.frames and take.frames * settings.loops
     with scratch_folder() as scratch:
@@ -44,7 +45,7 @@ def replay(
                 run = ReplayRun(take, replace(settings, out=out), wiring, scratch, tell)
                 with progress_bar(path.name, total and total * (1 + settings.refine)) as show:
                     reports = run.run(show, early, followed)
-                tell(summary(reports, time.monotonic() - began))
+                tell(summary(reports, monotonic() - began))
                 if settings.follow and followed:
                     tell(verdict(settings.follow, followed, reports[PoseJob.name]))
                 run.advise(reports)

@@ -13,11 +13,12 @@ from ...capture.takes import open_studio
 from ...config.errors import InputError
 from ...config.studio import Studio
 from ...protocol.sockets import DEFAULT_CONTROL_ENDPOINT, DEFAULT_SILHOUETTE_ENDPOINT
+from ...system.files import scratch_folder
 from ...workers.jobs import CameraJob
 from ..console import say
 from ..errors import FramesLost, Interrupted
 from ..supervision.live_supervisor import LiveSupervisor
-from ..supervision.processes import WorkerProcess, scratch_folder
+from ..supervision.processes import WorkerProcess
 from ..supervision.supervisor import catching_signals
 from ..takes.folder import TakeFolder
 from ..takes.keeper import TakeKeeper

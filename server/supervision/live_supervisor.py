@@ -1,6 +1,5 @@
 """The supervisor of a live studio: it restarts workers that die or hang, and answers on the control socket."""
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,6 +9,7 @@ from ...config.errors import InputError
 from ...config.studio import Studio
 from ...protocol.codec import encode
 from ...protocol.messages import Orders, Report, Request, Storage
+from ...system.clocks import monotonic
 from ...workers.jobs import Job, PoseJob, VolumeJob, Wiring
 from ..takes.keeper import Answer, TakeKeeper
 from .handover import Handover
@@ -43,7 +43,7 @@ class LiveSupervisor(Supervisor):
         self._keeper, self._tell = keeper, Notes(tell).take
         self.board = StatusBoard(studio, disks, lambda: keeper.storage if keeper else Storage())
         self.stage = StageWatch(studio, tell)
-        self._began = self._tended = time.monotonic()
+        self._began = self._tended = monotonic()
         self._heard: dict[str, float] = {}
         self._pauses: dict[str, float] = {}
         self._waiting: dict[str, tuple[float, Job]] = {}  # When each stopped worker starts again.
@@ -60,7 +60,7 @@ class LiveSupervisor(Supervisor):
         remote = name in self.board.workers and name not in self._workers and name not in self._waiting
         if not remote and not self._is_own(message):
             return
-        self.reports[name], self._heard[name] = message, time.monotonic()
+        self.reports[name], self._heard[name] = message, monotonic()
         self.board.take(message)
         self.stage.take(message)
         for note in message.notes:
@@ -73,7 +73,7 @@ class LiveSupervisor(Supervisor):
             self._has_run.add(name)
         self._handover.take(message)
         take = self._keeper and self._keeper.storage.take
-        orders = Orders(time.monotonic() - self._began - _HEAD_START_S, name in self._to_learn, take and take.name)
+        orders = Orders(monotonic() - self._began - _HEAD_START_S, name in self._to_learn, take and take.name)
         self._control.send_multipart([sender, encode(orders)])
         self._to_learn.discard(name)
 
@@ -110,7 +110,7 @@ class LiveSupervisor(Supervisor):
             self._tell(text)
 
     def _tend(self) -> bool:
-        now = time.monotonic()
+        now = monotonic()
         if now - self._tended > HUNG_S / 2:  # We were stopped ourselves, and have reports to catch up on.
             self._heard = dict.fromkeys(self._heard, now)
         self._tended = now
@@ -155,7 +155,7 @@ class LiveSupervisor(Supervisor):
         return now - heard > HUNG_S or report.gauges.get("stuck_s", 0) > limit
 
     def _retire(self, worker: WorkerProcess, why: str | None) -> None:
-        name, now = worker.name, time.monotonic()
+        name, now = worker.name, monotonic()
         worker.reap(now)
         del self._workers[name]
         report = self.reports.pop(name, None)

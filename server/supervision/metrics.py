@@ -11,6 +11,7 @@ from ...config.errors import InputError
 from ...protocol import EndpointError
 from ...protocol.messages import CameraHealth, Correction, Status, Storage
 from ...protocol.sockets import is_local
+from ...system.sockets import port_is_free
 
 
 class _StatusCollector(Collector):
@@ -84,6 +85,8 @@ def serving_metrics(address: str, insecure: bool, status: Callable[[], Status]) 
     registry = CollectorRegistry()
     registry.register(_StatusCollector(status))
     try:
+        if not port_is_free(host.strip("[]"), number):  # On Windows, Prometheus' server would share it silently.
+            raise InputError(f"--metrics {address}: it is already in use")
         server, _ = start_http_server(number, host.strip("[]"), registry)
     except OSError as error:
         raise InputError(f"--metrics {address}: {error.strerror}") from None

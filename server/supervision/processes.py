@@ -2,18 +2,16 @@
 
 import os
 import pickle
-import shutil
-import signal
 import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...config.machine import ONE_THREAD, keeping_pages
+from ...system.children import describe_exit, start_python
+from ...system.clocks import monotonic
 
 if TYPE_CHECKING:
     from ...workers.jobs import Job
@@ -24,19 +22,8 @@ SPARE = "spare".ljust(48)
 _KEEP_PAGES = keeping_pages(32 << 20)
 
 
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """A private folder for a run's Unix sockets, whose paths may have only about 100 bytes."""
-    short = len(os.fsencode(tempfile.gettempdir())) < 60
-    folder = Path(tempfile.mkdtemp(prefix="hullcap-", dir=None if short else "/tmp"))
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
 class WorkerProcess:
-    """A fresh interpreter, in a process group of its own so that Ctrl-C reaches only the supervisor."""
+    """A fresh interpreter, which Ctrl-C does not reach: the supervisor stops it."""
 
     job: "Job"
 
@@ -45,33 +32,28 @@ class WorkerProcess:
         self.name, self.run_id = name, float(int.from_bytes(os.urandom(4)))
         # Image libraries chatter on standard error. It is shown only if the worker crashes.
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `reap`)
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "hullcap.workers", name.encode(errors="replace")],  # In any locale.
-            stdin=subprocess.PIPE,
-            stderr=self._log,
-            env=os.environ | ONE_THREAD | _KEEP_PAGES,
-            process_group=0,
-        )
-        self.started = time.monotonic()
+        shown = name.encode(errors="replace")  # In any locale.
+        variables = ONE_THREAD | _KEEP_PAGES
+        self.process = start_python("hullcap.workers", [shown], variables, stdin=subprocess.PIPE, stderr=self._log)
+        self.started = monotonic()
 
     def brief(self, job: "Job", scratch: Path) -> None:
         """Hands over the job. A long one blocks until the worker reads it, so start all before briefing any."""
-        self.job, self.name, self.started = job, job.name, time.monotonic()
+        self.job, self.name, self.started = job, job.name, monotonic()
         self._write(pickle.dumps((job, str(scratch), self.run_id)))
 
     def ask_to_stop(self) -> None:
         self._write(b"\n")
 
     def describe_death(self) -> str:
-        code = self.process.returncode
-        how = f"was killed by {signal.strsignal(-code)} (signal {-code})" if code < 0 else f"exited with {code}"
+        how = describe_exit(self.process.returncode)
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 4000))
         last_words = self._log.read().decode(errors="replace").strip()
         return f"the {self.name} worker {how}" + (f": {last_words}" if last_words else "")
 
     def reap(self, deadline: float) -> None:
         with suppress(subprocess.TimeoutExpired):
-            self.process.wait(max(0.0, deadline - time.monotonic()))
+            self.process.wait(max(0.0, deadline - monotonic()))
         self.process.kill()
         self.process.wait()
         with suppress(OSError):
@@ -99,6 +81,6 @@ def head_start() -> Iterator[dict[str, WorkerProcess]]:
 def stop_all(workers: Sequence[WorkerProcess]) -> None:
     for worker in workers:
         worker.ask_to_stop()
-    deadline = time.monotonic() + STOP_GRACE_S
+    deadline = monotonic() + STOP_GRACE_S
     for worker in workers:
         worker.reap(deadline)

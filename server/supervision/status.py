@@ -1,7 +1,6 @@
 """A live studio's status: kept from the workers' reports."""
 
 import shutil
-import time
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from ...config.studio import Studio
 from ...protocol.messages import CameraHealth, Report, Status, Storage, WorkerStatus
+from ...system.clocks import monotonic
 from ...workers.jobs import AROUND_PEOPLE, UNWRITTEN, WAITING
 
 _RECENT_REPORTS = 10  # About two seconds.
@@ -43,7 +43,7 @@ class _Worker:
         recent = list(self.recent) or [(0.0, Report(name, "restarting" if self.restarts else "absent"))]
         (began, first), (ended, last) = recent[0], recent[-1]
         frames = last.counts.get("frames", 0) - first.counts.get("frames", 0)
-        absent = bool(self.recent) and time.monotonic() - ended > _ABSENT_S
+        absent = bool(self.recent) and monotonic() - ended > _ABSENT_S
         return WorkerStatus(
             state="absent" if absent else last.state,
             problem=last.error or ("" if last.counts else self.last_words),
@@ -67,13 +67,13 @@ class StatusBoard:
         self._disks, self._takes = disks, takes
         self._cameras = [camera.name for camera in studio.cameras]
         self.workers = {name: _Worker() for name in [*(f"camera {name}" for name in self._cameras), "volume", "pose"]}
-        self._began = time.monotonic()
+        self._began = monotonic()
 
     def take(self, report: Report) -> None:
         worker = self.workers[report.worker]
         if worker.recent and report.counts.get("frames", 0) < worker.recent[-1][1].counts.get("frames", 0):
             worker.close_run()  # One on another host has been started again.
-        worker.recent.append((time.monotonic(), report))
+        worker.recent.append((monotonic(), report))
 
     def lose_waiting(self, name: str) -> int:
         """For a worker that has ended: counts the frames that still waited in it for the disk, and returns how many."""
@@ -92,7 +92,7 @@ class StatusBoard:
         volume, pose = (self.workers[name].last or Report(name, "absent") for name in ("volume", "pose"))
         silent = CameraHealth("silent", "", 0, 0, 0, 0, 0)
         return Status(
-            uptime_s=time.monotonic() - self._began,
+            uptime_s=monotonic() - self._began,
             latency_ms=pose.gauges.get("latency_ms", 0.0),
             skew_ms=volume.gauges.get("skew_ms", 0.0),
             workers={name: worker.status(name) for name, worker in self.workers.items()},

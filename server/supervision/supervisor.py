@@ -2,7 +2,6 @@
 
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -11,6 +10,8 @@ from ...config.errors import InputError
 from ...protocol import sockets
 from ...protocol.codec import MalformedMessage, decode
 from ...protocol.messages import Report, Request
+from ...system.clocks import monotonic
+from ...system.terminal import STOP_SIGNALS, hang_up_signals
 from ...workers.jobs import RUN, Job, PoseJob, VolumeJob, Wiring
 from ..errors import Interrupted, WorkerCrashed
 from .processes import WorkerProcess, stop_all
@@ -20,14 +21,9 @@ from .processes import WorkerProcess, stop_all
 def catching_signals() -> Iterator[list[int]]:
     """Yields a list that gains each request to stop, so that none interrupts the cleaning up."""
     caught: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    if threading.current_thread() is not threading.main_thread():
-        numbers = ()
-    earlier = {
-        number: signal.signal(number, lambda number, _: caught.append(number))
-        for number in numbers
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # As under nohup.
-    }
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (*STOP_SIGNALS, *hang_up_signals()) if in_main_thread else ()
+    earlier = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in numbers}
     try:
         yield caught
     finally:
@@ -93,8 +89,8 @@ class Supervisor:
         """Sees to the workers that have ended. True when the run is over."""
         ended = [worker for worker in self._workers.values() if worker.process.poll() is not None]
         for worker in ended:
-            deadline = time.monotonic() + 0.5  # Its last report may be on the way.
-            while not self._has_finished(worker) and time.monotonic() < deadline:
+            deadline = monotonic() + 0.5  # Its last report may be on the way.
+            while not self._has_finished(worker) and monotonic() < deadline:
                 self._listen(20)
             if self._has_finished(worker):
                 continue

@@ -1,7 +1,6 @@
 """Keeps the last seconds of a live studio, and writes takes. It has its own thread, so a slow disk holds up nobody."""
 
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -13,6 +12,7 @@ from ...config.studio import Studio
 from ...protocol import sockets
 from ...protocol.codec import MalformedMessage, decode
 from ...protocol.messages import Pose, Request, Storage, TakeInfo, Views
+from ...system.clocks import monotonic
 from ...workers.jobs import Wiring
 from .folder import TakeFolder
 from .take import OpenTake
@@ -55,7 +55,7 @@ class TakeKeeper:
     def submit(self, sender: bytes, request: Request) -> None:
         """Its answer will be among `answers`."""
         try:
-            self._requests.put_nowait((sender, request, time.monotonic()))
+            self._requests.put_nowait((sender, request, monotonic()))
         except Full:
             self.answers.append(Answer(sender, refusal=f"{self._folder.path} does not answer; is its disk there?"))
 
@@ -85,11 +85,11 @@ class TakeKeeper:
         self._keep(self._receive(_IDLE_MS))
         if not self._requests.empty():
             sender, request, asked = self._requests.get()
-            if time.monotonic() - asked < _STALE_S:
+            if monotonic() - asked < _STALE_S:
                 answer = self._carry_out(sender, request)
                 self._review()
                 self.answers.append(answer)
-        if time.monotonic() - self._reviewed > _REVIEW_S:
+        if monotonic() - self._reviewed > _REVIEW_S:
             self._review()
 
     def _receive(self, wait_ms: int) -> Views | Pose | None:
@@ -98,10 +98,10 @@ class TakeKeeper:
 
     def _keep(self, message: Views | Pose | None) -> None:
         if message:
-            self._heard = time.monotonic()
+            self._heard = monotonic()
             self._held.append((self._heard, message))
             self._write(message)
-        while self._held and self._held[0][0] < time.monotonic() - PRE_ROLL_S - _SLACK_S:
+        while self._held and self._held[0][0] < monotonic() - PRE_ROLL_S - _SLACK_S:
             self._held.popleft()
 
     def _write(self, message: Views | Pose) -> None:
@@ -133,8 +133,8 @@ class TakeKeeper:
     def _finish(self) -> TakeInfo:
         if not (take := self._take):
             raise InputError("no take is being recorded")
-        self._take, deadline = None, time.monotonic() + _LAST_POSES_S
-        while take.awaits_poses and time.monotonic() < deadline:
+        self._take, deadline = None, monotonic() + _LAST_POSES_S
+        while take.awaits_poses and monotonic() < deadline:
             self._keep(message := self._receive(_IDLE_MS))
             if isinstance(message, Pose):
                 take.add_pose(message)
@@ -166,7 +166,7 @@ class TakeKeeper:
 
     def _review(self) -> None:
         """Tries the disk again, and brings `storage` up to date."""
-        self._reviewed, running = time.monotonic(), self._take
+        self._reviewed, running = monotonic(), self._take
         if running and self._reviewed - self._heard > _REVIEW_S:
             running.flush()
         given_up = False

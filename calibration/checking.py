@@ -84,16 +84,16 @@ def examine(studio: Studio, frames: list[Views]) -> Findings:
     return Findings(coverage, problems)
 
 
-def _best_shift(rig: Scorer, name: str, score: float) -> tuple[tuple[int, int], float]:
+def _best_shift(scorer: Scorer, name: str, score: float) -> tuple[tuple[int, int], float]:
     """A compass search for the move of one camera's silhouettes that lets the hull explain most."""
     x, y = 0, 0
     for step in _SHIFT_STEPS_PX:
         moves = [(x + step, y), (x - step, y), (x, y + step), (x, y - step)]
-        best, move = max((_shifted_score(rig, name, move), move) for move in moves)
+        best, move = max((_shifted_score(scorer, name, move), move) for move in moves)
         if best > score:
             score, (x, y) = best, move
     return (x, y), score
 
 
-def _shifted_score(rig: Scorer, name: str, step: tuple[int, int]) -> float:
-    return rig.score([views | {name: shifted(views[name], step)} for views in rig.frames if name in views])
+def _shifted_score(scorer: Scorer, name: str, step: tuple[int, int]) -> float:
+    return scorer.score([views | {name: shifted(views[name], step)} for views in scorer.frames if name in views])

@@ -9,6 +9,8 @@ from ..config.camera import Floats
 
 MAX_OFFSET_S = 60.0
 """Between any two cameras."""
+REACH_S = MAX_OFFSET_S + 1
+"""Of a search, so that a peak at the greatest offset is whole."""
 _ROUNDS = 3  # Of moving each camera to its best offset, given the others'.
 _SEEDS = 6
 

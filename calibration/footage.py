@@ -7,9 +7,9 @@ import numpy as np
 from ..config.camera import Camera
 from ..config.errors import InputError
 from ..config.layouts import caliscope
-from ..config.layouts.folders import entries
+from ..config.layouts.folders import entries, is_picture, is_video
 from ..config.layouts.names import BOARD, EMPTY_ROOM, SYNCHRONIZED_VIDEOS, is_camera_name, may_say_masks, without_kind
-from ..config.studio import PICTURE_SUFFIXES, VIDEO_SUFFIXES, Feed
+from ..config.studio import Feed
 from ..config.text import as_text
 
 _SUBFOLDERS = ("images", "videos", SYNCHRONIZED_VIDEOS)
@@ -38,11 +38,7 @@ def list_footage(folder: Path, of_board: bool = False) -> list[Feed]:
 
 
 def _is_video(path: Path) -> bool:
-    return path.suffix.lower() in VIDEO_SUFFIXES and path.is_file()
-
-
-def _is_picture(path: Path) -> bool:
-    return path.suffix.lower() in PICTURE_SUFFIXES
+    return is_video(path.name) and path.is_file()
 
 
 def _name(path: Path) -> str:
@@ -67,7 +63,7 @@ def _feeds_among(listed: list[Path], of_board: bool) -> list[Feed]:
             continue
         rooms = [path for path in inside if EMPTY_ROOM.search(path.stem)]
         rooms += [path for path in empty if EMPTY_ROOM.sub("", _name(path)) == name]
-        rooms = [path for path in rooms if path.is_dir() or _is_video(path) or _is_picture(path)]
+        rooms = [path for path in rooms if path.is_dir() or _is_video(path) or is_picture(path.name)]
         feeds.append(
             Feed(
                 Camera(as_text(name), np.eye(3), np.eye(3), np.zeros(3)),
@@ -82,7 +78,7 @@ def _feeds_among(listed: list[Path], of_board: bool) -> list[Feed]:
 def _clip_in(folder: Path, inside: list[Path], of_board: bool) -> Path | None:
     """A camera's one video, or its folder of pictures or of chapters."""
     inside = [path for path in inside if not EMPTY_ROOM.search(path.stem)]
-    videos, pictures = list(filter(_is_video, inside)), sum(map(_is_picture, inside))
+    videos, pictures = list(filter(_is_video, inside)), sum(is_picture(path.name) for path in inside)
     videos = [path for path in videos if not may_say_masks(path.stem)] or videos
     videos = [path for path in videos if bool(BOARD.search(path.stem)) == of_board] or videos
     if len(videos) == 1 and pictures <= 1:

@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..capture.chapters import Chapters
 from ..capture.sound import RATE_HZ, read_sound
 from ..config.camera import Floats
-from .correlation import MAX_OFFSET_S, Pair, best_shifts, likeness
+from .correlation import REACH_S, Pair, best_shifts, likeness
 
 _ONSET_RATE_HZ = 100
 _WINDOW = 256  # Samples in each short spectrum.
@@ -23,7 +23,6 @@ _BAND_EDGES_HZ = np.geomspace(150, 3800, 15)
 _NOTE_EDGES_HZ = np.arange(187.5, 2000, 62.5)
 _RISE_STEPS = 2  # An onset is the rise in a band's level over this many spectra.
 _LEAST_OVERLAP_S = 1.0
-_REACH_S = MAX_OFFSET_S + 1
 _PEAK_WIDTH_S = 0.1  # Shifts closer than this are one peak, which the room has smeared.
 _CANDIDATES = 6  # Peaks of one pair that are tried on the waveforms.
 _LEAST_ONSET_SIGMAS = 5.0  # Of a peak over chance, for it to be tried.
@@ -91,7 +90,7 @@ def _pair_offset(first: _Track, second: _Track) -> float | None:
 
 def _matching_offsets(first: _Track, second: _Track, signal_a: Floats, signal_b: Floats, sigmas: float) -> list[float]:
     """The best offset that the signals propose and the waveforms confirm, and a rival if it has one."""
-    reach, width = round(_REACH_S * _ONSET_RATE_HZ), round(_PEAK_WIDTH_S * _ONSET_RATE_HZ)
+    reach, width = round(REACH_S * _ONSET_RATE_HZ), round(_PEAK_WIDTH_S * _ONSET_RATE_HZ)
     correlation, overlap = likeness(signal_a, signal_b, reach)
     enough = overlap >= _LEAST_OVERLAP_S * _ONSET_RATE_HZ / 2
     if not enough.any():
@@ -146,7 +145,7 @@ def _reconcile(pairs: Mapping[Pair, float]) -> dict[str, float]:
     """The least-squares offsets of the largest group of cameras whose pairs agree."""
     if not pairs:
         return {}
-    reach = round(_REACH_S * _ONSET_RATE_HZ)
+    reach = round(REACH_S * _ONSET_RATE_HZ)
     shifts_s = np.arange(-reach, reach + 1) / _ONSET_RATE_HZ
     votes = {pair: np.maximum(1 - ((shifts_s - offset) / _AGREEMENT_S) ** 2, 0) for pair, offset in pairs.items()}
     shifts = best_shifts(votes)

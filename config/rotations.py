@@ -47,3 +47,9 @@ def rotation_from_quaternion(q: Floats) -> Floats:
     q = q / np.maximum(np.linalg.norm(q, axis=-1, keepdims=True), 1e-30)
     cross = np.cross(np.eye(3), q[..., None, :3])
     return np.eye(3) + 2 * q[..., 3, None, None] * cross + 2 * cross @ cross
+
+
+def best_rotation(source: Floats, target: Floats, weights: Floats) -> Floats:
+    """Kabsch: the rotation about the origin that takes points (n, 3) closest to their targets."""
+    u, _, vt = np.linalg.svd((target * weights[:, None]).T @ source)
+    return u @ np.diag([1, 1, np.linalg.det(u @ vt)]) @ vt

@@ -1,1 +1,1 @@
-"""Poses in other programs' formats: BVH, TRC, C3D and CSV files, and VMC over OSC."""
+"""Poses in other programs' formats: BVH, glTF, TRC, C3D, CSV and OpenSim files, and VMC over OSC."""

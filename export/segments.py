@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..config.rotations import rotation_from_quaternion
 from ..pose.body import BONES
-from ..pose.vectors import rotation_from_quaternion
 from .tracks import ExportError, Track
 
 Array = NDArray[Any]

@@ -16,6 +16,8 @@ from ..protocol.messages import EXTREMITIES, JOINTS
 
 Vector = tuple[float, float, float]
 Range = tuple[float, float] | None
+HEIGHT_M = 1.75
+"""Of the body whose shape is all zeros."""
 
 
 class Bone(NamedTuple):
@@ -165,6 +167,8 @@ STICKS = [("pelvis", "neck"), ("neck", "head")] + [
     for stick in pairwise([root, *(f"{side}_{n}" for n in rest)])
 ]
 """The pairs of points that a drawing joins."""
+STICK_ENDS = np.array([[POINT_INDEX[name] for name in stick] for stick in STICKS])
+"""(sticks, 2): the same, as indices."""
 
 AXES = [(index, axis) for index, bone in enumerate(BONES) for axis in range(3) if bone.limits[axis]]
 """The bone and the axis of each of the ANGLES."""

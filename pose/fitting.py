@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..config.camera import Floats
-from ..config.rotations import rotation_matrices, rotation_vectors
+from ..config.rotations import best_rotation, rotation_matrices, rotation_vectors
 from ..kernels.body.articulated import Evidence, Fit, Prior
 from . import body
 from .postures import Postures
@@ -84,12 +84,6 @@ def turned(state: Floats, turn: Floats) -> Floats:
     state = state.copy()
     state[body.HEADING] = rotation_vectors(turn @ rotation_matrices(state[body.HEADING]))
     return state
-
-
-def best_rotation(source: Floats, target: Floats, weights: Floats) -> Floats:
-    """Kabsch: the rotation about the origin that takes points (n, 3) closest to their targets."""
-    u, _, vt = np.linalg.svd((target * weights[:, None]).T @ source)
-    return u @ np.diag([1, 1, np.linalg.det(u @ vt)]) @ vt
 
 
 def fit_targets(mixes: Floats, targets: Floats, postures: Postures | None, shape: Floats | None = None) -> Fit:

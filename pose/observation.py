@@ -38,6 +38,10 @@ class Frame:
     """Of the views that were not taken at `time`: how many seconds later."""
 
 
+def _most_m3(voxel_size_m: float) -> float:
+    return min(_LARGEST_HULL_M3, _MOST_VOXELS * voxel_size_m**3)
+
+
 class FrameReader:
     """Turns the volume worker's messages into frames."""
 
@@ -60,9 +64,7 @@ class FrameReader:
         self._rig.meet(masks)
         self._rig.place(placements)
         solids = [Solid.from_bytes(body.runs, body.skeleton, message.voxel_size_m) for body in message.bodies]
-        while solids and sum(s.volume_m3 for s in solids) > min(
-            _LARGEST_HULL_M3, _MOST_VOXELS * message.voxel_size_m**3
-        ):
+        while solids and sum(solid.volume_m3 for solid in solids) > _most_m3(message.voxel_size_m):
             solids.pop(0)  # The largest is the least like people.
         if solids and not masks:
             raise ValueError("it has bodies, but no silhouettes")

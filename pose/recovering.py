@@ -22,7 +22,7 @@ SOUND, TRUSTED = 0.93, 0.7
 """The agreement with the hull below which a fresh start is tried sooner, and below which the person is lost."""
 _RESTART_EVERY, _RESTART_UNSOUND_EVERY = 12, 3  # Frames. A lost person is restarted in every one.
 _RESTART_WINS = 0.97  # The share of the track's misfit that a fresh start must stay under.
-_ADULT_M, _ADULT_HULL_M3 = 1.75, 0.09  # The body model's height, and about its hull's volume.
+_ADULT_HULL_M3 = 0.09  # About that of the body model's hull.
 _CELLS_SHORT_M = 0.03  # What the cells' centroids lack of the hull's height.
 _STANDING = (0.8, 1.1)  # The size by height over the size by volume, in someone who stands.
 _BARE_UNIT_M, _BARE_CAP_M = 0.01, 0.08  # Hull this far outside the body is a misfit of 1, and counts up to the cap.
@@ -40,7 +40,7 @@ Kind = TypeVar("Kind", bound=Track)
 def first_shape(cells: Floats, volume_m3: float) -> Floats:
     """A first guess at the person's size: by height if they seem to stand, and else by volume."""
     by_volume = (volume_m3 / _ADULT_HULL_M3) ** (1 / 3)
-    by_height = (float(np.ptp(cells[:, 2])) + _CELLS_SHORT_M) / _ADULT_M
+    by_height = (float(np.ptp(cells[:, 2])) + _CELLS_SHORT_M) / body.HEIGHT_M
     size = by_height if _STANDING[0] < by_height / by_volume < _STANDING[1] else by_volume
     return np.r_[size - 1, np.zeros(len(body.SHAPES) - 1)]
 

@@ -48,7 +48,7 @@ def confidences_of(confidences: Sequence[float]) -> tuple[float, dict[str, float
 @lru_cache(32)  # A person's shape soon holds still.
 def _rest_of(shape: bytes) -> dict[str, Point]:
     offsets = body.OFFSETS[:, 0] + np.frombuffer(shape) @ body.OFFSETS[:, 1:]
-    return dict(zip(_BONE_NAMES, map(tuple, offsets.round(4).tolist()), strict=True))
+    return dict(zip(_BONE_NAMES, map(tuple, offsets.round(_PLACE_DIGITS).tolist()), strict=True))
 
 
 def capsules_at(state: Floats) -> Floats:

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ..config.camera import Floats
-from ..config.rotations import rotation_from_quaternion as rotation_from_quaternion  # For the exporters.
 from ..config.rotations import rotation_matrices
+
+UP = np.array([0.0, 0, 1])
 
 
 def length(v: Floats) -> float:
@@ -44,3 +45,9 @@ def turn_between(a: Floats, b: Floats) -> Floats:
     if length(axis) < 1e-12:  # Parallel or opposite: any perpendicular axis serves.
         axis = 1e-12 * cross(a, np.eye(3)[np.argmin(np.abs(a))])
     return rotation_matrices(axis / max(length(axis), 1e-300) * math.atan2(length(axis), dot(a, b)))
+
+
+def about_z(angle: float) -> Floats:
+    """A rotation about the vertical, in float32."""
+    cosine, sine = np.cos(angle), np.sin(angle)
+    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]], np.float32)

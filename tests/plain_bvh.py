@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hullcap.config.rotations import rotation_from_quaternion
 from hullcap.export.humanoid import NAMES, PARENTS, TIPS
 from hullcap.export.tracks import Y_UP, ExportError, Track
-from hullcap.pose.vectors import rotation_from_quaternion, turn_between
+from hullcap.pose.vectors import turn_between
 
 Array = NDArray[Any]
 

@@ -12,8 +12,7 @@ from statistics import median
 
 from ..config.camera import Placement
 from ..kernels.hull.runs import voxel_count
-from ..kernels.pictures.masks import Packed
-from .clutter import Clutter, suspects_among
+from .clutter import Clutter, Masks, suspects_among
 from .occluders import Occluders
 from .reconstruction import Reconstructor, Volume
 
@@ -57,7 +56,6 @@ class ConsensusOptions:
 
 
 OPTIONS = ConsensusOptions()
-Masks = Mapping[str, Packed]
 Placements = Mapping[str, Placement | None]
 
 

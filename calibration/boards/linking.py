@@ -12,7 +12,8 @@ import numpy as np
 
 from ...config.camera import Floats
 from ...config.errors import InputError, PoorCalibration
-from ..correlation import MAX_OFFSET_S
+from ...config.rotations import best_rotation
+from ..correlation import MAX_OFFSET_S, REACH_S
 from .bundle import transformed
 from .options import LINK, TRACK
 from .tracks import Track, bearings, novelties, spread_out
@@ -92,7 +93,7 @@ def _proposals(first: Track, second: Track, step_s: float) -> list[float]:
         return np.where(np.isfinite(vectors[:, :1]), unweighted * weights[:, None], 0)
 
     a, b = signals(first), signals(second)
-    reach = round((MAX_OFFSET_S + 1) / step_s)
+    reach = round(REACH_S / step_s)
     shifts, length = np.arange(-min(reach, len(b)), min(reach, len(a)) + 1), 1 << (len(a) + len(b)).bit_length()
     spectra = np.fft.rfft(a, length, axis=0)[:, :, None] * np.fft.rfft(b, length, axis=0).conj()[:, None]
     sums = np.fft.irfft(spectra, length, axis=0)[shifts]
@@ -148,8 +149,7 @@ def _fit(first: Track, second: Track, offset_s: float) -> Link | None:
 
 
 def _rigid(points: Floats, targets: Floats, weights: Floats) -> Floats:
-    """The pose (4, 4) that takes the points nearest to their targets, by Kabsch's method."""
+    """The pose (4, 4) that takes the points nearest to their targets."""
     middle, target = np.average(points, 0, weights), np.average(targets, 0, weights)
-    left, _, right = np.linalg.svd(((targets - target).T * weights) @ (points - middle))
-    rotation = left * [1, 1, np.linalg.det(left @ right)] @ right
+    rotation = best_rotation(points - middle, targets - target, weights)
     return np.r_[np.c_[rotation, target - rotation @ middle], [[0, 0, 0, 1]]]

@@ -18,10 +18,7 @@ from .traces import Trace
 
 _LEAST_NOISE_M = np.array([ADJUSTMENT.tangent_m, ADJUSTMENT.keypoint_m])
 _SIGMAS = np.array([ADJUSTMENT.turn_rad] * 3 + [ADJUSTMENT.shift_m] * 3 + [ADJUSTMENT.delay_s])
-_SIGMA_OVER_MEDIAN = (
-    1.48,
-    1.1,
-)  # Of a normal error's size in one dimension; and in two, less the fitted point's share.
+_SIGMA_OVER_MEDIAN = (1.48, 1.1)  # Of a normal error's size: in one dimension, and in two less the point's share.
 _GROSS_M = 0.3  # A larger residual counts as this in a level.
 _ROUNDS = 5  # Of reweighting.
 _FLAT = 0.02  # The cameras do not fix a direction with under this share of the largest eigenvalue.
@@ -162,9 +159,8 @@ class Evidence:
 
         def look() -> tuple[Outlines, People | None]:
             trace, times = self.traces[camera], self.instants - offset
-            return trace.outlines(times), people_at(
-                trace, times, self._distances[camera]
-            ) if self._has_keypoints else None
+            people = people_at(trace, times, self._distances[camera]) if self._has_keypoints else None
+            return trace.outlines(times), people
 
         return _remembered(self._seen, (camera, offset), _KEPT_OFFSETS * len(self.traces), look)
 

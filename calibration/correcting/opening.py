@@ -6,7 +6,7 @@ import numpy as np
 
 from ...capture.source_names import has_video
 from ...config.camera import Floats
-from ..correlation import MAX_OFFSET_S
+from ..correlation import MAX_OFFSET_S, REACH_S
 from . import retiming
 from .adjustment import ALWAYS, Span, instants_in
 from .corrector import Corrector
@@ -18,7 +18,6 @@ from .wording import WHAT_TO_FILM
 
 ReadTo = Callable[[float, TimedRig], bool]
 """Reads each camera up to a time on this rig's clock, and returns whether any has more."""
-_REACH_S = MAX_OFFSET_S + 1
 
 
 class Opening:
@@ -83,7 +82,7 @@ class Opening:
         return rig, agreed & (heard | (scores >= TIMING.least_score))
 
     def _by_motion(self, rig: TimedRig) -> tuple[TimedRig, Floats]:
-        timing = find_offsets(self._corrector.traces(ALWAYS), rig, _REACH_S)
+        timing = find_offsets(self._corrector.traces(ALWAYS), rig, REACH_S)
         known = timing.scores >= TIMING.least_score
         return retiming.proposed(rig, timing.offsets, known, self._corrector.timed), timing.scores
 
@@ -138,7 +137,7 @@ class Opening:
     def _check_given_offsets(self) -> None:
         corrector, rig = self._corrector, self._corrector.rig
         traces = corrector.traces(ALWAYS)
-        timing = find_offsets(traces, rig, _REACH_S)
+        timing = find_offsets(traces, rig, REACH_S)
         proposal = retiming.proposed(rig, timing.offsets, timing.scores >= TIMING.sure_score, np.ones(len(rig), bool))
         shifts = retiming.believed(traces, rig, proposal, ALWAYS, corrector.timed).offsets - rig.offsets
         for feed, shift in zip(corrector.studio.feeds, shifts, strict=True):

@@ -8,7 +8,8 @@ import numpy as np
 from ...config.camera import Floats
 from ...kernels.pictures.masks import unpack_box
 from ...pose.keypoints.anatomy import FROM_LANDMARKS
-from ...protocol.messages import KEYPOINTS, Silhouette
+from ...pose.keypoints.rays import landmarks_of
+from ...protocol.messages import Silhouette
 from .options import WATCHING
 
 
@@ -36,8 +37,7 @@ class Sightings(NamedTuple):
 
 
 def figures_in(silhouette: Silhouette) -> list[Figure]:
-    landmarks = np.frombuffer(silhouette.keypoints or b"", "<f4").reshape(-1, KEYPOINTS, 4)
-    figures = [Figure(FROM_LANDMARKS @ own, np.zeros((0, 2))) for own in landmarks]
+    figures = [Figure(FROM_LANDMARKS @ own, np.zeros((0, 2))) for own in landmarks_of(silhouette.keypoints or b"")]
     if not figures or not silhouette.bits:
         return figures
     mask, corner = unpack_box(silhouette), silhouette.box[:2]

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...config.camera import Floats
+from ...config.rotations import best_rotation
 from ...pose.keypoints.anatomy import OPPOSITE
 from .bones import BONES
 from .options import LENS
@@ -61,8 +62,7 @@ def _procrustes(own: Floats, world: Floats, trust: Floats, height_m: float) -> t
             points - mean - (1 - _DEPTH_TRUST**0.5) * (points.mean(1, keepdims=True) - mean)
             for points, mean in zip((own, world), means, strict=True)
         )
-        left, _, right = np.linalg.svd((a * weights[..., None]).reshape(-1, 3).T @ b.reshape(-1, 3))
-        rotation = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+        rotation = best_rotation(b.reshape(-1, 3), a.reshape(-1, 3), weights.ravel())
         centre = means[1] - means[0] @ rotation
         errors = ((a @ rotation - b) ** 2).sum(-1)
         swapped = ((a[:, OPPOSITE] @ rotation - b) ** 2).sum((1, 2)) < errors.sum(1)

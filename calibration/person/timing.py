@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from ...config.camera import Floats
-from ..correlation import MAX_OFFSET_S, Pair, curve_of, score_at
+from ..correlation import REACH_S, Pair, curve_of, score_at
 from .options import TIMING
 from .signals import Signals, evidence, signals_of
 from .tracks import Track
@@ -19,7 +19,7 @@ _REWEIGHTINGS = (4, 2, 1, 1)  # The loss's scale after each, over `TIMING.inlier
 _LEAST_SQUARE = 0.1  # Of an error over `TIMING.inlier`: a smaller one is luck.
 _NUDGES = (-1, -1 / 3, 1 / 3, 1)  # Over `TIMING.peak_s`: where about a peak the geometry is tried.
 _AFFINE_ENTRIES, _OTHER_ENTRIES = [2, 5, 6, 7], [0, 1, 3, 4, 8]  # Of a fundamental matrix, by rows.
-_REACH = round((MAX_OFFSET_S + 1) * TIMING.rate_hz)
+_REACH = round(REACH_S * TIMING.rate_hz)
 
 
 def proposed_offsets(tracks: Sequence[Track], heard: Mapping[str, float]) -> list[Floats]:

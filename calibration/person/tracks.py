@@ -50,7 +50,7 @@ class Track:
         """Whether the performer is seen in the frames before and after each."""
         return np.isfinite(np.interp(times, self.times, self.keypoints[:, 0, 0], np.nan, np.nan))
 
-    def frames_at(self, times: Floats) -> Floats:
+    def frames_at(self, times: Floats) -> NDArray[np.intp]:
         """(times, taps): the frames around each."""
         return np.searchsorted(self.times, times, "right")[:, None] - 1 + _TAPS
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..camera import Camera
 from ..rotations import rotation_from_quaternion
-from .values import UnreadFormat, camera_from_parts, numbers
+from .values import UnreadFormat, camera_from_parts, numbers, pinhole
 
 _PARAMETERS = {
     "SIMPLE_PINHOLE": 3,
@@ -45,7 +45,7 @@ def read(texts: list[str]) -> list[Camera]:
         )
         w, x, y, z, *translation = numbers(row[1:8], f"{picture}'s pose", 7)
         name = picture.parent.name if folders[picture.parent.name] == 1 and picture.parent.name else picture.stem
-        matrix = [[fx, 0, cx - 0.5], [0, fy, cy - 0.5], [0, 0, 1]]  # Its pixels' centres are at halves.
+        matrix = pinhole(fx, fy, cx - 0.5, cy - 0.5)  # Its pixels' centres are at halves.
         rotation = rotation_from_quaternion(np.array([x, y, z, w]))
         cameras.append(
             camera_from_parts(name, matrix, rotation, translation, distortion, (width, height), "FISHEYE" in model)

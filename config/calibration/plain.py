@@ -4,7 +4,7 @@ import re
 
 from ..camera import Camera
 from . import labelled
-from .values import camera_from_parts, camera_from_projection
+from .values import camera_from_parts, camera_from_projection, pinhole
 
 
 def read(text: str, name: str) -> list[Camera]:
@@ -40,6 +40,6 @@ def _read_surrey(values: list[float]) -> list[Camera]:
     cameras = []
     for number, at in enumerate(range(2, len(values), 20 + terms), start=1):
         top, bottom, left, right, fx, fy, cx, cy, *rest = values[at : at + 20 + terms]
-        matrix, size = [[fx, 0, cx], [0, fy, cy], [0, 0, 1]], (right - left + 1, bottom - top + 1)
+        matrix, size = pinhole(fx, fy, cx, cy), (right - left + 1, bottom - top + 1)
         cameras.append(camera_from_parts(str(number), matrix, rest[-12:-3], rest[-3:], rest[:terms], size))
     return cameras

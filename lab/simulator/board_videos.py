@@ -1,7 +1,6 @@
 """The simulator's board videos: somebody shows the board to each camera and to their neighbours, then lays it down."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 
 import cv2
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from ...calibration.boards.pattern import CELLS, MARGIN_CELLS, Board
 from ...config.camera import Camera, Floats
 from ...config.rotations import rotation_matrices, rotation_vectors
-from .colour import Picture, write_video
+from .colour import Picture
 
 Pose = tuple[Floats, Floats]
 """The board's rotation and middle in the world."""
@@ -73,9 +72,3 @@ def film(camera: Camera, board: Board, poses: Iterable[Pose], two_sided: bool = 
             picture = cv2.remap(texture, across / depth, down / depth, cv2.INTER_LINEAR, borderValue=(_WALL,))
         picture = cv2.addWeighted(cv2.GaussianBlur(picture, (0, 0), 0.6), 0.8, noise[:, index % 64 :][:, :width], 1, 15)
         yield np.asarray(cv2.cvtColor(picture, cv2.COLOR_GRAY2BGR), np.uint8)
-
-
-def write_board_videos(folder: Path, cameras: Sequence[Camera], board: Board, frames: int) -> None:
-    poses = list(stills(cameras, frames))
-    for camera in cameras:
-        write_video(folder / f"{camera.name}.avi", film(camera, board, poses))

@@ -21,15 +21,16 @@ _CLOTHES = [
     else _SHIRT
     for c in CAPSULES
 ]  # fmt: skip
+_NOISE = 2.5  # The sensor's standard deviation, in grey levels.
 _SHADOW_FROM_HEIGHT = np.array([0.5, 0.3, -1, 0])  # Where the lamp throws a point, for each metre of its height.
 
 
 class ColourCamera:
-    def __init__(self, camera: Camera, seed: int = 0, noise: float = 2.5, green_screen: bool = False) -> None:
+    def __init__(self, camera: Camera, seed: int = 0, green_screen: bool = False) -> None:
         self.camera = camera
         self._random = np.random.default_rng(seed)
         width, height = camera.picture_size
-        self._noise = np.clip(128 + self._random.normal(0, noise, (height + 64, width + 64, 3)), 0, 255).astype("u1")
+        self._noise = np.clip(128 + self._random.normal(0, _NOISE, (height + 64, width + 64, 3)), 0, 255).astype("u1")
         light = cv2.resize(self._random.uniform(0.8, 1.1, (4, 6)), (width, height), interpolation=cv2.INTER_CUBIC)
         room = np.full((height, width, 3), (64, 177, 0) if green_screen else (165, 170, 160), np.uint8)
         for x, y in np.ndindex(0, 0) if green_screen else np.ndindex(12, 12):

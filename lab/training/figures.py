@@ -27,7 +27,6 @@ _LEAST_SHAPE = -0.25  # Of each relative change.
 _BEADS = 9  # Labelled balls along a capsule.
 _TRUNK_REACH_M = 0.03  # So much farther than the others do the trunk's parts reach.
 _TRUNK_PARTS = np.array([any(word in name for word in ("chest", "belly", "hip", "pelvis")) for name in anatomy.PARTS])
-_ADULT_M = 1.75
 
 Picture = NDArray[np.uint8]
 
@@ -73,8 +72,8 @@ def _part_of_skin(skin: Floats, points: Floats, scale: float) -> NDArray[np.intp
 
 class Actor:
     def __init__(self, mesh: Mesh) -> None:
-        self.scale = float(np.ptp(mesh.rest[0][:, 2])) / _ADULT_M
-        self._mesh = mesh.thinned(_VERTEX_SPACING * _ADULT_M * self.scale)
+        self.scale = float(np.ptp(mesh.rest[0][:, 2])) / body.HEIGHT_M
+        self._mesh = mesh.thinned(_VERTEX_SPACING * body.HEIGHT_M * self.scale)
         self._parts = _part_of_skin(*self._mesh.rest, self.scale)
 
     def perform(self, motion: Motion, frames: Sequence[int], random: np.random.Generator) -> Iterator[Figure]:

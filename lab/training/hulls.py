@@ -12,7 +12,7 @@ from ...kernels.body.articulated import as_capsules, nearest_capsules
 from ...kernels.body.solid import Solid
 from ...pose import body
 from ...pose.parts import anatomy
-from ...pose.parts.descriptors import about_z
+from ...pose.vectors import about_z
 from ...volume.reconstruction import Reconstructor
 from .bvh import Motion
 from .figures import Actor, Figure, simulated_figure
@@ -30,7 +30,6 @@ _FURNITURE_M = (0.25, 0.65)  # From the hips.
 _FLESH_M = {"neck": 0.11, "head": 0.09, "hip": 0.1, "knee": 0.075, "ankle": 0.055, "shoulder": 0.07}
 _THINNEST_FLESH_M = 0.045
 """Within so much of the stick that ends at a point, a place is the body's, whatever thing is there too."""
-_STICKS = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 _STICK_RADII_M = np.array([_FLESH_M.get(end.rpartition("_")[2], _THINNEST_FLESH_M) for _, end in body.STICKS])
 
 
@@ -55,7 +54,7 @@ class Example:
             return np.full(len(places), anatomy.THING)
         nearest, _, to_skin = nearest_capsules(places, as_capsules(figure.skin))
         to_things = np.min([block.distances(places) for block in self.blocks], axis=0) if self.blocks else np.inf
-        flesh = np.dstack([figure.points[_STICKS], figure.scale * np.c_[_STICK_RADII_M, _STICK_RADII_M]])
+        flesh = np.dstack([figure.points[body.STICK_ENDS], figure.scale * np.c_[_STICK_RADII_M, _STICK_RADII_M]])
         is_thing = (to_things < to_skin) & (nearest_capsules(places, flesh)[2] > 0)
         return np.where(is_thing, anatomy.THING, figure.parts[nearest])
 

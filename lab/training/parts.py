@@ -11,7 +11,8 @@ from ...pose import body
 from ...pose.models import Arrays
 from ...pose.parts import anatomy
 from ...pose.parts.classifier import CLASSES, OFFSET_M, PART_COUNT, Classifier, softmax, to_arrays
-from ...pose.parts.descriptors import CONTEXT_FEATURES, SECTORS, Cloud, about_z, contexts, cylinder
+from ...pose.parts.descriptors import CONTEXT_FEATURES, SECTORS, Cloud, contexts, cylinder
+from ...pose.vectors import about_z
 from .descent import Show, descend
 from .hulls import Example
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...config.camera import Camera, Floats
 from ...kernels.pictures.masks import Mask
-from ...pose.parts.descriptors import about_z
+from ...pose.vectors import about_z
 from .bvh import Motion
 from .figures import Actor, Figure
 from .filming import Film, random_rig

@@ -12,11 +12,9 @@ import numpy as np
 from ...config.camera import Floats
 from ...config.rotations import rotation_matrices
 from ...pose import body
-from ...pose.parts.descriptors import about_z
-from ...pose.vectors import cross, turn_between
+from ...pose.vectors import UP, about_z, cross, turn_between
 
 Random = np.random.Generator
-_UP = np.array([0.0, 0, 1])
 _DIRECTIONS = np.array(list(product((-1, -0.4, -0.01, 0.01, 0.4, 1), repeat=3)))
 _DIRECTIONS = _DIRECTIONS[np.abs(_DIRECTIONS).max(1) == 1]
 _DIRECTIONS /= np.linalg.norm(_DIRECTIONS, axis=1, keepdims=True)
@@ -57,14 +55,14 @@ def anchors(points: Floats) -> dict[str, tuple[Floats, Floats]]:
     knees = (at["left_knee"] + at["right_knee"]) / 2
     found = {
         "chest": (_axes(at["neck"] - at["pelvis"], shoulders), 0.6 * at["neck"] + 0.4 * at["pelvis"]),
-        "hips": (_axes(at["pelvis"] - knees + 0.2 * _UP, hips), at["pelvis"]),
+        "hips": (_axes(at["pelvis"] - knees + 0.2 * UP, hips), at["pelvis"]),
         "head": (_axes(at["head"] - at["pelvis"], shoulders), at["head"]),
     }
     for side in ("left", "right"):
         hand, elbow = at[f"{side}_hand"], at[f"{side}_elbow"]
         bend = cross(elbow - at[f"{side}_shoulder"], hand - elbow) - 0.08 * shoulders
         found[f"{side}_hand"] = _axes(hand - elbow, bend), hand
-        found[f"under_{side}_hand"] = _axes(_UP, hips), hand
+        found[f"under_{side}_hand"] = _axes(UP, hips), hand
     return found
 
 
@@ -90,7 +88,7 @@ def _any_turn(random: Random) -> Floats:
 def _long_thing(random: Random) -> Iterator[Block]:
     """A club, a sword, a broom or a racket."""
     hand, along, half_m = _hand(random), _direction(random), random.uniform(0.15, 0.7)
-    centre, turn = along * half_m * random.uniform(0.2, 1), turn_between(_UP, along)
+    centre, turn = along * half_m * random.uniform(0.2, 1), turn_between(UP, along)
     yield Block(hand, centre, np.r_[np.full(2, random.uniform(0.008, 0.032)), half_m], 1, turn)
     if random.random() < 0.3:
         yield Block(hand, centre + along * half_m, random.uniform((0.015, 0.04, 0.04), (0.05, 0.14, 0.17)), 1, turn)
@@ -106,7 +104,7 @@ def _held_thing(random: Random) -> Iterator[Block]:
 
 def _bag(random: Random) -> Iterator[Block]:
     half_sides = random.uniform((0.08, 0.03, 0.08), (0.25, 0.12, 0.22))
-    yield Block(f"under_{_hand(random)}", -_UP * (half_sides[2] + random.uniform(0, 0.08)), half_sides, random.random())
+    yield Block(f"under_{_hand(random)}", -UP * (half_sides[2] + random.uniform(0, 0.08)), half_sides, random.random())
 
 
 def _ribbon(random: Random) -> Iterator[Block]:
@@ -114,7 +112,7 @@ def _ribbon(random: Random) -> Iterator[Block]:
     anchor, start, along = str(random.choice([_hand(random), "hips", "chest"])), np.zeros(3), _direction(random)
     half_sides = random.uniform((0.006, 0.008, 0.1), (0.02, 0.07, 0.16))
     for _ in range(random.integers(3, 8)):
-        yield Block(anchor, start + along * half_sides[2], half_sides, 1, turn_between(_UP, along))
+        yield Block(anchor, start + along * half_sides[2], half_sides, 1, turn_between(UP, along))
         start, along = start + 1.9 * half_sides[2] * along, along + 0.7 * _direction(random)
         along /= np.linalg.norm(along)
 
@@ -135,7 +133,7 @@ def _hip_bag(random: Random) -> Iterator[Block]:
 def _hair(random: Random) -> Iterator[Block]:
     """Or a hood, or a hat."""
     if random.random() < 0.3:
-        yield Block("head", 0.1 * _UP, np.r_[np.full(2, random.uniform(0.09, 0.2)), random.uniform(0.02, 0.08)], 1)
+        yield Block("head", 0.1 * UP, np.r_[np.full(2, random.uniform(0.09, 0.2)), random.uniform(0.02, 0.08)], 1)
     else:
         half_sides = random.uniform((0.04, 0.04, 0.1), (0.11, 0.14, 0.28))
         yield Block("head", np.array([-random.uniform(0.03, 0.11), 0, 0.1 - half_sides[2]]), half_sides, 1)
@@ -146,7 +144,7 @@ def _skirt(random: Random) -> Iterator[Block]:
     length_m, flare = random.uniform(0.3, 0.75), random.uniform(0.04, 0.3)
     for depth_m in np.linspace(0.12, length_m - 0.1, 3):
         half_sides = np.r_[np.add((0.13, 0.18), flare * depth_m), 0.14]
-        yield Block("hips", -depth_m * _UP, half_sides, 0.9)
+        yield Block("hips", -depth_m * UP, half_sides, 0.9)
 
 
 _ODDS: dict[Callable[[Random], Iterator[Block]], float] = {
@@ -172,7 +170,7 @@ def furniture(random: Random, middle: Floats) -> list[Block]:
         blocks, height_m = [], 0.0
         for _ in range(1 if kind == "crate" else random.integers(2, 4)):
             half_sides = random.uniform((0.1, 0.1, 0.12), (0.38, 0.38, 0.85 if kind == "crate" else 0.28))
-            blocks.append(Block("world", _UP * (height_m + half_sides[2]), half_sides, random.random() ** 3))
+            blocks.append(Block("world", UP * (height_m + half_sides[2]), half_sides, random.random() ** 3))
             height_m += 2 * half_sides[2]
     else:
         x, y, top_m = random.uniform(
@@ -180,7 +178,7 @@ def furniture(random: Random, middle: Floats) -> list[Block]:
         )
         leg = np.r_[np.full(2, random.uniform(0.012, 0.035)), top_m / 2]
         blocks = [Block("world", np.array([a, b, top_m / 2]), leg, 0) for a in (-x, x) for b in (-y, y)]
-        blocks.append(Block("world", top_m * _UP, np.array([x, y, random.uniform(0.015, 0.06)]), 0))
+        blocks.append(Block("world", top_m * UP, np.array([x, y, random.uniform(0.015, 0.06)]), 0))
         if kind == "chair":
             blocks.append(Block("world", np.array([-x, 0, top_m + 0.25]), np.array([0.025, y, 0.22]), 0.5))
     return [block.placed(turn, middle, 1) for block in blocks]

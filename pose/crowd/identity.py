@@ -49,17 +49,8 @@ class Track:
         if elapsed := time - self.seen:
             self.velocity += (step / elapsed - self.velocity) * elapsed / (elapsed + TRACKS.velocity_s)
         self.solid, self.seen, self.has_new_hull, self.frames = solid, time, True, self.frames + 1
-        rate = (
-            1
-            if not self.volume_m3
-            else TRACKS.volume_rises
-            if solid.volume_m3 > self.volume_m3
-            else TRACKS.volume_falls
-        )
-        self.volume_m3 += (solid.volume_m3 - self.volume_m3) * rate
-        height_m = solid.probe.height()
-        rate = 1 if not self.height_m else TRACKS.height_rises if height_m > self.height_m else TRACKS.height_falls
-        self.height_m += (height_m - self.height_m) * rate
+        self.volume_m3 = _eased(self.volume_m3, solid.volume_m3, TRACKS.volume_rises, TRACKS.volume_falls)
+        self.height_m = _eased(self.height_m, solid.probe.height(), TRACKS.height_rises, TRACKS.height_falls)
 
     @property
     def capsules(self) -> Floats:
@@ -79,6 +70,11 @@ class Track:
 
     def gap_to(self, solid: Solid) -> float:
         return self.solid.centroid.distance(solid.centroid)
+
+
+def _eased(value: float, seen: float, rises: float, falls: float) -> float:
+    """Moved a share of the way to what is seen; or all of it, from nothing."""
+    return value + (seen - value) * (rises if seen > value else falls) if value else seen
 
 
 def doubles_among(tracks: Sequence[Track]) -> list[Track]:

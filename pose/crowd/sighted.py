@@ -13,7 +13,6 @@ from ..keypoints.rays import Sighting
 from .options import SIGHTED, TRACKS
 from .splitting import divide, owners_of
 
-_STICKS = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 _IS_TRUNK = np.array([stick == ("pelvis", "neck") for stick in body.STICKS])
 _RADII_M = np.where(_IS_TRUNK, SIGHTED.trunk_radius_m, SIGHTED.limb_radius_m)[:, None, None].repeat(2, 1)
 
@@ -21,8 +20,8 @@ _RADII_M = np.where(_IS_TRUNK, SIGHTED.trunk_radius_m, SIGHTED.limb_radius_m)[:,
 def stick_figure(sighting: Sighting) -> Floats:
     """Capsules (n, 2, 4) on the trunk, and on the other bones whose ends are seen well."""
     points, support = sighting.points
-    capsules = np.concatenate([points[_STICKS], _RADII_M], axis=2, dtype=np.float32)
-    return capsules[_IS_TRUNK | (support[_STICKS].min(1) > SIGHTED.least_support)]
+    capsules = np.concatenate([points[body.STICK_ENDS], _RADII_M], axis=2, dtype=np.float32)
+    return capsules[_IS_TRUNK | (support[body.STICK_ENDS].min(1) > SIGHTED.least_support)]
 
 
 def share_among(solids: Sequence[Solid], bodies: Sequence[Floats]) -> tuple[list[Solid | None], list[Solid]]:
@@ -45,9 +44,8 @@ def stand_in(capsules: Floats) -> Solid | None:
     """A coarse solid for somebody who has no hull, because a view has them hidden or has not found them."""
     side_m, trunk = SIGHTED.stand_in_voxel_m, capsules[0, :, :3].mean(0)
     reach = round(SIGHTED.stand_in_reach_m / side_m)
-    ends = np.clip(np.rint((capsules[..., :3].reshape(-1, 3) - trunk) / side_m), -reach, reach) + np.rint(
-        trunk / side_m
-    )
+    steps = np.rint((capsules[..., :3].reshape(-1, 3) - trunk) / side_m)
+    ends = np.clip(steps, -reach, reach) + np.rint(trunk / side_m)
     if np.abs(ends).max() > np.iinfo(np.int16).max / 2:
         return None
     margin = SIGHTED.trunk_radius_m // side_m + 1

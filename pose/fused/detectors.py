@@ -19,11 +19,10 @@ from .options import CHALLENGE, KEYPOINTS, THINGS
 from .pacing import Stage
 
 _UPRIGHT = (Stage.FRONT, Stage.BACK)  # In the order of `all_frames`.
-_BONES = np.array([[body.POINT_INDEX[name] for name in stick] for stick in body.STICKS])
 
 
 def _lengths(points: Floats) -> Floats:
-    return np.linalg.norm(points[_BONES[:, 0]] - points[_BONES[:, 1]], axis=1)
+    return np.linalg.norm(points[body.STICK_ENDS[:, 0]] - points[body.STICK_ENDS[:, 1]], axis=1)
 
 
 _ADULT_LENGTHS = _lengths(np.array(list(body.posed(np.zeros(body.SIZE)).points.values())))
@@ -101,7 +100,7 @@ class KeypointDetector:
         return Centres(*sighted_parts(self.sighting), certainty=1.0)
 
     def scale(self) -> float:
-        weights = self._support[_BONES].min(1) + 1e-6
+        weights = self._support[body.STICK_ENDS].min(1) + 1e-6
         return float(np.clip(weights @ _lengths(self._points) / (weights @ _ADULT_LENGTHS), *KEYPOINTS.scales))
 
     def centres(self, state: Floats, quickly: bool = False) -> Centres:

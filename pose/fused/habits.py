@@ -6,7 +6,7 @@ import math
 from ...config.camera import Floats
 from .. import body
 from ..fitting import turned
-from ..parts.descriptors import about_z
+from ..vectors import about_z
 from .options import HABITS
 
 _PELVIS, _CHEST = body.BONE_INDEX["pelvis"], body.BONE_INDEX["chest"]
@@ -23,11 +23,8 @@ class Habits:
         if before is None or now is None:
             self._pace = 0j
         else:
-            self._pace += (
-                ((complex(now[0], now[1]) - complex(before[0], before[1])) / elapsed - self._pace)
-                * elapsed
-                / (elapsed + HABITS.pace_s)
-            )
+            velocity = (complex(now[0], now[1]) - complex(before[0], before[1])) / elapsed
+            self._pace += (velocity - self._pace) * elapsed / (elapsed + HABITS.pace_s)
 
     def cost(self, state: Floats) -> float:
         """As a share of the usual misfit."""

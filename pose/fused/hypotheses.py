@@ -11,12 +11,10 @@ from ...protocol.messages import Person
 from .. import body
 from ..parts import anatomy
 from ..parts.classifier import Centres
-from ..parts.descriptors import about_z
 from ..reporting import capsules_at, points_at
-from ..vectors import cross, turn_between
+from ..vectors import UP, about_z, cross, turn_between
 from .options import CHALLENGE, CHOICE, RIVAL, SEARCH
 
-_UP = np.array([0.0, 0, 1])
 _PARTS = list(anatomy.PARTS)
 LEG, ARM = ("thigh", "knee", "shin", "ankle", "foot"), ("upper_arm", "elbow", "forearm", "wrist", "hand")
 LOWER_LEG, LOWER_ARM = LEG[1:], ARM[2:]
@@ -31,14 +29,18 @@ _ARMS = [
 ]
 
 
+def _centres_of(state: Floats) -> Floats:
+    return anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+
+
 def frame_of(state: Floats) -> Floats:
     """The person's frame for the classifier, which has learned only people who are more or less upright."""
-    points = body.LINKAGE.pose(state)[0][body.FIRST_POINT :, :3]
+    points = points_at(state)[:, :3]
     at = {name: points[index] for name, index in body.POINT_INDEX.items()}
     left = at["left_hip"] - at["right_hip"] + at["left_shoulder"] - at["right_shoulder"]
     up = at["neck"] - (at["left_knee"] + at["right_knee"]) / 2
-    tilt = np.eye(3) if up[2] > SEARCH.least_upright * np.linalg.norm(up) else turn_between(_UP, up)
-    ahead = cross(left @ tilt, _UP)
+    tilt = np.eye(3) if up[2] > SEARCH.least_upright * np.linalg.norm(up) else turn_between(UP, up)
+    ahead = cross(left @ tilt, UP)
     return tilt @ about_z(float(np.arctan2(ahead[1], ahead[0])))
 
 
@@ -70,7 +72,7 @@ def reaching_for(end: Floats, state: Floats, detected: Centres) -> Iterator[Floa
 
     One that the detector has where it is goes only a little way.
     """
-    centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+    centres = _centres_of(state)
     gaps, scale = np.linalg.norm(centres - end, axis=1), 1 + state[body.SHAPE.start]
     able = [
         (gaps[_PARTS.index(f"{side}_{limb[-1]}")], side, limb)
@@ -91,7 +93,7 @@ def reaching_for(end: Floats, state: Floats, detected: Centres) -> Iterator[Floa
 
 def swapped(state: Floats, *parts: str) -> Floats:
     """Targets for a body whose left limb is where its right one is, and the other way round."""
-    centres = anatomy.MIXES @ body.LINKAGE.pose(state)[0][:, :3]
+    centres = _centres_of(state)
     order = [anatomy.OPPOSITE[n] if name.partition("_")[2] in parts else n for n, name in enumerate(_PARTS)]
     return np.c_[centres[order], np.full(len(order), SEARCH.swap_weight)]
 

@@ -38,9 +38,8 @@ def shape_information(state: Floats, fit: Fit, prior: Prior) -> Prior:
     """What a frame says of the shape whatever the pose: the Schur complement of its information."""
     pose, shape = slice(0, body.SHAPE.start), body.SHAPE
     held = fit.information[pose, pose] + SIZING.pose_precision * np.eye(body.SHAPE.start)
-    told = fit.information[shape, shape] - fit.information[shape, pose] @ np.linalg.solve(
-        held, fit.information[pose, shape]
-    )
+    through_pose = fit.information[shape, pose] @ np.linalg.solve(held, fit.information[pose, shape])
+    told = fit.information[shape, shape] - through_pose
     # The fit is the mode of the prior and the whole frame; take from it the frame's own pull.
     return Prior(told, (prior.precision + told) @ state[shape] - prior.pull)
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...config.camera import Floats
+from ...config.rotations import best_rotation
 from ...kernels.body.articulated import Evidence, nearest_capsules
 from ...kernels.body.solid import Solid
 from .. import body
-from ..fitting import SHAPE_PRECISION, best_rotation, prior_around, with_postures, wrapped
+from ..fitting import SHAPE_PRECISION, prior_around, with_postures, wrapped
 from ..postures import shipped_postures
 from ..templates import DIRECTIONS, in_cylinders
 from ..vectors import length

@@ -90,9 +90,8 @@ class BodyFilter:
         rows[:, :3, body.SHAPE.start + 1 :] *= FILTER.shape_gain
         innovations = seen[1] - expected[1]
         weights = weights / np.sqrt(1 + (np.linalg.norm(innovations, axis=1) / FILTER.outlier_m) ** 2)
-        return (rows * weights[:, None, None]).reshape(-1, body.SIZE).astype(float), (
-            innovations * weights[:, None]
-        ).ravel()
+        rows = (rows * weights[:, None, None]).reshape(-1, body.SIZE).astype(float)
+        return rows, (innovations * weights[:, None]).ravel()
 
 
 def _halves(points: Floats, masses: Floats, capsules: Floats) -> tuple[Floats, Floats]:

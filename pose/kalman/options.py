@@ -1,7 +1,7 @@
 """The tunables of `kalman`.
 
-Our text of the paper has lost its numbers, so all but the anatomy were chosen by trial. A spread is a standard
-deviation, and a weight is one over a variance. The templates' lengths are an adult's, and shrink with the person.
+All but the anatomy were chosen by trial, and are not the paper's. A spread is a standard deviation, and a weight is
+one over a variance. The templates' lengths are an adult's, and shrink with the person.
 """
 
 from dataclasses import dataclass

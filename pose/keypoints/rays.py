@@ -56,7 +56,7 @@ def unit(vectors: Floats) -> Floats:
 
 
 def misses(points: Floats, origins: Floats, directions: Floats) -> Floats:
-    """The distance of each point from its ray. All three are (..., 3), and broadcast."""
+    """The distance of each point from its ray. All three are (..., 3). `bundle_misses` is this, compiled."""
     steps = points - origins
     along = np.maximum(np.einsum("...i,...i->...", steps, directions), 0)
     return np.sqrt(np.maximum(np.einsum("...i,...i->...", steps, steps) - along**2, 0))

@@ -10,9 +10,9 @@ import numpy as np
 from ...config.camera import Floats
 from ...kernels.body.learned import Perceptron, modes
 from ..models import SHIPPED, Arrays, damaged, load_model
-from ..vectors import turn_between
+from ..vectors import UP, about_z, turn_between
 from . import anatomy
-from .descriptors import CONTEXT_FEATURES, LAYERS, RINGS, SECTORS, Cloud, about_z, contexts, cylinder
+from .descriptors import CONTEXT_FEATURES, LAYERS, RINGS, SECTORS, Cloud, contexts, cylinder
 
 PART_COUNT = len(anatomy.PARTS)
 CLASSES = PART_COUNT + 1
@@ -31,7 +31,6 @@ _HEADING_TURNS = 4  # Of the descriptor, whose answers are averaged.
 _HEADING_SECTORS = 3  # To each side of a heading, whose probability is its own.
 _SURE_THING = 0.7  # The probability from which a place is a thing.
 _NEAR_UPRIGHT = 0.75  # The cosine within which a tilt is no new frame.
-_UP = np.array([0.0, 0, 1])
 _NEVER = -1e4  # The score of a class that a model does not have.
 _LEAST_EXPONENT = -30  # Keeps exp out of slow denormals.
 _TURNED = (np.arange(SECTORS) - np.arange(0, SECTORS, SECTORS // _HEADING_TURNS)[:, None]) % SECTORS
@@ -117,16 +116,13 @@ class Classifier:
         things = cloud.balls(chosen[is_thing > _SURE_THING], masses[is_thing > _SURE_THING])
         return Centres(found, support, float(probabilities.max(1).mean()), things, float(masses @ is_thing))
 
-    def upright_centres(self, cloud: Cloud, heading: float, most: int = _PLACES) -> Centres:
-        return self.centres(cloud, about_z(heading), most)
-
 
 def all_frames(classifier: Classifier, cloud: Cloud, thorough: bool) -> Iterator[Floats]:
     """Front and back; and if `thorough`, each way along the hull's length, for people who lie or are upside down."""
     tilts = [np.eye(3)]
     if thorough:
         axis = np.linalg.eigh((cloud.points * cloud.masses[:, None]).T @ cloud.points)[1][:, 2]
-        tilts += [turn_between(_UP, up) for up in (axis, -axis) if up[2] < _NEAR_UPRIGHT]
+        tilts += [turn_between(UP, up) for up in (axis, -axis) if up[2] < _NEAR_UPRIGHT]
     for tilt in tilts:
         for heading, _ in classifier.headings(cloud.points @ tilt, cloud.masses):
             yield tilt @ about_z(heading)

@@ -50,11 +50,6 @@ class Cloud:
         return np.column_stack([self.centre + self.scale * self.points[chosen], self.scale * radii])
 
 
-def about_z(angle: float) -> Floats:
-    cosine, sine = np.cos(angle), np.sin(angle)
-    return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]], np.float32)
-
-
 def cylinder(points: Floats, masses: Floats) -> Floats:
     """(SECTORS, LAYERS x RINGS): the mass around the upright axis through the centroid."""
     x, y, z = points.T

@@ -11,6 +11,7 @@ from ..observation import Observation
 from ..postures import shipped_postures
 from ..reporting import agreement, capsules_at, person_of
 from ..validity import fault_of
+from ..vectors import about_z
 from . import anatomy
 from .classifier import Centres, Classifier
 from .descriptors import Cloud
@@ -51,16 +52,15 @@ class PartsEstimator:
         shape = np.mean(self._shapes, axis=0) if len(self._shapes) >= SIZING_FRAMES else None
         headings, found = self._classifier.headings(cloud.points, cloud.masses), []
         for heading, probability in headings[: 1 if headings[0][1] > _SURE_HEADING else 2]:
-            centres = self._classifier.upright_centres(cloud, heading)
+            centres = self._classifier.centres(cloud, about_z(heading))
             fit = fit_centres(centres, shape)
             found.append((doubt(centres, fit) - _HEADING_COST * np.log(probability + 1e-3), fit, centres.things))
         _, fit, things = min(found, key=lambda entry: entry[0])
         state = fit.parameters.copy()
         state[body.GIRTHS] = np.clip(cloud.scale / (1 + state[body.SHAPE.start]) - 1, 0, _STOUTEST)
         capsules = capsules_at(state)
-        confidence = agreement(capsules, observation.solid, cloud.centre + cloud.scale * cloud.points) * (
-            1 - fit.target_cost / 2
-        )
+        cells = cloud.centre + cloud.scale * cloud.points
+        confidence = agreement(capsules, observation.solid, cells) * (1 - fit.target_cost / 2)
         trusted = confidence > _TRUSTED
         self.capsules = capsules if trusted else None
         if trusted and shape is None:

@@ -21,7 +21,7 @@ from .stretch import POSE, Instant
 
 _SPAN = 3  # Frames in a second difference.
 _POINTS = np.eye(len(body.POINTS))
-_VECTORS = np.r_[_POINTS, [_POINTS[body.POINT_INDEX[b]] - _POINTS[body.POINT_INDEX[a]] for a, b in body.STICKS]]
+_VECTORS = np.r_[_POINTS, [_POINTS[b] - _POINTS[a] for a, b in body.STICK_ENDS]]
 _COORDINATES = 3 * len(_VECTORS)
 _POSTURE = np.arange(POSE)[body.POSTURE]
 _FOOT_COORDINATES = (3 * FOOT_POINTS[:, None] + np.arange(3)).ravel()

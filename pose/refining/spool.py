@@ -31,7 +31,7 @@ class Spooled(NamedTuple):
 
 
 class Spool:
-    """A temporary file without a name, which only this process writes and reads."""
+    """A temporary file, which only this process writes and reads."""
 
     def __init__(self, cameras: Sequence[Camera]) -> None:
         self._file, self._end = tempfile.TemporaryFile(buffering=0), 0  # noqa: SIM115 (closed by `close`)

@@ -38,7 +38,7 @@ def points_of(states: Floats) -> Floats:
 
 
 def between(start: Floats, end: Floats, share: float) -> Floats:
-    """Beyond `end` for a share over 1."""
+    """The pelvis turns the short way round."""
     state = start + share * (end - start)
     first, last = rotation_matrices(np.array([start[body.HEADING], end[body.HEADING]]))
     state[body.HEADING] = rotation_vectors(rotation_matrices(share * rotation_vectors(last @ first.T)) @ first)

@@ -13,7 +13,7 @@ from .. import body
 from ..models import SHIPPED, VERSION, save_model
 from ..postures import shipped_postures
 from .options import TREE
-from .tree import MODEL_HEIGHT_M, POSES, POSING_BATCH, SilhouetteTree, build_tree, fingerprint
+from .tree import POSES, POSING_BATCH, SilhouetteTree, build_tree, fingerprint
 
 
 def simulated_angles(count: int) -> Floats:
@@ -38,9 +38,7 @@ def cached_tree(camera: Camera, tell: Callable[[str], None]) -> SilhouetteTree:
     with suppress(InputError):  # Missing or damaged, it is built again.
         return SilhouetteTree.load(path, camera)
     tell(f"building the silhouette tree for camera {camera.name}; it is kept in {path.parent}")
-    tree = build_tree(
-        camera, simulated_angles(POSES), height_m=MODEL_HEIGHT_M, build="average", show=lambda share: None
-    )
+    tree = build_tree(camera, simulated_angles(POSES), height_m=body.HEIGHT_M, build="average", show=lambda share: None)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         save_model(path, "silhouette", tree.to_arrays())

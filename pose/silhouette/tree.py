@@ -20,8 +20,6 @@ from .options import TREE
 
 POSES = 60_000
 """The paper has 57,136."""
-MODEL_HEIGHT_M = 1.75
-"""Of the body whose shape is all zeros."""
 BUILDS = {"slim": -0.1, "average": 0.0, "heavy": 0.25}
 """The change in every girth."""
 BATCH, POSING_BATCH = 2000, 4000
@@ -114,7 +112,7 @@ def build_tree(
     states[:, body.POSITION], states[:, body.ANGLES] = stage_of(camera), angles
     spins = rotation_matrices(np.outer(random.uniform(-np.pi, np.pi, len(angles)), [0, 0, 1]))
     states[:, body.HEADING] = rotation_vectors(spins @ rotation_matrices(states[:, body.HEADING]))
-    states[:, body.SHAPE.start], states[:, body.GIRTHS] = height_m / MODEL_HEIGHT_M - 1, BUILDS[build]
+    states[:, body.SHAPE.start], states[:, body.GIRTHS] = height_m / body.HEIGHT_M - 1, BUILDS[build]
     leaves, middles, coarse = [], [], []
     for first in range(0, len(states), BATCH):
         windows = windows_of(circles_of(states[first : first + BATCH], camera))

@@ -11,6 +11,7 @@ from ...config.rotations import rotation_matrices
 from ...config.text import read_text
 
 MAX_BYTES = 256 << 20
+_SHORTEST_PERIOD_S = 0.0001
 WORLD_FROM_BVH = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0]])
 """A BVH figure stands on +Y and faces +Z; ours stands on +Z and faces +X."""
 
@@ -34,12 +35,18 @@ class Motion:
 def read_bvh(path: Path) -> Motion:
     try:
         return _parse(read_text(path, "BVH file", MAX_BYTES))
-    except (ValueError, IndexError, StopIteration, KeyError) as error:
-        raise InputError(f"{path}: malformed BVH: {error or 'it ends too soon'}") from None
+    except ValueError as error:
+        problem = str(error)
+    except KeyError as error:
+        problem = f"the joint {error} has no OFFSET"
+    except (IndexError, StopIteration):
+        problem = "its HIERARCHY is not whole"
+    raise InputError(f"{path}: malformed BVH: {problem}")
 
 
 def read_motions(folder: Path) -> list[tuple[Path, Motion]]:
-    files = sorted(file for file in folder.rglob("*") if file.suffix.lower() == ".bvh" and file.name[0] != ".")
+    files = [file for file in folder.rglob("[!.]*") if file.suffix.lower() == ".bvh"]
+    files.sort(key=lambda file: file.parts)  # Windows' own order ignores case.
     if not files:
         raise InputError(f"{folder}: holds no .bvh files")
     return [(file, read_bvh(file)) for file in files]
@@ -62,7 +69,9 @@ def _parse(text: str) -> Motion:
             offsets[name] = np.array([float(next(words)) for _ in range(3)])
         elif word == "CHANNELS":
             channels[name] = [next(words).lower() for _ in range(int(next(words)))]
-    period, *values = tail.partition("Time:")[2].split()
+    period, *values = tail.partition("Time:")[2].split() or ["0"]
+    if not _SHORTEST_PERIOD_S <= float(period) < np.inf:
+        raise ValueError(f"it needs a Frame Time of {_SHORTEST_PERIOD_S:g} s or more")
     width = sum(map(len, channels.values()))
     if not width or not values or len(values) % width or not np.isfinite(table := np.array(values, float)).all():
         raise ValueError(f"its frames are not rows of {width} numbers")

@@ -38,11 +38,13 @@ class Mesh:
                 }
                 vertices, weights = file["vertices"] @ WORLD_FROM_BVH.T, file["weights"].astype(np.float32)
                 self.faces = file["faces"].astype(np.int32)
-        except (OSError, KeyError, ValueError, MemoryError, zipfile.BadZipFile) as error:
+            self._point_bones = [self._bones.index(_BONE_OF[name]) for name in rest]
+            if weights.shape != (len(vertices), len(self._bones)):
+                raise ValueError("it needs a weight for each vertex and bone")
+        except (OSError, EOFError, KeyError, ValueError, TypeError, MemoryError, zipfile.BadZipFile) as error:
             raise InputError(f"{path}: not a skinned mesh: {error}") from None
         rest["pelvis"] = (rest["left_hip"] + rest["right_hip"]) / 2
         self._points = np.c_[list(rest.values()), np.ones(len(rest))]
-        self._point_bones = [self._bones.index(_BONE_OF[name]) for name in rest]
         self._vertices = np.c_[vertices, np.ones(len(vertices))].astype(np.float32)
         self._weights = weights / weights.sum(1, keepdims=True)
         self._straightened = dict.fromkeys(self._bones, np.eye(3))
@@ -64,6 +66,8 @@ class Mesh:
         placed: dict[str, Floats] = {}
         for bone, parent in motion.parents.items():
             if bone in self._bones:
+                while parent and parent not in placed:  # The mesh lacks it, as most lack CMU's LHipJoint.
+                    parent = motion.parents[parent]
                 turn = motion.rotations[bone] @ self._straightened[bone]
                 origin = placed[parent] @ np.r_[self._pivots[bone], 1] if parent else 0
                 placed[bone] = np.concatenate([turn, (origin - turn @ self._pivots[bone])[..., None]], axis=-1)

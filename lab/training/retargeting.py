@@ -48,7 +48,9 @@ def joints_of(motion: Motion, path: Path) -> Floats:
     if "neck" in plain and "head" in plain:
         points[:, body.POINT_INDEX["head"]] = plain["head"] + _HEAD_BEYOND * (plain["head"] - plain["neck"])
     hip, knee, ankle = (points[0, body.POINT_INDEX[f"left_{joint}"]] for joint in ("hip", "knee", "ankle"))
-    return points * _LEG_M / (np.linalg.norm(hip - knee) + np.linalg.norm(knee - ankle))
+    if not 0 < (leg := np.linalg.norm(hip - knee) + np.linalg.norm(knee - ankle)) < np.inf:
+        raise InputError(f"{path}: its left leg has no length")
+    return points * _LEG_M / leg
 
 
 def states_of(points: Floats) -> Floats:

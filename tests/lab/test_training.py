@@ -1,20 +1,26 @@
 """Trained models: making them, using them, and bad ones."""
 
+import re
+import shutil
 import zipfile
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
+from hullcap.config.errors import InputError
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
-from hullcap.lab.training.bvh import read_motions
+from hullcap.lab.training.bvh import read_bvh, read_motions
 from hullcap.lab.training.hulls import examples
 from hullcap.lab.training.meshes import Mesh
 from hullcap.lab.training.parts import share_right
+from hullcap.lab.training.postures import recorded_angles
 from hullcap.pose.models import SHIPPED
 from hullcap.pose.parts.classifier import load_classifier
 from support import ANY_PORT, DATA, assert_refused, hullcap, replay, shared
+
+WALK = "synthetic/motions/train/07_01.bvh"
 
 
 @pytest.fixture(scope="module")
@@ -44,12 +50,48 @@ def test_one_camera_gives_joints_and_gestures(one_camera, small_tree):
 
 
 def test_a_tree_from_bvh_files(one_camera, tmp_path):
-    (tmp_path / "walk.bvh").symlink_to(shared("synthetic/motions/train/07_01.bvh"))
+    shutil.copyfile(shared(WALK), tmp_path / "walk.bvh")
     options = ("--motions", tmp_path, "--poses", 1000, "--out", tmp_path / "tree.npz")
     assert hullcap("train", "silhouette", one_camera, *options).returncode == 0
     assert np.load(tmp_path / "tree.npz")["states"].shape[0] == 1000
     (tmp_path / "cut.bvh").write_text((tmp_path / "walk.bvh").read_text()[:-900])
     assert_refused(hullcap("train", "silhouette", one_camera, *options), "cut.bvh", "malformed")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "words"),
+    [
+        ("Frame Time.*", "Frame Time: 0", "needs a Frame Time"),
+        ("Frame Time.*", "", "needs a Frame Time"),
+        ("(?s)OFFSET.*MOTION", "OFFSET 0 MOTION", "HIERARCHY is not whole"),
+        ("OFFSET.*", "", "'Hips' has no OFFSET"),
+        ("OFFSET.*", "OFFSET 0 0 0", "leg has no length"),
+    ],
+)
+def test_a_bad_motion_is_refused_with_its_fault(tmp_path, pattern, replacement, words):
+    (tmp_path / "._bad.bvh").write_bytes(b"\0\5\26\7")  # As macOS leaves on a memory stick.
+    (tmp_path / "bad.bvh").write_text(re.sub(pattern, replacement, shared(WALK).read_text()))
+    with pytest.raises(InputError, match=f"bad.bvh: .*{words}"):
+        recorded_angles(tmp_path, 10)
+
+
+def test_a_bad_mesh_is_refused(tmp_path):
+    with np.load(shared("synthetic/bodies/man.npz")) as file:
+        mesh = dict(file)
+    np.savez(tmp_path / "headless.npz", **mesh | {"bones": np.char.replace(mesh["bones"], "Head", "Skull")})
+    np.savez(tmp_path / "unweighted.npz", **mesh | {"weights": mesh["weights"][:5]})
+    (tmp_path / "empty.npz").touch()
+    for path in tmp_path.iterdir():
+        with pytest.raises(InputError, match=f"{path.name}: not a skinned mesh"):
+            Mesh(path)
+
+
+def test_a_motion_may_have_joints_that_the_mesh_lacks(tmp_path):
+    leg = "(?s)(JOINT LeftUpLeg.*?)(JOINT RightUpLeg)"
+    (tmp_path / "cmu.bvh").write_text(re.sub(leg, r"JOINT LHipJoint { OFFSET 0 0 0 \1 } \2", shared(WALK).read_text()))
+    mesh, motion = Mesh(shared("synthetic/bodies/man.npz")), read_bvh(tmp_path / "cmu.bvh")
+    assert motion.parents["LeftUpLeg"] == "LHipJoint"
+    assert mesh.transforms(motion) == pytest.approx(mesh.transforms(read_bvh(shared(WALK))))
 
 
 def test_a_model_trained_on_the_simulator_alone_runs(simulated, tmp_path):
@@ -68,7 +110,7 @@ def test_a_version_1_model_still_runs(simulated, estimator):
 
 
 def test_confidence_can_be_learned_again(tmp_path):
-    (tmp_path / "walk.bvh").symlink_to(shared("synthetic/motions/train/07_01.bvh"))
+    shutil.copyfile(shared(WALK), tmp_path / "walk.bvh")
     options = ("--motions", tmp_path, "--bodies", shared("synthetic/bodies"), "--out", tmp_path / "risk.npz")
     assert hullcap("train", "confidence", *options, "--takes", 1).returncode == 0
     own, shipped = np.load(tmp_path / "risk.npz"), np.load(SHIPPED / "confidence.npz")

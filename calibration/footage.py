@@ -68,8 +68,8 @@ def _feeds_among(listed: list[Path], of_board: bool) -> list[Feed]:
             Feed(
                 Camera(as_text(name), np.eye(3), np.eye(3), np.zeros(3)),
                 entry.parent,
-                str(source.relative_to(entry.parent)),
-                background=str(rooms[0].relative_to(entry.parent)) if rooms else None,
+                source.relative_to(entry.parent).as_posix(),
+                background=rooms[0].relative_to(entry.parent).as_posix() if rooms else None,
             )
         )
     return feeds

@@ -1,18 +1,19 @@
 """Writes poses in the format that a file's name asks for."""
 
 from collections.abc import Iterable
-from contextlib import closing
 from pathlib import Path
+from tempfile import SpooledTemporaryFile
 
 from ..protocol.messages import Pose
 from . import bvh, c3d, gltf, joint_angles, markers, opensim
 from .options import ExportOptions, lack_of_rotations
 from .segments import check_segments
-from .tracks import MAX_SLOTS, ExportError, Track, tracks_of
+from .tracks import MAX_SLOTS, ExportError, Track, Tracks
 from .virtual_markers import with_virtual_markers
 
 MAX_FRAMES = {".c3d": c3d.MAX_FRAMES}
 """For the formats that cannot count to MAX_SLOTS."""
+_SPOOL_BYTES = 1 << 25  # Beyond this, the tracks wait on disk.
 
 
 def write_files(poses: Iterable[Pose], out: Path, options: ExportOptions) -> list[Path]:
@@ -23,7 +24,8 @@ def write_files(poses: Iterable[Pose], out: Path, options: ExportOptions) -> lis
         return [out]
     if lack := lack_of_rotations(suffix, options.markers):
         poses = _with_rotations(poses, lack)
-    with closing(tracks_of(poses, MAX_FRAMES.get(suffix, MAX_SLOTS), out.parent)) as tracks:
+    with SpooledTemporaryFile(_SPOOL_BYTES, dir=str(out.parent)) as spool:
+        tracks = Tracks(poses, spool, MAX_FRAMES.get(suffix, MAX_SLOTS))
         if suffix == ".glb":
             gltf.write_glb(tracks, out, options.skeleton or "unity")
             return [out]

@@ -99,6 +99,6 @@ def write_mot(track: Track, path: Path) -> None:
     head = [f"person{track.id}", "version=1", f"nRows={len(columns['time'])}", f"nColumns={len(columns)}"]
     head += ["inDegrees=yes", "endheader", "\t".join(columns)]
     row = "\t".join("%.6f" if name == "time" else "%.4f" if name in _PLACE else "%.3f" for name in columns) + "\n"
-    with path.open("w", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(f"{line}\n" for line in head)
         file.writelines(row % tuple(values.tolist()) for values in np.column_stack(list(columns.values())))

@@ -33,7 +33,7 @@ def write_trc(track: Track, path: Path, gaps: bool = True) -> None:
         [],
     ]
     row, gap = "%.4f\t" * 3 * len(track.names), "\t" * 3 * len(track.names)
-    with path.open("w", newline="") as file:
+    with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines("\t".join(map(str, cells)) + "\n" for cells in head)
         for slot, present in enumerate(track.present.tolist()):
             if present or gaps:
@@ -52,7 +52,7 @@ def write_csv(poses: Iterable[Pose], path: Path) -> None:
         *(f"{n}_{axis}" for n in POINT_NAMES for axis in "xyz"),
     ]
     refined = False
-    with path.open("w+", newline="") as file:
+    with path.open("w+", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(columns)
         for pose in poses:
@@ -75,7 +75,7 @@ def _refined_cells(person: Person) -> list[int | str]:
 
 def _add_columns(file: TextIO, columns: list[str], scratch: Path) -> None:
     """They are empty in the rows so far. This spares a second pass over the poses."""
-    with tempfile.TemporaryFile("w+", newline="", dir=scratch) as earlier:
+    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=scratch) as earlier:
         file.seek(0)
         shutil.copyfileobj(file, earlier)
         file.seek(0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ElementTree, indent
+from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
 
@@ -77,7 +77,7 @@ def write_set_ups(track: Track, trc: Path) -> list[Path]:
         document = Element("OpenSimDocument", Version=_DOCUMENT_VERSION)
         document.append(content)
         indent(document)
-        ElementTree(document).write(path, encoding="UTF-8", xml_declaration=True)
+        path.write_bytes(tostring(document, encoding="UTF-8", xml_declaration=True))
     return [static, *documents]
 
 

@@ -1,14 +1,11 @@
 """Poses rearranged as each person's track, at one steady rate, with gaps where they are missing or not valid."""
 
 import struct
-import weakref
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from pathlib import Path
-from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +19,6 @@ MAX_DROPPED = 100_000
 MIN_PERIOD_S = 1e-5
 Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 """From our world to one in which +Y is up."""
-_SPOOL_BYTES = 1 << 25  # Beyond this, the rows wait on disk.
 
 
 class ExportError(Exception):
@@ -70,9 +66,9 @@ class _Rows:
 class Tracks:
     """In the order of their ids. Each spans the whole take, so it is made only when asked for, and not kept."""
 
-    def __init__(self, poses: Iterable[Pose], max_slots: int, scratch: Path | None) -> None:
-        self._spool = SpooledTemporaryFile(_SPOOL_BYTES, dir=scratch and str(scratch))  # noqa: SIM115
-        self.close = weakref.finalize(self, self._spool.close)
+    def __init__(self, poses: Iterable[Pose], spool: IO[bytes], max_slots: int = MAX_SLOTS) -> None:
+        """Goes through the poses once, and no further than `max_slots`. Their numbers wait in the empty `spool`."""
+        self._spool = spool
         self._rows: dict[int, _Rows] = {}
         times = array("d")
         for pose in poses:
@@ -105,11 +101,6 @@ class Tracks:
         points, rotations, rest = np.split(table, [3 * len(names), 3 * len(names) + 4 * len(bones)], axis=1)
         shaped = (rotations.reshape(count, len(bones), 4), rest.reshape(count, len(bones), 3))
         return Track(self._ids[index], self._period, names, points.reshape(count, -1, 3), bones, *shaped)
-
-
-def tracks_of(poses: Iterable[Pose], max_slots: int = MAX_SLOTS, scratch: Path | None = None) -> Tracks:
-    """Goes through the poses once, and no further than `max_slots`. A long take needs room in the folder `scratch`."""
-    return Tracks(poses, max_slots, scratch)
 
 
 def check_length(slots: float, max_slots: int) -> None:

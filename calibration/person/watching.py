@@ -1,7 +1,6 @@
 """Runs the person network over each camera's video, side by side, and keeps only the figures that it finds."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -15,6 +14,7 @@ from ...capture.listing import list_alone
 from ...capture.segmenter import Segmenter
 from ...config.camera import Camera
 from ...config.errors import InputError
+from ...config.machine import cores
 from ...config.studio import Feed, Segmenting
 from .figures import Figure, Sightings, figures_in
 from .options import LENS, WATCHING
@@ -28,7 +28,7 @@ def watch(feeds: Sequence[Feed], progress: Callable[[float], None]) -> list[Sigh
     """`progress` is given the share that is done. Raises InputError."""
     stop = threading.Event()
     watchers = [_Watcher(feed, stop) for feed in feeds]
-    with ThreadPoolExecutor(min(WATCHING.most_threads, os.cpu_count() or 1)) as pool:
+    with ThreadPoolExecutor(min(WATCHING.most_threads, cores())) as pool:
         jobs = [pool.submit(watcher.run) for watcher in watchers]
         try:
             while not all(job.done() for job in jobs):

@@ -37,7 +37,8 @@ def open_calibration(path: Path) -> Calibration:
 
 
 def _open_folder(folder: Path) -> Calibration:
-    parts = [_open_file(file) for file in sorted(filter(is_first_of_its_kind, folder.iterdir()))]
+    files = sorted(filter(is_first_of_its_kind, folder.iterdir()), key=str)  # Windows' own order ignores case.
+    parts = list(map(_open_file, files))
     if not parts:
         raise InputError(unread.describe_any_in(folder) or f"{folder}: this folder holds no calibration in text")
     units = {part.units for part in parts}

@@ -70,4 +70,4 @@ def write_calibration(path: Path, cameras: Sequence[Camera]) -> None:
         }
         lines = (f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items())
         tables.append(f"[cam_{index:02}]\n{''.join(lines)}")
-    path.write_text("\n".join(tables), encoding="utf-8")
+    path.write_text("\n".join(tables), encoding="utf-8", newline="\n")

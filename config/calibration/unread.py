@@ -74,7 +74,7 @@ def describe_binary(path: Path) -> str | None:
 
 def describe_any_in(folder: Path) -> str | None:
     """For a folder with no calibration that can be read: the path and description of one that cannot."""
-    for file in sorted(folder.glob("*")):
+    for file in sorted(folder.glob("[!.]*")):
         named = any(re.fullmatch(pattern, file.name, re.IGNORECASE) for pattern, *_ in _BY_NAME)
         likely = file.suffix.lower() in (*_BINARY_SUFFIXES, *_TEXT_SUFFIXES) and _CALIBRATION_NAME.search(file.name)
         if (named or likely or file.suffix.lower() in (".xml", ".json", ".yaml")) and (description := describe(file)):

@@ -20,16 +20,21 @@ def recognise(recording: Folder) -> Project | None:
     if not any(_VIDEO.fullmatch(video.name) for video in recording.videos):
         return None
     workspace = next(filter(is_workspace, recording.upwards(_LEVELS)), None)
-    snapshots = [sub.path / name for sub in recording.subfolders for name in (_CAMERAS, _OLD_CAMERAS)]
-    if not workspace and not any(map(Path.is_file, snapshots)):
+    snapshots = [file for sub in recording.subfolders for file in sub.paths(_lists_cameras)]
+    if not workspace and not snapshots:
         return None
     return Project(
         "a Caliscope recording", recording, [recording], lambda: _rig(recording, workspace or recording, snapshots)
     )
 
 
+def _lists_cameras(name: str) -> bool:
+    """By its exact name. Where a disk ignores case, asking it for config.toml finds Pose2Sim's Config.toml too."""
+    return name in (_CAMERAS, _OLD_CAMERAS)
+
+
 def is_workspace(folder: Folder) -> bool:
-    return folder.holds(lambda name: name in (_CAMERAS, _OLD_CAMERAS)) or (folder.path / EXTRINSIC).is_dir()
+    return folder.holds(_lists_cameras) or (folder.path / EXTRINSIC).is_dir()
 
 
 def _rig(recording: Folder, workspace: Folder, snapshots: list[Path]) -> Rig:

@@ -26,7 +26,7 @@ class Source:
 
     def seen_from(self, take: Path) -> str:
         """As a studio file in that folder would give it."""
-        path = str(self.path.relative_to(take) if self.path.is_relative_to(take) else self.path)
+        path = (self.path.relative_to(take) if self.path.is_relative_to(take) else self.path).as_posix()
         return f"{glob.escape(path)}/{self.pattern}" if self.pattern else path
 
 

@@ -82,4 +82,4 @@ def write_colour_take(folder: Path, cameras: Sequence[Camera], frames: Sequence[
         write_video(folder / f"{name}-empty.avi", (colour.render([]) for _ in range(10)))
         lines.append(f"  {name}: {{video: {name}.avi, background: {name}-empty.avi}}")
     write_calibration(folder / "calibration.toml", cameras)
-    (folder / "studio.yaml").write_text("\n".join(lines) + "\n")
+    (folder / "studio.yaml").write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -160,3 +160,10 @@ def test_a_format_that_is_not_read_is_called_that(read, tmp_path, name):
         with pytest.raises(InputError, match=rf"{name}: .*{message}") as refusal:
             attempt()
         assert "malformed" not in str(refusal.value)
+
+
+def test_the_twin_that_macos_leaves_beside_a_file_is_not_named(tmp_path):
+    for name in ("._scan.psx", "scan.psx"):
+        (tmp_path / name).write_bytes(b"\0\5\26\7")
+    with pytest.raises(InputError, match=r"[^_]scan\.psx: this is a Metashape project"):
+        read_calibration(tmp_path)

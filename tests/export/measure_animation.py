@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,12 @@ from hullcap.export.bvh import write_bvh
 from hullcap.export.gltf import write_glb
 from hullcap.export.humanoid import TIPS
 from hullcap.export.pose_files import read_poses
-from hullcap.export.tracks import tracks_of
+from hullcap.export.tracks import Tracks
 
 
 def measure(poses, folder):
     """Of the first person."""
-    track, bvh, glb = tracks_of(read_poses(poses))[0], folder / "out.bvh", folder / "out.glb"
+    track, bvh, glb = Tracks(read_poses(poses), BytesIO())[0], folder / "out.bvh", folder / "out.glb"
     write_bvh(track, bvh)
     write_glb([track], glb)
     print(f"{poses.name}: the validator says {validated([glb])[0] or 'nothing'}")

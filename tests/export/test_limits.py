@@ -2,8 +2,10 @@
 
 import csv
 import json
+import tempfile
 import tracemalloc
 from dataclasses import replace
+from io import BytesIO
 from itertools import count
 
 import numpy as np
@@ -44,7 +46,7 @@ def test_everybody_has_their_own_frames_in_step_with_the_others(frames):
         pose(slot, *(replace(PERSON, id=id_, extremities=PERSON.extremities | {"head": (slot, id_, 0)}) for id_ in ids))
         for slot, (_, ids) in zip(slots, frames, strict=True)
     ]
-    found = tracks.tracks_of(poses)
+    found = tracks.Tracks(poses, BytesIO())
     assert [track.id for track in found] == sorted(set().union(*(ids for _, ids in frames)))
     for track in found:
         own = [slot for slot, (_, ids) in zip(slots, frames, strict=True) if track.id in ids]
@@ -53,7 +55,7 @@ def test_everybody_has_their_own_frames_in_step_with_the_others(frames):
 
 
 def test_only_one_track_is_in_memory_at_a_time(tmp_path, monkeypatch):
-    monkeypatch.setattr(tracks, "_SPOOL_BYTES", 1000)
+    monkeypatch.setattr(files, "_SPOOL_BYTES", 1000)
     poses = [pose(frame, replace(PERSON, id=frame // 50)) for frame in range(500)]
     export_poses(lambda: poses[:2], tmp_path / "first.trc")  # Imports.
     tracemalloc.start()
@@ -63,6 +65,20 @@ def test_only_one_track_is_in_memory_at_a_time(tmp_path, monkeypatch):
     finally:
         tracemalloc.stop()
     assert len(written) == 10 and peak < 1.8 * len(poses) * 8 * (3 * 19 + 7 * 18)
+
+
+def test_a_refused_export_holds_no_file_open(tmp_path, monkeypatch):
+    """Windows could not remove the folder of drafts."""
+    opened = []
+
+    def spool(*arguments, **options):
+        opened.append(tempfile.SpooledTemporaryFile(*arguments, **options))  # noqa: SIM115
+        return opened[-1]
+
+    monkeypatch.setattr(files, "SpooledTemporaryFile", spool)
+    with pytest.raises(InputError, match="do not rise"):
+        export_poses(lambda: [pose(0, PERSON)] * 2, tmp_path / "out.trc")
+    assert [file.closed for file in opened] == [True]
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

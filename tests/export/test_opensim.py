@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from io import BytesIO
 from xml.etree import ElementTree
 
 import c3d
@@ -17,7 +18,7 @@ from scipy.spatial.transform import Rotation
 
 from hullcap.export.joint_angles import LOCK_DEG, euler_angles, joint_angles
 from hullcap.export.options import ExportOptions
-from hullcap.export.tracks import Y_UP, tracks_of
+from hullcap.export.tracks import Y_UP, Tracks
 from hullcap.export.virtual_markers import CLUSTERS, with_virtual_markers
 from hullcap.lab.bench.opensim_angles import inverse_kinematics, read_mot
 from hullcap.pose.body import state_of
@@ -86,7 +87,7 @@ def squat():
     ],
 )
 def test_each_angle_has_its_zero_and_its_sign_on_both_sides(turns, expected):
-    angles = joint_angles(tracks_of(poses_of([person(**{"upper_arm": ARM_DOWN} | turns)]))[0])
+    angles = joint_angles(Tracks(poses_of([person(**{"upper_arm": ARM_DOWN} | turns)]), BytesIO())[0])
     for name in angles.keys() - {"pelvis_tx", "pelvis_ty", "pelvis_tz"}:
         assert angles[name][0] == pytest.approx(
             expected.get(name.removesuffix("_r").removesuffix("_l"), 0), abs=0.02
@@ -104,7 +105,7 @@ def test_angles_give_back_the_rotation_without_whole_turns_even_at_gimbal_lock(s
 
 
 def test_markers_are_fixed_to_their_segments_and_not_in_line(squat):
-    track = with_virtual_markers(tracks_of(squat)[0])
+    track = with_virtual_markers(Tracks(squat, BytesIO())[0])
     assert np.isnan(track.points[list(GAP)]).all() and len(set(track.names)) == len(track.names) == 19 + 3 * 15
     for segment, cluster in CLUSTERS.items():
         a, b, c = (track.points[track.present, track.names.index(f"{segment}_{name}")] for name in cluster.markers)
@@ -173,7 +174,8 @@ def test_pose2sims_own_reader_finds_every_point(squat, pose2sim, tmp_path):
     reader = next(node for node in module.body if getattr(node, "name", "") == "read_trc")
     code = f"""
 import json, sys
-sys.path.append(sys.argv[1])
+sys.path.append(sys.argv[1])from io import BytesIO
+
 import numpy as np, pandas as pd
 {ast.unparse(reader)}
 for table, frames, times, names, _ in map(read_trc, sys.argv[2:]):
@@ -182,7 +184,7 @@ for table, frames, times, names, _ in map(read_trc, sys.argv[2:]):
     files = [export_poses(lambda: squat, tmp_path / f"{o.markers}.trc", o)[0] for o in (ExportOptions(), OPENSIM)]
     result = subprocess.run([sys.executable, "-c", code, pandas.parent, *files], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    joints = tracks_of(squat)[0]
+    joints = Tracks(squat, BytesIO())[0]
     expected = [(joints, np.arange(FRAMES)), (with_virtual_markers(joints), np.flatnonzero(joints.present))]
     for line, (track, slots) in zip(result.stdout.splitlines(), expected, strict=True):
         table, frames, times, names = json.loads(line)

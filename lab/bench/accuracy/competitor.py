@@ -30,5 +30,5 @@ def poses_of(name: str, take: Path, models: Path, folder: Path) -> Path:
     except InputError as error:
         raise StepFailed(str(error)) from error
     partial = file.with_suffix(".partial")
-    partial.write_text("".join(lines))
+    partial.write_text("".join(lines), encoding="utf-8")
     return partial.replace(file)

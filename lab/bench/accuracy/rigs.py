@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import chain, repeat
 
 import numpy as np
-import yaml
 
 from ....capture.clips import read_clip
 from ....capture.network.files import FOLDER_VARIABLE
@@ -14,7 +13,7 @@ from ....config.calibration.anipose import write_calibration
 from ....config.loading import load_studio
 from ....config.rotations import rotation_matrices
 from ...simulator.colour import write_video
-from .takes import Folders, Real, Synthetic, Take, run_python
+from .takes import Folders, Real, Synthetic, Take, run_python, write_yaml
 
 
 @dataclass(frozen=True)
@@ -71,5 +70,5 @@ class Disturbed:
         videos[self.early] = folder / "early.avi"
         write_video(videos[self.early], pictures, round(1 / first.period))
         sections = {camera: {"video": str(video.absolute())} for camera, video in videos.items()}
-        (folder / "studio.yaml").write_text(yaml.safe_dump({"calibration": "calibration.toml", "cameras": sections}))
+        write_yaml(folder / "studio.yaml", {"calibration": "calibration.toml", "cameras": sections})
         return take._replace(path=folder)

@@ -96,7 +96,7 @@ class Runner:
         scorer = self._scorer
         poses = scorer["read_poses"](file)
         if isinstance(reference, int):
-            return scorer["against_count"](poses, len(file.read_text().splitlines()), reference)
+            return scorer["against_count"](poses, len(file.read_bytes().splitlines()), reference)
         if reference.suffix == ".csv":
             return scorer["against_truth"](poses, scorer["read_truth"](reference))
         return scorer["against_masks"](poses, reference)

@@ -189,8 +189,8 @@ def _confidence(results: Results) -> str:
 def _errors(poses: Path, truth: Path | int) -> Iterator[tuple[float, float]]:
     """In a take of one person: each valid point's confidence, and its error in millimetres."""
     assert isinstance(truth, Path)
-    rows = {int(row["frame"]): row for row in csv.DictReader(truth.read_text().splitlines())}
-    for pose in map(json.loads, poses.read_text().splitlines()):
+    rows = {int(row["frame"]): row for row in csv.DictReader(truth.read_text(encoding="utf-8").splitlines())}
+    for pose in map(json.loads, poses.read_bytes().splitlines()):
         for person in (person for person in pose["people"] if person["valid"]):
             for name, found in (person["joints"] | person["extremities"]).items():
                 true = [float(rows[pose["frame"]][f"{name}_{axis}"]) for axis in "xyz"]

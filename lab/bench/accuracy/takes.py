@@ -1,6 +1,7 @@
 """Where a take and its reference come from. Those that are rendered are kept, and rendered only once."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -62,14 +63,14 @@ class WithoutBackgrounds:
 
     def prepare(self, name: str, folders: Folders) -> Take:
         take = self.original.prepare(name, folders)
-        studio = yaml.safe_load((take.path / "studio.yaml").read_text())
+        studio = yaml.safe_load((take.path / "studio.yaml").read_bytes())
         studio["cameras"] = {
             camera: {key: str(take.path / section[key]) for key in ("video", "calibration")}
             for camera, section in studio["cameras"].items()
         }
         file = folders.cache / "takes" / f"{name}.yaml"
         file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(yaml.safe_dump(studio))
+        write_yaml(file, studio)
         return take._replace(path=file)
 
 
@@ -91,7 +92,7 @@ class Unspoilt:
     original: str
 
     def prepare(self, name: str, folders: Folders) -> Take:
-        recipe = yaml.safe_load((folders.shared / "synthetic/takes.yaml").read_text())["takes"][self.original]
+        recipe = yaml.safe_load((folders.shared / "synthetic/takes.yaml").read_bytes())["takes"][self.original]
         clean = {key: value for key, value in recipe.items() if key not in ("noisy", "aim_error", "blackouts")}
         return _render_recipe(name, clean, folders.shared / "synthetic", folders)
 
@@ -104,7 +105,7 @@ class Refilmed:
     size: tuple[int, int]
 
     def prepare(self, name: str, folders: Folders) -> Take:
-        recipe = yaml.safe_load((folders.shared / "synthetic/films.yaml").read_text())["takes"][self.original]
+        recipe = yaml.safe_load((folders.shared / "synthetic/films.yaml").read_bytes())["takes"][self.original]
         recipe["rig"]["size"] = list(self.size)
         return _render_recipe(name, recipe, folders.shared / "synthetic", folders, "film.py")
 
@@ -151,20 +152,27 @@ class HeldOut:
             "people": [person],
         }
         original, *scales = _BODIES[self.body]
-        mesh = dict(np.load(folders.shared / f"synthetic/bodies/{original}.npz"))
+        with np.load(folders.shared / f"synthetic/bodies/{original}.npz") as file:
+            mesh = dict(file)
         mesh |= {key: mesh[key] * scales for key in ("vertices", "pivots", "head", "left_hand", "right_hand")}
         with tempfile.TemporaryDirectory() as folder:
             assets = Path(folder)
-            (assets / "motions").symlink_to(folders.shared / "synthetic/motions")
+            motion = f"motions/test/{self.motion}.bvh"
+            (assets / motion).parent.mkdir(parents=True)
+            shutil.copyfile(folders.shared / "synthetic" / motion, assets / motion)
             (assets / "bodies").mkdir()
             np.savez(assets / "bodies" / self.body, **mesh)
             return _render_recipe(name, recipe, assets, folders)
 
 
+def write_yaml(path: Path, document: object) -> None:
+    path.write_text(yaml.safe_dump(document), encoding="utf-8")
+
+
 def run_python(*arguments: object, environment: dict[str, str] | None = None) -> None:
-    result = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, env=environment)
+    result = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, env=environment)
     if result.returncode:
-        raise StepFailed(f"exit code {result.returncode}: {result.stderr.strip()}")
+        raise StepFailed(f"exit code {result.returncode}: {result.stderr.decode(errors='replace').strip()}")
 
 
 def _render(script: str, name: str, folders: Folders, *options: object) -> Take:
@@ -179,7 +187,7 @@ def _render(script: str, name: str, folders: Folders, *options: object) -> Take:
 def _render_recipe(
     name: str, recipe: dict[str, Any], assets: Path, folders: Folders, script: str = "render.py"
 ) -> Take:
-    with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
-        yaml.safe_dump({"takes": {name: recipe}}, file)
-        file.flush()
-        return _render(script, name, folders, "--takes", file.name, "--assets", assets)
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "takes.yaml"
+        write_yaml(file, {"takes": {name: recipe}})
+        return _render(script, name, folders, "--takes", file, "--assets", assets)

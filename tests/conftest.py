@@ -70,7 +70,7 @@ def start():
 
     yield start
     for run in runs:
-        with suppress(ValueError):  # The test has killed it, and closed its files.
+        with suppress(FileNotFoundError):  # The test has killed it.
             print(run.stderr)  # Shown if the test fails.
         run.kill()
 

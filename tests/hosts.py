@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 
 import pytest
 
@@ -11,6 +12,8 @@ from support import require, tool
 @pytest.fixture
 def other_host():
     """A network namespace on a cable of its own, and our address on that cable."""
+    if sys.platform != "linux":
+        pytest.skip("needs Linux")
     ip, name = tool("ip"), f"hc{os.getpid()}"
     require(not subprocess.run([ip, "netns", "add", name]).returncode, "the right to make a network namespace")
     server = f"{name}s"

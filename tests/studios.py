@@ -1,7 +1,6 @@
 """A live studio for tests, which plays the simulated take."""
 
 import json
-import signal
 
 from support import free_endpoint, hullcap, is_alive, wait_until
 
@@ -29,7 +28,7 @@ class Studio:
 
     def stop(self):
         workers = self.run.workers().values()
-        self.run.process.send_signal(signal.SIGINT)
+        self.run.interrupt()
         assert self.run.wait() == 0, self.run.stderr
         assert not any(map(is_alive, workers)) and "Traceback" not in self.run.stderr
 

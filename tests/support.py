@@ -3,25 +3,32 @@
 import json
 import os
 import shutil
-import socket
+import signal
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import pytest
 
+from hullcap.system.sockets import port_is_free
+
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
-HULLCAP = Path(sys.executable).with_name("hullcap")
+WINDOWS = sys.platform == "win32"
+HULLCAP = Path(sysconfig.get_path("scripts"), "hullcap.exe" if WINDOWS else "hullcap")
 DATA = ROOT / "tests" / "data"
 MODELS = ROOT / ".cache" / "models"
 ANY_PORT = "tcp://127.0.0.1:*"
 FRAMES = 12
 """Of the `simulated` take."""
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+posix_only = pytest.mark.skipif(WINDOWS, reason="needs POSIX")
 
 
 def require(present, what):
@@ -80,19 +87,9 @@ def free_endpoint(count=1):
     while True:
         first = 20000 + worker * span + int.from_bytes(os.urandom(2)) % (span - count)
         ports = range(first, first + count)
-        if _given_ports.isdisjoint(ports) and all(map(port_is_free, ports)):
+        if _given_ports.isdisjoint(ports) and all(port_is_free("127.0.0.1", port) for port in ports):
             _given_ports.update(ports)
             return f"tcp://127.0.0.1:{first}"
-
-
-def port_is_free(port):
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind(("127.0.0.1", port))
-        except OSError:
-            return False
-    return True
 
 
 def wait_until(condition, seconds=30):
@@ -101,6 +98,18 @@ def wait_until(condition, seconds=30):
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.02)
     return result
+
+
+@contextmanager
+def room_for(size):
+    """As a disk on which no file can outgrow this, for this process and those that it starts meanwhile."""
+    resource = pytest.importorskip("resource", reason="needs POSIX")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def is_alive(process):
@@ -113,12 +122,15 @@ class Run:
     """A hullcap command in the background."""
 
     def __init__(self, *arguments, prefix=(), **options):
-        self._files = [tempfile.TemporaryFile("a+") for _ in range(2)]  # noqa: SIM115
-        command = [*prefix, HULLCAP, *map(str, arguments)]
-        self.process = psutil.Popen(command, stdout=self._files[0], stderr=self._files[1], **options)
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._files = [Path(self._folder.name, name) for name in ("stdout", "stderr")]
+        if WINDOWS:  # So that `interrupt` reaches it alone.
+            options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+        with self._files[0].open("ab") as out, self._files[1].open("ab") as errors:
+            self.process = psutil.Popen([*prefix, HULLCAP, *map(str, arguments)], stdout=out, stderr=errors, **options)
 
     def _text(self, index):
-        return os.pread(self._files[index].fileno(), 1 << 26, 0).decode()
+        return self._files[index].read_text()
 
     @property
     def stdout(self):
@@ -130,10 +142,14 @@ class Run:
 
     def workers(self):
         found = {}
-        for child in self.process.children():
-            with suppress(psutil.Error, IndexError):
-                found[child.cmdline()[-1]] = child
+        for child in self.process.children(recursive=WINDOWS):  # There, launchers stand between.
+            with suppress(psutil.Error):
+                if "hullcap.workers" in (words := child.cmdline()):
+                    found[words[-1]] = child
         return found
+
+    def interrupt(self):
+        self.process.send_signal(signal.CTRL_BREAK_EVENT if WINDOWS else signal.SIGINT)
 
     def wait(self, seconds=60):
         return self.process.wait(seconds)
@@ -144,5 +160,4 @@ class Run:
                 with suppress(psutil.NoSuchProcess):
                     process.kill()
             self.process.wait()
-        for file in self._files:
-            file.close()
+        self._folder.cleanup()

@@ -1,22 +1,12 @@
 import json
-import resource
-from contextlib import contextmanager
 
 from hullcap.capture import appending
 from hullcap.capture.pose_writer import PoseWriter
 from hullcap.protocol.messages import Pose
+from support import posix_only, room_for
 
 
-@contextmanager
-def room_for(size):
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-
-
+@posix_only
 def test_a_torn_line_is_taken_back_and_only_what_outgrows_the_backlog_is_lost(tmp_path, monkeypatch):
     monkeypatch.setattr(appending, "MAX_BACKLOG_BYTES", 1000)
     file = tmp_path / "poses.jsonl"

@@ -1,5 +1,4 @@
 import json
-import resource
 import struct
 import zlib
 
@@ -20,7 +19,7 @@ from hullcap.config.errors import InputError
 from hullcap.lab.simulator import motions
 from hullcap.protocol.codec import decode
 from hullcap.protocol.messages import KEYPOINTS, MAX_PEOPLE_IN_VIEW, Silhouette
-from support import ANY_PORT, DATA, FRAMES, assert_refused, hullcap, replay
+from support import ANY_PORT, DATA, FRAMES, assert_refused, hullcap, replay, room_for
 
 VERSION_1 = DATA / "version-1.hullcap"
 
@@ -148,9 +147,8 @@ def test_keypoints_are_kept_and_count_towards_a_chunks_limit(tmp_path, monkeypat
 def test_a_full_disk_keeps_what_was_written(simulated, recorded, tmp_path):
     file, room = tmp_path / "full.hullcap", recorded[0].stat().st_size * 3 // 4
     options = ("--publish", ANY_PORT, "--record", file, "--loop", 4)
-    result = hullcap(
-        "replay", simulated, *options, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-    )
+    with room_for(room):
+        result = hullcap("replay", simulated, *options)
     assert_refused(result, "full.hullcap", "keeps what it had")
     poses = replay(file)[0]
     assert len(poses) >= 30 and poses == recorded[1][: len(poses)]

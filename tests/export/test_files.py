@@ -2,7 +2,6 @@
 
 import csv
 import json
-import resource
 import subprocess
 import sys
 
@@ -12,7 +11,7 @@ import ezc3d
 import numpy as np
 import pytest
 
-from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay
+from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay, room_for
 
 GAP = 5
 
@@ -114,7 +113,8 @@ def test_a_replay_writes_by_extension(simulated, tmp_path):
 def test_a_failed_export_leaves_nothing_and_harms_nothing(file, suffix):
     out = file.with_name(f"out{suffix}")
     out.write_text("earlier")
-    result = hullcap("export", file, out, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000)))
+    with room_for(3000):
+        result = hullcap("export", file, out)
     assert_refused(result, "cannot write")
     assert out.read_text() == "earlier" and set(file.parent.iterdir()) == {file, out}
 

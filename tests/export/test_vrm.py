@@ -15,7 +15,7 @@ from hullcap.config.errors import InputError
 from hullcap.export.retargeting import Retargeting
 from hullcap.export.vmc import datagrams
 from hullcap.export.vrm import MAX_NODES, read_avatar
-from support import assert_refused, free_endpoint, hullcap
+from support import assert_refused, free_endpoint, hullcap, posix_only
 
 
 @pytest.mark.parametrize("name", FIGURES)
@@ -86,6 +86,7 @@ def test_a_bad_file_is_refused(tmp_path, words):
         read_avatar(tmp_path / "a.vrm")
 
 
+@posix_only
 def test_what_is_not_a_file_is_refused(tmp_path):
     os.mkfifo(tmp_path / "pipe.vrm")
     for path in (tmp_path, tmp_path / "pipe.vrm"):
@@ -96,6 +97,7 @@ def test_what_is_not_a_file_is_refused(tmp_path):
     assert_refused(result, "gone.vrm", "No such file")
 
 
+@posix_only
 def test_the_meshes_are_not_read(tmp_path):
     os.truncate(write_vrm(tmp_path / "a.vrm", Figure(0)), 1 << 36)
     assert read_avatar(tmp_path / "a.vrm").leg_length() == pytest.approx(0.76)

@@ -1,6 +1,5 @@
 """`hullcap.process`."""
 
-import os
 import signal
 import tempfile
 import threading
@@ -56,7 +55,7 @@ def test_bad_input_is_one_exception(simulated, options):
 def test_ctrl_c_or_a_workers_death_leaves_nothing_behind(simulated, new_children, capfd, error):
     def disturb():
         worker, *_ = wait_until(lambda: len(workers := new_children()) == 7 and workers)
-        os.kill(*((os.getpid(), signal.SIGINT) if error is KeyboardInterrupt else (worker.pid, signal.SIGKILL)))
+        signal.raise_signal(signal.SIGINT) if error is KeyboardInterrupt else worker.kill()
 
     handler, thread = signal.getsignal(signal.SIGINT), threading.Thread(target=disturb)
     thread.start()

@@ -23,7 +23,7 @@ from hullcap.protocol.codec import encode
 from hullcap.protocol.keys import client_options
 from hullcap.protocol.messages import Request, Silhouette
 from studios import NAMES, next_pose, without
-from support import assert_refused, free_endpoint, hullcap, read_poses, replay, require, wait_until
+from support import WINDOWS, assert_refused, free_endpoint, hullcap, read_poses, replay, require, wait_until
 
 
 def test_workers_die_hang_and_restart_under_one_subscriber(studio, tmp_path):
@@ -187,7 +187,7 @@ def test_a_camera_on_another_host_with_keys(studio, start, tmp_path, other_host)
 def test_without_the_right_key_nothing_gets_in_or_out(studio, tmp_path):
     for folder in ("ours", "theirs"):
         assert hullcap("keys", tmp_path / folder).returncode == 0
-    assert not (tmp_path / "ours/server.key_secret").stat().st_mode & 0o077
+    assert WINDOWS or not (tmp_path / "ours/server.key_secret").stat().st_mode & 0o077
     studio.keys, silhouettes = ("--keys", tmp_path / "ours"), free_endpoint(5)
     studio.serve("--silhouettes", silhouettes)
     ours, theirs = client_options(tmp_path / "ours"), client_options(tmp_path / "theirs")

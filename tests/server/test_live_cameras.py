@@ -1,16 +1,17 @@
 """Live camera workers as processes: their video in takes, and their backgrounds across restarts."""
 
 import os
-import resource
 import time
 
 import cv2
+import psutil
 from streams import RATE, StreamingCamera, encoded, numbered, numbers_in
 
 from hullcap.capture.background.memory import RECENT_S
-from support import free_endpoint, hullcap, wait_until
+from support import free_endpoint, hullcap, linux_only, wait_until
 
 
+@linux_only
 def test_a_cameras_video_and_background_outlast_a_full_disk_and_kill_9(studio, tmp_path):
     takes = tmp_path / "takes"
     parts = [takes / name for name in ("walk.cam01.mkv", "walk.cam01.2.mkv", "walk.cam01.3.mkv")]
@@ -31,10 +32,10 @@ def test_a_cameras_video_and_background_outlast_a_full_disk_and_kill_9(studio, t
         wait_until(lambda: holds_video(parts[0]))
 
         worker = studio.run.workers()["camera cam01"]
-        limits = worker.rlimit(resource.RLIMIT_FSIZE)
-        worker.rlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+        limits = worker.rlimit(psutil.RLIMIT_FSIZE)
+        worker.rlimit(psutil.RLIMIT_FSIZE, (100, limits[1]))
         wait_until(lambda: "its video cannot be written" in write_error())
-        worker.rlimit(resource.RLIMIT_FSIZE, limits)
+        worker.rlimit(psutil.RLIMIT_FSIZE, limits)
         wait_until(lambda: holds_video(parts[1]) and not write_error())
         assert camera.calls == 1
 

@@ -1,7 +1,6 @@
 """A live studio whose cameras fall behind, and are knocked."""
 
 import json
-import signal
 import threading
 import time
 from dataclasses import replace
@@ -85,6 +84,6 @@ def test_a_late_camera_and_a_knocked_one_are_named_corrected_and_recorded(start,
         corrections_of("cam02")  # Every camera is back.
     table = wait_until(lambda: "times shifted" in (told := hullcap("status", control).stdout) and told).splitlines()
     assert [line.split()[0] for line in table if "times shifted by -0.1" in line or "re-aimed" in line] == NAMES[1::2]
-    run.process.send_signal(signal.SIGINT)
+    run.interrupt()
     assert run.wait() == 0 and "corrected cam02: times" in run.stderr and "corrected cam04: re-aimed" in run.stderr
     assert "cam04" in replay(record)[0][-1]["corrections"]

@@ -13,7 +13,7 @@ import pytest
 from hullcap.capture.network import fetching
 from hullcap.capture.network.files import DETECTOR, FILES, LANDMARKER
 from hullcap.config.errors import InputError
-from support import assert_refused, free_endpoint, hullcap
+from support import assert_refused, free_endpoint, hullcap, posix_only
 
 
 @pytest.fixture(autouse=True)
@@ -128,6 +128,7 @@ def test_it_takes_a_wheel_or_a_folder_and_defaults_to_the_users_cache(models, ca
     assert contents(default) == contents(models)
 
 
+@posix_only
 def test_bad_sources_and_places_are_refused(models, cache, tmp_path):
     whole = write_wheel(tmp_path / "whole.whl", models).read_bytes()
     (tmp_path / "cut.whl").write_bytes(whole[:100_000])

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 
 import av
 import pytest
@@ -161,7 +160,7 @@ def test_without_it_a_live_studio_says_once_for_each_learning_that_the_stage_is_
         wait_until(lambda: subscriber.receive(30) and ON_STAGE in run.stderr)
     assert run.stderr.count(ON_STAGE) == 1 and "leave the stage empty" in hullcap("learn", control).stderr
     wait_until(lambda: run.stderr.count(ON_STAGE) > 1)
-    run.process.send_signal(signal.SIGINT)
+    run.interrupt()
     assert run.wait() == 0 and run.stderr.count(ON_STAGE) == 2 and NOBODY not in run.stderr
     assert "`hullcap models fetch`" in run.stderr and "empty-room clip" in run.stderr
 

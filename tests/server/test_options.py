@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from support import ANY_PORT, assert_refused, hullcap
+from support import ANY_PORT, assert_refused, hullcap, linux_only
 
 
 def test_a_port_in_use_is_named(simulated):
@@ -22,7 +22,7 @@ def test_a_port_in_use_is_named(simulated):
         (["--publish", "5570"], ["not an endpoint"]),
         (["--out", "missing/poses.jsonl"], ["poses.jsonl", "cannot write"]),
         (["--out", "calibration.toml"], [".jsonl"]),
-        (["--out", "/dev/full"], ["No space left"]),
+        pytest.param(["--out", "/dev/full"], ["No space left"], marks=linux_only),
     ],
 )
 def test_bad_options_are_refused(simulated, tmp_path, options, words):

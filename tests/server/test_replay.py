@@ -12,14 +12,16 @@ import zmq
 
 from hullcap.lab.simulator import motions
 from hullcap.protocol import Subscriber
+from hullcap.system.sockets import port_is_free
 from support import (
     ANY_PORT,
     FRAMES,
     HULLCAP,
+    WINDOWS,
     free_endpoint,
     hullcap,
     is_alive,
-    port_is_free,
+    posix_only,
     read_poses,
     replay,
     wait_until,
@@ -54,7 +56,7 @@ def test_late_and_bare_subscribers_get_what_the_file_gets(simulated, expected, s
     assert run.wait() == 0 and command.wait() == 0
     assert read_poses(command.stdout) == expected
     assert all(found.pop("latency_ms") >= 0 for found in maps) and maps == expected
-    assert port_is_free(int(endpoint.rpartition(":")[2]))
+    assert port_is_free("127.0.0.1", int(endpoint.rpartition(":")[2]))
 
 
 def test_a_stalled_subscriber_loses_nothing_of_a_long_loop(simulated, start):
@@ -83,12 +85,17 @@ def test_realtime_is_never_ahead_of_the_take(simulated, start):
 @pytest.mark.parametrize(
     ("victim", "number", "code"),
     [
-        ("supervisor", signal.SIGINT, 130),
-        ("supervisor", signal.SIGTERM, 143),
-        ("supervisor", signal.SIGKILL, -9),
-        ("camera cam02", signal.SIGKILL, 1),
-        ("volume", signal.SIGSEGV, 1),
-        ("pose", signal.SIGKILL, 1),
+        ("supervisor", "CTRL_BREAK_EVENT", 149),
+        ("volume", "SIGTERM", 1),
+    ]
+    if WINDOWS
+    else [
+        ("supervisor", "SIGINT", 130),
+        ("supervisor", "SIGTERM", 143),
+        ("supervisor", "SIGKILL", -9),
+        ("camera cam02", "SIGKILL", 1),
+        ("volume", "SIGSEGV", 1),
+        ("pose", "SIGKILL", 1),
     ],
 )
 def test_no_ending_leaves_a_process_or_harms_an_earlier_file(simulated, start, tmp_path, victim, number, code):
@@ -99,13 +106,15 @@ def test_no_ending_leaves_a_process_or_harms_an_earlier_file(simulated, start, t
     wait_until(lambda: partial.exists() and partial.stat().st_size)
     workers = run.workers()
     assert len(workers) == 7
-    workers.get(victim, run.process).send_signal(number)
+    workers.get(victim, run.process).send_signal(getattr(signal, number))
     assert run.wait(15) == code
     wait_until(lambda: not any(map(is_alive, workers.values())), 10)
     assert out.read_text() == "earlier" and read_poses(partial.read_text())[0]["frame"] == 0
-    assert "Traceback" not in run.stderr and (code != 1 or f"the {victim} worker was killed" in run.stderr)
+    ended = "exited with" if WINDOWS else "was killed"
+    assert "Traceback" not in run.stderr and (code != 1 or f"the {victim} worker {ended}" in run.stderr)
 
 
+@posix_only
 def test_a_terminal_shows_a_progress_bar(simulated):
     terminal, screen = os.openpty()
     command = [HULLCAP, "replay", simulated, "--publish", ANY_PORT]

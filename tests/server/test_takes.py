@@ -1,7 +1,6 @@
 """Takes on demand, and what a live studio does when its disk is full."""
 
 import json
-import signal
 import time
 import urllib.request
 
@@ -18,7 +17,7 @@ from hullcap.protocol.control import ask
 from hullcap.protocol.messages import Request
 from hullcap.server.takes.folder import TakeFolder
 from studios import next_pose
-from support import assert_refused, free_endpoint, hullcap, is_alive, read_poses, replay, wait_until
+from support import assert_refused, free_endpoint, hullcap, is_alive, linux_only, read_poses, replay, wait_until
 
 
 def record(studio, *words):
@@ -81,6 +80,7 @@ def limit_files(studio, size):
         process.rlimit(psutil.RLIMIT_FSIZE, (size, psutil.RLIM_INFINITY))
 
 
+@linux_only
 def test_a_full_disk_is_shown_and_loses_nothing_if_it_gets_room_again(studio, tmp_path):
     out, whole, folder = tmp_path / "all.jsonl", tmp_path / "all.hullcap", tmp_path / "takes"
     with Subscriber(studio.publish) as subscriber:
@@ -102,6 +102,7 @@ def test_a_full_disk_is_shown_and_loses_nothing_if_it_gets_room_again(studio, tm
     assert not notes and tracks[0].frames > frames[-1]["frame"] > 10
 
 
+@linux_only
 def test_a_disk_that_stays_full_ends_with_an_error_and_whole_files(studio, tmp_path):
     out = tmp_path / "all.jsonl"
     with Subscriber(studio.publish) as subscriber:
@@ -110,11 +111,12 @@ def test_a_disk_that_stays_full_ends_with_an_error_and_whole_files(studio, tmp_p
     assert_refused(record(studio, "start"), "--takes DIR")
     limit_files(studio, 5000)
     wait_until(lambda: storage(studio).write_error)
-    studio.run.process.send_signal(signal.SIGINT)
+    studio.run.interrupt()
     assert studio.run.wait() == 1 and "frames could not be written" in studio.run.stderr
     assert read_poses(out.read_text())
 
 
+@linux_only
 def test_what_dies_with_a_worker_or_is_deleted_is_told_and_more_ctrl_cs_cut_no_take_short(studio, tmp_path):
     folder = tmp_path / "takes"
     with Subscriber(studio.publish) as subscriber:
@@ -130,7 +132,7 @@ def test_what_dies_with_a_worker_or_is_deleted_is_told_and_more_ctrl_cs_cut_no_t
     assert "deleted one.jsonl" in ask(studio.control, None, Request(stop_take=True)).refusal
     ask(studio.control, None, Request(start_take="two"))
     while is_alive(studio.run.process) and "stopped take two" not in studio.run.stderr:
-        studio.run.process.send_signal(signal.SIGINT)
+        studio.run.interrupt()
         time.sleep(0.05)
     studio.run.wait()
     assert "lost with the pose worker" in studio.run.stderr and "written again" not in studio.run.stderr

@@ -2,7 +2,6 @@
 
 import json
 import re
-import signal
 from dataclasses import replace
 
 import cv2
@@ -65,7 +64,7 @@ def test_a_replay_is_played_and_scrubbed_and_names_are_text(take, start, page):
     expect(page.get_by_text(f"Frame {FRAMES - 1} ·")).to_be_visible()
 
     wait_until(lambda: "stays open" in run.stderr)
-    run.process.send_signal(signal.SIGINT)
+    run.interrupt()
     assert run.wait() == 0 and "Traceback" not in run.stderr, run.stderr
 
 

@@ -1,0 +1,11 @@
+# Stands in for CMake's own, which would have to run the Windows Python in WINDOWS_PYTHON.
+set(Python_VERSION 3.12.0)
+set(Python_INTERPRETER_ID Python)
+set(Python_INCLUDE_DIRS ${WINDOWS_PYTHON}/include)
+set(Python_SOABI cp312-win-amd64)
+set(Python_SOSABI "")
+add_executable(Python::Interpreter IMPORTED)
+add_library(Python::Module INTERFACE IMPORTED)
+add_library(Python::SABIModule INTERFACE IMPORTED)
+target_link_libraries(Python::Module INTERFACE ${WINDOWS_PYTHON}/libs/python312.lib)
+target_link_libraries(Python::SABIModule INTERFACE ${WINDOWS_PYTHON}/libs/python3.lib)

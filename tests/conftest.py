@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import suppress
 
@@ -17,6 +18,9 @@ from support import FRAMES, MODELS, Run, replay, require
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+if sys.platform != "linux":  # These stand in for Linux's drivers.
+    collect_ignore_glob = ["kernels/test_cuda*.py", "kernels/test_nvcc.py", "capture/test_webcams.py"]
 
 _NO_MODELS = tempfile.TemporaryDirectory(prefix="hullcap-no-models-")
 

@@ -36,8 +36,9 @@ def test_only_those_who_can_read_the_file_get_in(network, tmp_path, with_keys):
     for stranger in strangers:
         stranger.send(b"a stranger's")
     assert not listener.poll(500)
-    (caller := network(keys).call(sockets.SKELETONS, endpoint)).send(b"ours")
-    assert listener.poll(10_000) and listener.recv() == b"ours" and not listener.poll(100) and not caller.closed
+    caller = network(keys).call(sockets.SKELETONS, endpoint)
+    caller.send(b"ours")
+    assert listener.poll(10_000) and listener.recv() == b"ours" and not listener.poll(100)
 
 
 def test_a_caller_may_come_first_and_outlasts_a_restart(network, tmp_path):

@@ -83,6 +83,5 @@ sys.addaudithook(refuse_linux_paths)
 del socket.AF_UNIX, signal.SIGHUP, os.nice, os.setpriority, os.getpriority, os.setpgid, os.killpg, os.setsid, os.wait4
 del os.sched_getaffinity, os.sched_setscheduler, os.getuid, os.geteuid, os.mkfifo, os.fchmod
 sys.modules.update(resource=None, fcntl=None, termios=None)
-time.monotonic, time.thread_time, time.process_time = map(
-    ticking, (time.monotonic, time.thread_time, time.process_time)
-)
+for name in ("monotonic", "thread_time", "process_time"):
+    setattr(time, name, ticking(getattr(time, name)))

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 import pytest
 import zmq
 
-from hullcap.protocol import sockets
+from hullcap.protocol import loopback, sockets
 from hullcap.protocol.keys import create_keys
 from support import ANY_PORT, wait_until
 
@@ -40,7 +40,7 @@ class Studio:
         self.listeners = [
             (channel, server.listen(channel, endpoint))
             for index, channel in enumerate(CHANNELS)
-            for endpoint in (ANY_PORT, f"ipc://{folder}/{index}")
+            for endpoint in ([ANY_PORT] if loopback.is_needed() else [ANY_PORT, f"ipc://{folder}/{index}"])
         ]
         for channel, listener in self.listeners:
             if channel is sockets.POSES:

@@ -3,12 +3,14 @@
 import errno
 import re
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, Self
+from typing import Any, BinaryIO, Self
 
 from ..config.camera import MAX_PICTURE_SIDE
 from ..config.errors import InputError
 from ..config.text import without_secrets
-from . import webcam
+from .webcams.backend import WebcamError
+from .webcams.opening import is_webcam, open_webcam
+from .webcams.reading import webcam_packets
 
 OPEN_TIMEOUT_S = 5.0
 SILENCE_S = 2.0
@@ -46,27 +48,22 @@ _BY_NAME = {
 class Video:
     """Raises InputError, with the likely cause, when it cannot be opened, or fails while live."""
 
-    def __init__(self, address: str, label: str, live: bool = False, options: Mapping[str, str] | None = None) -> None:
-        import av
+    def __init__(
+        self, address: str | BinaryIO, label: str, live: bool = False, options: Mapping[str, str] | None = None
+    ) -> None:
         from av.error import FFmpegError
 
         self._label, self._live, self._failure = without_secrets(label), live, FFmpegError
         chosen = {**(_LIVE_OPTIONS if live else {}), **(options or {})}
-        kind = chosen.pop("format", "v4l2" if address.startswith("/dev/v") else None)
-        self._is_webcam = live and kind in webcam.FORMATS
-        if self._is_webcam:
-            chosen["fflags"] = chosen.get("fflags", "") + webcam.NONBLOCKING
-        opening_s = webcam.PROBING_S if self._is_webcam else OPEN_TIMEOUT_S
+        kind = chosen.pop("format", None)
+        self._is_webcam = False
         try:
-            self.container: Any = av.open(
-                address,
-                format=kind,
-                options=dict(_PIXEL_LIMIT),
-                container_options=chosen,
-                metadata_errors="replace",
-                timeout=(opening_s, SILENCE_S) if live else None,
-            )
-        except (FFmpegError, ValueError) as error:
+            if live and isinstance(address, str) and is_webcam(address):
+                self._is_webcam = True
+                self.container: Any = open_webcam(address, chosen, self._open)
+            else:
+                self.container = self._open(address, kind, chosen, OPEN_TIMEOUT_S)
+        except (FFmpegError, ValueError, WebcamError) as error:
             raise self._explained("cannot be opened as a video", error) from None
         self.formats = set(self.container.format.name.split(","))
         self.timestamped = not self.formats & _BARE_FORMATS
@@ -101,7 +98,7 @@ class Video:
         """Those that hold something, since an empty one tells the decoder that the video has ended."""
         try:
             if self._is_webcam:
-                yield from webcam.webcam_packets(self.container, OPEN_TIMEOUT_S, SILENCE_S)
+                yield from webcam_packets(self.container, OPEN_TIMEOUT_S, SILENCE_S)
             else:
                 yield from (packet for packet in self.container.demux(self.stream) if packet.size)
         # PyAV stumbles at the end over a stream that began late.
@@ -132,6 +129,22 @@ class Video:
             if frame is not None:
                 yield time if self.timestamped else None, frame
 
+    def _open(self, address: str | BinaryIO, kind: str | None, options: Mapping[str, str], opening_s: Any) -> Any:
+        import av
+        from av.container import Container
+
+        # From version 19 on, PyAV has no such choice, and takes any tags.
+        lenient: Any = {"metadata_errors": "replace"} if hasattr(Container, "metadata_errors") else {}
+        return av.open(
+            address,
+            "r",
+            format=kind,
+            options=dict(_PIXEL_LIMIT),
+            container_options=dict(options),
+            timeout=(opening_s, SILENCE_S) if self._live else None,
+            **lenient,
+        )
+
     def _frames_as_they_come(self, on_packet: PacketHandler | None) -> Iterator[Any]:
         """None stands for a lost one. Before a key frame H.264's decoder gives none, but others paint on grey."""
         keyed = self.stream.codec_context.name == "h264"
@@ -159,6 +172,8 @@ class Video:
         kind = type(error).__name__
         cause = "it does not answer" if kind == "ExitError" else getattr(error, "strerror", None) or error
         hint = _BY_NAME.get(kind) or _LIKELY_CAUSES.get(getattr(error, "errno", 0))
+        if self._is_webcam and getattr(error, "errno", 0) in (errno.EIO, errno.ENODEV):
+            hint = "is it plugged in?"
         return InputError(f"{self._label}: {what}: {cause}" + (f" ({hint})" if hint and self._live else ""))
 
 

@@ -1,5 +1,6 @@
 """Turns a studio file, or a bare folder, into a Studio."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from .layouts.names import is_studio_file
 from .rig_loading import load_rig
 from .schema import CameraSection, StudioFile, read_studio_file
 from .space import MAX_CAMERAS
-from .studio import Feed, Segmenting, Studio, is_live
+from .studio import WEBCAM_PREFIX, Feed, Segmenting, Studio, is_live
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,7 @@ def load_studio(take: Path) -> Studio:
 
 
 def load_take(take: Path) -> LoadedTake:
-    if not take.exists():
-        raise InputError(f"{take}: no such file or folder")
-    path = next((file for file in entries(take) if is_studio_file(file.name)), take) if take.is_dir() else take
+    path = studio_file_of(take)
     folder = path if path.is_dir() else path.parent
     settings = StudioFile.model_construct() if path.is_dir() else read_studio_file(path)
     rig = folder / with_slashes(settings.calibration) if settings.calibration else None
@@ -126,10 +125,25 @@ def _studio(settings: StudioFile, sections: dict[str, CameraSection], rig: Path 
     )
 
 
-def _feed(camera: Camera, folder: Path, section: CameraSection, settings: StudioFile) -> Feed:
+def source_of(section: CameraSection, folder: Path) -> str:
+    """As a Feed has it. A file or folder goes before a webcam of its name."""
     source = section.masks or section.video or ""
-    if section.video and source.isdecimal() and not (folder / source).exists():
-        source = f"/dev/video{source}"
+    is_number = bool(section.video) and source.isdecimal()
+    if is_number or source.lower().startswith(WEBCAM_PREFIX):
+        if os.path.lexists(folder / source):
+            return source if is_number else f"./{source}"
+        return WEBCAM_PREFIX + (source if is_number else source[len(WEBCAM_PREFIX) :].strip())
+    return re.sub(r"\s", "%20", source) if is_live(source) else with_slashes(source)
+
+
+def studio_file_of(take: Path) -> Path:
+    """The file itself, or that of a folder, or else the folder."""
+    if not take.exists():
+        raise InputError(f"{take}: no such file or folder")
+    return next((file for file in entries(take) if is_studio_file(file.name)), take) if take.is_dir() else take
+
+
+def _feed(camera: Camera, folder: Path, section: CameraSection, settings: StudioFile) -> Feed:
     chosen = section.segmenting or settings.segmenting
     segmenting = Segmenting(**chosen.model_dump()) if chosen else Segmenting()
     is_mask = bool(section.masks and settings.cameras)
@@ -137,10 +151,10 @@ def _feed(camera: Camera, folder: Path, section: CameraSection, settings: Studio
     return Feed(
         camera,
         folder,
-        re.sub(r"\s", "%20", source) if is_live(source) else with_slashes(source),
+        source_of(section, folder),
         segmenting=None if is_mask else segmenting,
         background=section.background and with_slashes(section.background),
-        offset=section.offset,
+        offset=section.start + section.offset,
         options=section.options,
         remote=section.remote,
         network=False if is_mask or (chosen and network is None) else network,

@@ -1,6 +1,7 @@
 """The studio file's keys, and the reading of its YAML."""
 
 import difflib
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -20,6 +21,7 @@ _LISTED = BeforeValidator(lambda value: value.split(",") if isinstance(value, st
 _BRITISH = BeforeValidator(lambda value: "centre" if value == "center" else value)
 _OPENGL = BeforeValidator(lambda value: "opengl" if value == "blender" else value)
 _ON, _OFF = ("true", "yes", "on", "y", "t", "1"), ("false", "no", "off", "n", "f", "0")
+_UNQUOTED_WEBCAM = re.compile(r"video: +camera:")
 _Level = Annotated[int, Field(ge=0, le=255)]
 _Side = Annotated[int, Field(ge=1, le=MAX_PICTURE_SIDE)]
 
@@ -76,6 +78,7 @@ class CameraSection(_Section):
     network: _Switch = None
     labels: _Labels | None = None
     offset: float = Field(0.0, ge=-3600, le=3600)
+    start: float = Field(0.0, ge=-3600, le=3600)
     options: dict[str, str] = {}
     remote: bool = False
 
@@ -143,6 +146,8 @@ def read_studio_file(path: Path) -> StudioFile:
     except yaml.MarkedYAMLError as error:
         line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
         hint = "; write paths with / or in single quotes" if "escape" in str(error.problem) else ""
+        if error.problem_mark and _UNQUOTED_WEBCAM.search(text.split("\n")[error.problem_mark.line]):
+            hint = "; put a webcam's name in single quotes, as in video: 'camera:NAME'"
         raise InputError(f"{path}:{line} not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None

@@ -15,6 +15,10 @@ VIDEO_SUFFIXES = frozenset(
     | {".mpg", ".mpeg", ".vob", ".mts", ".m2ts", ".ts", ".h264", ".264", ".h265", ".265", ".hevc", ".mjpeg", ".mjpg"}
 )
 
+WEBCAM_PREFIX = "camera:"
+"""Before a webcam's name, id or number, so that no file's name is ever taken for one."""
+DEVICE_PREFIX = "/dev/v"
+
 Labels = tuple[int | tuple[int, int, int], ...]
 """Grey values or a palette's indices, and colours as red, green and blue."""
 
@@ -36,7 +40,7 @@ class Feed:
     folder: Path
     """What `source` is relative to. It is kept apart, since only `source` may be a pattern."""
     source: str = field(repr=False)
-    """A pattern, a folder, a video, a device, or a URL that may hold a password."""
+    """A pattern, a folder, a video, a webcam, or a URL that may hold a password."""
     segmenting: Segmenting | None = None
     """None if the pictures are masks already."""
     background: str | None = None
@@ -75,12 +79,12 @@ class Feed:
 
     @property
     def live(self) -> bool:
-        """Whether the source is a device, a stream or a plug-in, and so cannot be replayed."""
+        """Whether the source is a webcam, a stream or a plug-in, and so cannot be replayed."""
         return is_live(self.source)
 
 
 def is_live(source: str) -> bool:
-    return bool(re.match(r"\w+://|python:|/dev/v", source))
+    return source.startswith((WEBCAM_PREFIX, DEVICE_PREFIX)) or bool(re.match(r"\w+://|python:", source))
 
 
 @dataclass(frozen=True)

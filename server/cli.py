@@ -21,7 +21,7 @@ from .errors import FramesLost, Interrupted, WorkerCrashed
 from .help import Command, grouped
 
 COMMANDS = {
-    "Setting up": ("demo", "doctor", "models", "calibrate", "check", "keys"),
+    "Setting up": ("demo", "doctor", "models", "cameras", "capture", "calibrate", "check", "keys"),
     "Recorded takes": ("replay", "batch", "export"),
     "A live studio": ("serve", "status", "record", "learn", "worker"),
     "Using poses as they come": ("subscribe", "view", "vmc"),

@@ -37,6 +37,8 @@ COMMANDS = {
     "status": "--keys --json",
     "learn": "--camera --keys",
     "keys": "--client",
+    "cameras": "--out",
+    "capture": "--seconds",
     "calibrate": "--out --board --squares --square --person --refine --network --no-network",
     "models fetch": "--from",
     "check": "--out --network --no-network --correct --no-correct",

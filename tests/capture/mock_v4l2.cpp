@@ -1,16 +1,23 @@
-// A webcam for LD_PRELOAD: the V4L2 calls of /dev/video-mock, with streaming I/O on memory-mapped buffers.
+// Webcams for LD_PRELOAD: the V4L2 calls of /dev/videoN, with streaming I/O on memory-mapped buffers.
 //
-// Files in the folder $MOCK_V4L2 steer it:
-//   YUYV, MJPG  The picture, 320 x 240, in each format that it offers.
+// The folder $MOCK_V4L2 stands for /dev, with its v4l/by-path. Files in a device's folder, videoN, steer it:
+//   name        What it is called.
+//   size        Its width and height, if not 320 240.
+//   YUYV, MJPG  The picture, in each format that it offers. Or a folder of them, numbered from 0, which
+//               plays in a loop by the system's steady clock.
+//   metadata    It is no camera, but a camera's second device.
+//   denied      This user may not open it.
 //   stalled     No frame comes. A handle that has met this never gets one again.
 //   unplugged   The device is missing. A handle that has met this gives ENODEV from then on.
 // Only one handle, in any process, owns the buffers. Others get EBUSY until it is closed.
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <linux/videodev2.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -21,23 +28,29 @@
 #include <cstdlib>
 #include <cstring>
 #include <deque>
+#include <fstream>
 #include <string>
 
 namespace {
 
-constexpr char kDevice[] = "/dev/video-mock";
-constexpr unsigned kWidth = 320, kHeight = 240, kRate = 30, kMostBuffers = 32;
-constexpr unsigned kBufferBytes = 40 * 4096;  // Whole pages.
+constexpr unsigned kRate = 30, kMostBuffers = 32, kPageBytes = 4096;
+constexpr unsigned kFormats[] = {V4L2_PIX_FMT_YUYV, V4L2_PIX_FMT_MJPEG};
 constexpr long kPeriodUs = 1000000 / kRate;
 constexpr int kMostHandles = 1024;
 
 // Its descriptor is a memory file that holds the buffers, so mmap and munmap are the real ones.
 struct Handle {
+    std::string folder;
     bool blocking, streaming = false, stalled = false, unplugged = false;
     int lock = -1;
-    unsigned format = V4L2_PIX_FMT_YUYV;
+    unsigned format = 0;
     long due_us = 0;
+    unsigned width = 320, height = 240;
     std::deque<unsigned> queued;
+
+    std::string path_of(const std::string& name) const { return folder + "/" + name; }
+    bool has(const std::string& name) const { return access(path_of(name).c_str(), F_OK) == 0; }
+    unsigned buffer_bytes() const { return (2 * width * height / kPageBytes + 1) * kPageBytes; }
 };
 
 std::atomic<Handle*> handles[kMostHandles];
@@ -50,14 +63,14 @@ Function* real(const char* name) {
 Handle* handle_of(int fd) {
     return fd >= 0 && fd < kMostHandles ? handles[fd].load() : nullptr;
 }
-std::string path_of(const std::string& name) {
-    return std::string(getenv("MOCK_V4L2")) + "/" + name;
+bool is_device(const std::string& path) {
+    return path.rfind("/dev/video", 0) == 0 || path.rfind("/dev/v4l", 0) == 0;
+}
+std::string redirected(const std::string& path) {
+    return path == "/dev" || is_device(path) ? getenv("MOCK_V4L2") + path.substr(strlen("/dev")) : path;
 }
 std::string name_of(unsigned format) {
     return std::string(reinterpret_cast<char*>(&format), 4);
-}
-bool exists(const std::string& name) {
-    return access(path_of(name).c_str(), F_OK) == 0;
 }
 
 long now_us() {
@@ -67,30 +80,72 @@ long now_us() {
 
 int own(Handle& handle) {
     if (handle.lock < 0) {
-        handle.lock = open(path_of("lock").c_str(), O_CREAT | O_RDWR | O_CLOEXEC, 0600);
+        handle.lock = open(handle.path_of("lock").c_str(), O_CREAT | O_RDWR | O_CLOEXEC, 0600);
     }
     return flock(handle.lock, LOCK_EX | LOCK_NB) ? EBUSY : 0;
 }
 
 int describe(const Handle& handle, v4l2_pix_format& picture) {
     picture = {};
-    picture.width = kWidth;
-    picture.height = kHeight;
+    picture.width = handle.width;
+    picture.height = handle.height;
     picture.pixelformat = handle.format;
     picture.field = V4L2_FIELD_NONE;
-    picture.sizeimage = kBufferBytes;
+    picture.sizeimage = handle.buffer_bytes();
     return 0;
+}
+
+std::string picture_at(const Handle& handle, long time_us) {
+    const std::string name = name_of(handle.format);
+    long count = 0;
+    while (handle.has(name + "/" + std::to_string(count))) {
+        ++count;
+    }
+    return handle.path_of(count ? name + "/" + std::to_string(time_us / kPeriodUs % count) : name);
+}
+
+int introduce(const Handle& handle, v4l2_capability& capability) {
+    capability = {};
+    std::ifstream(handle.path_of("name")).read(reinterpret_cast<char*>(capability.card), sizeof capability.card - 1);
+    capability.capabilities =
+        V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_META_CAPTURE | V4L2_CAP_STREAMING | V4L2_CAP_DEVICE_CAPS;
+    capability.device_caps = handle.has("metadata") ? V4L2_CAP_META_CAPTURE : V4L2_CAP_VIDEO_CAPTURE;
+    return 0;
+}
+
+int list_format(const Handle& handle, v4l2_fmtdesc& entry) {
+    unsigned index = 0;
+    for (const unsigned format : kFormats) {
+        if (entry.type == V4L2_BUF_TYPE_VIDEO_CAPTURE && handle.has(name_of(format)) && index++ == entry.index) {
+            entry.pixelformat = format;
+            return 0;
+        }
+    }
+    return EINVAL;
+}
+
+int list_size(const Handle& handle, v4l2_frmsizeenum& entry) {
+    entry.type = V4L2_FRMSIZE_TYPE_DISCRETE;
+    entry.discrete = {handle.width, handle.height};
+    return entry.index == 0 && handle.has(name_of(entry.pixel_format)) ? 0 : EINVAL;
+}
+
+// It tells of half its rate too.
+int list_interval(const Handle& handle, v4l2_frmivalenum& entry) {
+    entry.type = V4L2_FRMIVAL_TYPE_DISCRETE;
+    entry.discrete = {entry.index + 1, kRate};
+    return entry.index < 2 && entry.width == handle.width && entry.height == handle.height ? 0 : EINVAL;
 }
 
 int dequeue(int fd, Handle& handle, v4l2_buffer& buffer) {
     for (;; usleep(1000)) {
-        if ((handle.unplugged |= exists("unplugged"))) {
+        if ((handle.unplugged |= handle.has("unplugged"))) {
             return ENODEV;
         }
         if (!handle.streaming) {
             return EINVAL;
         }
-        handle.stalled |= exists("stalled");
+        handle.stalled |= handle.has("stalled");
         if (!handle.stalled && !handle.queued.empty() && now_us() >= handle.due_us) {
             break;
         }
@@ -102,11 +157,11 @@ int dequeue(int fd, Handle& handle, v4l2_buffer& buffer) {
     handle.due_us = std::max(handle.due_us + kPeriodUs, now);
     buffer.index = handle.queued.front();
     handle.queued.pop_front();
-    std::string picture(kBufferBytes, 0);
-    const int file = open(path_of(name_of(handle.format)).c_str(), O_RDONLY);
-    const long size = read(file, picture.data(), kBufferBytes);
+    std::string picture(handle.buffer_bytes(), 0);
+    const int file = open(picture_at(handle, now).c_str(), O_RDONLY);
+    const long size = read(file, picture.data(), handle.buffer_bytes());
     close(file);
-    if (size < 0 || pwrite(fd, picture.data(), size, buffer.index * kBufferBytes) != size) {
+    if (size < 0 || pwrite(fd, picture.data(), size, buffer.index * handle.buffer_bytes()) != size) {
         return EIO;
     }
     buffer.bytesused = size;
@@ -117,15 +172,20 @@ int dequeue(int fd, Handle& handle, v4l2_buffer& buffer) {
 
 // Returns an error number, or 0.
 int control(int fd, Handle& handle, unsigned request, void* argument) {
-    if ((handle.unplugged |= exists("unplugged"))) {
+    if ((handle.unplugged |= handle.has("unplugged"))) {
         return ENODEV;
     }
     auto* buffer = static_cast<v4l2_buffer*>(argument);
     auto* format = static_cast<v4l2_format*>(argument);
     switch (request) {
         case VIDIOC_QUERYCAP:
-            *static_cast<v4l2_capability*>(argument) = {.capabilities = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING};
-            return 0;
+            return introduce(handle, *static_cast<v4l2_capability*>(argument));
+        case VIDIOC_ENUM_FMT:
+            return list_format(handle, *static_cast<v4l2_fmtdesc*>(argument));
+        case VIDIOC_ENUM_FRAMESIZES:
+            return list_size(handle, *static_cast<v4l2_frmsizeenum*>(argument));
+        case VIDIOC_ENUM_FRAMEINTERVALS:
+            return list_interval(handle, *static_cast<v4l2_frmivalenum*>(argument));
         case VIDIOC_G_INPUT:
             *static_cast<int*>(argument) = 0;
             return 0;
@@ -139,7 +199,7 @@ int control(int fd, Handle& handle, unsigned request, void* argument) {
             if (own(handle)) {
                 return EBUSY;
             }
-            if (exists(name_of(format->fmt.pix.pixelformat))) {
+            if (handle.has(name_of(format->fmt.pix.pixelformat))) {
                 handle.format = format->fmt.pix.pixelformat;
             }
             [[fallthrough]];
@@ -151,11 +211,11 @@ int control(int fd, Handle& handle, unsigned request, void* argument) {
             }
             unsigned& count = static_cast<v4l2_requestbuffers*>(argument)->count;
             count = std::min(count, kMostBuffers);
-            return ftruncate(fd, count * kBufferBytes) ? ENOMEM : 0;
+            return ftruncate(fd, count * handle.buffer_bytes()) ? ENOMEM : 0;
         }
         case VIDIOC_QUERYBUF:
-            buffer->length = kBufferBytes;
-            buffer->m.offset = buffer->index * kBufferBytes;
+            buffer->length = handle.buffer_bytes();
+            buffer->m.offset = buffer->index * handle.buffer_bytes();
             return 0;
         case VIDIOC_QBUF:
             handle.queued.push_back(buffer->index);
@@ -184,18 +244,32 @@ extern "C" int open64(const char* path, int flags, ...) {
     va_start(rest, flags);
     const int mode = va_arg(rest, int);
     va_end(rest);
-    if (strcmp(path, kDevice)) {
+    if (!is_device(path)) {
         return real<int(const char*, int, ...)>("open64")(path, flags, mode);
     }
-    if (exists("unplugged")) {
+    Handle handle{redirected(path), !(flags & O_NONBLOCK)};
+    if (!handle.has("name") || handle.has("unplugged")) {
         return fail(ENOENT);
     }
+    if (handle.has("denied")) {
+        return fail(EACCES);
+    }
+    std::ifstream(handle.path_of("size")) >> handle.width >> handle.height;
+    handle.format = kFormats[!handle.has(name_of(kFormats[0]))];
     const int fd = memfd_create("webcam", MFD_CLOEXEC);
     if (fd < 0 || fd >= kMostHandles) {
         return fail(EMFILE);
     }
-    handles[fd] = new Handle{!(flags & O_NONBLOCK)};
+    handles[fd] = new Handle(handle);
     return fd;
+}
+
+extern "C" DIR* opendir(const char* path) {
+    return real<DIR*(const char*)>("opendir")(redirected(path).c_str());
+}
+
+extern "C" int stat64(const char* path, struct stat64* status) {
+    return fstatat64(AT_FDCWD, redirected(path).c_str(), status, 0);
 }
 
 extern "C" int close(int fd) {

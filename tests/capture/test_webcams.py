@@ -1,36 +1,52 @@
 """Webcams, as FFmpeg's real V4L2 input sees the mock in mock_v4l2.cpp. This file is also the preloaded process."""
 
-import fcntl
 import os
 import subprocess
 import sys
-import time
-from contextlib import closing
 from pathlib import Path
 
-import cv2
 import pytest
-from streams import SIZE, number_of, numbered
+from streams import number_of
+from webcams import only_linux, plug, show, watching, with_v4l2
 
-from hullcap.capture.live import LiveSource, Playback
-from hullcap.config.studio import Feed, Segmenting
-from hullcap.lab import simulator
-from support import ROOT, tool, wait_until
+from hullcap.capture.webcams.modes import Mode, choose_mode
+from support import ROOT, wait_until
+
+USB_2 = [
+    Mode("yuyv422", (640, 480), 30),
+    Mode("yuyv422", (1280, 720), 10),
+    Mode("h264", (1280, 720), 30),
+    Mode("mjpeg", (1920, 1080), 30),
+    Mode("mjpeg", (1280, 720), 60),
+    Mode("mjpeg", (1280, 720), 29.97, slowest_fps=5),
+]
 
 
-@pytest.fixture(scope="module")
-def mock(tmp_path_factory):
-    library, source = tmp_path_factory.mktemp("v4l2") / "mock.so", Path(__file__).with_name("mock_v4l2.cpp")
-    subprocess.run([tool("g++"), "-std=c++17", "-shared", "-fPIC", source, "-o", library, "-ldl"], check=True)
-    return library
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, "1280x720 29.97 mjpeg"),
+        ({"input_format": "yuyv422"}, "640x480 30 yuyv422"),
+        ({"pixel_format": "yuyv422", "video_size": "1280x720", "framerate": "30"}, "1280x720 10 yuyv422"),
+        ({"framerate": "30000/1001"}, "1280x720 29.97 mjpeg"),
+        ({"framerate": "25"}, "1280x720 25 mjpeg"),
+        ({"framerate": "50"}, "1280x720 60 mjpeg"),
+        ({"video_size": "320x240"}, None),
+        ({"video_size": "hd720"}, None),
+        ({"framerate": "1/0"}, None),
+    ],
+)
+def test_the_nearest_mode_is_chosen(options, expected):
+    mode = choose_mode(USB_2, options)
+    assert (mode and " ".join(mode.as_options().values())) == expected
 
 
-def test_a_webcam_comes_back_from_being_busy_stalled_and_unplugged(mock, tmp_path):
+@only_linux
+def test_a_webcam_comes_back_from_being_busy_stalled_and_unplugged(tmp_path):
     runs = []
-    for input_format in ("yuyv422", "mjpeg"):
-        (folder := tmp_path / input_format).mkdir()
-        variables = {"LD_PRELOAD": str(mock), "MOCK_V4L2": str(folder), "PYTHONPATH": str(ROOT / "tests")}
-        runs.append(subprocess.Popen([sys.executable, __file__, input_format], env=os.environ | variables))
+    for source, input_format in (("/dev/video4", "yuyv422"), ("camera:cam: ÉTÉ", "mjpeg")):
+        variables = with_v4l2(tmp_path / input_format) | {"PYTHONPATH": str(ROOT / "tests")}
+        runs.append(subprocess.Popen([sys.executable, __file__, source, input_format], env=variables))
     try:
         assert [run.wait(90) for run in runs] == [0, 0]
     finally:
@@ -38,49 +54,36 @@ def test_a_webcam_comes_back_from_being_busy_stalled_and_unplugged(mock, tmp_pat
             run.kill()
 
 
-def show(folder, number):
-    picture = numbered(number)
-    for name, data in (
-        ("YUYV", cv2.cvtColor(picture, cv2.COLOR_BGR2YUV_YUY2)),
-        ("MJPG", cv2.imencode(".jpg", picture)[1]),
-    ):
-        (folder / "next").write_bytes(data.tobytes())
-        (folder / "next").rename(folder / name)
+def go_through_faults(dev, source, input_format):
+    import fcntl
 
-
-def go_through_faults(folder, input_format):
-    def recovers_with(number):
-        show(folder, number)
-        wait_until(lambda: (frame := source.newest(0.1)) and number_of(frame.image) == number, 15)
-        assert source.problem is None
-
-    def says(words):
-        wait_until(lambda: source.newest(0.1) is None and words in (source.problem or ""), 15)
-
-    show(folder, 0)
-    feed = Feed(
-        simulator.ring(4, SIZE)[0], folder, "/dev/video-mock", Segmenting(), options={"input_format": input_format}
-    )
-    other_program = (folder / "lock").open("w")
+    plug(dev, 0, "Another")
+    device = plug(dev, 4, "Cam: été")
+    other_program = (device / "lock").open("w")
     fcntl.flock(other_program, fcntl.LOCK_EX)
-    with closing(LiveSource(feed, 30, Playback(), time.monotonic)) as source:
-        says("is another program using it?")
+    with watching(source, input_format=input_format) as camera:
+        camera.says("is another program using it?")
         other_program.close()
-        recovers_with(1)
+        camera.shows(4)
 
-        dropped = source.dropped
-        wait_until(lambda: source.dropped > dropped)  # So a picture is waiting when its buffers are unmapped.
-        (folder / "unplugged").touch()
-        wait_until(lambda: "is it plugged in" in (source.problem or ""))
-        assert number_of(source.newest(0).image) == 1
-        (folder / "unplugged").unlink()
-        recovers_with(2)
+        dropped = camera.source.dropped
+        wait_until(lambda: camera.source.dropped > dropped)  # So a picture is waiting when its buffers are unmapped.
+        (device / "unplugged").touch()
+        wait_until(lambda: "cannot be opened" in (camera.source.problem or ""))
+        assert "is it plugged in" in camera.source.problem and number_of(camera.source.newest(0).image) == 4
+        if source.startswith("camera:"):
+            device = plug(dev, 2, "Cam: été")
+        else:
+            show(device, 2)
+            (device / "unplugged").unlink()
+        camera.shows(2)
 
-        (folder / "stalled").touch()
-        says("it has fallen silent")
-        (folder / "stalled").unlink()
-        recovers_with(3)
+        (device / "stalled").touch()
+        camera.says("it has fallen silent")
+        show(device, 3)
+        (device / "stalled").unlink()
+        camera.shows(3)
 
 
 if __name__ == "__main__":
-    go_through_faults(Path(os.environ["MOCK_V4L2"]), sys.argv[1])
+    go_through_faults(Path(os.environ["MOCK_V4L2"]), *sys.argv[1:])

@@ -1,6 +1,6 @@
-"""Reads FFmpeg's V4L2 input so that the device can be closed at any time.
+"""Reads a webcam so that it can be closed at any time.
 
-A blocking read of a stalled device never returns, and no timeout reaches it. And the input's packets, with the raw
+A blocking read of a stalled device never returns, and no timeout reaches it. And V4L2's packets, with the raw
 frames that are decoded from them, point into the driver's buffers, which closing unmaps.
 """
 
@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-FORMATS = {"v4l2", "video4linux2"}
+from ...system.clocks import monotonic
+
 NONBLOCKING = "+4"
 """For `fflags`: AVFMT_FLAG_NONBLOCK, which has no name there. It must be set before the device is opened."""
 PROBING_S = 0.0
@@ -20,12 +21,12 @@ _POLL_S = 0.002
 
 def webcam_packets(container: Any, first_s: float, silence_s: float) -> Iterator[Any]:
     """Copies of its packets. Raises TimeoutError when the first, or a later one, takes longer than it may."""
-    deadline = time.monotonic() + first_s
+    deadline = monotonic() + first_s
     while True:
         if packet := _next_packet(container):
             yield packet
-            deadline = time.monotonic() + silence_s
-        elif time.monotonic() > deadline:
+            deadline = monotonic() + silence_s
+        elif monotonic() > deadline:
             raise TimeoutError("it has fallen silent")
         else:
             time.sleep(_POLL_S)

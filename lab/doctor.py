@@ -12,13 +12,13 @@ import numpy as np
 from ..capture.network.files import HOW_TO_FETCH, find_models, models_folder
 from ..capture.network.runtime import import_interpreter
 from ..config.errors import InputError
-from ..config.machine import processor
 from ..kernels.backend import Backend
 from ..kernels.cpu import CpuBackend, builds
 from ..kernels.cuda import CudaBackend
 from ..kernels.cuda.discovery import CudaMissing, CudaUnusable, driver_version, find_gpus, nvrtc_version
 from ..kernels.pictures.masks import pack
 from ..kernels.thinning.scheme import Scheme
+from ..system.machine import processor
 from ..volume.reconstruction import Reconstructor
 from . import simulator
 from .simulator import motions

@@ -10,7 +10,7 @@ import zmq
 from zmq.utils import z85
 
 from ..system.clocks import monotonic
-from ..system.sockets import hang_up, identity
+from ..system.sockets import CAN_HANG_UP, hang_up, identity
 from .keys import FOLDER_DOMAIN, authorized_keys
 
 HANDSHAKE_MS = 2000
@@ -34,11 +34,14 @@ class Gate:
 
     ZeroMQ cannot close one client's connection, nor say which connection a handshake belongs to. But each message
     carries its sender's key and its file descriptor, which can be shut down. So listeners show it their messages.
+    Where it cannot be, the key's messages are still dropped, and a publisher ends all its connections instead.
     """
 
     def __init__(self, context: zmq.Context[Any], folder: Path | None) -> None:
         self._folder, self._keys = folder, authorized_keys(folder)
         self._connections: dict[int, _Connection] = {}
+        self.overheard: set[str] = set()
+        """The endpoints to which a revoked key is still connected."""
         self._requests = context.socket(zmq.REP)
         self._requests.linger = 0
         self._requests.bind(_ZAP_ENDPOINT)
@@ -55,7 +58,7 @@ class Gate:
         with suppress(OSError):
             self._connections[descriptor] = connection = _Connection(key, identity(descriptor), endpoint)
             if key not in self._keys:
-                hang_up(descriptor, connection.identity, endpoint)
+                self._hang_up(descriptor, connection)
         return key in self._keys
 
     def close(self) -> None:
@@ -86,7 +89,15 @@ class Gate:
     def _hang_up_on_revoked(self) -> None:
         for descriptor, connection in self._connections.copy().items():
             if connection.key not in self._keys:
-                hang_up(descriptor, connection.identity, connection.endpoint)
+                self._hang_up(descriptor, connection)
+
+    def _hang_up(self, descriptor: int, connection: _Connection) -> None:
+        if CAN_HANG_UP:
+            return hang_up(descriptor, connection.identity, connection.endpoint)
+        self._connections.pop(descriptor, None)
+        with suppress(OSError):
+            if identity(descriptor) == connection.identity:
+                self.overheard.add(connection.endpoint)
 
 
 class GuardedSocket(zmq.Socket[bytes]):
@@ -100,3 +111,43 @@ class GuardedSocket(zmq.Socket[bytes]):
         if not self.gate.passes(frame, self.endpoint):
             return b"" if copy else zmq.Frame(b"")
         return frame.bytes if copy else frame
+
+
+class RestartingPublisher(GuardedSocket):
+    """Gets rid of a revoked key by listening afresh before its next message. The others are back in a moment.
+
+    It holds a copy of the listening socket, so that the port is never free meanwhile.
+    """
+
+    held: int | None = None
+
+    def bind(self, addr: str) -> Any:
+        from zmq.utils.monitor import recv_monitor_message
+
+        with self.get_monitor_socket(zmq.EVENT_LISTENING) as monitor:
+            try:
+                bound = super().bind(addr)
+                self.held = os_socket.dup(int(recv_monitor_message(monitor)["value"]))
+            finally:
+                self.disable_monitor()
+        return bound
+
+    def send(self, *arguments: Any, **options: Any) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
+        if self.held is not None and self.endpoint in self.gate.overheard:
+            self.gate.overheard.discard(self.endpoint)
+            self.unbind(self.endpoint)
+            self.set(zmq.USE_FD, os_socket.dup(self.held))
+            super().bind(self.endpoint)
+        return super().send(*arguments, **options)
+
+    def close(self, linger: int | None = None) -> None:
+        if self.held is not None:
+            os_socket.close(self.held)
+            self.held = None
+        super().close(linger)
+
+
+def guarded_socket(context: zmq.Context[Any], kind: zmq.SocketType, gate: Gate) -> GuardedSocket:
+    socket = (RestartingPublisher if kind == zmq.XPUB and not CAN_HANG_UP else GuardedSocket)(context, kind)
+    socket.gate = gate
+    return socket

@@ -10,7 +10,7 @@ import zmq
 from ..system.sockets import is_taken
 from . import loopback
 from .errors import EndpointError
-from .gate import HANDSHAKE_MS, Gate, GuardedSocket
+from .gate import HANDSHAKE_MS, Gate, GuardedSocket, guarded_socket
 from .keys import Options, client_options, server_options
 from .limits import MAX_MESSAGE_BYTES
 
@@ -130,8 +130,7 @@ class Network:
         if shared_key:
             socket = self._context.socket(channel.listener)
         else:
-            socket = GuardedSocket(self._context, channel.listener)
-            socket.gate = self._gate
+            socket = guarded_socket(self._context, channel.listener, self._gate)
         self._guarded.append(socket)
         return _configure(socket, channel.queue, address, shared_key or options)
 

@@ -13,7 +13,7 @@ _WINDOWS_FAULTS = 0xC0000000  # From here on an exit code is an NTSTATUS, which 
 
 def start_python(
     module: str, arguments: Sequence[str | bytes | Path], variables: Mapping[str, str], **streams: Any
-) -> "subprocess.Popen[bytes]":
+) -> "subprocess.Popen[Any]":
     """Runs a module in a fresh interpreter that Ctrl-C does not reach. It writes its streams in UTF-8."""
     python, variables = sys.executable, {**os.environ, **variables, "PYTHONIOENCODING": "utf-8:backslashreplace"}
     if sys.platform == "win32":

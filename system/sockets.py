@@ -10,6 +10,8 @@ from pathlib import Path
 
 REUSE_ADDRESS = sys.platform != "win32"
 """For a server's SO_REUSEADDR, which on Windows would let it bind a port that another server is listening on."""
+CAN_HANG_UP = sys.platform != "win32"
+"""On Windows, ZeroMQ aborts the process when it uses a connection that has been shut down beneath it."""
 
 
 def unix_sockets_exist() -> bool:

@@ -9,13 +9,13 @@ from functools import partial
 from ..capture.clocks import ClockOffset
 from ..capture.pose_writer import PoseWriter
 from ..config.errors import InputError
-from ..config.machine import cores
 from ..pose.estimators import create_estimator
 from ..pose.finder import PoseFinder
 from ..pose.observation import Frame
 from ..protocol import sockets
 from ..protocol.messages import End, Pose, Scene, Skeletons
 from ..system.clocks import monotonic
+from ..system.machine import cores
 from . import attendance
 from .context import WorkerContext
 from .following import fingerprint

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from ..calibration.correcting.live import LiveCorrector
 from ..calibration.diagnosis import PREFIX, symptoms
 from ..calibration.diagnosis.sample import Sample
-from ..config.machine import cores
 from ..protocol import sockets
 from ..protocol.codec import Encoder
 from ..protocol.messages import Views
 from ..system.clocks import monotonic
+from ..system.machine import cores
 from ..system.process import lower_priority
 from ..volume.backends import open_backend
 from ..volume.overlap import ahead, second_stage

@@ -14,8 +14,8 @@ from ...capture.listing import list_alone
 from ...capture.segmenter import Segmenter
 from ...config.camera import Camera
 from ...config.errors import InputError
-from ...config.machine import cores
 from ...config.studio import Feed, Segmenting
+from ...system.machine import cores
 from .figures import Figure, Sightings, figures_in
 from .options import LENS, WATCHING
 

@@ -1,12 +1,12 @@
 """The processor time that a live volume worker spends on a frame of many simulated 1080p cameras."""
 
-import os
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing
-from pathlib import Path
+from contextlib import closing, suppress
 
 from ...kernels.pictures.masks import pack
+from ...system.machine import processor_s
 from .. import simulator
 from .feeding import FedStudio
 from .rows import LeftOut, Row
@@ -22,7 +22,7 @@ _REPORTED_S = 0.5  # By when a worker has reported all its frames.
 
 
 def rows(subject: Subject) -> Iterator[Row]:
-    if not Path("/proc/self/stat").exists():
+    if sys.platform != "linux":
         raise LeftOut("it needs Linux, to read a running worker's processor time")
     cameras = simulator.ring(_CAMERAS, SIZE)
     moments = (dancers(frame / _RATE, 1) for frame in range(subject.frames))
@@ -32,11 +32,9 @@ def rows(subject: Subject) -> Iterator[Row]:
         studio.start(_RATE)
         time.sleep(_REPORTED_S)
         before = studio.status().workers["volume"]
-        process = Path(f"/proc/{before.pid}")
-        clocks = (process, process / f"task/{before.pid}")
-        began_s = [_processor_s(clock) for clock in clocks]
+        began_s = _processor_s(before.pid)
         sent, _ = studio.feed(_RATE, subject.soak_s)
-        spent_s = [_processor_s(clock) - began for clock, began in zip(clocks, began_s, strict=True)]
+        spent_s = [now - began for now, began in zip(_processor_s(before.pid), began_s, strict=True)]
         time.sleep(_REPORTED_S)
         done = min(sent, studio.status().workers["volume"].frames - before.frames)
     if done < _LEAST_DONE * sent:
@@ -47,10 +45,9 @@ def rows(subject: Subject) -> Iterator[Row]:
     yield Row("  its main thread", main_ms)
 
 
-def _processor_s(folder: Path) -> float:
-    """Of a process or a thread, by its folder in /proc, with the system's time for it."""
-    try:
-        user, system = (folder / "stat").read_text().rpartition(")")[2].split()[11:13]
-    except OSError:
-        raise LeftOut("the volume worker stopped") from None
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+def _processor_s(pid: int | None) -> tuple[float, float]:
+    """Of the whole process, and of its main thread."""
+    with suppress(OSError):
+        if pid:
+            return processor_s(pid), processor_s(pid, main_thread=True)
+    raise LeftOut("the volume worker stopped")

@@ -12,13 +12,13 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ...config.machine import ONE_THREAD
 from ...export.c3d import MAX_FRAMES as MAX_C3D_FRAMES
 from ...pose.body import state_of
 from ...pose.reporting import person_of
 from ...protocol.codec import to_json
 from ...protocol.messages import Person, Pose
 from ...system.children import wait_for_usage
+from ...system.machine import ONE_THREAD
 from .rows import LeftOut, Row, timed
 from .subject import Subject
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, replace
 
-from ...config.machine import processor
 from ...kernels.cpu import builds
+from ...system.machine import processor
 from . import (
     against,
     background,

@@ -13,10 +13,10 @@ import cv2
 
 from ...capture.listing import Pictures
 from ...capture.takes import open_take
-from ...config.machine import ONE_THREAD, cores
 from ...protocol import Subscriber
 from ...protocol.errors import NoAnswer
 from ...system.clocks import monotonic
+from ...system.machine import ONE_THREAD, cores
 from .rows import Row
 from .subject import Subject
 

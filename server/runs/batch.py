@@ -12,9 +12,9 @@ from ...capture.network.files import find_models, require_models
 from ...capture.network.runtime import import_interpreter
 from ...capture.takes import open_studio
 from ...config.errors import BackendError, InputError
-from ...config.machine import cores
 from ...protocol.errors import NoAnswer
 from ...protocol.sockets import ANY_PORT
+from ...system.machine import cores
 from ..console import progress_bar, say
 from . import batch_record
 from .replay import replay

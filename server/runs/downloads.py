@@ -8,10 +8,10 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from ...config.machine import ONE_THREAD
 from ...protocol.messages import Status
 from ...system.children import start_python
 from ...system.clocks import monotonic
+from ...system.machine import ONE_THREAD
 from ...system.process import LOWEST_PRIORITY, lower_priority
 from ...viewer.studio import Download, Refusal
 from ..takes.folder import POSES, RECORDING

@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...config.machine import ONE_THREAD, keeping_pages
 from ...system.children import describe_exit, start_python
 from ...system.clocks import monotonic
+from ...system.machine import ONE_THREAD, keeping_pages
 
 if TYPE_CHECKING:
     from ...workers.jobs import Job

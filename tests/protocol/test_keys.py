@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing
 import pytest
 import zmq
 
-from hullcap.protocol import loopback, sockets
+from hullcap.protocol import gate, loopback, sockets
 from hullcap.protocol.keys import create_keys
-from support import ANY_PORT, wait_until
+from support import ANY_PORT, posix_only, wait_until
 
 CHANNELS = [sockets.SILHOUETTES, sockets.POSES, sockets.CONTROL]
 
@@ -92,6 +92,7 @@ def test_a_refused_client_keeps_knocking_slowly_and_gets_in_once_admitted(keyed)
     assert all(link.cuts <= 1 + time.monotonic() - began for link in keyed.links["guest"])
 
 
+@posix_only
 def test_a_revoked_key_loses_its_connections_and_nobody_else_loses_anything(keyed):
     for name in ("guest", "staff"):
         keyed.connect(name)
@@ -106,6 +107,7 @@ def test_a_revoked_key_loses_its_connections_and_nobody_else_loses_anything(keye
         assert not link.cuts and [n for n in numbers if n > steady] == list(range(steady + 1, numbers[-1] + 1))
 
 
+@posix_only
 def test_a_connection_that_kept_quiet_until_its_key_was_revoked_is_not_heard(keyed):
     keyed.connect("guest")
     keyed.connect("staff")
@@ -117,3 +119,23 @@ def test_a_connection_that_kept_quiet_until_its_key_was_revoked_is_not_heard(key
     keyed.links["guest"] = guests
     keyed.until(lambda: all(link.cuts for link in guests))
     assert [bool(numbers) for numbers in keyed.carried["guest"]] == [link in poses for link in guests]
+
+
+@pytest.fixture
+def as_on_windows(monkeypatch):
+    monkeypatch.setattr(gate, "CAN_HANG_UP", False)
+    monkeypatch.setattr(loopback, "is_needed", lambda: True)
+
+
+def test_where_no_connection_can_be_shut_down_a_revoked_key_is_left_out_all_the_same(as_on_windows, keyed):
+    for name in ("guest", "staff"):
+        keyed.connect(name)
+        keyed.until_heard(name)
+    (keyed.folder / "authorized/guest.key").unlink()
+    poses = CHANNELS.index(sockets.POSES)
+    keyed.until(lambda: keyed.links["guest"][poses].cuts)
+    revoked = keyed.sent
+    keyed.until(lambda: keyed.sent > revoked + 50)
+    keyed.until_heard("staff")
+    assert all(numbers[-1] <= revoked for numbers in keyed.carried["guest"])
+    assert [link.cuts for link in keyed.links["staff"]] == [channel is sockets.POSES for channel in CHANNELS]

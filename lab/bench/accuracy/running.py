@@ -10,7 +10,7 @@ from math import nan
 from pathlib import Path
 
 from ....capture.network.files import FOLDER_VARIABLE
-from ....config.machine import cores
+from ....system.machine import cores
 from ..keypoints import LIMB_JOINTS
 from . import competitor
 from .cases import KEYPOINTS_ALONE, NETWORK, REFINE, Case, Result

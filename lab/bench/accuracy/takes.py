@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import yaml
 
-from ....config.machine import ONE_THREAD, keeping_pages
+from ....system.machine import ONE_THREAD, keeping_pages
 
 _FOR_RENDERERS = ONE_THREAD | keeping_pages(1 << 30)  # Takes are rendered side by side, so thread pools only spin.
 _RENDERING: dict[str, threading.Lock] = {}

@@ -14,7 +14,7 @@ void carry_from(const Carrying& job) {
         Ints any{};
         UNROLLED
         for (int k = 0; k < QUANTITIES; ++k) {
-            any |= (Ints)floats_at(job.jacobian[k] + first);
+            any |= (Ints)load(job.jacobian[k] + first);
         }
         firsts[count] = first;
         used[count] = lane_bits((any != 0) & (lane_numbers() + first < job.parameters));
@@ -23,26 +23,26 @@ void carry_from(const Carrying& job) {
     for (int block = 0; block < count; ++block) {
         const int first = firsts[block];
         Floats pulled[QUANTITIES] = {};
-        Floats slope = floats_at(job.slope + first);
+        Floats slope = load(job.slope + first);
         UNROLLED
         for (int k = 0; k < QUANTITIES; ++k) {
-            const Floats row = floats_at(job.jacobian[k] + first);
+            const Floats row = load(job.jacobian[k] + first);
             slope += row * job.own_slope[k];
             UNROLLED
             for (int l = 0; l < QUANTITIES; ++l) {
                 pulled[l] += row * job.own_matrix[k * QUANTITIES + l];
             }
         }
-        put(job.slope + first, slope);
+        store(job.slope + first, slope);
         for (int earlier = 0; earlier <= block; ++earlier) {
             for (u64 bits = used[earlier]; bits; bits &= bits - 1) {
                 const int i = firsts[earlier] + __builtin_ctzll(bits);
-                Floats sum = floats_at(job.matrix[i] + first);
+                Floats sum = load(job.matrix[i] + first);
                 UNROLLED
                 for (int k = 0; k < QUANTITIES; ++k) {
                     sum += pulled[k] * job.jacobian[k][i];
                 }
-                put(job.matrix[i] + first, sum);
+                store(job.matrix[i] + first, sum);
             }
         }
     }
@@ -57,22 +57,22 @@ void eliminate(const Elimination job) {
         float* row = job.rows + j * job.stride;
         const int begin = j / LANES * LANES;
         for (int first = begin; first < job.columns; first += LANES) {
-            Floats even = floats_at(row + first);
+            Floats even = load(row + first);
             Floats odd{};
             const float* above = job.rows;
             for (int k = 0; k + 1 < j; k += 2, above += 2 * job.stride) {  // Two sums do not wait for each other.
-                even -= floats_at(above + first) * above[j];
-                odd -= floats_at(above + job.stride + first) * above[job.stride + j];
+                even -= load(above + first) * above[j];
+                odd -= load(above + job.stride + first) * above[job.stride + j];
             }
             if (j % 2) {
-                even -= floats_at(above + first) * above[j];
+                even -= load(above + first) * above[j];
             }
-            put(row + first, lane_numbers() + first < j ? Floats{} : even + odd);
+            store(row + first, lane_numbers() + first < j ? Floats{} : even + odd);
         }
         row[j] = most(row[j], job.least_pivot);
         const float scale = 1 / root_of(row[j]);
         for (int first = begin; first < job.columns; first += LANES) {
-            put(row + first, floats_at(row + first) * scale);
+            store(row + first, load(row + first) * scale);
         }
     }
 }
@@ -86,7 +86,7 @@ void apply_layer(const Layering job) {
         for (int first = 0; first < job.input_count; first += 64) {
             u64 bits = 0;
             for (int i = first; i < least(first + 64, job.input_count); i += LANES) {
-                bits |= lane_bits((floats_at(inputs + i) != 0) & (lane_numbers() + i < job.input_count)) << (i - first);
+                bits |= lane_bits((load(inputs + i) != 0) & (lane_numbers() + i < job.input_count)) << (i - first);
             }
             for (; bits; bits &= bits - 1) {
                 const int i = first + __builtin_ctzll(bits);
@@ -101,18 +101,18 @@ void apply_layer(const Layering job) {
             Floats sums[SUMS];
             UNROLLED
             for (int s = 0; s < SUMS; ++s) {
-                sums[s] = floats_at(weights + job.input_count * TILE + s * LANES);
+                sums[s] = load(weights + job.input_count * TILE + s * LANES);
             }
             for (const int end = job.ends[row]; next < end; ++next) {
                 const Activation input = job.active[next];
                 UNROLLED
                 for (int s = 0; s < SUMS; ++s) {
-                    sums[s] += floats_at(weights + input.offset + s * LANES) * input.value;
+                    sums[s] += load(weights + input.offset + s * LANES) * input.value;
                 }
             }
             UNROLLED
             for (int s = 0; s < SUMS; ++s) {
-                put(job.outputs + row * job.tiles * TILE + first + s * LANES, most(sums[s], Floats{} + job.least));
+                store(job.outputs + row * job.tiles * TILE + first + s * LANES, most(sums[s], Floats{} + job.least));
             }
         }
     }

@@ -40,7 +40,7 @@ Mixes mixes_of(const Input<float, -1, -1>& weights) {
 }  // namespace
 
 const BodyLoops& loops() {
-    static const BodyLoops& fastest = usable_builds()[0]->body;
+    static const BodyLoops& fastest = fastest_build().body;
     return fastest;
 }
 
@@ -189,7 +189,7 @@ void define_articulated_kernels(nb::module_& m) {
         }
         return array_of<float>(std::move(found));
     });
-    m.def("draw_capsules", [](nb::ndarray<u8, nb::ndim<3>, nb::c_contig> pictures, Input<float, -1, -1, 2, 3> circles) {
+    m.def("draw_capsules", [](Output<u8, -1, -1, -1> pictures, Input<float, -1, -1, 2, 3> circles) {
         require(pictures.shape(0) == circles.shape(0), "each picture needs its capsules");
         int height = pictures.shape(1);
         int width = pictures.shape(2);

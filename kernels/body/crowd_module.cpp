@@ -128,11 +128,7 @@ void define_crowd_kernels(nb::module_& m) {
                   shares = unlocked(
                       [&] { return share_out(runs, voxel_size, side, bodies, {lengths[0], lengths[1], lengths[2]}); });
               }
-              nb::list found;
-              for (Runs& share : shares) {
-                  found.append(array_of<short>(std::move(share)));
-              }
-              return found;
+              return list_of(shares);
           });
 
     nb::class_<Floor>(m, "Floor")

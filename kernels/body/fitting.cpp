@@ -1,5 +1,7 @@
 // Damped Gauss-Newton steps (Levenberg's, with a fixed damping) on a body's parameters.
 #include <algorithm>
+#include <iterator>
+#include <utility>
 
 #include "articulated.hpp"
 #include "normal_equations.hpp"

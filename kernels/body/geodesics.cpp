@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "../native/scratch.hpp"
 #include "solid.hpp"
 
 namespace {
@@ -96,7 +97,7 @@ class Field {
 public:
     Field(const Runs& runs, const Box& box)
         : box(box), ys(box.side(1) + 2), y_step(box.side(2) + 2), x_step(ys * y_step) {
-        thread_local std::vector<short> room;  // All 0 between uses.
+        std::vector<short>& room = (*scratch).nearness;
         room.resize(most(room.size(), std::size_t(box.side(0) + 2) * x_step + 2 * LANES));
         nearness = room.data();
         segments.reserve(runs.size());
@@ -188,6 +189,10 @@ private:
         return best;
     }
 
+    struct Memory {
+        std::vector<short> nearness;  // All 0 between uses.
+    };
+    const Scratch<Memory> scratch;
     const Box box;
     const int ys, y_step, x_step;
     short* nearness;

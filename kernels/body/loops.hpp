@@ -2,20 +2,6 @@
 #pragma once
 #include "jobs.hpp"
 
-namespace {
-
-SHARED Floats floats_at(const void* values) {
-    Floats loaded;
-    __builtin_memcpy(&loaded, values, sizeof loaded);
-    return loaded;
-}
-template <class Vector>
-SHARED void put(void* place, Vector values) {
-    __builtin_memcpy(place, &values, sizeof values);
-}
-
-}  // namespace
-
 #include "algebra.hpp"
 #include "proximity.hpp"
 

@@ -7,8 +7,6 @@
 
 #include "articulated.hpp"
 
-typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
-
 struct CapsuleSums {
     Quad same[4], mixed[4], far[4], slope[2];  // The 4 x 4 blocks of the near end, of both, and of the far end.
 

@@ -34,11 +34,7 @@ void find_crossings(const View& view, const u8* bits, const int (&low)[2], const
         const u64 own = bytes < 8 ? (1ull << 8 * most(bytes, 0)) - 1 : ~0ull;
         const u8* strip = bits + view.first_byte + byte;
         auto word_at = [&, rows = u32(view.rows), stride = view.row_bytes](int row) {
-            u64 word = 0;
-            if (u32(row) < rows) {
-                __builtin_memcpy(&word, strip + row * stride, 8);
-            }
-            return word & own;
+            return u32(row) < rows ? word_from(strip + row * stride) & own : 0;
         };
         u64 chosen = 0;
         for (int bit = (step - (view.left + 8 * byte) % step) % step; bit < 64; bit += step) {

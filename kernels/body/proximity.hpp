@@ -34,9 +34,9 @@ void nearest_in(const Proximity& job) {
             UNROLLED
             for (int half = 0; half < 2; ++half) {
                 const int n = first + half * LANES;
-                Floats x = floats_at(job.x + n) - s.x;
-                Floats y = floats_at(job.y + n) - s.y;
-                Floats z = FLAT ? Floats{} : floats_at(job.z + n) - s.z;
+                Floats x = load(job.x + n) - s.x;
+                Floats y = load(job.y + n) - s.y;
+                Floats z = FLAT ? Floats{} : load(job.z + n) - s.z;
                 Floats t = x * s.dx + y * s.dy;
                 t = within_unit((FLAT ? t : t + z * s.dz) * s.scale);
                 x -= t * s.dx;
@@ -52,9 +52,9 @@ void nearest_in(const Proximity& job) {
         }
         UNROLLED
         for (int half = 0; half < 2; ++half) {
-            put(job.distance + first + half * LANES, best[half]);
-            put(job.along + first + half * LANES, along[half]);
-            put(job.capsule + first + half * LANES, capsule[half]);
+            store(job.distance + first + half * LANES, best[half]);
+            store(job.along + first + half * LANES, along[half]);
+            store(job.capsule + first + half * LANES, capsule[half]);
         }
     }
 }
@@ -66,8 +66,8 @@ void nearest(const Proximity job) {
 // Neighbouring points mostly lie in one circle, so the search starts where the last one ended.
 void cover(const Covering job) {
     for (int n = 0, c = 0; n < job.count; n += LANES) {
-        const Floats x = floats_at(job.x + n);
-        const Floats y = floats_at(job.y + n);
+        const Floats x = load(job.x + n);
+        const Floats y = load(job.y + n);
         Ints covered = lane_numbers() + n >= job.count;
         for (int tried = 0; tried < job.circles; ++tried, c = c + 1 < job.circles ? c + 1 : 0) {
             const Floats dx = x - job.centre_x[c];
@@ -77,7 +77,7 @@ void cover(const Covering job) {
                 break;
             }
         }
-        put(job.covered + n, covered);
+        store(job.covered + n, covered);
     }
 }
 
@@ -85,7 +85,7 @@ void project(const Projecting job) {
     const View view = *job.view;
     for (int n = 0; n < job.count; n += LANES) {
         Floats x, y, u, v;
-        const Floats depth = to_ideal(view, floats_at(job.x + n), floats_at(job.y + n), floats_at(job.z + n), x, y);
+        const Floats depth = to_ideal(view, load(job.x + n), load(job.y + n), load(job.z + n), x, y);
         const Floats r2 = x * x + y * y;
         to_pixel(view, x, y, r2, u, v);
         Floats zoom = view.fx / depth;
@@ -98,12 +98,12 @@ void project(const Projecting job) {
         }
         const Ints seen = (depth > MIN_DEPTH_M) & (r2 <= view.max_r2);
         const Floats growth = 1 + OFF_AXIS_GROWTH * least(r2, Floats{} + MAX_OFF_AXIS);
-        put(job.u + n, seen ? u : Floats{} + UNSEEN_PX);
-        put(job.v + n, seen ? v * (view.fx / view.fy) : Floats{} + UNSEEN_PX);
-        put(job.radius_px + n, seen ? floats_at(job.radius + n) * zoom * growth : Floats{});
-        put(job.ideal_x + n, seen ? x : Floats{});
-        put(job.ideal_y + n, seen ? y : Floats{});
-        put(job.zoom + n, seen ? zoom : Floats{});
+        store(job.u + n, seen ? u : Floats{} + UNSEEN_PX);
+        store(job.v + n, seen ? v * (view.fx / view.fy) : Floats{} + UNSEEN_PX);
+        store(job.radius_px + n, seen ? load(job.radius + n) * zoom * growth : Floats{});
+        store(job.ideal_x + n, seen ? x : Floats{});
+        store(job.ideal_y + n, seen ? y : Floats{});
+        store(job.zoom + n, seen ? zoom : Floats{});
     }
 }
 
@@ -132,8 +132,8 @@ void shape_contexts(const Contexts job) {
             const int count = least(32, job.count - begin);
             int bins[32][LANES];
             for (int n = 0, p = begin; n < count; ++n, ++p) {
-                put(bins[n],
-                    context_bins(job.x[p] - at[0], job.y[p] - at[1], job.z[p] - at[2]) + lane_numbers() * CONTEXT_BINS);
+                store(bins[n], context_bins(job.x[p] - at[0], job.y[p] - at[1], job.z[p] - at[2]) +
+                                   lane_numbers() * CONTEXT_BINS);
             }
             for (int n = 0; n < count; ++n) {
                 const float mass = job.masses[begin + n];

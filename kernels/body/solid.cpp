@@ -67,18 +67,17 @@ std::vector<std::array<float, 4>> cells(const Runs& runs, const Box& box, float 
         levels[z - box.low[2]] = {cell(z, 2), most<int>(box.low[2] + std::ceil((cell(z, 2) + 1) * side), z + 1)};
     }
     // Runs come in the order of x, so only one slab of cells is open at a time.
-    typedef float Sum __attribute__((vector_size(16)));
     struct Cell {
-        Sum sum;
+        Quad sum;
     };
     std::vector<Cell> slab(ys * zs);
     std::vector<std::array<float, 4>> sums;
     auto close_slab = [&] {
         for (auto& [sum] : slab) {
             if (sum[3] > 0) {
-                const Sum mean = sum / sum[3];
+                const Quad mean = sum / sum[3];
                 sums.push_back({mean[0], mean[1], mean[2], sum[3]});
-                sum = Sum{};
+                sum = Quad{};
             }
         }
     };
@@ -89,11 +88,11 @@ std::vector<std::array<float, 4>> cells(const Runs& runs, const Box& box, float 
             open = own;
         }
         Cell* column = &slab[cell(run.y, 1) * zs];
-        const Sum place{float(run.x), float(run.y), 0, 1};
+        const Quad place{float(run.x), float(run.y), 0, 1};
         for (int z = run.z0, end; z < run.z1; z = end) {
             const auto [level, top] = levels[z - box.low[2]];
             end = least<int>(top, run.z1);
-            column[level].sum += (place + Sum{0, 0, (z + end - 1) * 0.5f, 0}) * float(end - z);
+            column[level].sum += (place + Quad{0, 0, (z + end - 1) * 0.5f, 0}) * float(end - z);
         }
     }
     close_slab();

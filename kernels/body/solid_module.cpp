@@ -6,22 +6,19 @@
 #include <cmath>
 
 #include "../native/arrays.hpp"
+#include "../native/vector3.hpp"
 #include "solid.hpp"
 
 namespace {
 
 constexpr int DIRECTION_STEPS = 2;  // Steps of power iteration for a main direction; two suffice for a limb.
 
-struct Vector {
-    double x, y, z;
-    Vector operator+(Vector o) const { return {x + o.x, y + o.y, z + o.z}; }
-    Vector operator-(Vector o) const { return {x - o.x, y - o.y, z - o.z}; }
-    Vector operator*(double s) const { return {x * s, y * s, z * s}; }
-    Vector operator/(double s) const { return {x / s, y / s, z / s}; }
-    double dot(Vector o) const { return x * o.x + y * o.y + z * o.z; }
-    double length() const { return std::sqrt(dot(*this)); }
-    Vector unit() const { return *this / (length() + 1e-12); }
-};
+using Vector = Vector3<double>;
+
+// Vector3::unit multiplies by the reciprocal, which rounds once more.
+Vector direction_of(const Vector& v) {
+    return v / (v.length() + 1e-12);
+}
 
 struct Probe {
     Runs runs;
@@ -63,12 +60,9 @@ void define_vector(nb::module_& m) {
         .def("__truediv__", &Vector::operator/)
         .def("__matmul__", &Vector::dot)
         .def("length", &Vector::length)
-        .def("unit", &Vector::unit)
+        .def("unit", direction_of)
         .def("distance", [](const Vector& a, const Vector& b) { return (a - b).length(); })
-        .def("cross",
-             [](const Vector& a, const Vector& b) {
-                 return Vector{a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
-             })
+        .def("cross", &Vector::cross)
         .def("across", [](const Vector& v, const Vector& axis) { return v - axis * v.dot(axis); });
 }
 
@@ -114,7 +108,7 @@ void define_probe(nb::module_& m) {
                      }
                      direction = next;
                  }
-                 return direction.unit();
+                 return direction_of(direction);
              })
         .def("gap",
              [](const Probe& self, const Vector& point, const std::vector<int>& nodes) {

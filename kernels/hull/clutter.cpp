@@ -9,9 +9,7 @@ constexpr int SAMPLED_BAND_ONE_IN = 4;  // Of the bands of cells across a mask.
 constexpr int RIM_CELLS = 4;  // From clutter, over the cover's margin and the hull's lumps, to the body that it abuts.
 
 int bit_count(u64 word) {
-    word -= word >> 1 & 0x5555555555555555;
-    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
-    return ((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56;
+    return bit_counts_by_byte(word) * 0x0101010101010101 >> 56;
 }
 
 // The box of a view's silhouette, in which the cells of a cover for which `chosen(column, row)` holds are set.

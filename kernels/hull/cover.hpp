@@ -26,16 +26,15 @@ class Points {
 
 public:
     explicit Points(const Runs& runs) : x(voxel_count(runs) + PADDING), y(x.size()), z(x.size()) {
-        typedef float Four __attribute__((vector_size(16), aligned(4), may_alias));
         float *xs = x.data(), *ys = y.data(), *zs = z.data();
         int next = 0;
         for (const Run& run : runs) {
             const int end = next + run.z1 - run.z0;
-            Four k = Four{0, 1, 2, 3} + float(run.z0);
+            Quad k = Quad{0, 1, 2, 3} + float(run.z0);
             do {
-                *(Four*)(xs + next) = Four{} + float(run.x);
-                *(Four*)(ys + next) = Four{} + float(run.y);
-                *(Four*)(zs + next) = k;
+                *(Quad*)(xs + next) = Quad{} + float(run.x);
+                *(Quad*)(ys + next) = Quad{} + float(run.y);
+                *(Quad*)(zs + next) = k;
                 k += 4.0f;
             } while ((next += 4) < end);
             next = end;

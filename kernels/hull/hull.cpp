@@ -2,6 +2,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "../native/scratch.hpp"
 #include "hull.hpp"
 
 void check(const Rule& rule) {
@@ -25,6 +26,13 @@ void check(const std::vector<View>& views, std::size_t byte_count) {
 }
 
 namespace {
+
+struct CarvingMemory {
+    std::vector<u32> cells;
+    std::unique_ptr<Block[]> blocks;  // Left untouched, most of it takes no memory.
+    std::unique_ptr<u64[]> stricter_bits;
+    int room = 0;
+};
 
 // The views, each as nearly at right angles to all the earlier ones as can be. Views from one side, or from opposite
 // sides, rule out the same space, so in this order few have to be asked.
@@ -54,10 +62,8 @@ bool carve(const Build& build, const std::vector<View>& given, const u8* bits, c
         view.first_cell = cell_count;
         cell_count += std::size_t(cell_columns(view) + 1) * (cell_rows(view) + 1) + 16;
     }
-    thread_local std::vector<u32> cells;
-    thread_local std::unique_ptr<Block[]> blocks;  // Left untouched, most of it takes no memory.
-    thread_local std::unique_ptr<u64[]> stricter_bits;
-    thread_local int room = 0;
+    const Scratch<CarvingMemory> scratch;
+    auto& [cells, blocks, stricter_bits, room] = *scratch;
     cells.resize(most(cells.size(), cell_count));
     if (room < capacity) {
         room = capacity;

@@ -16,9 +16,11 @@ namespace nb = nanobind;
 
 template <class T, int... SHAPE>
 using Input = nb::ndarray<const T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
+template <class T, int... SHAPE>
+using Output = nb::ndarray<T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
 using RunsIn = Input<short, -1, 4>;
 using VoxelsIn = Input<short, -1, 3>;
-using MaskOut = nb::ndarray<u8, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using MaskOut = Output<u8, -1, -1>;
 
 std::vector<View> checked(const nb::bytes& views, const nb::bytes& bits);
 Runs checked(const RunsIn& runs);
@@ -69,4 +71,12 @@ nb::object array_of(std::vector<Item> items) {
     nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<Item>*>(vector); });
     std::size_t shape[2] = {kept->size(), sizeof(Item) / sizeof(Scalar)};
     return nb::cast(nb::ndarray<nb::numpy, Scalar>(kept->data(), shape[1] == 1 ? 1 : 2, shape, owner));
+}
+
+inline nb::list list_of(std::vector<Runs>& bodies) {
+    nb::list arrays;
+    for (Runs& body : bodies) {
+        arrays.append(array_of<short>(std::move(body)));
+    }
+    return arrays;
 }

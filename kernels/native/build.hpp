@@ -4,13 +4,7 @@
 #include "../body/jobs.hpp"
 #include "../hull/projection.hpp"
 #include "../thinning/circuit.hpp"
-
-// Eight bytes from anywhere, the first in the lowest bits.
-SHARED u64 word_from(const u8* bytes) {
-    u64 word;
-    __builtin_memcpy(&word, bytes, sizeof word);
-    return word;
-}
+#include "words.hpp"
 
 struct Carving {
     const View* views;

@@ -21,6 +21,10 @@ else()
   set(GNU_OPTION "")
   add_compile_options(-Wall -Wextra)
 endif()
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  # The loops join comparisons with & and | to spare branches, and GCC needs captures that Clang does not.
+  add_compile_options(-Wno-unknown-warning-option -Wno-bitwise-instead-of-logical -Wno-unused-lambda-capture)
+endif()
 # Without fused multiply-adds, every build rounds as the NumPy reference does.
 add_compile_options(${GNU_OPTION}-ffp-contract=off ${GNU_OPTION}-fno-math-errno ${GNU_OPTION}-fno-trapping-math)
 

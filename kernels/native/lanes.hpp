@@ -2,6 +2,9 @@
 #pragma once
 #if VECTOR_BYTES > 16
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#define NEON  // The compilers reach it by themselves, but take vectors apart where lanes meet.
+#include <arm_neon.h>
 #endif
 
 #include "scalar.hpp"
@@ -62,6 +65,9 @@ SHARED Counts widened(SixteenBytes bytes, [[maybe_unused]] int first) {
     return (Counts)_mm512_maskz_cvtepu8_epi32(0xffff, (__m128i)bytes);
 #elif VECTOR_BYTES == 32
     return (Counts)_mm256_cvtepu8_epi32(first ? _mm_srli_si128((__m128i)bytes, 8) : (__m128i)bytes);
+#elif defined(NEON)
+    // A table gives 0 for a place beyond its end.
+    return (Counts)vqtbl1q_u8((uint8x16_t)bytes, (uint8x16_t)(Counts{0, 1, 2, 3} + (0xffffff00 + first)));
 #else
     return Counts{bytes[first], bytes[first + 1], bytes[first + 2], bytes[first + 3]};
 #endif
@@ -73,6 +79,8 @@ SHARED Words next_words(Words words, Words next) {
     return (Words)_mm512_maskz_alignr_epi64(0xff, (__m512i)next, (__m512i)words, 1);
 #elif VECTOR_BYTES == 32
     return (Words)_mm256_permute4x64_epi64(_mm256_blend_epi32((__m256i)words, (__m256i)next, 3), 0x39);
+#elif defined(NEON)
+    return (Words)vextq_u64((uint64x2_t)words, (uint64x2_t)next, 1);
 #else
     return Words{words[1], next[0]};
 #endif
@@ -90,6 +98,16 @@ SHARED Words straddle_bytes(Words low, Words high) {
     __m512i both = _mm512_ternarylogic_epi64((__m512i)low, (__m512i)high, _mm512_set1_epi8(char(0xff << BIT)), 0xe4);
     return (Words)_mm512_gf2p8affine_epi64_epi8(
         both, _mm512_set1_epi64(BIT == 1 ? 0x0204081020408001 : 0x8001020408102040), 0);
+}
+#elif defined(NEON)
+// The same in two: a shift, and a shift that inserts.
+template <int BIT>
+SHARED Words straddle(Words low, Words high) {
+    return (Words)vsliq_n_u64((uint64x2_t)(low >> BIT), (uint64x2_t)high, 64 - BIT);
+}
+template <int BIT>
+SHARED Words straddle_bytes(Words low, Words high) {
+    return (Words)vsliq_n_u8(vshrq_n_u8((uint8x16_t)low, BIT), (uint8x16_t)high, 8 - BIT);
 }
 #endif
 
@@ -133,21 +151,35 @@ SHARED Counts gather(const void* base, Ints at) {
 }
 SHARED u64 lane_bits(Ints mask) {
     Ints bit = mask & Ints{1, 2, 4, 8};
+#ifdef NEON
+    return vaddvq_u32((uint32x4_t)bit);
+#else
     return bit[0] | bit[1] | bit[2] | bit[3];
+#endif
 }
 SHARED int word_bits(Words w) {
     return (w[0] != 0) | (w[1] != 0) << 1;
 }
 SHARED bool any_lane(Words w) {
+#ifdef NEON
+    return ((Words)vpmaxq_u32((uint32x4_t)w, (uint32x4_t)w))[0];
+#else
     return w[0] | w[1];
+#endif
 }
 #endif
 
 SHARED u64 sign_bits(Counts counts) {
     return lane_bits(VECTOR_BYTES > 16 ? (Ints)counts : (Ints)counts >> 31);  // Those builds read only the signs.
 }
-SHARED bool any_lane(Ints mask) {
-    return lane_bits(mask);
+// Of a comparison, which Clang on Windows takes for a vector of `long`, and not for Ints.
+template <class Mask>
+SHARED bool any_lane(Mask mask) {
+#ifdef NEON
+    return any_lane((Words)mask);
+#else
+    return lane_bits((Ints)mask);
+#endif
 }
 SHARED Counts word_at(const u32* words, Ints index) {
     return gather<4>(words, index);
@@ -165,6 +197,16 @@ SHARED Counts word_among(const u32* words, Ints index) {
     if (COUNT > 16) {
         __m256 later = COUNT > 24 ? _mm256_blendv_ps(among_eight(16), among_eight(24), odd_eight) : among_eight(16);
         found = _mm256_blendv_ps(found, later, (__m256)(index << 27));
+    }
+    return (Counts)found;
+#elif defined(NEON)
+    const u8* table = (const u8*)words;
+    const uint8x16_t places = (uint8x16_t)((Counts)index * 0x04040404 + 0x03020100);
+    uint8x16_t found = vqtbl4q_u8(vld1q_u8_x4(table), places);
+    if (COUNT > 24) {
+        found = vqtbx4q_u8(found, vld1q_u8_x4(table + 64), places - 64);
+    } else if (COUNT > 16) {
+        found = vqtbx2q_u8(found, vld1q_u8_x2(table + 64), places - 64);
     }
     return (Counts)found;
 #else
@@ -201,6 +243,9 @@ SHARED Counts load_colours(const u8* pixels) {
     __m256i words = _mm256_loadu2_m128i((const __m128i*)(pixels + 8), (const __m128i*)pixels);
     Ints order{0x02020100, 0x05050403, 0x08080706, 0x0b0b0a09, 0x06060504, 0x09090807, 0x0c0c0b0a, 0x0f0f0e0d};
     return (Counts)_mm256_shuffle_epi8(words, (__m256i)order);
+#elif defined(NEON)
+    const uint8x16_t bytes = vcombine_u8(vld1_u8(pixels), vld1_u8(pixels + 4));
+    return (Counts)vqtbl1q_u8(bytes, (uint8x16_t)Counts{0x02020100, 0x05050403, 0x0c0c0706, 0x0f0f0e0d});
 #else
     return gather<1>(pixels, Ints{0, 3, 6, 8}) >> Counts{0, 0, 0, 8};
 #endif

@@ -28,19 +28,15 @@ Runs checked(const RunsIn& array) {
 std::vector<Voxel> checked(const VoxelsIn& array) {
     std::vector<Voxel> voxels = items_of<Voxel>(array);
     for (std::size_t n = 1; n < voxels.size(); ++n) {
-        if (key_of(voxels[n - 1].x, voxels[n - 1].y, voxels[n - 1].z) >=
-            key_of(voxels[n].x, voxels[n].y, voxels[n].z)) {
-            throw std::invalid_argument("voxels must be in order");
-        }
+        const Voxel before = voxels[n - 1], here = voxels[n];
+        require(key_of(before.x, before.y, before.z) < key_of(here.x, here.y, here.z), "voxels must be in order");
     }
     return voxels;
 }
 
 Runs checked_body(const RunsIn& array) {
     Runs runs = checked(array);
-    if (!runs.empty() && !fits(box_of(runs))) {
-        throw std::invalid_argument("a body's box is too large");
-    }
+    require(runs.empty() || fits(box_of(runs)), "a body's box is too large");
     return runs;
 }
 
@@ -66,14 +62,6 @@ std::vector<Runs> checked_solid_bodies(const std::vector<RunsIn>& arrays) {
     require(!arrays.empty() && std::all_of(arrays.begin(), arrays.end(), is_solid),
             "there must be bodies, and none empty");
     return checked_bodies(arrays);
-}
-
-nb::list list_of(std::vector<Runs>& bodies) {
-    nb::list arrays;
-    for (Runs& body : bodies) {
-        arrays.append(array_of<short>(std::move(body)));
-    }
-    return arrays;
 }
 
 }  // namespace
@@ -189,9 +177,7 @@ NB_MODULE(_native, m) {
             unlocked([&] { return runs_of(blocks.data(), order_of(blocks.data(), blocks.size())); }));
     });
     m.def("thinning_layout", [](RunsIn runs, int persistence) {
-        if (!runs.size()) {
-            throw std::invalid_argument("the body is empty");
-        }
+        require(runs.size(), "the body is empty");
         auto [x, y, z, x_step, y_step, plane_step] = layout_of(checked_body(runs));
         return nb::make_tuple(std::array{x, y, z, x_step, y_step, plane_step}, plane_step * plane_count(persistence));
     });

@@ -11,8 +11,7 @@ SHARED Floats channel(Counts packed, int c) {
 // A pixel is the person if its colour points away from the background's, or if it is darker than a shadow or
 // brighter than a highlight can be. Most vectors hold only pixels that are within noise of the background.
 SHARED u64 test_lanes(const Segmenting& job, const u8* pixels, const u32* model) {
-    Counts packed, colours = load_colours(pixels);
-    __builtin_memcpy(&packed, model, sizeof packed);
+    const Counts packed = load(model), colours = load_colours(pixels);
     Floats expected[3], change[3], moved{};
     for (int c = 0; c < 3; ++c) {
         expected[c] = least(channel(packed, c) * job.gain[c], Floats{} + 255.0f);
@@ -96,8 +95,7 @@ void refresh(const Refreshing& job) {
             int x = least(first, job.width - LANES), at = row * job.width + x;
             u64 taken = job.taken[row * job.row_words + first / 64] >> first % 64;
             u32 kept = u32(~(~taken << (first - x)));  // With the lanes that the vector before has done.
-            Counts packed, colours = load_colours(job.picture + 3 * at);
-            __builtin_memcpy(&packed, job.model + at, sizeof packed);
+            const Counts packed = load(job.model + at), colours = load_colours(job.picture + 3 * at);
             Floats known[3], seen[3], known_sum{}, seen_sum{};
             Ints far{};
             for (int c = 0; c < 3; ++c) {
@@ -114,7 +112,7 @@ void refresh(const Refreshing& job) {
                 moved += (Counts)to_int(step) << 8 * c;  // Rounding towards no step has no bias.
             }
             moved = ((Counts{} + kept) >> (Counts)lane_numbers() & 1) != 0 ? packed : moved;
-            __builtin_memcpy(job.model + at, &moved, sizeof moved);
+            store(job.model + at, moved);
         }
     }
 }

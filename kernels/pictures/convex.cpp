@@ -1,8 +1,8 @@
 // The convex outline of a packed mask, without its specks.
 #include <algorithm>
 #include <cstring>
-#include <numeric>
 
+#include "../native/disjoint_sets.hpp"
 #include "pictures.hpp"
 
 namespace {
@@ -41,28 +41,20 @@ std::vector<Span> spans_of(const u8* bits, int columns, int rows) {
 
 // For each span, one that stands for its connected part.
 std::vector<int> parts_of(const std::vector<Span>& spans) {
-    std::vector<int> parents(spans.size());
-    std::iota(parents.begin(), parents.end(), 0);
-    auto root = [&](int n) {
-        while (parents[n] != n) {
-            n = parents[n] = parents[parents[n]];
-        }
-        return n;
-    };
+    DisjointSets parts(spans.size());
     for (int n = 0, above = 0; n < int(spans.size()); ++n) {
         auto [row, first, last] = spans[n];
         while (spans[above].row < row - 1 || (spans[above].row < row && spans[above].last < first - 1)) {
             ++above;
         }
         for (int m = above; spans[m].row < row && spans[m].first <= last + 1; ++m) {
-            int part = root(m);
-            parents[root(n)] = part;
+            parts.join(n, m);
         }
     }
     for (int n = 0; n < int(spans.size()); ++n) {
-        parents[n] = root(n);
+        parts.leader[n] = parts.find(n);
     }
-    return parents;
+    return std::move(parts.leader);
 }
 
 }  // namespace

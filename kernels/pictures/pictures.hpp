@@ -2,7 +2,7 @@
 #pragma once
 #include <vector>
 
-#include "../native/scalar.hpp"
+#include "../native/words.hpp"
 
 // convex.cpp
 struct Pixel {

@@ -6,8 +6,6 @@
 
 namespace {
 
-template <class T, int... SHAPE>
-using Output = nb::ndarray<T, nb::shape<SHAPE...>, nb::c_contig, nb::device::cpu>;
 using Colours = Input<u8, -1, -1, 3>;
 using Depths = Input<u8, DEPTHS_SIDE, DEPTHS_SIDE>;
 using BytesIn = Input<u8, -1, -1>;

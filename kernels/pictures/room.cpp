@@ -79,9 +79,7 @@ void count_cells(const u64* mask, int row_words, int height, int columns, u8* co
             if (!sums) {
                 continue;
             }
-            sums -= sums >> 1 & 0x5555555555555555;
-            sums = (sums & 0x3333333333333333) + (sums >> 2 & 0x3333333333333333);
-            sums = (sums + (sums >> 4)) & 0x0f0f0f0f0f0f0f0f;
+            sums = bit_counts_by_byte(sums);
             for (int column = 8 * word; column < least(8 * word + 8, columns); ++column, sums >>= 8) {
                 counts[row / MATTE_CELL * columns + column] += u8(sums);
             }

@@ -3,7 +3,17 @@
 #include <cstdint>
 #include <stdexcept>
 
+#include "../native/scratch.hpp"
 #include "skeleton.hpp"
+
+namespace {
+
+struct ThinningMemory {
+    std::vector<u64> planes;  // All zero between calls, so a call touches only the bricks that hold voxels.
+    std::vector<int> lists;
+};
+
+}  // namespace
 
 Layout layout_of(const Runs& runs) {
     Box box = box_of(runs);
@@ -26,8 +36,8 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
     }
     Layout layout = layout_of(runs);
 
-    // The planes are all zero between calls, so a call touches only the bricks that hold voxels.
-    thread_local std::vector<u64> room;
+    const Scratch<ThinningMemory> scratch;
+    auto& [room, lists] = *scratch;
     std::size_t needed = std::size_t(layout.plane_step) * planes + 16;
     if (room.size() < needed) {
         room.resize(needed);
@@ -44,7 +54,6 @@ std::vector<Voxel> thin(const Build& build, const Runs& runs, bool symmetric, in
         words[column + run.z1] ^= bit;
         marked[(column + run.z0) >> 3] = marked[(column + run.z1) >> 3] = 1;
     }
-    thread_local std::vector<int> lists;
     lists.resize(most<std::size_t>(lists.size(), 4 * padded));
     int* list = lists.data();
     int count = build.thin({words, layout, symmetric, persistence, planes, list, list + padded, list + 2 * padded,

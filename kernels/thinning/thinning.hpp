@@ -161,7 +161,7 @@ int thin(const Thinning job) {
             for (int n = 0; n < 9; ++n) {
                 near |= load((const u64*)(job.changed + brick + (n / 3 - 1) * across + (n % 3 - 1) * along), near);
             }
-            __builtin_memcpy(job.near_change + brick, &near, sizeof near);
+            store(job.near_change + brick, near);
         }
         int left = count = 0;
         for (int n = 0; n < unfinished; ++n) {

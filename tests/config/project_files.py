@@ -1,6 +1,5 @@
 """Lays out small takes as other programs do, and checks how they open."""
 
-import shlex
 from dataclasses import replace
 from functools import cache
 from io import BytesIO
@@ -15,6 +14,7 @@ from hullcap.capture.takes import open_take
 from hullcap.config.calibration.anipose import write_calibration
 from hullcap.config.errors import InputError
 from hullcap.lab import simulator
+from hullcap.system.terminal import quoted
 
 RIG = simulator.ring(3, (64, 48))
 NAMES = [camera.name for camera in RIG]
@@ -47,6 +47,14 @@ def lay(folder, *patterns):
                 path = folder / pattern.lstrip("!").format(c=name, n=number, f=f"{frame:06}")
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content(path.suffix, pattern.startswith("!")))
+
+
+def copy_of(folder, copy):
+    """Unlike `shutil.copytree`'s, it can be written to. A link would need a privilege on Windows."""
+    for file in filter(Path.is_file, folder.rglob("*")):
+        (target := copy / file.relative_to(folder)).parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(file.read_bytes())
+    return copy
 
 
 def calibrate(path, names="cam0{n}", order=(0, 1, 2), first=1):
@@ -87,4 +95,4 @@ def assert_opens(path, root, pattern, *words):
 def assert_lists(path, root, *recordings):
     with pytest.raises(InputError, match=f"holds {len(recordings)} recordings") as error:
         open_take(path)
-    assert shlex.split(str(error.value).partition("`: ")[2]) == [str(root / name) for name in recordings]
+    assert str(error.value).partition("`: ")[2] == " ".join(quoted(root / name) for name in recordings)

@@ -16,6 +16,8 @@ from hullcap.lab import simulator
 from scenes import random_camera
 from support import shared
 
+from .project_files import copy_of
+
 EXAMPLES = {
     "calibration/pose2sim_toml/Calib_qualisys.toml": (4, (1.460, -1.909, 1.897)),
     "calibration/anipose_toml/calibration.toml": (4, (-0.414, 3.960, 122.359)),
@@ -99,10 +101,9 @@ def test_real_files_that_cannot_be_used_are_explained(file, message):
 @pytest.mark.parametrize("name", ["crane", "seated", "standing", "beam"])
 def test_units_and_up_are_guessed(tmp_path, name):
     folder = shared(f"real/{name}")
-    for entry in folder.iterdir():
-        (tmp_path / entry.name).symlink_to(entry)
-    (tmp_path / "bare.yaml").write_text(re.sub(r"(?m)^(units|up):.*", "", (folder / "studio.yaml").read_text()))
-    guessed, told = load_studio(tmp_path / "bare.yaml"), load_studio(folder)
+    bare = copy_of(folder, tmp_path) / "studio.yaml"
+    bare.write_text(re.sub(r"(?m)^(units|up):.*", "", bare.read_text()))
+    guessed, told = load_studio(bare), load_studio(folder)
     assert f"`units: {told.units}` and `up: {told.up}`" in guessed.notes[0]
     assert np.array_equal([c.centre for c in guessed.cameras], [c.centre for c in told.cameras])
 

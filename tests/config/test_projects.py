@@ -27,6 +27,7 @@ from .project_files import (
     calibrate_easymocap,
     calibrate_wrongly,
     content,
+    copy_of,
     lay,
 )
 
@@ -236,7 +237,7 @@ def test_a_trial_with_masks_replays_as_the_bare_take_does(take, expected):
 def test_real_projects_open_without_a_studio_file(tmp_path):
     real = shared("real/beam-pair")
     for name in ("videos", "calibration"):
-        (tmp_path / name).symlink_to(real / name)
+        copy_of(real / name, tmp_path / name)
     for found, given in zip(load_studio(tmp_path).feeds, load_studio(real).feeds, strict=True):
         assert found.source == given.source and np.array_equal(found.camera.centre, given.camera.centre)
     assert [feed.source for feed in load_studio(shared("real/board")).feeds] == [

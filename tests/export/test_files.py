@@ -4,14 +4,15 @@ import csv
 import json
 import subprocess
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 
 import av
 import c3d
-import ezc3d
 import numpy as np
 import pytest
 
-from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay, room_for
+from support import ANY_PORT, FRAMES, assert_refused, hullcap, replay, require, room_for
 
 GAP = 5
 
@@ -59,6 +60,7 @@ def z_up(x, y, z):
 
 
 def test_trc(poses, file):
+    require(find_spec("opensim"), "opensim")
     code = """
 import json, sys, opensim
 table = opensim.TimeSeriesTableVec3(sys.argv[1])
@@ -87,7 +89,8 @@ def test_c3d(poses, file):
         )
     assert reader.point_rate == 25 and len(rows) == 2 * FRAMES and (rows[GAP][:, 3] < 0).all()
     assert worst_mm(poses, lambda frame, name: rows[frame][names.index(name), :3] / 1e3) < 1
-    other = ezc3d.c3d(str(file.with_name("out.person0.c3d")))
+    require(find_spec("ezc3d"), "ezc3d")
+    other = import_module("ezc3d").c3d(str(file.with_name("out.person0.c3d")))
     points = other["data"]["points"][:3].T
     assert other["parameters"]["POINT"]["UNITS"]["value"] == ["mm"] and np.isnan(points[GAP]).all()
     assert worst_mm(poses, lambda frame, name: points[frame, names.index(name)] / 1e3) < 1

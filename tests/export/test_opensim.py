@@ -6,6 +6,7 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from importlib.util import find_spec
 from io import BytesIO
 from xml.etree import ElementTree
 
@@ -127,6 +128,7 @@ def test_set_ups_name_only_their_neighbours_and_a_c3d_has_the_markers(squat, tmp
 
 
 def test_both_of_opensims_readers_take_the_table(squat, tmp_path):
+    require(find_spec("opensim"), "opensim")
     code = """
 import sys, opensim
 storage, table = opensim.Storage(sys.argv[1]), opensim.TimeSeriesTable(sys.argv[1])
@@ -174,7 +176,8 @@ def test_pose2sims_own_reader_finds_every_point(squat, pose2sim, tmp_path):
     reader = next(node for node in module.body if getattr(node, "name", "") == "read_trc")
     code = f"""
 import json, sys
-sys.path.append(sys.argv[1])from io import BytesIO
+sys.path.append(sys.argv[1])from importlib.util import find_spec
+from io import BytesIO
 
 import numpy as np, pandas as pd
 {ast.unparse(reader)}

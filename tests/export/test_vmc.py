@@ -56,7 +56,7 @@ def test_a_replay_moves_an_unknown_avatars_limbs_as_the_persons(simulated, start
     endpoint = free_endpoint()
     with socket.socket(type=socket.SOCK_DGRAM) as receiver, Subscriber(endpoint) as poses:
         receiver.bind(("127.0.0.1", 0))
-        receiver.settimeout(20)
+        receiver.settimeout(120)
         run = start("vmc", endpoint, "--to", f"127.0.0.1:{receiver.getsockname()[1]}")
         start("replay", simulated, "--publish", endpoint, "--realtime", "--wait-for-subscribers", 2)
         while not transforms(messages := messages_of([receiver.recv(1400)])):

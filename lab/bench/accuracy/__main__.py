@@ -1,5 +1,6 @@
 """Prints the accuracy tables of docs/figures.md, and exits with 1 if a target is missed, unless that miss is known."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -91,4 +92,6 @@ def _say(text: str) -> None:
 
 
 if __name__ == "__main__":
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # The tables have arrows, which Windows' code page lacks.
     sys.exit(main())

@@ -20,7 +20,8 @@ PacketHandler = Callable[[Any, bool], None]
 """Takes a packet that has been through the decoder, and whether that gave a picture."""
 
 # Not `fflags=nobuffer`, which throws away the packets that were probed, and the first key frame with them.
-_LIVE_OPTIONS = {"analyzeduration": "200000", "fpsprobesize": "0", "rtsp_transport": "tcp"}
+_LIVE_OPTIONS = {"analyzeduration": "200000", "fpsprobesize": "0"}
+_RTSP_OPTIONS = {"rtsp_transport": "tcp"}  # PyAV warns of an option that an input does not take.
 _BARE_FORMATS = {"mjpeg", "mpjpeg", "jpeg_pipe", "h264", "hevc", "mpegvideo", "obu"}
 _STREAMED_FORMATS = {"mpegts", "mpeg", "flv"}
 _STILL_CODECS = {"mjpeg", "png", "bmp"}
@@ -54,7 +55,8 @@ class Video:
         from av.error import FFmpegError
 
         self._label, self._live, self._failure = without_secrets(label), live, FFmpegError
-        chosen = {**(_LIVE_OPTIONS if live else {}), **(options or {})}
+        is_rtsp = str(address).lower().startswith(("rtsp", "satip"))
+        chosen = {**(_LIVE_OPTIONS if live else {}), **(_RTSP_OPTIONS if live and is_rtsp else {}), **(options or {})}
         kind = chosen.pop("format", None)
         self._is_webcam = False
         try:
@@ -77,7 +79,7 @@ class Video:
         codec = self.stream.codec_context
         self._grey = codec.name == "h264" and bool(_LOSSLESS_GREY.search(codec.extradata or b""))
         codec.options = dict(_PIXEL_LIMIT)
-        self.stream.thread_count = 1  # There is a process for each camera already, and threads add delay.
+        codec.thread_count = 1  # There is a process for each camera already, and threads add delay.
 
     def __enter__(self) -> Self:
         return self

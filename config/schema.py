@@ -146,7 +146,7 @@ def read_studio_file(path: Path) -> StudioFile:
     except yaml.MarkedYAMLError as error:
         line = f" line {error.problem_mark.line + 1}:" if error.problem_mark else ""
         hint = "; write paths with / or in single quotes" if "escape" in str(error.problem) else ""
-        if error.problem_mark and _UNQUOTED_WEBCAM.search(text.split("\n")[error.problem_mark.line]):
+        if error.problem_mark and _UNQUOTED_WEBCAM.search(text[: error.problem_mark.index + 1].rpartition("\n")[2]):
             hint = "; put a webcam's name in single quotes, as in video: 'camera:NAME'"
         raise InputError(f"{path}:{line} not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, RecursionError) as error:

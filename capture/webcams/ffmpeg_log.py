@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 
 _lock = threading.Lock()
 _listeners: list[tuple[int | None, bool]] = []  # The settings that each found. They belong to the whole process.
+_QUIET = -8  # AV_LOG_QUIET
 _SILENCER = logging.NullHandler()  # For what other threads log meanwhile.
 
 
@@ -26,7 +27,10 @@ def listening() -> Iterator[Callable[[], str]]:
     finally:
         with _lock:
             level, skipping = _listeners.pop()
-            av.logging.set_level(level)
+            av.logging.set_level(level or av.logging.PANIC)
+            if not level:  # A level of None would trip another thread that is within PyAV's callback just now.
+                av.logging.set_libav_level(_QUIET)
+                av.logging.restore_default_callback()
             av.logging.set_skip_repeated(skipping)
 
 

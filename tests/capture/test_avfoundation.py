@@ -102,10 +102,11 @@ def test_an_unplugged_camera_is_not_replaced_by_the_one_that_moves_up(mac):
     assert shown("camera:1") == 2
 
 
-def test_refusals_name_their_cause(mac):
+def test_refusals_name_their_cause(mac, capfd):
     with pytest.raises(InputError, match="only Linux"):
         shown("/dev/video0")
     mac.allowed = False
     with pytest.raises(InputError, match="Privacy & Security"):
         shown("camera:0")
-    assert av.logging.get_level() is None
+    av.logging.log(av.logging.ERROR, "decoder", "a later complaint\n")
+    assert not capfd.readouterr().err

@@ -82,6 +82,11 @@ class CameraFilm:
         connection = self._connection
         return bool(connection and connection.settled and not self.problem)
 
+    @property
+    def fps(self) -> float:
+        """Of its frames, on average."""
+        return (self.frames - 1) / (self.last_s - self.first_s) if self.last_s > self.first_s else 0.0
+
     def start(self) -> None:
         """From the latest key frame on."""
         with self._lock:

@@ -44,7 +44,7 @@ def _format_in(options: Mapping[str, str]) -> str:
 
 def choose_mode(modes: Iterable[Mode], options: Mapping[str, str]) -> Mode | None:
     """Of the size and format that are asked for, at the nearest rate that it has. None if there is no such mode."""
-    size, wanted_format, wanted_fps = options.get("video_size"), _format_in(options), _rate_in(options)
+    size, wanted_format, wanted_fps = options.get("video_size"), _format_in(options), rate_in(options)
     if wanted_fps is None and "framerate" in options:
         return None
     fps = wanted_fps or USUAL_FPS
@@ -87,7 +87,7 @@ def _size_of(text: str) -> tuple[int, int] | None:
     return (int(found[1]), int(found[2])) if found else None
 
 
-def _rate_in(options: Mapping[str, str]) -> float | None:
+def rate_in(options: Mapping[str, str]) -> float | None:
     if re.fullmatch(r"[\d./]{1,20}", text := options.get("framerate", "")):
         with suppress(ValueError, ZeroDivisionError):
             return float(Fraction(text)) or None

@@ -12,6 +12,7 @@ import numpy as np
 from ...capture.camera_film import CameraFilm
 from ...capture.live import WAITING_FOR_KEY_FRAME
 from ...capture.webcams.finding import system_backend
+from ...capture.webcams.modes import rate_in
 from ...config.camera import Camera
 from ...config.errors import InputError
 from ...config.files import with_slashes
@@ -30,6 +31,7 @@ _POLL_S = 0.02
 _LONGEST_WAIT_S = 70.0  # For every camera's first key frame.
 _NO_FILE_NAME = re.compile(r'(?i)[<>:"/\\|?*\x00-\x1f]|^\.|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)')  # On any system.
 _MOST_NAME_BYTES = 200
+_LOW_RATE = 0.8  # A share of the rate that was asked for.
 
 Films = dict[str, CameraFilm]
 
@@ -54,6 +56,7 @@ def run(studio: Path, take: Path, seconds: float | None) -> None:
         for film in films.values():
             film.stop()
     _conclude(films, failed, take)
+    _warn_of_low_rates(films, feeds)
     _say_next(settings, path, take)
 
 
@@ -142,13 +145,24 @@ def _conclude(films: Films, failed: set[str], take: Path) -> None:
     for name, film in films.items():
         if film.kind and not film.write_error:
             (codec, width, height), seconds = film.kind, film.last_s - film.first_s
-            rate = f", {(film.frames - 1) / seconds:.1f} a second" if seconds else ""
-            print(f"{take / name}.mkv: {width}x{height} {codec}, {film.frames} frames in {seconds:.1f} s{rate}")
+            size = f"{width}x{height}"
+            print(f"{take / name}.mkv: {size} {codec}, {film.frames} frames in {seconds:.1f} s, {film.fps:.1f} fps")
     for name, film in films.items():
         if film.write_error:
             raise FramesLost(f"camera {name}: {film.write_error}; what was written until then is in {take}")
     if lacking := [name for name, film in films.items() if name in failed or film.has_gaps]:
         raise FramesLost(f"frames of {', '.join(lacking)} are missing; all the rest is in {take}")
+
+
+def _warn_of_low_rates(films: Films, feeds: list[Feed]) -> None:
+    slow = [
+        feed.camera.name for feed in feeds if 0 < films[feed.camera.name].fps < _LOW_RATE * (rate_in(feed.options) or 0)
+    ]
+    if slow:
+        say(
+            f"warning: {', '.join(slow)} gave fewer frames than `framerate` asks for. "
+            "Is there too little light, or is the USB bus or the processor overloaded?"
+        )
 
 
 def _say_next(settings: StudioFile, path: Path, take: Path) -> None:

@@ -94,7 +94,10 @@ def test_the_list_shows_modes_and_what_to_call_each_camera(tmp_path):
     ]
     assert "mjpeg at 30, 15 fps: 320x240" in result.stdout and "only by their order" in result.stderr
     assert_refused(hullcap("cameras", "--out", "studio.yaml", **options), "never overwritten")
-    assert hullcap("capture", ".", "take", "--seconds", 0.2, **options).returncode == 0
+    studio = tmp_path / "studio.yaml"
+    studio.write_bytes(studio.read_bytes().replace(b"framerate: 30", b"framerate: 120", 1))
+    result = hullcap("capture", ".", "take", "--seconds", 0.5, **options)
+    assert result.returncode == 0 and "warning: cam1" in result.stderr, result.stderr
     assert [set(numbers_in(tmp_path / f"take/cam{n}.mkv")) for n in (1, 2, 3)] == [{0}, {2}, {10}]
 
 

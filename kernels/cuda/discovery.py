@@ -2,6 +2,7 @@
 
 import ctypes
 import importlib
+import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from ...config.errors import InputError
 
 FIRST_DRIVERS = {12: 525, 13: 580}
 """The oldest NVIDIA driver for each major version of CUDA. It runs the cubins of every minor version."""
-_DRIVER_LIBRARY = "libcuda.so.1"
+_DRIVER_LIBRARY = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
 _NO_GPU_RESULTS = (34, 100)  # CUDA_ERROR_STUB_LIBRARY and CUDA_ERROR_NO_DEVICE.
 _INSTALL = "install hullcap with its `cuda` extra, which needs the CUDA toolkit to build"
 _CHECK = "check nvidia-smi and CUDA_VISIBLE_DEVICES"
@@ -50,6 +51,8 @@ def one_line(text: str) -> str:
 
 def driver() -> Any:
     """PyCUDA's driver module."""
+    if sys.platform == "darwin":
+        raise CudaMissing("macOS has no CUDA", "hullcap uses the CPU there")
     try:
         return importlib.import_module("pycuda.driver")
     except Exception as error:  # One that was built for another NumPy or Python raises all kinds.
@@ -75,7 +78,8 @@ def _driver_library() -> ctypes.CDLL:
     try:
         return ctypes.CDLL(_DRIVER_LIBRARY)
     except OSError:
-        raise CudaMissing("the NVIDIA driver (libcuda) is missing", "install it, or give the container a GPU") from None
+        cause = f"the NVIDIA driver ({_DRIVER_LIBRARY.partition('.')[0]}) is missing"
+        raise CudaMissing(cause, "install it, or give the container a GPU") from None
 
 
 def driver_version() -> tuple[int, int]:

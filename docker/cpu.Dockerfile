@@ -7,9 +7,12 @@ RUN python3 -m venv /opt/hullcap \
 
 FROM python:3.11-slim-bookworm
 RUN useradd --create-home --uid 1000 hullcap
+# A container may run as any user, such as the owner of the keys. A new volume at /models takes this mode too.
+RUN install --directory --mode 1777 /home/hullcap /models
 COPY --from=build /opt/hullcap /opt/hullcap
 ENV PATH=/opt/hullcap/bin:$PATH
-# The person network's models are not in the image. Mount their folder here to use it.
+ENV HOME=/home/hullcap
+# The person network's models are not in the image. Mount a volume here, and fill it with `models fetch`.
 ENV HULLCAP_MODELS=/models
 USER hullcap
 WORKDIR /home/hullcap

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pytest
 import typer
@@ -12,7 +13,7 @@ import yaml
 from dockerfile_parse import DockerfileParser
 
 from hullcap.server.cli import app
-from support import ROOT, free_endpoint, wait_until
+from support import ROOT, free_endpoint, linux_only, wait_until
 
 DOCKER = ROOT / "docker"
 
@@ -20,6 +21,18 @@ DOCKER = ROOT / "docker"
 def instructions(name):
     with (DOCKER / name).open("rb") as file:
         return [(step["instruction"], step["value"]) for step in DockerfileParser(fileobj=file).structure]
+
+
+def build_context():
+    return re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
+
+
+@pytest.fixture
+def project():
+    """The folder where Compose's relative paths start, and the services."""
+    (included,) = yaml.safe_load((DOCKER / "compose.yaml").read_text())["include"]
+    services = yaml.safe_load((DOCKER / included["path"]).read_text())["services"]
+    return (DOCKER / included["project_directory"]).resolve(), services
 
 
 def assert_is_a_command(words):
@@ -39,21 +52,38 @@ def test_an_image_has_two_stages_a_user_and_commands_that_exist(name):
     assert_is_a_command(json.loads(last["HEALTHCHECK"].partition("CMD")[2])[1:])
 
 
-def test_every_service_has_its_image_and_a_command_that_exists():
-    services = yaml.safe_load((DOCKER / "compose.yaml").read_text())["services"]
-    assert {"replay", "subscriber", "two-cards", "live", "camera"} <= set(services)
+def test_the_build_context_has_every_package():
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["scikit-build"]["wheel"]["packages"]
+    assert {folder.split("/")[0] for folder in packages.values()} <= set(build_context())
+
+
+def test_every_service_has_an_image_of_its_own_and_a_command_that_exists(project):
+    folder, services = project
+    assert {"models", "replay", "subscriber", "two-cards", "live", "camera"} <= set(services)
     for service in services.values():
-        assert (DOCKER / service["build"]["context"] / service["build"]["dockerfile"]).is_file()
+        assert (folder / service["build"]["context"] / service["build"]["dockerfile"]).is_file()
+        assert "image" not in service, "two services would build one tag at once"
         assert_is_a_command(service["command"])
         if "/take" in service["command"]:
             assert ("ENV", "HULLCAP_MODELS=/models") in instructions(service["build"]["dockerfile"].split("/")[-1])
-            assert any(volume.endswith(":/models:ro") for volume in service["volumes"])
+            assert f"{services['models']['volumes'][0]}:ro" in service["volumes"]
 
 
+def test_takes_and_keys_are_found_from_the_root_and_must_exist(project):
+    folder, services = project
+    assert folder == ROOT.resolve()
+    for service in services.values():
+        used = {*service["command"], *service.get("environment", {}).values()} & {"/take", "/keys"}
+        binds = [mount for mount in service.get("volumes", []) if isinstance(mount, dict)]
+        assert used == {mount["target"] for mount in binds if not mount["bind"]["create_host_path"]}
+
+
+@linux_only
 @pytest.mark.slow
 def test_the_cpu_images_install_and_start_steps_work_in_a_clean_environment(tmp_path, simulated):
-    ignored = [line.removeprefix("**/") for line in (ROOT / ".dockerignore").read_text().split()]
-    shutil.copytree(ROOT, tmp_path / "src", ignore=shutil.ignore_patterns(*ignored))
+    (tmp_path / "src").mkdir()
+    for name in build_context():
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, tmp_path / "src" / name)
     steps = instructions("cpu.Dockerfile")
     (install,) = (value for kind, value in steps if kind == "RUN" and "pip install" in value)
     install = re.sub(r"(?<= )(/opt|/src)", rf"{tmp_path}\1", install).replace("python3", sys.executable, 1)

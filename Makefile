@@ -4,14 +4,15 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # An editable install compiles no bytecode, and with PYTHONDONTWRITEBYTECODE every worker would do it at every start.
 COMPILE := $(BIN)/python -m compileall -q $(dir $(wildcard */__init__.py)) package
-NATIVE := CMakeLists.txt $(wildcard kernels/*/*.[ch]pp)
+NATIVE := CMakeLists.txt $(wildcard kernels/*/*.[ch]pp kernels/*/*.cmake)
 # A file stays on one worker, so its fixtures are made, and the stand-in driver is built, only once.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 # The network's models come out of Google's wheel, which is never installed, so one platform's serves for all.
 MODELS := .cache/models
 WHEEL := --no-deps --only-binary :all: --python-version 3.11 --platform manylinux_2_28_x86_64 mediapipe==0.10.21
+LOWEST := .cache/lowest
 
-.PHONY: demo test test-slow benchmark speed lint models
+.PHONY: demo test test-slow lowest benchmark speed lint models
 
 demo: .venv/installed
 	$(BIN)/hullcap demo
@@ -21,6 +22,15 @@ test: .venv/installed-dev models
 
 test-slow: .venv/installed-dev
 	$(PYTEST) -m slow
+
+# The tests with every requirement at its lower bound, which has wheels for Python 3.11.
+# Some tests only: make lowest TESTS=tests/capture
+lowest: models
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -oE '"[a-z][][a-z-]*>=[0-9.]+' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' > $(LOWEST)/bounds.txt
+	PIP_CONSTRAINT=$(abspath $(LOWEST))/bounds.txt PIP_BUILD_CONSTRAINT=$(abspath $(LOWEST))/bounds.txt \
+		$(LOWEST)/bin/python -m pip install --quiet --only-binary :all: -C build-dir=$(LOWEST)/build '.[dev]'
+	$(LOWEST)/bin/pytest -m 'not slow' $(TESTS)
 
 # Some cases only: make benchmark CASES="whirl 'fused crane'"
 benchmark: .venv/installed-dev models

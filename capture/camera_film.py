@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any, cast
+from typing import Any
 
 import cv2
 
@@ -66,7 +66,7 @@ class CameraFilm:
         """Of its frames, on `monotonic`."""
         self.has_gaps = False
         self.write_error: str | None = None
-        self._source = LiveSource(feed, fps, Playback(), monotonic, cast(Any, self))
+        self._source = LiveSource(feed, fps, Playback(), monotonic, self)
         self._writer = threading.Thread(target=self._keep_writing, daemon=True)
         self._watcher = threading.Thread(target=self._keep_watching, daemon=True)
         self._writer.start()

@@ -90,7 +90,9 @@ def find_files(feed: Feed, source: str, taken: Collection[Path] = ()) -> list[st
     files = ending_in(PICTURE_SUFFIXES, matches)
     if not files:
         problem = "holds no pictures or video" if path.is_dir() else "matches no picture or video"
-        raise InputError(f"camera {feed.camera.name} has no frames: {path} {problem}")
+        could_be_webcam = not path.exists() and not set(source) & set("./\\*")
+        hint = "; for a webcam, write `video: 'camera:NAME'`" if could_be_webcam and feed.segmenting else ""
+        raise InputError(f"camera {feed.camera.name} has no frames: {path} {problem}{hint}")
     if path.is_dir():  # A preview or a background may lie among the frames, under a name of another form.
         forms = [re.sub(r"\d+", "#", name) for name in files]
         usual, count = Counter(forms).most_common(1)[0]

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import cv2
 import numpy as np
@@ -21,9 +21,8 @@ from .masks import Image
 from .plugin import load_plugin
 from .video import OPEN_TIMEOUT_S, SILENCE_S, Video
 from .video_pictures import picture_of
-
-if TYPE_CHECKING:
-    from .take_video import TakeVideo
+from .webcams.finding import system_backend
+from .webcams.opening import is_webcam
 
 Fetch = Callable[[], Image]
 """Converts a picture, which is worth doing only for one that is used."""
@@ -44,6 +43,14 @@ class Playback:
     """The loop's length; by default, that of the camera's own files."""
 
 
+class PacketKeeper(Protocol):
+    """Is shown a stream's packets, once they have been through the decoder."""
+
+    def add(self, video: Video, packet: Any) -> None: ...
+
+    def disconnect(self) -> None: ...
+
+
 class LiveSource:
     """`playing_s` gives the seconds for which the studio's files have been playing."""
 
@@ -53,7 +60,7 @@ class LiveSource:
         fps: float,
         playback: Playback,
         playing_s: Callable[[], float],
-        kept: "TakeVideo | None" = None,
+        kept: PacketKeeper | None = None,
     ) -> None:
         self._feed, self._fps, self._playback, self._playing_s = feed, fps, playback, playing_s
         self._kept = kept
@@ -75,6 +82,8 @@ class LiveSource:
             taken, self._newest = self._newest, None
         if taken:
             return replace(taken[0], image=taken[1](), notes=self._new_notes())
+        if is_webcam(self._feed.source) and threading.current_thread() is threading.main_thread():
+            system_backend().refresh()
         if monotonic() > self._due:  # A driver can hang in a call that has no timeout.
             self.problem = f"{without_secrets(self._feed.source)}: it has fallen silent"
             self._start_reader()

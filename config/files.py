@@ -25,6 +25,14 @@ def replacing(path: Path, what: str) -> Iterator[BinaryIO]:
             partial.unlink()
 
 
+def user_cache() -> Path:
+    """Our folder in the user's cache. XDG_CACHE_HOME moves it on any system."""
+    from platformdirs import user_cache_path
+
+    moved = os.environ.get("XDG_CACHE_HOME", "").strip()
+    return Path(moved, "hullcap") if moved else user_cache_path("hullcap", appauthor=False)
+
+
 def with_slashes(path: str) -> str:
     """A path as a user has typed it in a studio file."""
     path = path.replace("\\", "/")

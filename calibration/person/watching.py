@@ -21,7 +21,6 @@ from .options import LENS, WATCHING
 
 _UPRIGHT = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # A level camera, which tells the network where up is.
 _PROGRESS_S = 0.2
-_LOADING = threading.Lock()  # Loading a model redirects standard error, which all threads share.
 
 
 def watch(feeds: Sequence[Feed], progress: Callable[[float], None]) -> list[Sightings]:
@@ -77,5 +76,4 @@ class _Watcher:
         matrix = np.array([[focal, 0, (width - 1) / 2], [0, focal, (height - 1) / 2], [0, 0, 1]])
         camera = Camera(self._feed.camera.name, matrix, _UPRIGHT, np.zeros(3), size=(width, height))
         feed = replace(self._feed, camera=camera, segmenting=Segmenting(), network=True)
-        with _LOADING:
-            return Segmenter(feed, WATCHING.picture_fps)
+        return Segmenter(feed, WATCHING.picture_fps)

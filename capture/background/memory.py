@@ -11,7 +11,7 @@ from queue import SimpleQueue
 import numpy as np
 
 from ...config.errors import InputError
-from ...config.files import replacing
+from ...config.files import replacing, user_cache
 from ...config.studio import Feed
 from ...system.clocks import monotonic
 from ...system.files import make_private_folder
@@ -27,9 +27,7 @@ _CLOSING_S = 0.5
 
 def cache_folder() -> Path:
     """The user's folder of models, cleared of those that are not recent."""
-    from platformdirs import user_cache_path
-
-    folder = user_cache_path("hullcap") / "backgrounds"
+    folder = user_cache() / "backgrounds"
     for file in folder.glob("background-*"):
         with suppress(OSError):
             if abs(time.time() - file.stat().st_mtime) > RECENT_S:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...config.errors import InputError
+from ...config.files import user_cache
 from ...config.studio import Feed
 
 FOLDER_VARIABLE = "HULLCAP_MODELS"
@@ -44,11 +45,10 @@ FILES = (DETECTOR, LANDMARKER)
 
 
 def models_folder() -> Path:
-    from platformdirs import user_cache_path
 
     named = os.environ.get(FOLDER_VARIABLE)
     if not named:
-        return user_cache_path("hullcap") / "models"
+        return user_cache() / "models"
     return Path(os.path.expanduser(named)).absolute()  # noqa: PTH111 (Path's raises for an unknown user)
 
 

@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 from ...config.errors import InputError
 
 _STANDARD_ERROR = 2
+_REDIRECTING = threading.Lock()  # All threads share standard error.
 
 
 def import_interpreter() -> Any:
@@ -37,7 +39,7 @@ def load_model(path: Path) -> Any:
 @contextmanager
 def _without_info_lines() -> Iterator[None]:
     """LiteRT announces its delegate from C++, and has no switch for that. All else is passed on."""
-    with tempfile.TemporaryFile() as caught:
+    with _REDIRECTING, tempfile.TemporaryFile() as caught:
         real = os.dup(_STANDARD_ERROR)
         os.dup2(caught.fileno(), _STANDARD_ERROR)
         try:

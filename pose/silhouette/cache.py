@@ -5,10 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
-from platformdirs import user_cache_path
 
 from ...config.camera import Camera, Floats
 from ...config.errors import InputError
+from ...config.files import user_cache
 from .. import body
 from ..models import SHIPPED, VERSION, save_model
 from ..postures import shipped_postures
@@ -34,7 +34,7 @@ def simulated_angles(count: int) -> Floats:
 
 def cached_tree(camera: Camera, tell: Callable[[str], None]) -> SilhouetteTree:
     recipe = fingerprint(camera).round(3).tobytes() + (SHIPPED / "postures.npz").read_bytes() + body.OFFSETS.tobytes()
-    path = user_cache_path("hullcap") / f"silhouette-{VERSION}-{hashlib.sha256(recipe).hexdigest()[:16]}.npz"
+    path = user_cache() / f"silhouette-{VERSION}-{hashlib.sha256(recipe).hexdigest()[:16]}.npz"
     with suppress(InputError):  # Missing or damaged, it is built again.
         return SilhouetteTree.load(path, camera)
     tell(f"building the silhouette tree for camera {camera.name}; it is kept in {path.parent}")

@@ -35,7 +35,7 @@ def _training(kind: str, out: Path) -> Iterator[Callable[[float], None]]:
 def _meshes(folder: Path | None) -> "list[Mesh]":
     from ...lab.training.meshes import Mesh
 
-    files = sorted(folder.glob("*.npz")) if folder else []
+    files = sorted(folder.glob("[!.]*.npz")) if folder else []
     if folder and not files:
         raise InputError(f"{folder}: holds no .npz meshes")
     return list(map(Mesh, files))

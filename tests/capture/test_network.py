@@ -1,5 +1,8 @@
 """Finding and following real people in one camera's pictures."""
 
+import subprocess
+import sys
+import textwrap
 from dataclasses import replace
 from itertools import islice
 
@@ -116,3 +119,17 @@ def test_a_crop_turns_to_a_trunk_only_if_that_is_plain_and_leans():
     for shoulders, up in [((-50, 0), (-100, 0)), ((-5, 0), (0, -100)), ((5, -50), (0, -100))]:
         landmarks[SHOULDERS, :2] = shoulders
         assert crop.along_trunk(landmarks).up == pytest.approx(up)
+
+
+def test_standard_error_outlasts_models_that_load_on_several_threads(models):
+    code = """
+        import sys
+        from concurrent.futures import ThreadPoolExecutor
+        from pathlib import Path
+        from hullcap.capture.network.runtime import load_model
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(load_model, [Path(sys.argv[1])] * 12))
+        sys.exit("heard")
+    """
+    command = [sys.executable, "-c", textwrap.dedent(code), models / "pose_detection.tflite"]
+    assert b"heard" in subprocess.run(command, capture_output=True).stderr

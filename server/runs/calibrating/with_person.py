@@ -31,7 +31,7 @@ def run(videos: Path, height_m: float, out: Path, network: bool | None) -> None:
     found = calibrate(sightings, sound_offsets(list_videos(feeds)), height_m)
     for camera, offset, quality in zip(found.cameras, found.offsets, found.qualities, strict=True):
         print(
-            "{}: offset {:.3f} s, focal length {:.0f} px, at {:.2f} {:.2f} {:.2f} m, give or take {:.2f}".format(
+            "{}: offset {:z.3f} s, focal length {:.0f} px, at {:z.2f} {:z.2f} {:z.2f} m, give or take {:.2f}".format(
                 camera.name, offset, camera.matrix[0, 0], *camera.centre, quality.deviation_m
             )
         )

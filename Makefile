@@ -12,7 +12,7 @@ MODELS := .cache/models
 WHEEL := --no-deps --only-binary :all: --python-version 3.11 --platform manylinux_2_28_x86_64 mediapipe==0.10.21
 LOWEST := .cache/lowest
 
-.PHONY: demo test test-slow lowest benchmark speed lint models
+.PHONY: demo test test-slow test-wine lowest benchmark speed lint models
 
 demo: .venv/installed
 	$(BIN)/hullcap demo
@@ -22,6 +22,11 @@ test: .venv/installed-dev models
 
 test-slow: .venv/installed-dev
 	$(PYTEST) -m slow
+
+# The tests on Windows' own Python and wheels; tests/system/wine/run says what that needs.
+# Some tests only: make test-wine TESTS=tests/server
+test-wine: models
+	tests/system/wine/run $(TESTS)
 
 # The tests with every requirement at its lower bound, which has wheels for Python 3.11.
 # Some tests only: make lowest TESTS=tests/capture

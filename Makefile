@@ -50,6 +50,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/clang-format --dry-run --Werror $(wildcard kernels/*/*.[ch]pp kernels/*/*.cu tests/*/*.[ch]pp)
 	$(BIN)/pyright
+	$(BIN)/pyright --pythonplatform Windows system
+	$(BIN)/pyright --pythonplatform Darwin system
 
 models: $(MODELS)/pose_detection.tflite $(MODELS)/pose_landmark_full.tflite
 

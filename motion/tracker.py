@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
-from time import monotonic
 from typing import Self
 
 from ..calibration.diagnosis import PREFIX, symptoms
@@ -19,6 +18,7 @@ from ..protocol.messages import Pose
 from ..server.runs.settings import VOXEL_MM
 from ..server.supervision.closing_advice import closing_advice
 from ..server.supervision.notes import Notes
+from ..system.clocks import monotonic
 from ..volume.backends import open_backend
 from ..volume.reconstruction import Reconstructor
 from ..workers import attendance

@@ -94,5 +94,8 @@ def main() -> None:
     except (WorkerCrashed, FramesLost, BackendError, NoAnswer, PoorCalibration) as error:
         say(f"error: {error}")
         sys.exit(1)
+    except ModuleNotFoundError as error:
+        say(f"error: this command needs {error.name}, which is not installed; install hullcap without --no-deps")
+        sys.exit(2)
     except Interrupted as error:
         sys.exit(error.exit_code)

@@ -23,6 +23,10 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
+def is_intel_mac() -> bool:
+    return sys.platform == "darwin" and platform.machine() == "x86_64"
+
+
 def processor() -> str:
     with suppress(OSError):
         if match := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text(errors="replace")):

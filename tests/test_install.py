@@ -123,6 +123,9 @@ def test_a_host_grows_from_a_subscriber_to_a_camera_host_to_the_whole(wheel, stu
     assert "people" in json.loads(host.run("hullcap", "subscribe", studio.publish, "--count", 1, "--timeout", 60))
     assert "cam01" in host.run("hullcap", "status", studio.control)
 
+    refusal = subprocess.run(["hullcap", "check", simulated], capture_output=True, text=True, **host.settings)
+    assert refusal.returncode == 2 and "which is not installed" in refusal.stderr
+
     host.install_small("Camera host", wheel)
     assert not list(tmp_path.glob("env/lib/*/site-packages/ai_edge_litert"))
     camera = ["hullcap", "worker", "camera", studio.folder, "--camera", "cam05", "--control", studio.control]

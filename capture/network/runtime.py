@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...config.errors import InputError
+from ...system.machine import is_intel_mac
 
 _STANDARD_ERROR = 2
 _REDIRECTING = threading.Lock()  # All threads share standard error.
@@ -20,9 +21,10 @@ def import_interpreter() -> Any:
     try:
         from ai_edge_litert.interpreter import Interpreter
     except (ImportError, OSError) as error:
+        remedy = "It has no build for Intel Macs, so" if is_intel_mac() else "Run `pip install ai-edge-litert`, or"
         raise InputError(
             f"the person network runs on LiteRT, which cannot be imported: {error}. "
-            "Run `pip install ai-edge-litert`, or do without the network with --no-network"
+            f"{remedy} do without the network with --no-network"
         ) from None
     return Interpreter
 

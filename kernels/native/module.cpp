@@ -67,6 +67,7 @@ std::vector<Runs> checked_solid_bodies(const std::vector<RunsIn>& arrays) {
 }  // namespace
 
 NB_MODULE(_native, m) {
+    nanobind::set_leak_warnings(false);  // They would bury the last words of a worker that fails.
     define_articulated_kernels(m);
     define_picture_kernels(m);
     define_solid_kernels(m);

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import time
 import urllib.request
 from pathlib import Path
@@ -22,8 +23,9 @@ from hullcap.protocol import Subscriber
 from hullcap.protocol.codec import encode
 from hullcap.protocol.keys import client_options
 from hullcap.protocol.messages import Request, Silhouette
+from hullcap.system.files import replace
 from studios import NAMES, next_pose, without
-from support import WINDOWS, assert_refused, free_endpoint, hullcap, read_poses, replay, require, wait_until
+from support import WINDOWS, assert_refused, free_endpoint, hullcap, linux_only, read_poses, replay, require, wait_until
 
 
 def test_workers_die_hang_and_restart_under_one_subscriber(studio, tmp_path):
@@ -35,7 +37,7 @@ def test_workers_die_hang_and_restart_under_one_subscriber(studio, tmp_path):
             time.sleep(1)
             studio.run.workers()[name].kill()
             time.sleep(0.1)
-            next_pose(subscriber, seconds=3)
+            next_pose(subscriber, seconds=30 if WINDOWS else 3)  # Under Wine the spare is not ready yet.
         studio.run.workers()["camera cam02"].kill()
         next_pose(subscriber, without("cam02"))
         next_pose(subscriber)
@@ -81,8 +83,9 @@ def test_status_and_metrics_name_a_missing_and_a_dark_camera(studio):
         next_pose(subscriber, ["cam02", "cam03", "cam05"])
         wait_until(lambda: studio.status()["cameras"]["cam04"]["state"] == "left out")
     table = hullcap("status", studio.control).stdout
-    assert "it sees nobody" in table and "/dev/video93" in table and "plugged in" in table
-    assert "camera cam01" in studio.run.stderr and "plugged in" in studio.run.stderr
+    cause = "plugged in" if sys.platform == "linux" else "only Linux has such devices"
+    assert "it sees nobody" in table and "/dev/video93" in table and cause in table
+    assert "camera cam01" in studio.run.stderr and cause in studio.run.stderr
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://127.0.0.1:{port}") as page:
         families = text_string_to_metric_families(page.read().decode())
         values = {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
@@ -90,6 +93,7 @@ def test_status_and_metrics_name_a_missing_and_a_dark_camera(studio):
     assert values["hullcap_worker_frames_total", "pose"] > 0 and values["hullcap_latency_seconds",] > 0
 
 
+@linux_only
 def test_colour_over_rtsp_through_a_stalled_stream_without_leaking_the_password(studio, tmp_path):
     python = "/usr/bin/python3"
     probe = [python, "-c", "import gi; gi.require_version('GstRtspServer', '1.0')"]
@@ -147,7 +151,7 @@ def test_plugged_in_cameras_learn_from_the_first_seconds_and_again_on_command(st
     def show(*people):
         for colour in cameras:
             cv2.imwrite(str(tmp_path / "next.bmp"), colour.render(people))
-            (tmp_path / "next.bmp").rename(tmp_path / f"{colour.camera.name}.bmp")
+            replace(tmp_path / "next.bmp", tmp_path / f"{colour.camera.name}.bmp")
 
     options = {name: {"file": str(tmp_path / f"{name}.bmp"), "password": "hunter2"} for name in NAMES}
     studio.write(**{name: {"video": "python:sdk:Still", "options": options[name]} for name in NAMES})

@@ -51,7 +51,7 @@ class _SettingCodec:
     """A timeout that sets its container's `video_codec_id`, by which alone DirectShow can be asked for Motion JPEG.
 
     PyAV makes a container and opens it in one call. All that it asks of the caller in between is the timeout's value.
-    If it cannot be set, as before PyAV 17.1, the camera gives its first format that has the size and the rate.
+    Should a later PyAV not do so, the camera gives its first format that has the size and the rate.
     """
 
     def __init__(self, codec: str, seconds: float) -> None:

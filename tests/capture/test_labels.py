@@ -18,7 +18,7 @@ from hullcap.kernels.pictures.masks import unpack
 from hullcap.lab import simulator
 from hullcap.lab.simulator import motions
 from hullcap.lab.simulator.colour import write_colour_take
-from support import FRAMES, assert_refused, hullcap, replay
+from support import FRAMES, assert_refused, hullcap, posix_only, replay
 
 PERSON = simulator.render_mask(simulator.ring(5, (640, 480))[0], [motions.dance(0.4)]) > 0
 RED, BLUE = (200, 0, 0), (0, 0, 90)
@@ -203,6 +203,7 @@ def test_a_damaged_picture_gives_a_mask_or_one_error(tmp_path_factory, seed, kin
             assert MaskReader().read(image).size == image.shape[1::-1] and max(image.shape) <= 8192
 
 
+@posix_only
 def test_names_that_the_locale_cannot_print_are_escaped(take, tmp_path):
     (take / "cam01").rename(take / "caméra")
     (take / "calibration.toml").write_text((take / "calibration.toml").read_text().replace("cam01", "caméra"), "utf-8")

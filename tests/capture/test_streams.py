@@ -9,6 +9,7 @@ from streams import RATE, SIZE, StreamingCamera, encoded, number_of, rtsp_camera
 from hullcap.capture.live import LiveSource, Playback
 from hullcap.config.studio import Feed, Segmenting
 from hullcap.lab import simulator
+from support import linux_only
 
 CAMERA = simulator.ring(4, SIZE)[0]
 KEY_EVERY, COUNT = 250, 400
@@ -29,6 +30,7 @@ def watch(url, folder):
     return numbers, problems
 
 
+@linux_only
 def test_a_stream_gives_pictures_from_its_first_key_frame_wherever_it_is_joined(tmp_path):
     with ExitStack() as stack:
         bare = encoded(COUNT, container="h264")

@@ -18,6 +18,7 @@ from hullcap.workers.context import WorkerContext
 from hullcap.workers.jobs import Wiring
 from support import (
     ANY_PORT,
+    WINDOWS,
     free_endpoint,
     read_poses,
     replay,
@@ -56,7 +57,8 @@ def test_inboxes_give_all_that_has_come_even_if_it_takes_several_turns(tmp_path,
 
 
 def test_workers_start_alone_in_any_order_and_shrug_off_bad_messages(simulated, expected, start, tmp_path):
-    silhouettes, skeletons, out = free_endpoint(5), f"ipc://{tmp_path}/s", tmp_path / "poses.jsonl"
+    silhouettes, out = free_endpoint(5), tmp_path / "poses.jsonl"
+    skeletons = free_endpoint() if WINDOWS else f"ipc://{tmp_path}/s"  # For a bare ZeroMQ socket.
 
     def camera(number):
         return start("worker", "camera", simulated, "--camera", f"cam0{number}", "--silhouettes", silhouettes)

@@ -176,9 +176,7 @@ def test_pose2sims_own_reader_finds_every_point(squat, pose2sim, tmp_path):
     reader = next(node for node in module.body if getattr(node, "name", "") == "read_trc")
     code = f"""
 import json, sys
-sys.path.append(sys.argv[1])from importlib.util import find_spec
-from io import BytesIO
-
+sys.path.append(sys.argv[1])
 import numpy as np, pandas as pd
 {ast.unparse(reader)}
 for table, frames, times, names, _ in map(read_trc, sys.argv[2:]):
